@@ -1,0 +1,188 @@
+"""Reasons in the user's own names, values and constraints."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
+
+from .. import _masks
+from .._errors import ModelError, OptionError, suggestion
+from .._history import Shrunk
+from .._ranges import Ranges
+from .._source import Source, counted, listing
+from .reasons import Reason, reason_for
+from .timeline import Timeline
+
+_MOST_DEPTH = 100
+_MOST_TO_SHOW = 4
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """Why a value went. `str()` tells it; docs/explanations.md describes the fields."""
+
+    variable: Hashable
+    value: Any
+    kind: str
+    summary: str
+    order: int | None = None
+    constraints: tuple[Source, ...] = ()
+    premises: dict[Hashable, Sequence[Any]] = field(default_factory=dict)
+    neighbour: Hashable | None = None
+    candidates: tuple[tuple[Any, Hashable], ...] = ()
+    steps: tuple[Explanation, ...] = ()
+    because: tuple[Explanation, ...] = ()
+
+    def __repr__(self) -> str:
+        return "\n".join(self._lines())
+
+    def _lines(self) -> Iterator[str]:
+        yield self.summary
+        shown = self.constraints[: _MOST_TO_SHOW + 2]
+        yield from (f"  by {constraint}" for constraint in shown)
+        if len(shown) < len(self.constraints):
+            yield f"  and by {counted(len(self.constraints) - len(shown), 'more constraint')}"
+        if len(self.steps) > _MOST_TO_SHOW:
+            yield f"  under that assumption, the last of {len(self.steps):,} removals are:"
+        elif self.steps:
+            yield "  under that assumption:"
+        yield from (f"    {step.summary}" for step in self.steps[-_MOST_TO_SHOW:])
+        if self.premises:
+            gone = (f"{name}={describe_values(values)}" for name, values in self.premises.items())
+            yield f"  given the earlier removal of {listing(gone, len(self.premises), 4)}"
+        for earlier in self.because:
+            yield from (f"    {line}" for line in earlier._lines())
+
+
+def explain(timeline: Timeline, variable: Hashable, value: Any, depth: int) -> Explanation:
+    if not isinstance(depth, int) or depth < 0:
+        raise OptionError(f"the depth must be a whole number, 0 or more, not {depth!r}")
+    network = timeline.run.network
+    x = network._find(variable)
+    declared = network._domains[x]
+    place = declared.find(value)
+    if place is None:
+        hint = (
+            suggestion(value, declared.values)
+            if isinstance(value, str) and not declared.is_vast
+            else ""
+        )
+        known = describe_values(declared.values)
+        raise ModelError(f"{value!r} is not among the values of {variable}, {known}{hint}")
+    return _with_history(timeline, _explain_one(timeline, x, place), min(depth, _MOST_DEPTH), {})
+
+
+def _explain_one(timeline: Timeline, x: int, place: int) -> Explanation:
+    """`place` is a position in the declared domain."""
+    run, frame = timeline.run, timeline.frames[x]
+    name, declared = run.network._names[x], run.network._domains[x]
+    value = declared.values[place]
+    a = place if frame is declared else frame.find(value)
+    time = timeline.time_of_cut(x, value) if a is None else timeline.time_of(x, a)
+    if time is not None:
+        return in_words(timeline, reason_for(timeline, time, a or 0), value)
+    if run.refuted:
+        summary = f"{name}={value} is in no solution, because there is none: {refutation(timeline)}"
+        return Explanation(name, value, "refuted", summary)
+    early = " before a limit stopped it" if run.out_of_time or run.out_of_effort else ""
+    summary = (
+        f"{name}={value} stayed: {run.work.options.level} found no reason to remove it{early}. "
+        "That does not prove that a solution has it, or that there is any."
+    )
+    return Explanation(name, value, "kept", summary)
+
+
+def refutation(timeline: Timeline) -> str:
+    run = timeline.run
+    if run.work.blamed is not None:
+        return f"{run.network._constraints[run.work.blamed].source} cannot hold"
+    return f"{run.network._names[timeline.wiped_out() or 0]} has no value left"
+
+
+def _with_history(
+    timeline: Timeline, explanation: Explanation, depth: int, told: dict[tuple[int, int], None]
+) -> Explanation:
+    """Adds the explanations of the first few premises that have not been explained yet."""
+    network, because = timeline.run.network, []
+    premises = (
+        (x, network._domains[x].find(value) or 0)
+        for name, values in explanation.premises.items()
+        for x in [network._index[name]]
+        for value in values
+    )
+    chosen = list(islice((p for p in premises if p not in told), _MOST_TO_SHOW if depth else 0))
+    told.update(dict.fromkeys(chosen))
+    for x, place in chosen:
+        because.append(_with_history(timeline, _explain_one(timeline, x, place), depth - 1, told))
+    return replace(explanation, because=tuple(because))
+
+
+def in_words(timeline: Timeline, reason: Reason, value: Any) -> Explanation:
+    network, frames = timeline.run.network, timeline.frames
+    names, j = network._names, reason.neighbour
+    candidates = tuple((frames[j or 0].values[b], names[k]) for b, k in reason.candidates)
+    subject = f"{names[reason.variable]}={value}"
+    premises = {names[y]: gone for y in reason.cuts if (gone := _gone(timeline, reason, y))}
+    if j is None:
+        summary = f"{subject} is ruled out by a constraint"
+    elif reason.kind == "probe":
+        summary = f"{subject} fails when it is assumed: that leaves no value for {names[j]}"
+    else:
+        summary = f"{subject} has no support in {names[j]}: "
+        summary += _fates(names[j], candidates, names[j] in premises)
+    return Explanation(
+        names[reason.variable],
+        value,
+        reason.kind,
+        summary,
+        reason.time,
+        tuple(network._constraints[owner].source for owner in sorted(reason.owners)),
+        premises,
+        None if j is None else names[j],
+        candidates,
+        tuple(in_words(timeline, s, frames[s.variable].values[s.position]) for s in reason.steps),
+    )
+
+
+def _gone(timeline: Timeline, reason: Reason, y: int) -> Sequence[Any]:
+    """The values of y whose removal the reason rests on."""
+    frame, declared = timeline.frames[y], timeline.run.network._domains[y]
+    positions = reason.premises.get(y, 0)
+    if not declared.is_vast:
+        return _masks.select(frame.listed, positions) if positions else []
+    later = (timeline.events[t].step for t in timeline.times(y) if t >= reason.cuts[y])
+    then = next((step.before for step in later if isinstance(step, Shrunk)), frame)
+    return Ranges((declared.ranges - then.ranges).runs + frame.subset(positions).runs)
+
+
+def _fates(neighbour: Hashable, candidates: Sequence[tuple[Any, Hashable]], some_went: bool) -> str:
+    if not candidates:
+        return f"no value {'that is left ' if some_went else ''}goes with it"
+    if len(candidates) == 1:
+        ((value, third),) = candidates
+        return f"its only candidate, {neighbour}={value}, leaves no value for {third}"
+    by_third: dict[Hashable, list[Any]] = {}
+    for value, third in candidates:
+        by_third.setdefault(third, []).append(value)
+    fates = (
+        f"{neighbour}={describe_values(values)} leaves no value for {third}"
+        for third, values in by_third.items()
+    )
+    return f"of its {len(candidates)} candidates, {listing(fates, len(by_third), 3, '; ')}"
+
+
+def describe_values(values: Sequence[Any]) -> str:
+    if len(values) == 1:
+        return str(values[0])
+    if not isinstance(values, Ranges) and all(type(value) is int for value in values):
+        values = Ranges.of(values)
+    if not isinstance(values, Ranges):
+        return f"{{{listing(values, len(values), 5)}}}"
+    items: list[object] = []
+    for shown, (low, high) in enumerate(values.runs):
+        if len(items) >= 5 and shown < len(values.runs) - 1:
+            return f"{{{', '.join(map(str, items))} and {len(values) - values.rank(low):,} more}}"
+        items += [f"{low}..{high}"] if high > low + 1 else range(low, high + 1)
+    return f"{{{', '.join(map(str, items))}}}"

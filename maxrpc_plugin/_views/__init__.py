@@ -1,0 +1,1 @@
+"""Views: the unary and binary constraints that a user's constraint implies."""
