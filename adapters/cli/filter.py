@@ -1,0 +1,112 @@
+"""`maxrpc filter`."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+from typing import Any, TextIO
+
+from maxrpc_plugin._errors import OptionError
+from maxrpc_plugin._filter import run_filter
+from maxrpc_plugin._options import Deadline
+from maxrpc_plugin._result import FilterResult
+from maxrpc_plugin._source import counted
+
+from ..terminal import ProgressBar
+from ..xcsp3.files import write_text
+from ..xcsp3.reader import Instance, load
+from ..xcsp3.writer import filtered_text
+from .arguments import options_of
+
+_MOST_IGNORED_TO_SHOW = 8
+
+
+def run(arguments: Namespace) -> int:
+    output, report = arguments.output, arguments.report
+    if report and os.path.realpath(report) in map(os.path.realpath, (arguments.file, output or "")):
+        raise OptionError(f"--report would overwrite {report}, which is an instance")
+    instance, result = filter_file(arguments)
+    page = report and result.to_html(os.path.basename(instance.name))
+    if output is not None:
+        write_text(output, filtered_text(instance, result))
+    if report:
+        write_text(report, page)
+    stream = sys.stderr if "-" in (output, report) else sys.stdout
+    if arguments.json:
+        import json
+
+        print(json.dumps(_as_json(result)), file=stream)
+    else:
+        _print_summary(instance, result, stream)
+    return 0
+
+
+def filter_file(arguments: Namespace) -> tuple[Instance, FilterResult]:
+    options = options_of(arguments).for_filtering()
+    deadline = Deadline(options.time_limit)
+    instance = load(arguments.file)
+    with ProgressBar() as progress:
+        filtering = run_filter(instance.network, options, progress, deadline)
+    return instance, FilterResult(filtering, instance.seconds)
+
+
+def _as_json(result: FilterResult) -> dict[str, Any]:
+    keys = "status", "level", "complete", "values_before", "values_after", "constraints", "seconds"
+    return {
+        **{key: getattr(result, key) for key in keys},
+        "ignored": [{"constraint": str(source), "reason": why} for source, why in result.ignored],
+        **({} if result.checks is None else {"checks": result.checks}),
+    }
+
+
+def _print_summary(instance: Instance, result: FilterResult, stream: TextIO) -> None:
+    before, after = result.values_before, result.values_after
+    if result.status == "unsat":
+        status, values = (
+            "unsatisfiable (`maxrpc explain` says why)",
+            f"{before:,} before, none left",
+        )
+    else:
+        status = "filtered" if result.complete else "filtered, until a limit stopped it"
+        values = f"{before:,} before, {after:,} after: {before - after:,} removed"
+        values += f" ({1 - after / before:.1%})" if before else ""
+    rows = [
+        ("instance", f"{instance.name}, {counted(len(instance.network._names), 'variable')}"),
+        (result.level, status),
+        ("values", values),
+        ("constraints", ", ".join(f"{n:,} {kind}" for kind, n in result.constraints.items())),
+        ("seconds", ", ".join(f"{s:.2f} {phase}" for phase, s in result.seconds.items())),
+    ]
+    if result.checks is not None:
+        rows.append(("checks", f"{result.checks:,}"))
+    rows += _ignored_rows(result)
+    if stream.isatty():
+        _print_table(rows, stream)
+    else:
+        print("\n".join(f"{label:<12} {text}" for label, text in rows), file=stream)
+
+
+def _ignored_rows(result: FilterResult) -> list[tuple[str, str]]:
+    """One example for each reason."""
+    by_reason: dict[str, list[object]] = {}
+    for source, reason in result.ignored:
+        by_reason.setdefault(reason, []).append(source)
+    rows = [
+        ("ignored", f"{first}{f' and {len(rest):,} more' if rest else ''}: {reason}")
+        for reason, (first, *rest) in list(by_reason.items())[:_MOST_IGNORED_TO_SHOW]
+    ]
+    if len(by_reason) > len(rows):
+        rows.append(("ignored", "others too; --json lists them all"))
+    return rows
+
+
+def _print_table(rows: list[tuple[str, str]], stream: TextIO) -> None:
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    table = Table.grid(Column(style="bold"), Column(overflow="fold"), padding=(0, 2))
+    for label, text in rows:
+        table.add_row(label, Text(text, style="yellow" if label == "ignored" else ""))
+    Console(file=stream).print(table)

@@ -1,0 +1,155 @@
+"""`maxrpc solve`."""
+
+from __future__ import annotations
+
+import time
+from argparse import Namespace
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+from maxrpc_plugin._errors import OptionError, UnsupportedError
+from maxrpc_plugin._filter import run_filter
+from maxrpc_plugin._options import Deadline, Options
+from maxrpc_plugin._result import FilterResult
+from maxrpc_plugin._solving import Solving
+from maxrpc_plugin._source import counted
+
+from ..terminal import ProgressBar, notice
+from ..xcsp3.builtin import instantiation, prepare
+from ..xcsp3.reader import Instance, load
+from .arguments import options_of
+
+_VERDICTS = {
+    "sat": "SATISFIABLE",
+    "unsat": "UNSATISFIABLE",
+    "optimal": "OPTIMUM FOUND",
+    "unknown": "UNKNOWN",
+}
+
+
+class _Output:
+    """XCSP3's `s`, `v` and `d` lines, or one JSON object."""
+
+    def __init__(self, arguments: Namespace) -> None:
+        self.goal, self._as_json = arguments.goal, arguments.json
+        self._listed: list[dict[Hashable, Any]] = []
+
+    def solution(self, solution: dict[Hashable, Any]) -> None:
+        """For --all."""
+        if self._as_json:
+            self._listed.append(solution)
+        else:
+            print("v", instantiation(solution))
+
+    def finish(self, answer: dict[str, Any]) -> None:
+        if self._as_json:
+            import json
+
+            print(
+                json.dumps(answer | ({"all_solutions": self._listed} if self.goal == "all" else {}))
+            )
+            return
+        if answer["objective"] is not None:
+            print("o", answer["objective"])
+        print("s", _VERDICTS[answer["status"]])
+        if answer["solution"] is not None and self.goal == "first":
+            print("v", instantiation(answer["solution"], answer["objective"]))
+        if self.goal != "first":
+            print("d FOUND SOLUTIONS", answer["solutions"])
+        for key in ("nodes", "checks"):
+            if answer.get(key) is not None:
+                print("d", key.upper(), answer[key])
+        if not answer["complete"]:
+            print("c a limit cut the search short")
+
+
+def run(arguments: Namespace) -> int:
+    options = options_of(arguments).for_search()
+    deadline, output = Deadline(options.time_limit), _Output(arguments)
+    instance, solver = load(arguments.file), arguments.solver
+    if instance.has_objective and output.goal != "first":
+        raise OptionError(f"--{output.goal} needs an instance without an objective")
+    with ProgressBar() as progress:
+        if solver in ("auto", "maxrpc"):
+            try:
+                solving = prepare(instance, options, deadline, progress)
+            except UnsupportedError as obstacle:
+                if solver == "maxrpc":
+                    raise UnsupportedError(
+                        f"{instance.name}: {obstacle}; try --solver ace"
+                    ) from None
+                notice(f"filtering for ACE, because {obstacle}")
+            else:
+                if output.goal == "all" and not arguments.json:
+                    progress.close()
+                answer = _search(instance, solving, output)
+                progress.close()
+                output.finish(answer)
+                return 0
+        level = "maxrpc" if options.level == "auto" else options.level
+        filtering = run_filter(instance.network, replace(options, level=level), progress, deadline)
+    return _hand_over(
+        instance, FilterResult(filtering, instance.seconds), solver, options, deadline, output
+    )
+
+
+def _search(instance: Instance, solving: Solving, output: _Output) -> dict[str, Any]:
+    if output.goal == "all":
+        for solution in solving.solutions():
+            output.solution(solution)
+    elif output.goal == "count":
+        solving.count()
+    else:
+        solving.first()
+    if output.goal != "first" and solving.pinned:
+        notice(f"the count leaves out {counted(len(solving.pinned), 'variable')} in no constraint")
+    answer = dict(vars(solving.result(instance.seconds)), objective=None, solver="maxrpc")
+    return {key: value for key, value in answer.items() if key != "checks" or value is not None}
+
+
+def _hand_over(
+    instance: Instance,
+    filtered: FilterResult,
+    solver: str,
+    options: Options,
+    deadline: Deadline,
+    output: _Output,
+) -> int:
+    from ..xcsp3 import external
+    from ..xcsp3.writer import filtered_text
+
+    notice(filtered)
+    started = time.perf_counter()
+    if solver == "auto" and filtered.status == "unsat":
+        solver, answer = "maxrpc", external.Answer("unsat", [], 0, None, True)
+    else:
+        solver = "ace" if solver == "auto" else solver
+        if options.node_limit is not None or options.workers is not None:
+            notice(f"--node-limit and --workers do not apply to {external.NAMES[solver]}")
+        text = filtered_text(instance, filtered)
+        try:
+            answer = external.run(
+                solver, instance, text, output.goal, deadline.left(), options.seed
+            )
+        except external.SolverError as error:
+            notice(f"error: {error}")
+            return 1
+    for solution in answer.solutions if output.goal == "all" else ():
+        output.solution(solution)
+    seconds = filtered.seconds
+    searching = seconds.pop("filter") + time.perf_counter() - started
+    output.finish(
+        {
+            "status": answer.status,
+            "solution": answer.solutions[0] if answer.solutions else None,
+            "solutions": answer.count,
+            "nodes": 0 if solver == "maxrpc" else None,
+            "complete": answer.complete,
+            "seconds": {**seconds, "search": searching},
+            "objective": answer.objective,
+            "solver": solver,
+            **({} if filtered.checks is None else {"checks": filtered.checks}),
+        }
+    )
+    return 0

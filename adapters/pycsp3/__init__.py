@@ -1,0 +1,34 @@
+"""Filters PyCSP3 models as they are compiled, and adds the built-in search as a solver."""
+
+from __future__ import annotations
+
+__all__ = ["disable", "enable"]
+
+
+def enable(
+    level: str | None = None,
+    *,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    report: str | None = None,
+) -> None:
+    """Filters each model that is compiled from now on, and lets `solve(solver="maxrpc")` work.
+
+    Without a `level`, filtering uses "maxrpc" and the built-in search "auto". `report` is where to
+    write a page on what was removed.
+    """
+    from ._settings import Settings
+
+    settings = Settings.checked(level, time_limit, memory_limit, report)
+    from . import _patches
+
+    _patches.install(settings)
+
+
+def disable() -> None:
+    """Leaves PyCSP3 as it was before `enable` or the --filter flag."""
+    import sys
+
+    patches = sys.modules.get(f"{__name__}._patches")
+    if patches is not None:
+        patches.uninstall()

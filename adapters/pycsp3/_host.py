@@ -1,0 +1,64 @@
+"""Living inside a PyCSP3 process."""
+
+from __future__ import annotations
+
+import atexit
+import inspect
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pycsp3
+from pycsp3.compiler import Compilation
+from pycsp3.tools.curser import OpOverrider
+
+from maxrpc_plugin._errors import MaxRPCError
+
+from ..terminal import notice
+from ._settings import Settings
+
+# Handlers run in reverse order, so this is set before PyCSP3 compiles at exit.
+_exiting: list[bool] = []
+atexit.register(_exiting.append, True)
+
+
+def solve_arguments() -> dict[str, Any]:
+    """The arguments of the `pycsp3.solve` in progress, if any.
+
+    That function cannot be wrapped: a model may have imported it before `enable`.
+    """
+    frame = inspect.currentframe()
+    while frame is not None:
+        if frame.f_code.co_name == "solve" and frame.f_globals is vars(pycsp3):
+            return dict(frame.f_locals)
+        frame = frame.f_back
+    return {}
+
+
+@contextmanager
+def our_turn(settings: Settings) -> Iterator[None]:
+    """Switches off PyCSP3's slow `in`, and makes sure that a failure of ours is seen."""
+    was_active, OpOverrider.activated = OpOverrider.activated, False
+    try:
+        yield
+    except (Exception, KeyboardInterrupt) as error:
+        Compilation.done = True  # Or PyCSP3 would try again at exit.
+        if not _exiting and not settings.from_flags:
+            raise
+        if isinstance(error, KeyboardInterrupt):
+            status, message = 130, "interrupted"
+        elif isinstance(error, MaxRPCError):
+            status, message = 2, f"error: {error}"
+        else:
+            status, message = 1, f"internal error: {error!r}"
+        notice(message)
+        if not _exiting:
+            raise SystemExit(status) from None
+        # In an exit handler, nothing else changes the exit status.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    finally:
+        OpOverrider.activated = was_active

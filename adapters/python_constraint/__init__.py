@@ -1,0 +1,12 @@
+"""maxRPC for python-constraint 1.4 and python-constraint2."""
+
+from importlib.util import find_spec
+
+if find_spec("constraint") is None:
+    raise ImportError("this adapter needs python-constraint: pip install python-constraint2")
+
+from ._filter import filter_problem
+from ._hook import with_maxrpc
+from ._solver import MaxRPCSolver
+
+__all__ = ["MaxRPCSolver", "filter_problem", "with_maxrpc"]

@@ -1,0 +1,86 @@
+"""The two distributions' objects, read without changing them."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import constraint as host
+
+from maxrpc_plugin._errors import ModelError
+
+Domains = Mapping[Hashable, Sequence[Any]]
+
+
+class Posted(NamedTuple):
+    constraint: Any
+    scope: Sequence[Hashable]
+    text: str | None = None  # The string that it was compiled from.
+
+
+def builtin_name(kind: type) -> str:
+    """The name of one of the host's own classes. A subclass can change anything, so it has none."""
+    return kind.__name__ if kind.__module__.partition(".")[0] == "constraint" else ""
+
+
+def read_problem(problem: Any) -> tuple[dict[Hashable, list[Any]], list[Posted]]:
+    if not isinstance(problem, host.Problem):
+        raise ModelError(f"expected a python-constraint Problem, not {type(problem).__name__}")
+    # getSolution() leaves values hidden.
+    domains = {name: [*domain, *domain._hidden] for name, domain in problem._variables.items()}
+    posted = [
+        Posted(c, list(scope) if scope else list(domains)) for c, scope in problem._constraints
+    ]
+    picklable = getattr(problem.getSolver(), "requires_pickling", False)
+    for text in getattr(problem, "_str_constraints", ()):
+        from constraint.parser import compile_to_constraints
+
+        try:
+            compiled = compile_to_constraints([text], fresh_domains(domains), picklable=picklable)
+        except Exception as error:
+            raise ModelError(f"python-constraint cannot compile {text!r}: {error!r}") from error
+        posted += [Posted(c, scope or list(domains), text) for c, scope, _ in compiled]
+    return domains, posted
+
+
+def unshared(constraint: Any) -> Any:
+    """A copy of a built-in constraint, without the bounds that it caches in itself."""
+    twin = copy.copy(constraint)
+    if hasattr(twin, "_variable_contains_lt1"):
+        twin._variable_contains_lt1 = []
+    return twin
+
+
+class OwnDomain(host.Domain):  # type: ignore[misc]
+    """Hides its own object. The host's would swap a 1 for the True that it was asked to hide."""
+
+    def hideValue(self, value: Any) -> None:
+        place = next((p for p, own in enumerate(self) if own is value), None)
+        self._hidden.append(self.pop(self.index(value) if place is None else place))
+
+
+def fresh_domains(domains: Domains) -> dict[Hashable, Any]:
+    return {name: OwnDomain(values) for name, values in domains.items()}
+
+
+def index_by_variable(
+    names: Iterable[Hashable], constraints: Iterable[tuple[Any, Sequence[Hashable]]]
+) -> dict[Hashable, list[Any]]:
+    """The host's `vconstraints`."""
+    index: dict[Hashable, list[Any]] = {name: [] for name in names}
+    for entry in constraints:
+        for name in entry[1]:
+            index[name].append(entry)
+    return index
+
+
+class FullCheck:
+    """A host constraint as a predicate. With every variable assigned, the host is right."""
+
+    def __init__(self, constraint: Any, scope: Sequence[Hashable], domains: Any) -> None:
+        self.constraint, self.scope, self.domains = constraint, scope, domains
+        self.names = list(dict.fromkeys(scope))
+
+    def __call__(self, *values: Any) -> Any:
+        return self.constraint(self.scope, self.domains, dict(zip(self.names, values)), False)

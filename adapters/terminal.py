@@ -1,0 +1,67 @@
+"""Notices and progress, on standard error."""
+
+from __future__ import annotations
+
+import sys
+import time
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_QUIET_SECONDS = 0.5
+
+
+def notice(message: object) -> None:
+    print(f"maxrpc: {message}", file=sys.stderr)
+
+
+class ProgressBar:
+    """Appears only on a terminal, and only once the work has taken a while."""
+
+    def __init__(self) -> None:
+        self._due = time.perf_counter() + _QUIET_SECONDS if sys.stderr.isatty() else float("inf")
+        self._display: Progress | None = None
+        self._is_measured = False
+
+    def __enter__(self) -> ProgressBar:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._due = float("inf")
+        if self._display is not None:
+            self._display.stop()
+
+    def __call__(self, stage: str, share: float | None) -> None:
+        if time.perf_counter() < self._due:
+            return
+        self._due = time.perf_counter() + 0.1
+        display = self._display = self._display or _start()
+        if self._is_measured != (share is not None) or not display.task_ids:
+            for task in display.task_ids:
+                display.remove_task(task)
+            display.add_task(stage, total=None if share is None else 1)
+            self._is_measured = share is not None
+        display.update(display.task_ids[0], description=stage, completed=share or 0, refresh=True)
+
+
+def _start() -> Progress:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+    # No refresh thread: none can start while PyCSP3 compiles at exit.
+    display = Progress(
+        "{task.description}",
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+    )
+    display.start()
+    return display

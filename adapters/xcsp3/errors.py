@@ -1,0 +1,28 @@
+"""How reading can go wrong."""
+
+from maxrpc_plugin._errors import MaxRPCError
+
+
+class FileError(MaxRPCError):
+    """A file cannot be read or written."""
+
+    def __init__(self, name: str, line: int | None, problem: str) -> None:
+        super().__init__(f"{name}:{line}: {problem}" if line else f"{name}: {problem}")
+
+
+class Malformed(Exception):
+    """Some text is wrong. The reader adds the file, and the line if none is given."""
+
+    def __init__(self, problem: str, line: int | None = None) -> None:
+        super().__init__(problem)
+        self.line = line
+
+
+class Unsupported(Exception):
+    """A constraint is not fully understood, and so is ignored. The message says why."""
+
+
+def excerpt(text: str, most: int = 60) -> str:
+    """The start of `text` on one line."""
+    words = " ".join(text.lstrip()[: 20 * most].split())
+    return words if len(words) <= most else words[: most - 3] + "..."

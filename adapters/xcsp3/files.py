@@ -1,0 +1,143 @@
+"""Bytes to text and back: compression, encodings, and writing a file whole or not at all."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import os
+import re
+import sys
+from contextlib import suppress
+from importlib import import_module
+
+from .errors import FileError
+
+MOST_BYTES = 2**30
+_MODULE_BY_MAGIC = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma", b"\x5d\0\0": "lzma"}
+_ENCODING_BY_MARK = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_DECLARED_ENCODING = r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']"""
+
+
+def display_name(path: str) -> str:
+    return "<stdin>" if path == "-" else path
+
+
+def read_text(path: str) -> str:
+    """The text of a file, or of standard input for "-". Compression is told by content."""
+    name = display_name(path)
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read(MOST_BYTES + 1)
+        else:
+            with open(path, "rb") as file:
+                too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
+                data = b"" if too_large else file.read(MOST_BYTES + 1)
+            _check_size(MOST_BYTES + too_large, name)
+    except OSError as error:
+        raise FileError(name, None, f"cannot read it: {error.strerror or error}") from None
+    _check_size(len(data), name)
+    return _decode(_unpack(data, name), name)
+
+
+def write_text(path: str, text: str) -> None:
+    """Writes UTF-8, compressed if the suffix says so, to a file or to standard output for "-"."""
+    data = _pack(text.encode("utf-8", "replace"), path)
+    if path == "-":
+        sys.stdout.buffer.write(data)
+        return
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe.
+            with open(path, "wb") as stream:
+                stream.write(data)
+        else:
+            _replace(os.path.realpath(path), data)
+    except OSError as error:
+        raise FileError(path, None, f"cannot write it: {error.strerror or error}") from None
+
+
+def _replace(path: str, data: bytes) -> None:
+    draft = os.path.join(os.path.dirname(path), f".maxrpc-{os.urandom(6).hex()}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            os.chmod(draft, os.stat(path).st_mode)
+        os.replace(draft, path)
+    finally:
+        with suppress(OSError):
+            os.unlink(draft)
+
+
+def _check_size(size: int, name: str) -> None:
+    if size > MOST_BYTES:
+        raise FileError(name, None, f"it is over the limit of {MOST_BYTES >> 20:,} MiB unpacked")
+
+
+def _unpack(data: bytes, name: str) -> bytes:
+    module = next((m for magic, m in _MODULE_BY_MAGIC.items() if data.startswith(magic)), None)
+    if module is None:
+        if data.startswith((b"PK\3\4", b"\x28\xb5\x2f\xfd")):
+            raise FileError(name, None, "zip and zstd are not read; use lzma, xz, gzip or bzip2")
+        return data
+    chunks: list[bytes] = []
+    size = 0
+    try:
+        with import_module(module).open(io.BytesIO(data)) as stream:
+            while size <= MOST_BYTES and (chunk := stream.read(2**22)):
+                size += len(chunk)
+                # Past a modest size, only measure at first, so that a bomb takes no memory.
+                chunks = [*chunks, chunk] if size <= 2**26 else []
+            if 2**26 < size <= MOST_BYTES:
+                stream.seek(0)
+                chunks = [stream.read()]
+    except MemoryError:
+        raise
+    except Exception as error:  # Each module has exceptions of its own.
+        raise FileError(name, None, f"its {module} data is cut off or damaged: {error}") from None
+    _check_size(size, name)
+    return b"".join(chunks)
+
+
+def _pack(data: bytes, path: str) -> bytes:
+    suffix = os.path.splitext(path)[1].lower()
+    module = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma", ".lzma": "lzma"}.get(suffix)
+    if module is None:
+        return data
+    packer = import_module(module)
+    return bytes(
+        packer.compress(data, packer.FORMAT_ALONE) if suffix == ".lzma" else packer.compress(data)
+    )
+
+
+def _decode(data: bytes, name: str) -> str:
+    encoding = next((e for mark, e in _ENCODING_BY_MARK.items() if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding) if encoding else _decode_unmarked(data)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding or "ascii", "replace").count("\n") + 1
+        raise FileError(name, line, f"it is not valid {error.encoding}: {error.reason}") from None
+    # From here on the text is written as UTF-8, whatever it was.
+    declared = re.match(_DECLARED_ENCODING, text)
+    if declared and declared[1].lower() != "utf-8":
+        return f"{text[: declared.start(1)]}UTF-8{text[declared.end(1) :]}"
+    return text
+
+
+def _decode_unmarked(data: bytes) -> str:
+    """Only notes and comments can be other than ASCII, so a wrong guess changes no constraint."""
+    declared = re.match(_DECLARED_ENCODING, data[:200].decode("latin-1"))
+    for encoding in (*(declared.groups() if declared else ()), "utf-8", "cp1252"):
+        with suppress(LookupError, UnicodeError):
+            if b"<?xml ".decode(encoding) == "<?xml ":
+                return data.decode(encoding)
+    return data.decode("latin-1")

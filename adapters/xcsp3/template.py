@@ -1,0 +1,99 @@
+"""A constraint as it is written, and how it is named to the user."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from maxrpc_plugin._source import Source
+
+from .document import MOST_NESTING, Element, line_of
+from .errors import Malformed, excerpt
+
+REMARKS = dict.fromkeys(["id", "class", "note"])  # Attributes that do not change the meaning.
+_PARAMETER = re.compile(r"%(\d{1,9}|\.\.\.)", re.A)
+
+
+class Template:
+    """A copy of an element, whose text may have the parameters %0, %1, ... and %..."""
+
+    def __init__(self, element: Element, depth: int = 0) -> None:
+        self.line = line_of(element)
+        if depth > MOST_NESTING:
+            raise Malformed(f"elements are nested more than {MOST_NESTING} deep", self.line)
+        self.tag = str(element.tag)
+        self.text = element.text or ""
+        self.attributes = {str(key): str(value) for key, value in element.items()}
+        self.children = [Template(child, depth + 1) for child in element]
+        if self.children:
+            self.text += "".join([child.tail or "" for child in element])
+        self.has_parameters = "%" in self.text
+
+    def walk(self) -> Iterator[Template]:
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    @cached_property
+    def parameters(self) -> int:
+        """How many numbered parameters there are; %... stands for the arguments after those."""
+        found = (
+            p for part in self.walk() if part.has_parameters for p in _PARAMETER.findall(part.text)
+        )
+        return max((int(p) + 1 for p in found if p != "..."), default=0)
+
+    def fill(self, part: Template, arguments: Sequence[str]) -> str:
+        """The text of `part` with the arguments put in."""
+        if not part.has_parameters:
+            return part.text
+
+        def argument(parameter: re.Match[str]) -> str:
+            if parameter[1] == "...":
+                before = part.text[: parameter.start()]
+                in_call = before.count("(") > before.count(")")
+                return ("," if in_call else " ").join(arguments[self.parameters :])
+            if int(parameter[1]) >= len(arguments):
+                raise Malformed(f"there is no argument for {parameter[0]}")
+            return arguments[int(parameter[1])]
+
+        return _PARAMETER.sub(argument, part.text)
+
+
+class XmlSource(Source):
+    """Named by its id or note, its text and its line."""
+
+    __slots__ = ("_arguments", "_label", "_template", "line")
+
+    def __init__(self, template: Template, arguments: Sequence[str], label: str, line: int) -> None:
+        self._template, self._arguments, self._label, self.line = template, arguments, label, line
+
+    @property
+    def origin(self) -> int:
+        return self.line
+
+    @property
+    def kind(self) -> str:
+        return self._template.tag
+
+    def __str__(self) -> str:
+        parts = [self._text(part) for part in self._template.walk() if part.text.strip()]
+        is_bare = self.kind == "intension" and parts
+        text = parts[0] if is_bare else f"{self.kind}({'; '.join(parts[:4])})"
+        return f"{self._label and self._label + ': '}{text} at line {self.line}"
+
+    def _text(self, part: Template) -> str:
+        try:
+            text = self._template.fill(part, self._arguments)
+        except Malformed:
+            text = part.text
+        if part.tag in ("supports", "conflicts"):
+            text = f"{part.tag} {text[:1000]}"
+        return excerpt(text, 100 if self.kind == "intension" else 36)
+
+
+def label_of(element: Element, inherited: str) -> str:
+    if (name := element.get("id")) is not None:
+        return excerpt(name)
+    note = element.get("note")
+    return inherited if note is None else f'"{excerpt(note)}"'

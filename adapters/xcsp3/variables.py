@@ -1,0 +1,187 @@
+"""Declarations of variables and arrays, and the names that refer to them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import product
+from math import prod
+
+from maxrpc_plugin._domain import Domain
+from maxrpc_plugin._errors import suggestion
+from maxrpc_plugin._network import Network
+from maxrpc_plugin._ranges import Ranges
+
+from .document import Element, line_of
+from .errors import Malformed, Unsupported, excerpt
+
+MOST_VARIABLES = 5_000_000
+# Integers are smaller than this in magnitude, and the codes of symbols start here.
+FIRST_SYMBOL = 2**61
+
+_RUN = re.compile(r"([+-]?\d{1,30})(?:\.\.([+-]?\d{1,30}))?", re.A)
+_NAME = re.compile(r"[^\s\[\](),%*+\-\d][^\s\[\](),%]*")
+_CELLS = re.compile(r"([^\[\]]+)((?:\[(?:\d{1,9}(?:\.\.\d{1,9})?)?\])+)", re.A)
+
+
+def parse_ranges(text: str) -> Ranges:
+    runs = []
+    for token in (re.sub(r"\s*\.\.\s*", "..", text) if ".." in text else text).split():
+        run = _RUN.fullmatch(token)
+        if run is None:
+            raise Malformed(f"expected an integer or a range such as 0..9, not {excerpt(token)!r}")
+        runs.append((int(run[1]), int(run[2] or run[1])))
+        if runs[-1][0] > runs[-1][1]:
+            raise Malformed(f"the range {token} is backwards")
+    return Ranges(runs)
+
+
+class Variables:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self.index: dict[str, int] = {}  # Those that constraints can be read on.
+        self.symbols: dict[str, int] = {}
+        self.opaque: dict[str, str] = {}  # The others, each with what it is.
+        self.arrays: dict[str, list[range]] = {}
+        self.holes_met = 0
+        self._by_id: dict[str, Element] = {}
+        self._domains: dict[tuple[str, str], Domain | str] = {}
+        self._room = MOST_VARIABLES
+
+    def declare(self, element: Element) -> None:
+        name = element.get("id", "")
+        if not _NAME.fullmatch(name):
+            raise Malformed(f"<{element.tag}> needs a name as its id, not {excerpt(name)!r}")
+        if name in self._by_id:
+            raise Malformed(f"{name} is declared twice")
+        if element.tag not in ("var", "array"):
+            raise Malformed(f"expected <var> or <array>, not <{element.tag}>")
+        definition = element
+        if (alias := element.get("as")) is not None:
+            if alias not in self._by_id:
+                raise Malformed(f"{name} is declared as {alias}, which is not declared before it")
+            definition = self._by_id[alias]
+        self._by_id[name] = definition
+        kind = definition.get("type", element.get("type", "integer"))
+        if element.tag == "var":
+            self._reserve(1)
+            self._add([name], self._domain(definition, kind))
+        else:
+            self._declare_array(name, element, definition, kind)
+
+    def _declare_array(self, name: str, element: Element, definition: Element, kind: str) -> None:
+        size = "".join(element.get("size", definition.get("size", "")).split())
+        start = element.get("startIndex", "0")
+        if not re.fullmatch(r"(\[\d{1,18}\])+", size, re.A) or not re.fullmatch(r"\d{1,9}", start):
+            raise Malformed(f'array {name} needs a size such as "[3][4]", not {excerpt(size)!r}')
+        lengths = [int(length) for length in re.findall(r"\d+", size)]
+        self._reserve(max(*lengths, prod(lengths)))
+        self.arrays[name] = [range(int(start), int(start) + length) for length in lengths]
+        cells = _cells(name, self.arrays[name])
+        if not len(definition) or any(part.tag != "domain" for part in definition):
+            self._add(cells, self._domain(definition, kind))
+            return
+        domains: dict[str, Domain | str] = {}
+        others = None
+        for part in definition:
+            try:
+                domain = self._domain(self._by_id.get(part.get("as", ""), part), kind)
+                self._by_id.setdefault(part.get("id", "domain for"), part)
+                for token in part.get("for", "others").split():
+                    if token == "others":
+                        others = domain
+                        continue
+                    owner, bracket, indices = token.partition("[")
+                    if owner != definition.get("id") or not bracket:
+                        raise Malformed(f"{excerpt(token)} is not a part of array {name}")
+                    domains.update(dict.fromkeys(self.cells(f"{name}[{indices}"), domain))
+            except Malformed as error:
+                raise Malformed(str(error), line_of(part)) from None
+        for cell in cells:
+            if (own := domains.get(cell, others)) is not None:
+                self._add([cell], own)
+
+    def _reserve(self, count: int) -> None:
+        self._room -= count
+        if self._room < 0:
+            raise Malformed(f"the instance is over the limit of {MOST_VARIABLES:,} variables")
+
+    def _add(self, names: Iterable[str], domain: Domain | str) -> None:
+        if isinstance(domain, str):
+            self.opaque.update(dict.fromkeys(names, domain))
+            return
+        runs = domain.values.runs if isinstance(domain.values, Ranges) else ()
+        is_huge = bool(runs) and max(-runs[0][0], runs[-1][1]) >= FIRST_SYMBOL
+        for name in names:
+            if is_huge:
+                self.opaque[name] = "a variable with values beyond 2^61"
+            else:
+                self.index[name] = len(self._network._names)
+            self._network._declare(name, domain)
+
+    def _domain(self, element: Element, kind: str) -> Domain | str:
+        text = element.text or ""
+        if len(element):
+            return f"a variable of type {kind}"
+        if (kind, text) not in self._domains:
+            self._domains[kind, text] = self._parse_domain(text, kind)
+        return self._domains[kind, text]
+
+    def _parse_domain(self, text: str, kind: str) -> Domain | str:
+        if kind == "symbolic":
+            names = tuple(dict.fromkeys(text.split()))
+            return Domain(names, [self.code(name) for name in names])
+        if kind != "integer":
+            return f"a variable of type {kind}"
+        if "infinity" in text:
+            return "a variable with an infinite domain"
+        values = parse_ranges(text)
+        if values and values.runs[-1][1] - values.runs[0][0] >= 2**63 - 1:
+            return "a variable with values beyond 2^61"
+        return self._network._domain(values)
+
+    def code(self, symbol: str) -> int:
+        return self.symbols.setdefault(symbol, FIRST_SYMBOL + len(self.symbols))
+
+    def find(self, name: str) -> int:
+        if name in self.index:
+            return self.index[name]
+        if name in self.opaque:
+            raise Unsupported(f"{name} is {self.opaque[name]}")
+        hint = suggestion(name, self.index) if len(self.index) < 20_000 and len(name) < 80 else ""
+        raise Malformed(f"variable {excerpt(name)} is not declared{hint}")
+
+    def axes(self, token: str) -> tuple[str, list[range], list[bool]]:
+        """For `x[2][]`: the array, the indices on each axis, and which axes were ranges."""
+        form = _CELLS.fullmatch(token)
+        if form is None:
+            raise Malformed(f"{excerpt(token)!r} is not a variable or a part of an array")
+        name, parts = form[1], form[2][1:-1].split("][")
+        if name not in self.arrays:
+            raise Malformed(f"array {excerpt(name)} is not declared{suggestion(name, self.arrays)}")
+        if len(parts) != len(self.arrays[name]):
+            raise Malformed(f"{token} does not fit {name}, which has {len(self.arrays[name])} axes")
+        axes = []
+        for part, whole in zip(parts, self.arrays[name]):
+            low, _, high = part.partition("..")
+            axes.append(range(int(low), int(high or low) + 1) if part else whole)
+            if part and not whole.start <= axes[-1].start < axes[-1].stop <= whole.stop:
+                raise Malformed(f"{token} is not declared: it lies outside array {name}")
+        return name, axes, [not part.isdigit() for part in parts]
+
+    def cells(self, token: str) -> list[str]:
+        """The names that a form such as `x[0..1][]` stands for, holes included."""
+        return _cells(*self.axes(token)[:2])
+
+    def expand(self, token: str) -> list[str]:
+        """The same without the holes. Any other token stands for itself."""
+        if token[-1] != "]" or not ("[]" in token or ".." in token):
+            return [token]
+        cells = self.cells(token)
+        declared = [cell for cell in cells if cell in self.index or cell in self.opaque]
+        self.holes_met += len(cells) - len(declared)
+        return declared
+
+
+def _cells(name: str, axes: Sequence[range]) -> list[str]:
+    return [name + "".join(cell) for cell in product(*([f"[{i}]" for i in axis] for axis in axes))]

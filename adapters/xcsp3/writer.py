@@ -1,0 +1,85 @@
+"""Writes pruned domains back, as one marked block of unary constraints.
+
+Declarations are left alone: shrinking them crashes solvers, and changes what <precedence> means.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from html import escape
+from typing import Any
+
+from maxrpc_plugin._filter import run_filter
+from maxrpc_plugin._options import Options
+from maxrpc_plugin._ranges import Ranges
+from maxrpc_plugin._result import FilterResult
+
+from .document import INERT
+from .reader import OWN_CLASS, Instance
+
+_OPENING = f'<block class="{OWN_CLASS}" note="values removed by filtering">'
+_MOST_VALUES_IN_A_TABLE = 100_000  # Solvers list the ranges in a table.
+
+
+def block(instance: Instance, result: FilterResult) -> str:
+    """The block to add, or nothing if there is nothing new to say."""
+    lines = "".join(f"\n      {line}" for line in _constraints(instance, result))
+    return lines and f"{_OPENING}{lines}\n    </block>"
+
+
+def filtered_text(instance: Instance, result: FilterResult) -> str:
+    """The input as it was, plus the block. A block from an earlier run is added to."""
+    text, new = instance.text, block(instance, result)
+    if not new:
+        return text
+    marks = re.finditer(f"{INERT}|({re.escape(_OPENING)})|(</constraints\\s*>)", text, re.S)
+    mark = next(
+        mark
+        for mark in marks
+        if mark.lastindex == (1 if instance.own_constraints else 2) or mark[2]
+    )
+    if mark[1]:
+        at, new = mark.end(), new.removeprefix(_OPENING).removesuffix("\n    </block>")
+    else:
+        at, new = mark.start(), f"  {new}\n  "
+    return text[:at] + (new.replace("\n", "\r\n") if "\r\n" in text else new) + text[at:]
+
+
+def _constraints(instance: Instance, result: FilterResult) -> Iterator[str]:
+    network = instance.network
+    said = None
+    if instance.own_constraints:
+        said = run_filter(network._with(instance.own_constraints), Options("ac"))
+        if said.refuted:
+            return
+    if result.status == "unsat":
+        # An empty domain or table crashes the solvers; forbidding every value does not.
+        scopes = (x for c in network._constraints for view in c.views for x in view.scope)
+        x = min(scopes, key=lambda x: network._domains[x].size, default=0)
+        if network._domains and all(domain.size for domain in network._domains):
+            yield from _unary(str(network._names[x]), [], network._domains[x].values)
+        return
+    for x in result._touched():
+        kept = result._kept(x)
+        if said is None or len(kept) < said.work.size(x):
+            yield from _unary(str(network._names[x]), kept, result._lost(x))
+
+
+def _unary(name: str, kept: Sequence[Any], lost: Sequence[Any]) -> Iterator[str]:
+    name = escape(name)
+    tag, values = ("supports", kept) if 0 < len(kept) <= len(lost) else ("conflicts", lost)
+    if not isinstance(values, Ranges) and isinstance(values[0], int):
+        values = Ranges.of(values)
+    if not isinstance(values, Ranges) or len(values) <= _MOST_VALUES_IN_A_TABLE:
+        text = escape(str(values) if isinstance(values, Ranges) else " ".join(values))
+        yield f"<extension> <list> {name} </list> <{tag}> {text} </{tag}> </extension>"
+        return
+    assert isinstance(lost, Ranges)
+    if not kept:
+        yield f"<intension> lt({name},{lost[0]}) </intension>"
+        return
+    for low, high in lost.runs:
+        sides = [f"lt({name},{low})"] * (kept[0] < low) + [f"gt({name},{high})"] * (high < kept[-1])
+        outside = sides[0] if len(sides) == 1 else f"or({','.join(sides)})"
+        yield f"<intension> {outside} </intension>"
