@@ -1,0 +1,53 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+PYTEST := $(BIN)/pytest -q -n auto $(if $(CORPUS),--corpus=$(abspath $(CORPUS)))
+KERNEL := pyproject.toml CMakeLists.txt $(wildcard native/*)
+KERNEL_TESTS := tests/test_kernel.py tests/test_closures.py tests/test_search.py
+
+.PHONY: demo test lint sanitize clean
+
+demo: .venv/installed
+	mkdir -p build/demo
+	cd build/demo && $(BIN)/python ../../examples/pycsp3/frequencies.py --filter ac
+	cd build/demo && $(BIN)/python ../../examples/pycsp3/frequencies.py --filter maxrpc -solver=maxrpc
+	$(BIN)/python examples/python_constraint/crossword.py
+
+# The two python-constraints share a module name, so the older one is kept in a folder of its own.
+test: .venv/test .venv/constraint1
+	$(PYTEST)
+	PYTHONPATH=.venv/constraint1 $(PYTEST) tests/test_python_constraint.py
+
+lint: .venv/lint .venv/test
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy --strict maxrpc_plugin adapters
+	$(BIN)/clang-format --dry-run --Werror native/*
+
+# Needs GCC on Linux. Python itself is not instrumented, so the runtimes are preloaded.
+sanitize: .venv-sanitize/installed
+	ASAN_OPTIONS=detect_leaks=0 \
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	.venv-sanitize/bin/pytest -q -n auto $(KERNEL_TESTS) -k "not python"
+
+clean:
+	rm -rf .venv .venv-sanitize build
+
+.venv/installed: $(KERNEL)
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e ".[pycsp3,constraint]"
+	touch $@
+
+.venv/test .venv/lint: .venv/%: .venv/installed
+	$(BIN)/pip install -q -r requirements/$*.txt
+	touch $@
+
+.venv/test: requirements/test.txt
+.venv/lint: requirements/lint.txt
+
+.venv/constraint1: | .venv/installed
+	$(BIN)/pip install -q --no-deps --target $@ python-constraint==1.4.0
+
+.venv-sanitize/installed: $(KERNEL)
+	$(PYTHON) -m venv .venv-sanitize
+	SKBUILD_CMAKE_DEFINE="MAXRPC_SANITIZE=ON" .venv-sanitize/bin/pip install -q . pytest pytest-xdist
+	touch $@

@@ -1,0 +1,96 @@
+import csv
+import os
+import shutil
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from maxrpc_plugin import _engine, _native, _problem, _propagator
+
+
+def pytest_addoption(parser):
+    parser.addoption("--corpus", type=Path, help="a folder of XCSP3 files with an expected.tsv")
+    parser.addoption("--thorough", action="store_true", help="also run the slow corpus checks")
+
+
+def pytest_generate_tests(metafunc):
+    """A test that takes `row` runs for each line of the corpus's table that its mark accepts."""
+    if "row" not in metafunc.fixturenames:
+        return
+    folder = metafunc.config.getoption("corpus")
+    if folder is None:
+        skip = pytest.mark.skip(reason="needs --corpus DIR")
+        metafunc.parametrize("row", [pytest.param(None, marks=skip)])
+        return
+    with open(folder / "expected.tsv") as table:
+        rows = [r | {"path": folder / r["file"]} for r in csv.DictReader(table, delimiter="\t")]
+    if mark := metafunc.definition.get_closest_marker("rows"):
+        rows = list(filter(mark.kwargs["where"], rows))
+    metafunc.parametrize("row", rows, ids=[row["file"].removesuffix(".xml.lzma") for row in rows])
+
+
+@pytest.fixture
+def thorough(request):
+    return request.config.getoption("thorough")
+
+
+def program(*names):
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+    return path
+
+
+@pytest.fixture
+def java():
+    return program("java")
+
+
+@pytest.fixture
+def chromium():
+    return program("chromium", "chromium-browser", "google-chrome")
+
+
+@pytest.fixture(params=["portable", "portable, no lanes", "avx2", "avx2, no lanes"])
+def kernel(request, monkeypatch):
+    """Each build of the kernel that this processor can run, with and without vector lanes."""
+    if "avx2" in request.param and not _native.has_avx2():
+        pytest.skip("this processor has no AVX2")
+    native = import_module("maxrpc_plugin._native_avx2") if "avx2" in request.param else _native
+    for module in (_engine, _problem, _propagator):
+        monkeypatch.setattr(module, "native", native)
+    monkeypatch.setenv("MAXRPC_NO_LANES", "1" if "no lanes" in request.param else "")
+    return native
+
+
+@pytest.fixture
+def python(tmp_path):
+    """Runs Python in the test's scratch folder."""
+
+    def run(*words, **options):
+        command = [sys.executable, *map(str, words)]
+        return subprocess.run(
+            command, cwd=tmp_path, capture_output=True, text=True, timeout=120, **options
+        )
+
+    return run
+
+
+@pytest.fixture
+def maxrpc(tmp_path, monkeypatch, capsys):
+    """Runs the command in this process, in the test's scratch folder."""
+    from maxrpc_plugin.adapters.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        try:
+            status = main(list(map(str, words)))
+        except SystemExit as stop:
+            status = stop.code
+        return subprocess.CompletedProcess(words, status, *capsys.readouterr())
+
+    return run

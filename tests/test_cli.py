@@ -1,0 +1,230 @@
+import gzip
+import json
+import os
+import pty
+import signal
+import stat
+import subprocess
+import sys
+
+import pytest
+from cases import instance
+
+from maxrpc_plugin import __version__
+
+COMMAND = [sys.executable, "-m", "maxrpc_plugin.adapters.cli"]
+THREE = '<var id="ant">0..2</var> <var id="bee">0 1</var> <var id="cow">0 1</var>'
+DIFFER = '<allDifferent id="pens"> ant bee cow </allDifferent>'
+SUM = "<sum><list>ant bee cow</list><condition>(le,3)</condition></sum>"
+# ACE 2.6 crashes on that allDifferent, filtered or not, so it gets the same as a table.
+TABLE = "<extension><list>ant bee cow</list><supports>(2,0,1)(2,1,0)</supports></extension>"
+QUEENS = "<allDifferent>{}</allDifferent>"
+
+
+@pytest.fixture(autouse=True)
+def models(tmp_path):
+    lines = (" ".join(f"add(q[{i}],{slope * i})" for i in range(250)) for slope in (-1, 0, 1))
+    best = "<objectives><maximize> bee </maximize></objectives>"
+    for name, text in {
+        "binary": instance(THREE + '<var id="free">1..9</var>', DIFFER),
+        "mixed": instance(THREE, DIFFER + SUM),
+        "table": instance(THREE, TABLE + SUM),
+        "refuted": instance(THREE, f"{TABLE}<intension>ne(ant,2)</intension>"),
+        "best": instance(THREE, TABLE, best),
+        "unsat": instance(THREE, f"{SUM}\n{DIFFER}\n<intension>ne(ant,2)</intension>"),
+        "queens": instance(
+            '<array id="q" size="[250]">0..249</array>', "".join(map(QUEENS.format, lines))
+        ),
+    }.items():
+        (tmp_path / f"{name}.xml").write_text(text)
+
+
+def test_version(maxrpc):
+    assert maxrpc("--version").stdout == f"maxrpc-plugin {__version__}\n"
+
+
+def test_filter_json(maxrpc, tmp_path):
+    before = sorted(tmp_path.iterdir())
+    answer = json.loads(maxrpc("filter", "mixed.xml", "--json").stdout)
+    assert set(answer.pop("seconds")) == {"read", "build", "filter"}
+    assert answer == {
+        "status": "filtered",
+        "level": "maxrpc",
+        "complete": True,
+        "values_before": 7,
+        "values_after": 5,
+        "constraints": {"exact": 1, "relaxed": 1, "ignored": 0},
+        "ignored": [],
+    }
+    assert sorted(tmp_path.iterdir()) == before
+
+
+@pytest.mark.parametrize("command", ["filter", "solve"])
+def test_the_python_engine_reports_checks(maxrpc, command):
+    assert json.loads(maxrpc(command, "binary.xml", "--json", "--engine", "python").stdout)[
+        "checks"
+    ]
+
+
+def test_standard_input_and_output(tmp_path):
+    packed = gzip.compress((tmp_path / "binary.xml").read_bytes())
+    done = subprocess.run(
+        [*COMMAND, "filter", "-", "-o", "-"], input=packed, capture_output=True, cwd=tmp_path
+    )
+    assert done.stdout.startswith(b"<instance") and done.stdout.endswith(b"</instance>\n")
+    assert b"2 removed" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "name", ["out.xml", "out.xml.lzma", "out.xz", "out.gz", "out.bz2", "binary.xml"]
+)
+def test_output_can_be_read_again(maxrpc, name):
+    assert maxrpc("filter", "binary.xml", "-o", name).returncode == 0
+    assert json.loads(maxrpc("filter", name, "--filter=ac", "--json").stdout)["values_after"] == 14
+
+
+def test_output_is_replaced_whole_or_not_at_all(maxrpc, tmp_path, monkeypatch):
+    (tmp_path / "out").mkdir()
+    target = tmp_path / "out" / "old.xml"
+    target.write_text("old")
+    target.chmod(0o640)
+    (tmp_path / "link.xml").symlink_to(target)
+    assert maxrpc("filter", "missing.xml", "-o", target).returncode == 2
+
+    def disk_is_full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", disk_is_full)
+        assert "No space left" in maxrpc("filter", "binary.xml", "-o", target).stderr
+    assert (target.read_text(), list(target.parent.iterdir())) == ("old", [target])
+    maxrpc("filter", "binary.xml", "-o", "link.xml")
+    assert "<block" in target.read_text()
+    assert stat.S_IMODE(target.stat().st_mode) == 0o640
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("filter missing.xml", "missing.xml: cannot read it: No such file"),
+        ("filter .", "Is a directory"),
+        ("filter binary.xml -o no/such/folder.xml", "folder.xml: cannot write it"),
+        ("filter binary.xml --filter best", "unknown level 'best'; choose from ac, lmaxrpc"),
+        ("filter binary.xml --memory-limit lots", "--memory-limit"),
+        ("filter binary.xml --report binary.xml", "would overwrite"),
+        ("solve binary.xml --algorithm maxrpc2", "choose from maxrpc3, maxrpc3rm"),
+        ("solve binary.xml --all --count", "not allowed with"),
+        ("solve mixed.xml --solver maxrpc", "cannot enforce sum(ant bee cow; (le,3)) at line 4"),
+        ("solve best.xml --solver maxrpc", "objective"),
+        ("solve best.xml --count", "without an objective"),
+        ("explain binary.xml aunt=0", "did you mean 'ant'"),
+        ("explain binary.xml ant=7", "7 is not among the values of ant, {0..2}"),
+        ("explain binary.xml ant", "VAR=VALUE"),
+        ("", "COMMAND"),
+    ],
+)
+def test_bad_usage_and_input(maxrpc, words, message):
+    done = maxrpc(*words.split())
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr
+
+
+def test_solve_prints_the_usual_lines(maxrpc):
+    lines = maxrpc("solve", "binary.xml").stdout.splitlines()
+    assert lines[0] == "s SATISFIABLE"
+    assert lines[1].startswith("v <instantiation") and "<values> 2 0 1 1 </values>" in lines[1]
+    every = maxrpc("solve", "binary.xml", "--all")
+    assert (every.stdout.count("<instantiation"), "d FOUND SOLUTIONS 2" in every.stdout) == (
+        2,
+        True,
+    )
+    assert "leaves out 1 variable in no constraint" in every.stderr
+    assert maxrpc("solve", "unsat.xml").stdout.startswith("s UNSATISFIABLE")
+
+
+def test_running_out_of_time_is_an_answer(maxrpc):
+    done = maxrpc("solve", "queens.xml", "--node-limit", 2, "--json")
+    answer = json.loads(done.stdout)
+    assert (done.returncode, answer["status"], answer["solution"], answer["nodes"]) == (
+        0,
+        "unknown",
+        None,
+        2,
+    )
+    assert maxrpc("solve", "queens.xml", "--time-limit", 0).stdout.startswith("s UNKNOWN")
+
+
+@pytest.mark.usefixtures("java")
+@pytest.mark.parametrize("solver", ["auto", "choco"])
+def test_other_models_go_to_an_external_solver(maxrpc, solver):
+    done = maxrpc("solve", "table.xml", "--all", "--json", "--solver", solver)
+    answer = json.loads(done.stdout)
+    assert (answer["status"], answer["solutions"], answer["complete"]) == ("sat", 2, True)
+    assert sorted(tuple(s.values()) for s in answer["all_solutions"]) == [(2, 0, 1), (2, 1, 0)]
+    assert ("filtering for ACE" in done.stderr) == (solver == "auto")
+    best = json.loads(
+        maxrpc("solve", "best.xml", "--json", "--solver", solver, "--time-limit", 60).stdout
+    )
+    assert (best["status"], best["objective"], best["solution"]["bee"]) == ("optimal", 1, 1)
+
+
+@pytest.mark.usefixtures("java")
+@pytest.mark.parametrize("solver", ["ace", "choco"])
+def test_external_solvers_accept_a_wipe_out(maxrpc, solver):
+    assert maxrpc("solve", "refuted.xml", "--solver", solver).stdout.startswith("s UNSATISFIABLE")
+
+
+@pytest.mark.usefixtures("java")
+def test_a_crashed_solver_is_reported(maxrpc, tmp_path):
+    (tmp_path / "odd.xml").write_text(instance(THREE, "<unheardOf> ant </unheardOf>"))
+    done = maxrpc("solve", "odd.xml")
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "ACE crashed" in done.stderr
+
+
+def test_a_missing_java_is_reported(maxrpc, monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    done = maxrpc("solve", "mixed.xml")
+    assert (done.returncode, "needs Java" in done.stderr) == (1, True)
+    assert maxrpc("solve", "binary.xml").returncode == 0
+
+
+def test_explain(maxrpc):
+    assert maxrpc("explain", "binary.xml", "ant=0").stdout == (
+        "ant=0 has no support in bee: its only candidate, bee=1, leaves no value for cow\n"
+        "  by pens: allDifferent(ant bee cow) at line 4\n"
+    )
+    assert "does not prove" in maxrpc("explain", "binary.xml", "ant=2").stdout
+    assert "no conflict" in maxrpc("explain", "binary.xml").stdout
+    conflict = json.loads(maxrpc("explain", "unsat.xml", "--json").stdout)
+    assert ([c["line"] for c in conflict["conflict"]], conflict["minimal"]) == ([5, 6], True)
+    why = json.loads(maxrpc("explain", "binary.xml", "ant=0", "--json").stdout)["explanation"]
+    assert (why["neighbour"], why["candidates"]) == ("bee", [[1, "cow"]])
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_ends_it(tmp_path):
+    ours, theirs = pty.openpty()
+    process = subprocess.Popen(
+        [*COMMAND, "filter", "queens.xml", "--filter", "smaxrpc", "-o", "out.xml"],
+        cwd=tmp_path,
+        stderr=theirs,
+        env=os.environ | {"TERM": "xterm", "COLUMNS": "80"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    os.close(theirs)
+    shown = b""
+    while b"probing values" not in shown:
+        shown += os.read(ours, 4096)
+    process.send_signal(signal.SIGINT)
+    while b"interrupted" not in shown:
+        shown += os.read(ours, 4096)
+    assert process.wait(60) == 130
+    os.close(ours)
+    assert b"Traceback" not in shown and not (tmp_path / "out.xml").exists()
+
+
+def test_tables_are_solved_without_importing_numpy(python, tmp_path):
+    table = "<extension><list>ant bee</list><supports>(0,1)</supports></extension>"
+    (tmp_path / "table.xml").write_text(instance(THREE, table + DIFFER))
+    imports = python("-X", "importtime", *COMMAND[1:], "solve", "table.xml").stderr
+    assert " lxml" in imports and " numpy" not in imports and " rich" not in imports

@@ -1,0 +1,88 @@
+"""The kernel checks whatever Python hands it."""
+
+import math
+from array import array
+
+import pytest
+
+DIFFERENT = 2, 2, b"\2\1"
+
+
+def edges(*triples):
+    return array("i", triples).tobytes()
+
+
+@pytest.mark.parametrize(
+    ("sizes", "relation"),
+    [
+        ([2, 0], (*DIFFERENT, b"")),
+        ([2, -1], (*DIFFERENT, b"")),
+        ([2, 2], (*DIFFERENT, edges(0, 2, 0))),
+        ([2, 2], (*DIFFERENT, edges(-1, 1, 0))),
+        ([2, 2], (*DIFFERENT, edges(1, 1, 0))),
+        ([2, 2], (*DIFFERENT, edges(0, 1))),
+        ([2, 3], (*DIFFERENT, edges(0, 1, 0))),
+        ([2, 2], (2, 2, b"\2", edges(0, 1, 0))),
+        ([2, 2], (-2, 2, b"\2\1", edges(0, 1, 0))),
+        ([2, 2], (2**31 - 1, 2**31 - 1, b"", b"")),
+    ],
+)
+def test_bad_graphs(kernel, sizes, relation):
+    with pytest.raises(ValueError):
+        kernel.Graph(sizes, [relation])
+
+
+@pytest.fixture
+def graph(kernel):
+    return kernel.Graph([2, 2, 100], [(*DIFFERENT, edges(0, 1, 0))])
+
+
+@pytest.fixture
+def method(kernel):
+    return kernel.Method("maxrpc", True, "", True)
+
+
+@pytest.mark.parametrize(
+    "alive",
+    [{3: 1}, {-1: 1}, {0: 4}, {0: 0}, {0: -1}, {0: "1"}, {"x": 1}, {2: 1 << 100}, {2: 1 << 200}],
+)
+def test_bad_domains(kernel, graph, method, alive):
+    with pytest.raises((ValueError, OverflowError)):
+        kernel.filter(graph, alive, method, False, math.inf, None)
+
+
+def test_bad_moves(kernel, graph, method):
+    propagator = kernel.Propagator(graph, {}, method)
+    for move in (propagator.pop, lambda: propagator.assign(0, 2), lambda: propagator.domain(3)):
+        with pytest.raises(ValueError):
+            move()
+    assert propagator.assign(0, 1)
+    assert propagator.changes() == {0: 2, 1: 1}
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda search: search.add_sum([0, 0], [[1, 2], [1, 2]], 0, 1),
+        lambda search: search.add_sum([0], [[1]], 0, 1),
+        lambda search: search.add_sum([0, 1], [[2**62, 0], [2**62, 0]], 0, 1),
+        lambda search: search.add_table([0, 2], b"\1"),
+        lambda search: search.add_table([], b"\1"),
+        lambda search: search.enter([(0, 5, True)]),
+        lambda search: search.add_callback([0], lambda masks: masks.clear(), True),
+        lambda search: search.add_callback([0], lambda masks: search.nodes(), True),
+    ],
+)
+def test_bad_searches(kernel, graph, method, mistake):
+    search = kernel.Search(graph, {}, method, False, True, 0, [], [])
+    with pytest.raises(ValueError):
+        mistake(search)
+        search.run(1, 100, math.inf, math.inf, None)
+
+
+@pytest.mark.parametrize(
+    "labels", [([], []), ([[0, 0]], [0, 0, -1]), ([[0, 9]], [0, 0, -1]), ([[0, 1]], [0, 0, 0])]
+)
+def test_bad_labels(kernel, graph, method, labels):
+    with pytest.raises(ValueError):
+        kernel.Search(graph, {}, method, False, False, 0, *labels)
