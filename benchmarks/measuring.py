@@ -1,0 +1,134 @@
+"""What the benchmarks share: finding instances, timing processes, and printing tables."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from multiprocessing import Queue
+from pathlib import Path
+from typing import TypeVar
+
+import generators
+
+from maxrpc_plugin.adapters.xcsp3.files import read_text
+
+MAXRPC = str(Path(sys.executable).with_name("maxrpc"))
+_In = TypeVar("_In")
+_Out = TypeVar("_Out")
+
+# The first pattern that a file's name matches gives its family. The paper's classes come first.
+_FAMILIES = {
+    "frequency assignment": "scen|graph-?\\d|rlfap|^fap",
+    "random": "^rand|^frb",
+    "geometric": "^geo",
+    "quasigroup": "qcp|qwh",
+    "queens": "^queen",
+    "black hole, haystacks, driver": "blackhole|haystacks|driver",
+    "composed, ehi": "^composed|^ehi",
+}
+
+
+def family(path: Path) -> str:
+    matching = (name for name, pattern in _FAMILIES.items() if re.search(pattern, path.stem, re.I))
+    return next(matching, "other")
+
+
+def parser(description: str | None, limit: float) -> argparse.ArgumentParser:
+    own = argparse.ArgumentParser(description=description)
+    own.add_argument("paths", nargs="*", type=Path, help="files or folders (default: generated)")
+    own.add_argument("--limit", type=float, default=limit, help="seconds for each run")
+    return own
+
+
+@contextmanager
+def instances(paths: Sequence[Path]) -> Iterator[list[Path]]:
+    """Unpacked copies, so that every solver reads the same plain file. Each keeps its folder."""
+    with tempfile.TemporaryDirectory() as scratch:
+        if not paths:
+            generators.write(Path(scratch, "generated"), 3)
+        for path in paths:
+            for file in sorted(path.rglob("*.xml*")) if path.is_dir() else [path]:
+                copy = Path(
+                    scratch, file.resolve().parent.name, file.name.split(".xml")[0] + ".xml"
+                )
+                copy.parent.mkdir(exist_ok=True)
+                copy.write_text(read_text(str(file)), encoding="utf-8")
+        yield sorted(Path(scratch).rglob("*.xml"))
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    megabytes: float
+    output: str
+    timed_out: bool
+
+    @property
+    def verdict(self) -> str:
+        said = re.search(r"^s (UNSAT|SAT|OPTIMUM)", self.output, re.M)
+        return "timeout" if self.timed_out else said[1].lower() if said else "error"
+
+
+def run(command: Sequence[object], limit: float) -> Run:
+    """The whole process, from start to exit. One that is cut off counts as `limit` seconds."""
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            list(map(str, command)), cwd=folder, stdout=output, stderr=subprocess.DEVNULL
+        )
+        timer = threading.Timer(limit, os.kill, (process.pid, signal.SIGKILL))
+        timer.start()
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        timer.cancel()
+        output.seek(0)
+        text = re.sub(r"\x1b\[[0-9;]*m", "", output.read())
+    return Run(min(seconds, limit), usage.ru_maxrss / 1024, text, seconds >= limit)
+
+
+def use_one_core(core: int | None = None) -> None:
+    """For this process and all that it starts."""
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0)) if core is None else core})
+
+
+def _take_a_core(cores: Queue[int]) -> None:
+    use_one_core(cores.get())
+
+
+def on_own_cores(work: Callable[[_In], _Out], items: Iterable[_In], jobs: int) -> Iterator[_Out]:
+    """`map`, in `jobs` processes that each keep to one core."""
+    cores: Queue[int] = Queue()
+    for job in range(jobs):
+        cores.put(job % (os.cpu_count() or 1))
+    with ProcessPoolExecutor(jobs, initializer=_take_a_core, initargs=(cores,)) as pool:
+        yield from pool.map(work, items)
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    logarithms = [math.log(value) for value in values]
+    return math.exp(sum(logarithms) / len(logarithms)) if logarithms else math.nan
+
+
+def row(*cells: object) -> None:
+    """A line of a Markdown table."""
+    texts = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print("|", " | ".join(texts), "|", flush=True)
+
+
+def heading(title: str, *columns: object) -> None:
+    print(f"\n{title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
