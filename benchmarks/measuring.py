@@ -21,7 +21,6 @@ from pathlib import Path
 from typing import TypeVar
 
 import generators
-
 from maxrpc_plugin.adapters.xcsp3.files import read_text
 
 MAXRPC = str(Path(sys.executable).with_name("maxrpc"))

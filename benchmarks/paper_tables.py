@@ -7,10 +7,10 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from maxrpc_plugin.adapters.xcsp3.reader import load
 from measuring import family, geometric_mean, heading, instances, on_own_cores, parser, row
 
 from maxrpc_plugin import filter_domains, solve
-from maxrpc_plugin.adapters.xcsp3.reader import load
 
 METHODS = {
     "ACrm": ("ac", "ac3rm", None),
@@ -89,17 +89,15 @@ def ratios(costs: Costs, over: str, under: str) -> None:
         row(name, len(both), *means)
 
 
-def main() -> None:
-    options = parser(__doc__, limit=30)
-    options.add_argument("--root-limit", type=float, default=300, help="seconds, for Table 1")
-    options.add_argument("--jobs", type=int, default=1, help="runs at a time, each on its own core")
-    arguments = options.parse_args()
-    with instances(arguments.paths) as files:
-        alone = measure_all(files, ALONE, False, arguments.root_limit, arguments.jobs)
-        by_class("Table 1: before search", alone, ALONE)
-        for pair in (("maxRPC2", "maxRPC3"), ("maxRPC3", "lmaxRPC3"), ("lmaxRPC3", "lmaxRPC3+H")):
-            ratios(alone, *pair)
-        search = measure_all(files, IN_SEARCH, True, arguments.limit, arguments.jobs)
+def before_search(files: list[Path], limit: float, jobs: int) -> None:
+    alone = measure_all(files, ALONE, False, limit, jobs)
+    by_class("Table 1: before search", alone, ALONE)
+    for pair in (("maxRPC2", "maxRPC3"), ("maxRPC3", "lmaxRPC3"), ("lmaxRPC3", "lmaxRPC3+H")):
+        ratios(alone, *pair)
+
+
+def in_search(files: list[Path], limit: float, jobs: int) -> None:
+    search = measure_all(files, IN_SEARCH, True, limit, jobs)
     radio = [path for path in files if family(path) == "frequency assignment"]
     by_instance("Table 2: search on frequency assignment", search, radio)
     by_instance("Table 3: search on the rest", search, [p for p in files if p not in radio])
@@ -107,6 +105,19 @@ def main() -> None:
     for other in ("lmaxRPCrm", "ACrm"):
         ratios(search, other, "lmaxRPC3rm")
     ratios(search, "lmaxRPC3rm", "lmaxRPC3rm+H")
+
+
+def main() -> None:
+    options = parser(__doc__, limit=60)
+    options.add_argument("--root-limit", type=float, default=300, help="seconds, for Table 1")
+    options.add_argument("--jobs", type=int, default=1, help="runs at a time, each on its own core")
+    options.add_argument("--only", choices=("root", "search"), help="Table 1, or Tables 2 to 4")
+    arguments = options.parse_args()
+    with instances(arguments.paths) as files:
+        if arguments.only != "search":
+            before_search(files, arguments.root_limit, arguments.jobs)
+        if arguments.only != "root":
+            in_search(files, arguments.limit, arguments.jobs)
 
 
 if __name__ == "__main__":

@@ -55,6 +55,8 @@ class Explorer:
                 return
             if packed:
                 batch = min(most, 2 * batch)
+            if self.progress:
+                self.progress(self.nodes)
 
     def count(self) -> tuple[Row | None, int]:
         """The first solution, and how many there are."""

@@ -191,6 +191,8 @@ bool Search::run(Quota quota) {
       continue;
     }
     if (may_restart_ && double(conflicts_in_run_) >= cutoff_) restart();
+    // Before the choice of variable, so that the timing of a pause cannot change the search.
+    if (clock_.last_reading() >= pause_at && (frames_.size() > 1 || listed)) return false;
     const int x = branching_.choose_variable();
     const bool is_leaf = x < 0 || (!quota.solutions && !propagator_.weights().is_constrained(x));
     if (is_leaf && count_unconstrained_rest()) {
@@ -203,7 +205,6 @@ bool Search::run(Quota quota) {
       continue;
     }
     if (nodes_ >= quota.nodes) return false;
-    if (clock_.last_reading() >= pause_at && (frames_.size() > 1 || listed)) return false;
     decide(x);
   }
 }

@@ -12,8 +12,8 @@ from .errors import FileError, excerpt
 Element = etree._Element
 MOST_NESTING = 200
 
-# Comments, CDATA and processing instructions, in which markup means nothing.
-INERT = r"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)|<\?.*?(?:\?>|\Z)"
+# What follows the "<" of a comment, CDATA or processing instruction, in which markup means nothing.
+_INERT = r"!--.*?(?:-->|\Z)|!\[CDATA\[.*?(?:\]\]>|\Z)|\?.*?(?:\?>|\Z)"
 
 
 def parse(text: str, name: str) -> Element:
@@ -53,13 +53,17 @@ def line_of(element: Element) -> int:
     return int(line or 1)
 
 
+def find_markup(text: str, pattern: str) -> re.Match[str] | None:
+    """The first "<" and `pattern` that is really markup."""
+    return next((m for m in re.finditer(f"<(?:{_INERT}|({pattern}))", text, re.S) if m[1]), None)
+
+
 def _refuse_entities(text: str, name: str) -> None:
     start = text.find("<!DOCTYPE")
     if start < 0:
         return
     found = re.search(r"<!ENTITY|&(?!#|(?:lt|gt|amp|quot|apos);)\w+;", text[start:])
-    is_real = any(m[0] == "<!DOCTYPE" for m in re.finditer(f"{INERT}|<!DOCTYPE", text, re.S))
-    if found and is_real:
+    if found and find_markup(text, "!DOCTYPE"):
         line = text.count("\n", 0, start + found.start()) + 1
         raise FileError(name, line, "it uses XML entities, which are never expanded or fetched")
 

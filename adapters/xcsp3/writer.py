@@ -15,7 +15,7 @@ from maxrpc_plugin._options import Options
 from maxrpc_plugin._ranges import Ranges
 from maxrpc_plugin._result import FilterResult
 
-from .document import INERT
+from .document import find_markup
 from .reader import OWN_CLASS, Instance
 
 _OPENING = f'<block class="{OWN_CLASS}" note="values removed by filtering">'
@@ -33,16 +33,12 @@ def filtered_text(instance: Instance, result: FilterResult) -> str:
     text, new = instance.text, block(instance, result)
     if not new:
         return text
-    marks = re.finditer(f"{INERT}|({re.escape(_OPENING)})|(</constraints\\s*>)", text, re.S)
-    mark = next(
-        mark
-        for mark in marks
-        if mark.lastindex == (1 if instance.own_constraints else 2) or mark[2]
-    )
-    if mark[1]:
-        at, new = mark.end(), new.removeprefix(_OPENING).removesuffix("\n    </block>")
+    if instance.own_constraints and (opening := find_markup(text, re.escape(_OPENING[1:]))):
+        at, new = opening.end(), new.removeprefix(_OPENING).removesuffix("\n    </block>")
     else:
-        at, new = mark.start(), f"  {new}\n  "
+        closing = find_markup(text, r"/constraints\s*>")
+        assert closing is not None
+        at, new = closing.start(), f"  {new}\n  "
     return text[:at] + (new.replace("\n", "\r\n") if "\r\n" in text else new) + text[at:]
 
 

@@ -151,15 +151,15 @@ def _plain_array(text: str, arity: int) -> Array | None:
     structure = text.translate(_NOT_STRUCTURE)
     if structure != shape * (len(structure) // len(shape)) or text[:1] + text[-1:] != "()":
         return None
-    if re.search(r"\d{18}|\*\s*[\d*]|[\d+-]\s*\*", text):
-        return None
     flat = _BETWEEN_TUPLES.sub(",", text[1:-1]).replace("*", str(STAR)) + ","
     chunks, start = [], 0
     while start < len(flat):
         end = flat.find(",", min(start + 2**20, len(flat) - 1))
         try:
             chunks.append(np.fromiter(map(int, flat[start:end].split(",")), np.int64))
-        except ValueError:
+        except (ValueError, OverflowError):
             return None
         start = end + 1
-    return np.concatenate(chunks).reshape(-1, arity)
+    cells: Array = np.concatenate(chunks).reshape(-1, arity)
+    outliers = np.count_nonzero((cells <= -FIRST_SYMBOL) | (cells >= FIRST_SYMBOL))
+    return cells if outliers == text.count("*") else None

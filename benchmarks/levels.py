@@ -1,0 +1,47 @@
+"""The built-in search at each level, by family: the same search, the same seeds, one core."""
+
+from __future__ import annotations
+
+from maxrpc_plugin.adapters.xcsp3.reader import load
+from measuring import family, geometric_mean, heading, instances, parser, row, use_one_core
+
+from maxrpc_plugin import SolveResult, solve
+
+LEVELS = "ac", "lmaxrpc", "maxrpc", "auto"
+MEASURES = {
+    "Reading, building and search": lambda read, r: read + r.seconds["build"] + r.seconds["search"],
+    "Search alone, with filtering at the root": lambda read, r: r.seconds["search"],
+    "Nodes, plus one": lambda read, r: r.nodes + 1,
+}
+
+
+def main() -> None:
+    options = parser(__doc__, limit=10)
+    options.add_argument("--seeds", type=int, default=3)
+    options.add_argument("--search", default="default")
+    arguments = options.parse_args()
+    use_one_core()
+    trials: list[tuple[str, float, dict[str, SolveResult]]] = []
+    with instances(arguments.paths) as files:
+        for path in files:
+            instance = load(str(path))
+            solve(instance.network, node_limit=0)  # Imports and caches favour no level after this.
+            for seed in range(arguments.seeds):
+                common = {"seed": seed, "search": arguments.search, "time_limit": arguments.limit}
+                results = {level: solve(instance.network, level, **common) for level in LEVELS}
+                if not any(result.complete for result in results.values()):
+                    print(f"{path.stem} is left out: every level ran out of time")
+                    break
+                trials.append((family(path), instance.seconds, results))
+    for title, measure in MEASURES.items():
+        heading(f"{title}, over that of ac", "family", "runs", "ac itself", *LEVELS[1:])
+        for name in [*dict.fromkeys(trial[0] for trial in trials), "all"]:
+            own = [(read, results) for kind, read, results in trials if name in (kind, "all")]
+            ac, *rest = (geometric_mean(measure(t, r[level]) for t, r in own) for level in LEVELS)
+            row(name, len(own), f"{ac:.3g}", *(mean / ac for mean in rest))
+    unfinished = {level: sum(not r[level].complete for _, _, r in trials) for level in LEVELS}
+    print("\nOut of time, and counted as far as they got:", unfinished)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,153 @@
+"""`maxrpc solve` beside ACE, Choco, cosoco and CP-SAT on binary instances, on one core.
+
+The first four are timed as whole processes with their defaults. CP-SAT gets a support encoding and
+is charged for its solve call alone. Every solution that is printed is checked.
+"""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Hashable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from maxrpc_plugin.adapters.xcsp3 import external
+from maxrpc_plugin.adapters.xcsp3.reader import Instance, load
+from measuring import MAXRPC, geometric_mean, heading, instances, parser, row, run, use_one_core
+
+from maxrpc_plugin import _masks
+from maxrpc_plugin._filtering import Filtering
+from maxrpc_plugin._options import Deadline, Options
+from maxrpc_plugin._relation import Relation
+
+RIVALS = "ACE", "Choco", "cosoco"
+SOLVERS = "maxrpc", *RIVALS, "CP-SAT"
+_MOST_PAIRS_FOR_CP_SAT = 2 * 10**7
+
+
+class Outcome(NamedTuple):
+    verdict: str
+    seconds: float
+
+    @property
+    def is_answer(self) -> bool:
+        return self.verdict in ("sat", "unsat")
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f}" if self.is_answer else self.verdict
+
+
+def commands(path: Path) -> dict[str, list[object]]:
+    return {
+        "maxrpc": [MAXRPC, "solve", path, "--solver", "maxrpc"],
+        "ACE": [*external.command("ace"), path],
+        "Choco": [*external.command("choco"), path],
+        "cosoco": [Path(sys.executable).with_name("cosoco"), path],
+    }
+
+
+def is_solution(built: Filtering, solution: Mapping[Hashable, Any]) -> bool:
+    work = built.work
+    places = [frame.find(value) for frame, value in zip(work.frames, solution.values())]
+    chosen = [a for x, a in enumerate(places) if a is not None and work.mask(x) >> a & 1]
+    return len(chosen) == len(places) and all(
+        relation.allows(chosen[x], chosen[y])
+        for edges in built.edges
+        for relation, x, y, _ in edges
+    )
+
+
+def cp_sat(built: Filtering, limit: float) -> Outcome:
+    from ortools.sat.python import cp_model
+
+    edges = [(r, x, y) for batch in built.edges for r, x, y, _ in batch if isinstance(r, Relation)]
+    if sum(r.rows * r.columns for r, _, _ in edges) > _MOST_PAIRS_FOR_CP_SAT:
+        return Outcome("too large", limit)
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    literals = [[model.new_bool_var("") for _ in range(size)] for size in built.work.sizes()]
+    for x, own in enumerate(literals):
+        model.add_exactly_one(own)
+        model.add_bool_or(_masks.select(own, built.work.mask(x)))
+    for relation, x, y in edges:
+        rows = relation.masks()
+        for here, there, masks in ((x, y, rows), (y, x, _masks.transposed(rows, relation.columns))):
+            for literal, supports in zip(literals[here], masks):
+                conflicts = built.work.frames[there].full ^ supports
+                if conflicts.bit_count() > 3:
+                    model.add_bool_or(~literal, *_masks.select(literals[there], supports))
+                    continue
+                for other in _masks.select(literals[there], conflicts):
+                    model.add_bool_or(~literal, ~other)
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, limit
+    status = solver.status_name(solver.solve(model))
+    return Outcome(
+        {"OPTIMAL": "sat", "INFEASIBLE": "unsat"}.get(status, "timeout"), solver.wall_time
+    )
+
+
+def race(path: Path, instance: Instance, limit: float) -> dict[str, Outcome]:
+    built = Filtering(instance.network, Options(), Deadline(None)).build()
+    outcomes = {}
+    for name, command in commands(path).items():
+        done = run(command, limit)
+        outcomes[name] = Outcome(done.verdict, done.seconds)
+        found = re.findall(r"<list>(.*?)</list>.*?<values>(.*?)</values>", done.output, re.S)
+        if found and not is_solution(built, external._solution(instance, *found[-1])):
+            outcomes[name] = Outcome("wrong", limit)
+    return outcomes | {"CP-SAT": cp_sat(built, limit)}
+
+
+def summarise(title: str, results: Sequence[dict[str, Outcome]], limit: float) -> None:
+    def times(names: Sequence[str]) -> list[float]:
+        return [min(r[n].seconds if r[n].is_answer else limit for n in names) for r in results]
+
+    heading(f"{title}; no answer counts as {limit:g} s", "solver", "solved", "seconds", "over ours")
+    for label, names in [*((name, [name]) for name in SOLVERS), ("best of the three", RIVALS)]:
+        solved = sum(any(r[name].is_answer for name in names) for r in results)
+        mean = geometric_mean(times(names))
+        row(label, f"{solved}/{len(results)}", mean, mean / geometric_mean(times(["maxrpc"])))
+
+
+def plot(results: Sequence[dict[str, Outcome]], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    axes = figure.subplots()
+    for name in SOLVERS:
+        times = sorted(r[name].seconds for r in results if r[name].is_answer)
+        label = f"{name} (solve call only)" if name == "CP-SAT" else name
+        axes.plot(range(1, len(times) + 1), times, marker=".", label=label)
+    axes.set(xlabel=f"instances solved, of {len(results)}", ylabel="seconds for each", yscale="log")
+    axes.grid(alpha=0.3)
+    axes.legend()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=110)
+
+
+def main() -> None:
+    options = parser(__doc__, limit=30)
+    options.add_argument("--plot", type=Path, default=Path("results/cactus.png"))
+    arguments = options.parse_args()
+    use_one_core()
+    results: dict[Path, dict[str, Outcome]] = {}
+    heading("Seconds", "instance", "answer", *SOLVERS)
+    with instances(arguments.paths) as files:
+        for path in files:
+            outcomes = results[path] = race(path, load(str(path)), arguments.limit)
+            answers = {outcome.verdict for outcome in outcomes.values() if outcome.is_answer}
+            row(path.stem, " OR ".join(sorted(answers)) or "unknown", *outcomes.values())
+    for folder in dict.fromkeys(path.parent for path in results):
+        own = [outcomes for path, outcomes in results.items() if path.parent == folder]
+        hard = [r for r in own if all(r[n].seconds > 2 or not r[n].is_answer for n in RIVALS)]
+        summarise(folder.name, own, arguments.limit)
+        summarise(
+            f"{folder.name}, where the best of the three takes over 2 s", hard, arguments.limit
+        )
+    plot(list(results.values()), arguments.plot)
+    if any({"sat", "unsat"} <= {o.verdict for o in r.values()} for r in results.values()):
+        sys.exit("the solvers disagree")
+
+
+if __name__ == "__main__":
+    main()
