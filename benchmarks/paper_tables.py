@@ -86,7 +86,7 @@ def ratios(costs: Costs, over: str, under: str) -> None:
     for name in [*dict.fromkeys(map(family, costs)), "all"]:
         both = [(a, b) for own, a, b in pairs if a and b and name in (own, "all")]
         means = (geometric_mean((a[i] or 1) / (b[i] or 1) for a, b in both) for i in range(3))
-        row(name, len(both), *means)
+        row(name, len(both), *(means if both else [""] * 3))
 
 
 def before_search(files: list[Path], limit: float, jobs: int) -> None:

@@ -9,12 +9,13 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from maxrpc_plugin.adapters.xcsp3 import external
-from maxrpc_plugin.adapters.xcsp3.reader import Instance, load
-from measuring import MAXRPC, geometric_mean, heading, instances, parser, row, run, use_one_core
+from maxrpc_plugin.adapters.xcsp3.reader import load
+from measuring import MAXRPC, geometric_mean, heading, instances, on_own_cores, parser, row, run
 
 from maxrpc_plugin import _masks
 from maxrpc_plugin._filtering import Filtering
@@ -86,7 +87,8 @@ def cp_sat(built: Filtering, limit: float) -> Outcome:
     )
 
 
-def race(path: Path, instance: Instance, limit: float) -> dict[str, Outcome]:
+def race(path: Path, limit: float) -> dict[str, Outcome]:
+    instance = load(str(path))
     built = Filtering(instance.network, Options(), Deadline(None)).build()
     outcomes = {}
     for name, command in commands(path).items():
@@ -128,13 +130,16 @@ def plot(results: Sequence[dict[str, Outcome]], path: Path) -> None:
 def main() -> None:
     options = parser(__doc__, limit=30)
     options.add_argument("--plot", type=Path, default=Path("results/cactus.png"))
+    options.add_argument(
+        "--jobs", type=int, default=1, help="races at a time, each on its own core"
+    )
     arguments = options.parse_args()
-    use_one_core()
     results: dict[Path, dict[str, Outcome]] = {}
     heading("Seconds", "instance", "answer", *SOLVERS)
     with instances(arguments.paths) as files:
-        for path in files:
-            outcomes = results[path] = race(path, load(str(path)), arguments.limit)
+        races = on_own_cores(partial(race, limit=arguments.limit), files, arguments.jobs)
+        for path, outcomes in zip(files, races):
+            results[path] = outcomes
             answers = {outcome.verdict for outcome in outcomes.values() if outcome.is_answer}
             row(path.stem, " OR ".join(sorted(answers)) or "unknown", *outcomes.values())
     for folder in dict.fromkeys(path.parent for path in results):

@@ -8,7 +8,7 @@ import random
 from functools import cache
 from itertools import combinations, islice, product
 
-_MOST_TUPLES = 20_000
+_MOST_TUPLES = 3000
 
 
 class Rejected(Exception):

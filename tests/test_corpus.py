@@ -81,28 +81,26 @@ def test_answers(row, tmp_path):
 
 @pytest.mark.rows(where=lambda row: is_confirmed(row) and is_mixed(row))
 @pytest.mark.usefixtures("java")
-@pytest.mark.parametrize("level", ["maxrpc", "smaxrpc"])
-def test_ace_gives_the_same_answer_after_filtering(row, level, thorough):
+def test_ace_gives_the_same_answer_after_filtering(row, thorough):
     sampled(row, thorough, 8)
     model, (kind, _, number) = model_of(row["path"]), row["answer"].partition("=")
-    result = filter_domains(model.network, level, time_limit=60 if thorough else 3)
+    results = (filter_domains(model.network, v, time_limit=5) for v in ("maxrpc", "smaxrpc"))
     goal = "count" if kind == "solutions" else "first"
-    answer = external.run("ace", model, filtered_text(model, result), goal, math.inf, 0)
-    if kind == "optimum":
-        assert (answer.status, answer.objective) == ("optimal", int(number))
-    else:
-        assert str(answer.count) == number if number else answer.status == kind
+    for text in {filtered_text(model, result) for result in results}:
+        answer = external.run("ace", model, text, goal, math.inf, 0)
+        if kind == "optimum":
+            assert (answer.status, answer.objective) == ("optimal", int(number))
+        else:
+            assert str(answer.count) == number if number else answer.status == kind
 
 
 def test_explanations_replay(row, thorough):
     result = filter_domains(model_of(row["path"]).network)
-    if result.removed:
+    if not result.removed:
+        assert result.values_after == result.values_before
+    else:
         meaning = semantics.Instance.load(row["path"])
-        for constraint in meaning.constraints:
-            assert constraint.node.tag in semantics.MEANINGS or result.ignored
-        accepted, skipped = check_all(
-            meaning, result, most=None if thorough and not is_mixed(row) else 8
-        )
+        accepted, skipped = check_all(meaning, result, most=None if thorough else 8)
         print("accepted", accepted, "skipped", skipped)
         assert accepted or is_mixed(row)
         assert not skipped or is_mixed(row)

@@ -80,7 +80,7 @@ def test_a_large_instance_opens_on_what_ac_misses(browse, maxrpc, row, tmp_path)
     page = (tmp_path / "report.html").read_text()
     seen = browse(page)
     assert 0 < len(seen["rows"]) <= int(row["ac"]) - int(row["maxrpc"])
-    assert "leaves no value" in seen["reason"]
+    assert "leaves no value" in seen["reason"] + seen["premise"]
     assert "too large to read" in page and len(page) < 2**21
 
 

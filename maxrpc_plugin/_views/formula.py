@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 MOST_CALLS_TO_TABULATE = 2**24
 _MOST_CELLS_IN_A_GRID = 2**20
 _MOST_AXES = 16
+_EFFORT_WORTH_SAVING = 1000
 
 
 class Formula(View):
@@ -113,6 +114,13 @@ class Formula(View):
     def narrow(self, work: Workspace, owner: int) -> bool:
         if not self._is_small(work):
             return any([view.narrow(work, owner) for view in self.fallbacks])  # noqa: C419
+        if self._effort(prod(map(work.size, self.scope))) > _EFFORT_WORTH_SAVING:
+            # While the fallbacks make progress, this view is woken again and the grid can wait.
+            steps = len(work.history)
+            for view in self.fallbacks:
+                view.narrow(work, owner)
+            if len(work.history) > steps:
+                return True
         key = self._key(work, "values")
         if key not in work.cache:
             places, grid = self._grid(work)
