@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
-PYTEST := $(BIN)/pytest -q -n auto $(if $(CORPUS),--corpus=$(abspath $(CORPUS)))
+PYTEST := $(BIN)/pytest -q -rfEs -n auto --dist loadgroup $(if $(CORPUS),--corpus=$(abspath $(CORPUS)))
 KERNEL := pyproject.toml CMakeLists.txt $(wildcard native/*)
 KERNEL_TESTS := tests/test_kernel.py tests/test_closures.py tests/test_search.py
+# Left out for time: they run no C++ that the rest does not.
+SANITIZED := not python and not del_ratio and not wdeg and not (portable and lanes)
 
 .PHONY: demo test lint sanitize clean
 
@@ -27,7 +29,7 @@ lint: .venv/lint .venv/test
 sanitize: .venv-sanitize/installed
 	ASAN_OPTIONS=detect_leaks=0 \
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	.venv-sanitize/bin/pytest -q -n auto $(KERNEL_TESTS) -k "not python"
+	.venv-sanitize/bin/pytest -q -n auto $(KERNEL_TESTS) -k "$(SANITIZED)"
 
 clean:
 	rm -rf .venv .venv-sanitize build

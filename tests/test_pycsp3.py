@@ -164,9 +164,9 @@ def test_the_built_in_solver_answers_like_ace(run):
     ending = """
 enable()
 for name in (ACE, "maxrpc"):
-    status = solve(solver=name, sols=ALL)
+    outcome = solve(solver=name, sols=ALL)
     rows = sorted((value(ant, sol=i), *values(herd, sol=i)) for i in range(n_solutions()))
-    print("SAID", status, n_solutions(), rows, herd.values == values(herd))
+    print("SAID", outcome, n_solutions(), rows, herd.values == values(herd))
 print("SAID", solve(solver="maxrpc", sols=4), n_solutions())
 print("SAID", solve(solver="[maxrpc,limit=no]"), n_solutions())
 print("SAID", solve(solver="[maxrpc,limit=0s]"), n_solutions())

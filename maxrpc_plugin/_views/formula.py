@@ -153,7 +153,9 @@ class Formula(View):
         if not 2 < len(self.scope) <= _MOST_AXES or any(x in work.unlisted for x in self.scope):
             return False
         cells = prod(map(work.size, self.scope))
-        return cells <= _MOST_CELLS_IN_A_GRID and self._effort(cells) <= work.share
+        # A wide scope changes often, and each change means another grid.
+        most = _MOST_CELLS_IN_A_GRID // (16 if len(self.scope) > 4 else 1)
+        return cells <= most and self._effort(cells) <= work.share
 
     def _effort(self, cells: int) -> float:
         return cells * (self.rule.effort + 0.003 * len(self.scope))
