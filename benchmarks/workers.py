@@ -12,8 +12,7 @@ from measuring import MAXRPC, geometric_mean, heading, row, run
 
 INSTANCES = {
     "queens-15": lambda: generators.queens(15),
-    "rand-2-21-21-210": lambda: generators.model_b(21, 21, 210, 0.235, 0),
-    "qwh-13-100": lambda: generators.quasigroup(13, 100, 0),
+    "rand-2-23-23-253": lambda: generators.model_b(23, 23, 253, 0.215, 0),
 }
 
 
@@ -27,7 +26,7 @@ def main() -> None:
         for name, make in INSTANCES.items():
             (path := Path(folder, f"{name}.xml")).write_text(make())
             command = [MAXRPC, "solve", path, "--count", "--json", "--workers"]
-            one, many = (run([*command, n], 600) for n in (1, workers))
+            one, many = (run([*command, n], 120) for n in (1, workers))
             (count,) = {json.loads(done.output)["solutions"] for done in (one, many)}
             gains.append(one.seconds / many.seconds)
             row(name, f"{count:,}", one.seconds, many.seconds, gains[-1])

@@ -107,4 +107,13 @@ void Branching::note_restart(double progress) {
     policy_ = &*std::ranges::max_element(policies_, {}, &Policy::progress);
 }
 
+// Unless all have been tried, the one for a tree that is searched to its end is plain dom/wdeg.
+void Branching::note_last_run() {
+  last_conflict_ = -1;
+  if (runs_ < 2 * policies_.size())
+    policy_ = &policies_.back();
+  else
+    policy_ = &*std::ranges::max_element(policies_, {}, &Policy::progress);
+}
+
 }  // namespace maxrpc

@@ -23,6 +23,7 @@ class Branching {
   void note_backtrack() { chosen_at_ = kNever; }
   // `progress` is the logarithm of the share of the search space refuted for each conflict.
   void note_restart(double progress);
+  void note_last_run();
 
  private:
   struct Policy {

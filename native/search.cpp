@@ -197,7 +197,7 @@ bool Search::run(Quota quota) {
     const bool is_leaf = x < 0 || (!quota.solutions && !propagator_.weights().is_constrained(x));
     if (is_leaf && count_unconstrained_rest()) {
       // From here on one tree is finished without restarts, so no solution can come twice.
-      may_restart_ = false;
+      if (std::exchange(may_restart_, false)) branching_.note_last_run();
       failed_ = true;
       if (!quota.solutions) continue;
       for (int y = 0; y < graph_.variables(); ++y) solutions_.push_back(domains().value(y));
