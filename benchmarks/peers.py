@@ -145,10 +145,11 @@ def main() -> None:
     for folder in dict.fromkeys(path.parent for path in results):
         own = [outcomes for path, outcomes in results.items() if path.parent == folder]
         hard = [r for r in own if all(r[n].seconds > 2 or not r[n].is_answer for n in RIVALS)]
-        summarise(folder.name, own, arguments.limit)
-        summarise(
-            f"{folder.name}, where the best of the three takes over 2 s", hard, arguments.limit
-        )
+        for title, chosen in ((folder.name, own), (f"{folder.name}, the best over 2 s", hard)):
+            summarise(title, chosen, arguments.limit)
+            right = [r for r in chosen if all(o.verdict != "wrong" for o in r.values())]
+            if len(right) < len(chosen):
+                summarise(f"{title}, where no solver is wrong", right, arguments.limit)
     plot(list(results.values()), arguments.plot)
     if any({"sat", "unsat"} <= {o.verdict for o in r.values()} for r in results.values()):
         sys.exit("the solvers disagree")

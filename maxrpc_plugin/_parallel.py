@@ -93,7 +93,8 @@ class ParallelExplorer:
                     own = paths[:: self._slots]
                     del paths[:: self._slots]
                     others_wait = not paths and len(running) + 1 < self._slots and goal != "first"
-                    seconds = _SLICE_WHILE_OTHERS_WAIT if others_wait else _SLICE
+                    # The first task is not cut short: what it learns decides the top of the tree.
+                    seconds = _SLICE_WHILE_OTHERS_WAIT if others_wait and own[0] else _SLICE
                     task = name, payload, own, goal, nodes, seconds, self._deadline.left()
                     running[executor.submit(_explore, *task)] = nodes
                 if not running or not self._deadline.left():
@@ -137,7 +138,8 @@ def _explore(
     pause_at = time.perf_counter() + seconds
     must_list = goal != "count" or bool(problem.predicates)
     while paths:
-        search.enter(paths[-1])
+        # Nogoods do not outlive a task, so restarts would waste much of an enumeration.
+        search.enter(paths[-1], goal == "first" or not paths[-1])
         while True:
             wanted = _MOST_ROWS_IN_A_REPORT if goal != "first" and must_list else int(not rows)
             paused = explorer.step(wanted, pause_at - time.perf_counter())

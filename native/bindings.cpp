@@ -189,7 +189,7 @@ class PythonSearch {
     search_->add(std::make_unique<Callback>(std::move(scope), narrow, eager));
   }
 
-  void enter(const std::vector<Triple>& triples) {
+  void enter(const std::vector<Triple>& triples, bool restarts) {
     const InUse guard(busy_);
     Path path;
     for (const auto& [x, a, positive] : triples) {
@@ -197,6 +197,7 @@ class PythonSearch {
       path.push_back({x, a, positive});
     }
     pending_ = std::move(path);
+    restarts_ = restarts;
     broken_ = false;
   }
 
@@ -210,7 +211,7 @@ class PythonSearch {
     broken_ = true;
     try {
       nb::gil_scoped_release no_gil;
-      if (pending_) search_->enter(*std::exchange(pending_, {}));
+      if (pending_) search_->enter(*std::exchange(pending_, {}), restarts_);
       const bool exhausted = search_->run({solutions, nodes, pause_after});
       broken_ = false;
       return exhausted ? "exhausted" : "paused";
@@ -240,7 +241,7 @@ class PythonSearch {
   std::optional<Search> search_;
   std::optional<Path> pending_;
   nb::handle progress_;  // Borrowed for the length of a run.
-  bool refuted_ = false, broken_ = false, busy_ = false;
+  bool restarts_ = true, refuted_ = false, broken_ = false, busy_ = false;
 };
 
 bool has_avx2() {

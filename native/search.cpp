@@ -55,13 +55,14 @@ void Search::pop() {
   branching_.note_backtrack();
 }
 
-void Search::enter(const Path& path) {
+void Search::enter(const Path& path, bool restarts) {
   while (!frames_.empty()) pop();
   nogoods_.clear();
   base_ = path;
   branch_.clear();
   refuted_at_root_ = 0;
-  may_restart_ = !strategy_.plain;
+  may_restart_ = restarts && !strategy_.plain;
+  if (!may_restart_) branching_.note_last_run();
   conflicts_in_run_ = 0;
   cutoff_ = kFirstCutoff;
   cheap_sides_ = costly_sides_ = Queue(unsigned(sides_.size()));
@@ -183,7 +184,7 @@ bool Search::count_unconstrained_rest() {
 }
 
 bool Search::run(Quota quota) {
-  if (frames_.empty()) enter({});
+  if (frames_.empty()) enter({}, true);
   const double pause_at = Clock::now() + quota.seconds;
   for (std::uint64_t listed = 0;;) {
     if (failed_) {

@@ -40,7 +40,7 @@ class Search {
 
   // Starts again, confined to the subtree at the end of `path`. What has been learnt about
   // branching is kept.
-  void enter(const Path& path);
+  void enter(const Path& path, bool restarts);
   // Returns true once the subtree is exhausted. After an exception, only `enter` may follow.
   bool run(Quota quota);
   // Subtrees that together hold exactly the solutions not found yet.

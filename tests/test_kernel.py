@@ -68,7 +68,7 @@ def test_bad_moves(kernel, graph, method):
         lambda search: search.add_sum([0, 1], [[2**62, 0], [2**62, 0]], 0, 1),
         lambda search: search.add_table([0, 2], b"\1"),
         lambda search: search.add_table([], b"\1"),
-        lambda search: search.enter([(0, 5, True)]),
+        lambda search: search.enter([(0, 5, True)], True),
         lambda search: search.add_callback([0], lambda masks: masks.clear(), True),
         lambda search: search.add_callback([0], lambda masks: search.nodes(), True),
     ],
