@@ -19,6 +19,7 @@ from typing import Literal, NamedTuple
 
 import cloudpickle
 
+from . import _masks
 from ._explorer import NO_LIMIT, Explorer
 from ._kernel import native
 from ._options import Deadline
@@ -28,6 +29,7 @@ Path = list[tuple[int, int, bool]]
 Goal = Literal["first", "count", "all"]
 _SLICE, _SLICE_WHILE_OTHERS_WAIT = 0.3, 0.02
 _MOST_ROWS_IN_A_REPORT = 10_000
+_MOST_WAYS = 256
 
 # Each worker thread keeps its search, and what that has learnt, from one task to the next.
 _kept = threading.local()
@@ -155,8 +157,22 @@ def _explore(
             if not paused or not packed or is_over:
                 break
         if paused or explorer.exhausted:
-            paths[-1:] = search.frontier() if paused else []
+            paths[-1:] = _even_out(search.frontier(), problem) if paused else []
         if is_over or not explorer.exhausted:
             break
     solutions = listed if must_list else search.count() - count_before
     return _Report(rows, solutions, explorer.nodes - nodes_before, paths)
+
+
+def _even_out(paths: list[Path], problem: Problem) -> list[Path]:
+    """The first path, x != a near the root, is most of the work. It becomes one for each value."""
+    if len(paths) < 2 or paths[0][-1][2]:
+        return paths
+    (*prefix, (x, _, _)), rest = paths[0], paths[1:]
+    values = problem.alive.get(x, (1 << problem.sizes[x]) - 1)
+    for y, a, _ in paths[0]:
+        if y == x:
+            values &= ~(1 << a)
+    if values.bit_count() > _MOST_WAYS:
+        return paths
+    return [[*prefix, (x, a, True)] for a in _masks.positions(values)] + rest
