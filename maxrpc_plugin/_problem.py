@@ -62,21 +62,17 @@ class Problem:
         self.predicates: list[Predicate] = []
         for constraint in run.network._constraints:
             if not constraint.whole:
-                raise _refusal(constraint.source, constraint.remark)
+                raise refusal(constraint.source, constraint.remark)
         for view, owner, use in zip(run.views, run.owners, run.uses):
             is_lazy = self.options.engine == "python" and len(view.scope) == 2
-            if use is Use.EXACT and not is_lazy:
-                continue
-            if use is Use.EXACT or use is Use.DOUBTED:
-                if isinstance(view, Formula) and isinstance(view.rule, PredicateRule):
-                    self._add(work, view.scope, view.rule).has_raised = True
-                    continue
-                if use is Use.EXACT:
-                    continue
-            try:
-                view.enforce(work, self)
-            except OverBudget as excuse:
-                raise _refusal(run.network._constraints[owner].source, str(excuse)) from None
+            may_raise = use is Use.DOUBTED or (use is Use.EXACT and is_lazy)
+            if may_raise and isinstance(view, Formula) and isinstance(view.rule, PredicateRule):
+                self._add(work, view.scope, view.rule).has_raised = True
+            elif use is not Use.EXACT:
+                try:
+                    view.enforce(work, self)
+                except OverBudget as excuse:
+                    raise refusal(run.network._constraints[owner].source, str(excuse)) from None
         self.sizes = work.sizes() or [1]  # With no variables there is one solution, the empty one.
         self.alive = dict(work.alive)
         self._edges = run.edges
@@ -145,7 +141,7 @@ class Problem:
         return (row for row in rows if all(p.holds(row) for p in doubtful)) if doubtful else rows
 
 
-def _refusal(source: object, why: str) -> UnsupportedError:
+def refusal(source: object, why: str) -> UnsupportedError:
     return UnsupportedError(f"the built-in search cannot enforce {source}" + (why and f": {why}"))
 
 
@@ -157,7 +153,7 @@ def _labels(work: Workspace) -> tuple[list[list[int]], list[int]]:
     for frame in dict.fromkeys(work.frames):
         list_of[frame] = -1
         try:
-            if frame.is_vast or not len(frame.where) == frame.size <= _MOST_VALUES_IN_A_CLIQUE:
+            if frame.is_vast or not _MOST_VALUES_IN_A_CLIQUE >= frame.size == len(frame.where):
                 continue
         except TypeError:
             continue

@@ -8,6 +8,7 @@ from argparse import Namespace
 from typing import Any
 
 from maxrpc_plugin._errors import OptionError
+from maxrpc_plugin._explain.conflict import find_conflict
 from maxrpc_plugin._explain.explanation import Explanation
 from maxrpc_plugin._ranges import Ranges
 from maxrpc_plugin._source import Source
@@ -34,8 +35,6 @@ def run(arguments: Namespace) -> int:
     elif result.status == "unsat":
         limit = _SECONDS_TO_SHRINK if arguments.time_limit is None else arguments.time_limit
         with ProgressBar() as progress:
-            from maxrpc_plugin._explain.conflict import find_conflict
-
             conflict = find_conflict(result._timeline, limit, progress)
         text, answer["minimal"] = str(conflict), conflict.minimal
         answer["conflict"] = list(map(_named, conflict.constraints))

@@ -21,7 +21,7 @@ class HostRule(PredicateRule):
         super().__init__(check)
         self._check = check
         # What a subclass inherits from the sums and products cannot be trusted with that.
-        self.eager = not any(map(is_arithmetic_class, type(check.constraint).__mro__))
+        self.eager = not _inherits_arithmetic(check.constraint)
 
     def narrow(self, domains: Sequence[Domain], masks: list[int]) -> bool:
         if sum(1 for mask in masks if mask & (mask - 1)) <= 1:
@@ -47,6 +47,10 @@ class HostRule(PredicateRule):
         return False
 
 
+def _inherits_arithmetic(constraint: Any) -> bool:
+    return any(map(is_arithmetic_class, type(constraint).__mro__))
+
+
 def preprocess(
     constraint: Any, scope: Sequence[Hashable], domains: Domains
 ) -> tuple[Any | None, dict[Hashable, Any]]:
@@ -55,10 +59,9 @@ def preprocess(
     Returns the prepared constraint, or None if it has withdrawn, and the domains that it shrank.
     """
     defining = next(kind for kind in type(constraint).__mro__ if "preProcess" in vars(kind))
-    inherits_pruning = any(map(is_arithmetic_class, type(constraint).__mro__))
     if builtin_name(defining) == "Constraint":
         return constraint, {}
-    if inherits_pruning:
+    if _inherits_arithmetic(constraint):
         return copy.copy(constraint), {}
     twin, copies = copy.copy(constraint), fresh_domains(domains)
     constraints = [(twin, scope)]

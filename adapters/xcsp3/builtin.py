@@ -8,6 +8,7 @@ from typing import Any
 
 from maxrpc_plugin._errors import UnsupportedError
 from maxrpc_plugin._options import Deadline, Options, Progress
+from maxrpc_plugin._problem import refusal
 from maxrpc_plugin._solving import Solving
 
 from .reader import Instance
@@ -22,22 +23,16 @@ def prepare(
     network = instance.network
     for constraint in network._constraints:
         if not constraint.whole or not all([view.is_binary for view in constraint.views]):  # noqa: C419
-            raise _refusal(constraint.source, constraint.remark or "it has no exact binary form")
+            raise refusal(constraint.source, constraint.remark or "it has no exact binary form")
     solving = Solving(network, options, progress=progress, deadline=deadline)
     if not solving.root.out_of_time:
         for constraint, (strength, why) in zip(network._constraints, solving.root.strengths()):
             if strength != "exact":
-                raise _refusal(
-                    constraint.source, why or "it is too large, or some pair is in doubt"
-                )
+                raise refusal(constraint.source, why or "it is too large, or some pair is in doubt")
     # Like ACE, count no solution twice on account of a variable that is in no constraint.
     used = {x: None for view in solving.root.views for x in view.scope}
     solving.pinned = [x for x in range(len(network._names)) if x not in used]
     return solving
-
-
-def _refusal(source: object, why: str) -> UnsupportedError:
-    return UnsupportedError(f"the built-in search cannot enforce {source}: {why}")
 
 
 def instantiation(solution: Mapping[Hashable, Any], cost: int | None = None) -> str:
