@@ -6,12 +6,13 @@ option(MAXRPC_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
-file(GLOB sources CONFIGURE_DEPENDS native/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS native/*/*.cpp)
 
 # Each instruction set gets a whole module of its own, so that no inline function compiled for a
 # newer processor can be linked into the portable one.
 function(add_kernel name)
   nanobind_add_module(${name} NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+  target_include_directories(${name} PRIVATE native)
   target_compile_features(${name} PRIVATE cxx_std_20)
   target_compile_definitions(${name} PRIVATE MAXRPC_MODULE=${name} NB_DOMAIN=maxrpc${name})
   target_compile_options(${name} PRIVATE -Wall -Wextra -Wshadow ${ARGN})
@@ -24,7 +25,7 @@ function(add_kernel name)
     target_compile_options(${name} PRIVATE ${sanitizers} -O1 -D_GLIBCXX_ASSERTIONS)
     target_link_options(${name} PRIVATE ${sanitizers})
   endif()
-  install(TARGETS ${name} LIBRARY DESTINATION maxrpc_plugin)
+  install(TARGETS ${name} LIBRARY DESTINATION maxrpc_plugin/_engines)
 endfunction()
 
 add_kernel(_native)

@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 PYTEST := $(BIN)/pytest -q -rfEs -n auto --dist loadgroup $(if $(CORPUS),--corpus=$(abspath $(CORPUS)))
-KERNEL := pyproject.toml CMakeLists.txt $(wildcard native/*)
-KERNEL_TESTS := tests/test_kernel.py tests/test_closures.py tests/test_search.py
+KERNEL := pyproject.toml CMakeLists.txt $(wildcard native/*/*)
+KERNEL_TESTS := tests/engines tests/search/test_search.py
 # Left out for time: they run no C++ that the rest does not.
 SANITIZED := not python and not del_ratio and not wdeg and not (portable and lanes)
 
@@ -17,13 +17,14 @@ demo: .venv/installed
 # The two python-constraints share a module name, so the older one is kept in a folder of its own.
 test: .venv/test .venv/constraint1
 	$(PYTEST)
-	PYTHONPATH=.venv/constraint1 $(PYTEST) tests/test_python_constraint.py
+	PYTHONPATH=.venv/constraint1 $(PYTEST) tests/adapters/test_python_constraint.py
 
 lint: .venv/lint .venv/test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy --strict maxrpc_plugin adapters
-	$(BIN)/clang-format --dry-run --Werror native/*
+	$(BIN)/clang-format --dry-run --Werror native/*/*
 
 # Needs GCC on Linux. Python itself is not instrumented, so the runtimes are preloaded.
 sanitize: .venv-sanitize/installed

@@ -12,7 +12,6 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from maxrpc_plugin.adapters.xcsp3 import external
 from measuring import (
     MAXRPC,
     Run,
@@ -25,7 +24,8 @@ from measuring import (
     run,
 )
 
-from maxrpc_plugin._options import FILTER_LEVELS
+from maxrpc_plugin._basics import FILTER_LEVELS
+from maxrpc_plugin.adapters.xcsp3 import external
 
 _NOTICEABLE = 1.2
 

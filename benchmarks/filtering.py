@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from maxrpc_plugin.adapters.xcsp3 import external
 from measuring import MAXRPC, geometric_mean, heading, instances, parser, row, run
+
+from maxrpc_plugin.adapters.xcsp3 import external
 
 
 def main() -> None:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from maxrpc_plugin.adapters.xcsp3.reader import load
-from measuring import family, geometric_mean, heading, instances, parser, row, use_one_core
+from measuring import family, geometric_mean, heading, instances, parser, row, search, use_one_core
 
-from maxrpc_plugin import SolveResult, solve
+from maxrpc_plugin import Answer
+from maxrpc_plugin.adapters.xcsp3.reader import load
 
 LEVELS = "ac", "lmaxrpc", "maxrpc", "auto"
 MEASURES = {
@@ -21,14 +21,14 @@ def main() -> None:
     options.add_argument("--search", default="default")
     arguments = options.parse_args()
     use_one_core()
-    trials: list[tuple[str, float, dict[str, SolveResult]]] = []
+    trials: list[tuple[str, float, dict[str, Answer]]] = []
     with instances(arguments.paths) as files:
         for path in files:
             instance = load(str(path))
-            solve(instance.network, node_limit=0)  # Imports and caches favour no level after this.
+            search(instance.model, node_limit=0)  # Imports and caches favour no level after this.
             for seed in range(arguments.seeds):
                 common = {"seed": seed, "search": arguments.search, "time_limit": arguments.limit}
-                results = {level: solve(instance.network, level, **common) for level in LEVELS}
+                results = {level: search(instance.model, level=level, **common) for level in LEVELS}
                 if not any(result.complete for result in results.values()):
                     print(f"{path.stem} is left out: every level ran out of time")
                     break

@@ -18,9 +18,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from multiprocessing import Queue
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import generators
+
+from maxrpc_plugin._basics import Options
+from maxrpc_plugin._model import Model
+from maxrpc_plugin._search.answer import Answer
+from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3.files import read_text
 
 MAXRPC = str(Path(sys.executable).with_name("maxrpc"))
@@ -95,6 +100,10 @@ def run(command: Sequence[object], limit: float) -> Run:
         output.seek(0)
         text = re.sub(r"\x1b\[[0-9;]*m", "", output.read())
     return Run(min(seconds, limit), usage.ru_maxrss / 1024, text, seconds >= limit)
+
+
+def search(model: Model, **options: Any) -> Answer:
+    return SearchRun(model, Options(**options).for_search()).first().answer()
 
 
 def use_one_core(core: int | None = None) -> None:

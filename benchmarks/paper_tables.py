@@ -7,10 +7,12 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from maxrpc_plugin.adapters.xcsp3.reader import load
-from measuring import family, geometric_mean, heading, instances, on_own_cores, parser, row
+from measuring import family, geometric_mean, heading, instances, on_own_cores, parser, row, search
 
-from maxrpc_plugin import filter_domains, solve
+from maxrpc_plugin._basics import Options
+from maxrpc_plugin._filter.findings import Findings
+from maxrpc_plugin._filter.run import run_filter
+from maxrpc_plugin.adapters.xcsp3.reader import load
 
 METHODS = {
     "ACrm": ("ac", "ac3rm", None),
@@ -45,13 +47,13 @@ def measure(task: tuple[Path, str, bool, float]) -> Cost | None:
     path, method, searching, limit = task
     options: dict[str, Any] = dict(zip(("level", "algorithm", "heuristic"), METHODS[method]))
     options |= {"engine": "python", "time_limit": limit}
-    network = load(str(path)).network
+    model = load(str(path)).model
     if searching:
-        found = solve(network, **options)
+        found = search(model, **options)
         cost = Cost(found.seconds["search"], found.nodes, found.checks or 0)
         return cost if found.complete else None
-    filtered = filter_domains(network, **options)
-    return Cost(filtered.seconds["filter"], 0, filtered.checks or 0) if filtered.complete else None
+    filtered = Findings(run_filter(model, Options(**options).for_filtering()))
+    return Cost(filtered.seconds["filter"], 0, filtered.run.checks) if filtered.complete else None
 
 
 def measure_all(

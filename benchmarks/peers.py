@@ -13,14 +13,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from maxrpc_plugin.adapters.xcsp3 import external
-from maxrpc_plugin.adapters.xcsp3.reader import load
 from measuring import MAXRPC, geometric_mean, heading, instances, on_own_cores, parser, row, run
 
-from maxrpc_plugin import _masks
-from maxrpc_plugin._filtering import Filtering
-from maxrpc_plugin._options import Deadline, Options
-from maxrpc_plugin._relation import Relation
+from maxrpc_plugin._basics import Deadline, Options, bitsets
+from maxrpc_plugin._engines.relation import Relation
+from maxrpc_plugin._filter.run import FilterRun
+from maxrpc_plugin.adapters.xcsp3 import external
+from maxrpc_plugin.adapters.xcsp3.reader import load
 
 RIVALS = "ACE", "Choco", "cosoco"
 SOLVERS = "maxrpc", *RIVALS, "CP-SAT"
@@ -48,9 +47,9 @@ def commands(path: Path) -> dict[str, list[object]]:
     }
 
 
-def is_solution(built: Filtering, solution: Mapping[Hashable, Any]) -> bool:
+def is_solution(built: FilterRun, solution: Mapping[Hashable, Any]) -> bool:
     work = built.work
-    places = [frame.find(value) for frame, value in zip(work.frames, solution.values())]
+    places = [frame.find(value) for frame, value in zip(work.domains, solution.values())]
     chosen = [a for x, a in enumerate(places) if a is not None and work.mask(x) >> a & 1]
     return len(chosen) == len(places) and all(
         relation.allows(chosen[x], chosen[y])
@@ -59,7 +58,7 @@ def is_solution(built: Filtering, solution: Mapping[Hashable, Any]) -> bool:
     )
 
 
-def cp_sat(built: Filtering, limit: float) -> Outcome:
+def cp_sat(built: FilterRun, limit: float) -> Outcome:
     from ortools.sat.python import cp_model
 
     edges = [(r, x, y) for batch in built.edges for r, x, y, _ in batch if isinstance(r, Relation)]
@@ -69,16 +68,19 @@ def cp_sat(built: Filtering, limit: float) -> Outcome:
     literals = [[model.new_bool_var("") for _ in range(size)] for size in built.work.sizes()]
     for x, own in enumerate(literals):
         model.add_exactly_one(own)
-        model.add_bool_or(_masks.select(own, built.work.mask(x)))
+        model.add_bool_or(bitsets.select(own, built.work.mask(x)))
     for relation, x, y in edges:
         rows = relation.masks()
-        for here, there, masks in ((x, y, rows), (y, x, _masks.transposed(rows, relation.columns))):
+        for here, there, masks in (
+            (x, y, rows),
+            (y, x, bitsets.transposed(rows, relation.columns)),
+        ):
             for literal, supports in zip(literals[here], masks):
-                conflicts = built.work.frames[there].full ^ supports
+                conflicts = built.work.domains[there].full ^ supports
                 if conflicts.bit_count() > 3:
-                    model.add_bool_or(~literal, *_masks.select(literals[there], supports))
+                    model.add_bool_or(~literal, *bitsets.select(literals[there], supports))
                     continue
-                for other in _masks.select(literals[there], conflicts):
+                for other in bitsets.select(literals[there], conflicts):
                     model.add_bool_or(~literal, ~other)
     solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, limit
     status = solver.status_name(solver.solve(model))
@@ -89,7 +91,7 @@ def cp_sat(built: Filtering, limit: float) -> Outcome:
 
 def race(path: Path, limit: float) -> dict[str, Outcome]:
     instance = load(str(path))
-    built = Filtering(instance.network, Options(), Deadline(None)).build()
+    built = FilterRun(instance.model, Options(), Deadline(None)).build()
     outcomes = {}
     for name, command in commands(path).items():
         done = run(command, limit)

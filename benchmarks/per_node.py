@@ -5,10 +5,9 @@ from __future__ import annotations
 import re
 import shlex
 
-from maxrpc_plugin.adapters.xcsp3.reader import load
-from measuring import geometric_mean, heading, instances, parser, row, run, use_one_core
+from measuring import geometric_mean, heading, instances, parser, row, run, search, use_one_core
 
-from maxrpc_plugin import solve
+from maxrpc_plugin.adapters.xcsp3.reader import load
 
 
 def main() -> None:
@@ -24,8 +23,8 @@ def main() -> None:
     ratios = []
     with instances(arguments.paths) as files:
         for path in files:
-            network = load(str(path)).network
-            found = solve(network, "lmaxrpc", search="plain", time_limit=arguments.limit)
+            model = load(str(path)).model
+            found = search(model, level="lmaxrpc", search="plain", time_limit=arguments.limit)
             ours = 1e6 * found.seconds["search"] / max(1, found.nodes)
             output = run([*shlex.split(arguments.baseline), path, arguments.limit], 120).output
             if said := re.search(r"total=([\d.]+) nodes=(\d+)", output):

@@ -15,8 +15,9 @@ from typing import Any
 
 import constraint as host
 from generators import latin_square
-from maxrpc_plugin.adapters.python_constraint import MaxRPCSolver, with_maxrpc
 from measuring import geometric_mean, heading, row, use_one_core
+
+from maxrpc_plugin.adapters.python_constraint import MaxRPCSolver, with_maxrpc
 
 Model = Callable[[Any], None]
 

@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._errors import LimitReached, MaxRPCError
-    from ._filter import filter_domains
-    from ._network import Network
-    from ._propagator import Propagator
-    from ._result import FilterResult, SolveResult
-    from ._solve import iter_solutions, solve
+    from ._basics.errors import LimitReached, MaxRPCError
+    from ._public.filtering import filter_domains
+    from ._public.network import Network
+    from ._public.propagator import Propagator
+    from ._public.results import FilterResult, SolveResult
+    from ._public.solving import iter_solutions, solve
 
 __version__ = "0.1.0"
 __all__ = [
@@ -26,15 +26,15 @@ __all__ = [
 
 # Imported on first use: the start-up hook loads this package in any program that has a --filter.
 _HOMES = {
-    "FilterResult": "._result",
-    "LimitReached": "._errors",
-    "MaxRPCError": "._errors",
-    "Network": "._network",
-    "Propagator": "._propagator",
-    "SolveResult": "._result",
-    "filter_domains": "._filter",
-    "iter_solutions": "._solve",
-    "solve": "._solve",
+    "FilterResult": "._public.results",
+    "LimitReached": "._basics.errors",
+    "MaxRPCError": "._basics.errors",
+    "Network": "._public.network",
+    "Propagator": "._public.propagator",
+    "SolveResult": "._public.results",
+    "filter_domains": "._public.filtering",
+    "iter_solutions": "._public.solving",
+    "solve": "._public.solving",
 }
 
 if not TYPE_CHECKING:

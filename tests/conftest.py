@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from maxrpc_plugin import _engine, _native, _problem, _propagator
+from maxrpc_plugin._engines import _native
+from maxrpc_plugin._engines.kernel import native as usual_kernel
 
 
 def pytest_addoption(parser):
@@ -59,9 +60,13 @@ def kernel(request, monkeypatch):
     """Each build of the kernel that this processor can run, with and without vector lanes."""
     if "avx2" in request.param and not _native.has_avx2():
         pytest.skip("this processor has no AVX2")
-    native = import_module("maxrpc_plugin._native_avx2") if "avx2" in request.param else _native
-    for module in (_engine, _problem, _propagator):
-        monkeypatch.setattr(module, "native", native)
+    native = (
+        import_module("maxrpc_plugin._engines._native_avx2") if "avx2" in request.param else _native
+    )
+    import_module("maxrpc_plugin._search.parallel")  # It must not be imported with another kernel.
+    for name, module in list(sys.modules.items()):
+        if name.startswith("maxrpc_plugin.") and vars(module).get("native") is usual_kernel:
+            monkeypatch.setattr(module, "native", native)
     monkeypatch.setenv("MAXRPC_NO_LANES", "1" if "no lanes" in request.param else "")
     return native
 

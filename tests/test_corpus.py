@@ -1,19 +1,17 @@
 """The public instances of `--corpus DIR`. With `--thorough`, nothing is sampled."""
 
 import math
-import subprocess
 import zlib
 from functools import cache
 
 import pytest
 import semantics
 from checker import check_all
+from xcsp3 import filter_instance, output_of, solution_checker
+
+from maxrpc_plugin._basics import Deadline, Options
 from maxrpc_plugin.adapters.xcsp3 import builtin, external
 from maxrpc_plugin.adapters.xcsp3.reader import load, read
-from maxrpc_plugin.adapters.xcsp3.writer import filtered_text
-
-from maxrpc_plugin import filter_domains
-from maxrpc_plugin._options import Deadline, Options
 
 # The table has ACE 2.6's "sat" for this one, but XCSP3's SolutionChecker rejects ACE's solution,
 # and CP-SAT proves that there is none.
@@ -41,23 +39,23 @@ def sampled(row, thorough, one_in):
 @pytest.mark.parametrize("level", ["ac", "maxrpc"])
 def test_closures(row, level):
     model = model_of(row["path"])
-    result = filter_domains(model.network, level)
+    result = filter_instance(model, level)
     assert (result.values_before, result.complete) == (int(row["values"]), True)
     if row["bound"] == "exact":
         assert result.values_after == int(row[level])
     assert result.values_after <= int(row[level])
     if level == "maxrpc":
         assert result.removed or row["ace_prunes"] != "yes" or not is_mixed(row)
-        output = filtered_text(model, result)
+        output = output_of(model, result)
         again = read(output, "output")
-        assert filtered_text(again, filter_domains(again.network)) == output
+        assert output_of(again, filter_instance(again)) == output
 
 
 @pytest.mark.rows(where=lambda row: row["smaxrpc"] and row["bound"] == "exact")
 def test_singleton_closures(row, thorough):
     if int(row["values"]) > 10_000:
         sampled(row, thorough, 4)
-    result = filter_domains(model_of(row["path"]).network, "smaxrpc")
+    result = filter_instance(model_of(row["path"]), "smaxrpc")
     assert result.values_after == int(row["smaxrpc"])
 
 
@@ -65,18 +63,11 @@ def test_singleton_closures(row, thorough):
 @pytest.mark.usefixtures("java")
 def test_answers(row, tmp_path):
     model = model_of(row["path"])
-    result = builtin.prepare(model, Options().for_search(), Deadline(60)).first().result()
+    result = builtin.prepare(model, Options().for_search(), Deadline(60)).first().answer()
     expected = CORRECTIONS.get(row["file"], row["answer"])
     assert result.status == {"solutions=0": "unsat"}.get(expected, expected)
     if result.solution is not None:
-        (tmp_path / "model.xml").write_text(model.text)
-        (tmp_path / "solution.xml").write_text(builtin.instantiation(result.solution))
-        java, _, jar = external.command("ace")
-        checker = [java, "-cp", jar, "org.xcsp.parser.callbacks.SolutionChecker"]
-        done = subprocess.run(
-            [*checker, "model.xml", "solution.xml"], cwd=tmp_path, capture_output=True, text=True
-        )
-        assert "OK" in done.stdout and "INVALID" not in done.stdout
+        assert solution_checker(model.text, [result.solution], tmp_path) == [True]
 
 
 @pytest.mark.rows(where=lambda row: is_confirmed(row) and is_mixed(row))
@@ -84,9 +75,9 @@ def test_answers(row, tmp_path):
 def test_ace_gives_the_same_answer_after_filtering(row, thorough):
     sampled(row, thorough, 8)
     model, (kind, _, number) = model_of(row["path"]), row["answer"].partition("=")
-    results = (filter_domains(model.network, v, time_limit=5) for v in ("maxrpc", "smaxrpc"))
+    results = (filter_instance(model, v, time_limit=5) for v in ("maxrpc", "smaxrpc"))
     goal = "count" if kind == "solutions" else "first"
-    for text in {filtered_text(model, result) for result in results}:
+    for text in {output_of(model, result) for result in results}:
         answer = external.run("ace", model, text, goal, math.inf, 0)
         if kind == "optimum":
             assert (answer.status, answer.objective) == ("optimal", int(number))
@@ -95,7 +86,7 @@ def test_ace_gives_the_same_answer_after_filtering(row, thorough):
 
 
 def test_explanations_replay(row, thorough):
-    result = filter_domains(model_of(row["path"]).network)
+    result = filter_instance(model_of(row["path"]))
     if not result.removed:
         assert result.values_after == result.values_before
     else:
@@ -112,9 +103,9 @@ def test_conflicts_are_unsatisfiable(row, thorough):
     if "composed-25" not in row["file"]:
         sampled(row, thorough, 3)
     model = model_of(row["path"])
-    conflict = filter_domains(model.network).conflict(60)
+    conflict = filter_instance(model).conflict(60)
     assert conflict.minimal
-    assert len(conflict.constraints) < len(model.network._constraints) / 4
+    assert len(conflict.constraints) < len(model.model.constraints) / 4
     lines = {source.origin for source in conflict.constraints}
     root = semantics.etree.fromstring(model.text.encode())
     for node in root.xpath("constraints/*[not(self::group)] | //args"):
@@ -123,5 +114,5 @@ def test_conflicts_are_unsatisfiable(row, thorough):
     for group in root.xpath("//group[not(args)]"):
         group.getparent().remove(group)
     text = semantics.etree.tostring(root, encoding="unicode")
-    assert len(read(text, "conflict").network._constraints) == len(lines)
+    assert len(read(text, "conflict").model.constraints) == len(lines)
     assert external.run("ace", model, text, "first", math.inf, 0).status == "unsat"

@@ -12,7 +12,7 @@ from importlib import import_module
 
 def main(words: Sequence[str] | None = None) -> int:
     """Runs a command, and returns its exit status."""
-    from maxrpc_plugin._errors import MaxRPCError
+    from maxrpc_plugin import MaxRPCError
 
     from ..terminal import notice
     from .arguments import parser

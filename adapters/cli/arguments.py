@@ -6,8 +6,14 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 
 from maxrpc_plugin import __version__
-from maxrpc_plugin import _options as known
-from maxrpc_plugin._options import Options
+from maxrpc_plugin._basics import (
+    ALGORITHMS,
+    DEFAULT_MEMORY_LIMIT,
+    FILTER_LEVELS,
+    HEURISTICS,
+    SEARCH_LEVELS,
+    Options,
+)
 
 from ..units import size
 
@@ -29,21 +35,19 @@ def parser() -> ArgumentParser:
         own.add_argument(
             "--memory-limit",
             type=size,
-            default=known.DEFAULT_MEMORY_LIMIT,
+            default=DEFAULT_MEMORY_LIMIT,
             metavar="SIZE",
             help="leave out relations beyond this, such as 500M (default: 1G)",
         )
         own.add_argument("--json", action="store_true", help="print one JSON object")
         return own
 
-    filtering = command(
-        "filter", "remove values that are in no solution", known.FILTER_LEVELS, "maxrpc"
-    )
+    filtering = command("filter", "remove values that are in no solution", FILTER_LEVELS, "maxrpc")
     filtering.add_argument("-o", "--output", metavar="OUT", help="write the filtered instance")
     filtering.add_argument("--report", metavar="OUT.html", help="write a page on what was removed")
     _add_engine(filtering)
 
-    solving = command("solve", "find, list or count solutions", known.SEARCH_LEVELS, "auto")
+    solving = command("solve", "find, list or count solutions", SEARCH_LEVELS, "auto")
     goals = solving.add_mutually_exclusive_group()
     for goal, purpose in (("all", "print every solution"), ("count", "count the solutions")):
         goals.add_argument(
@@ -69,7 +73,7 @@ def parser() -> ArgumentParser:
     explaining = command(
         "explain",
         "say why a value went, or which constraints conflict",
-        known.FILTER_LEVELS,
+        FILTER_LEVELS,
         "maxrpc",
     )
     explaining.add_argument("question", nargs="?", metavar="VAR=VALUE", help="the value to explain")
@@ -82,8 +86,8 @@ def parser() -> ArgumentParser:
 def _add_engine(command: ArgumentParser) -> None:
     group = command.add_argument_group("the paper's algorithms")
     group.add_argument("--engine", default="native", help="native, or python to count checks")
-    group.add_argument("--algorithm", metavar="NAME", help=_either(known.ALGORITHMS))
-    group.add_argument("--heuristic", metavar="NAME", help=_either(known.HEURISTICS))
+    group.add_argument("--algorithm", metavar="NAME", help=_either(ALGORITHMS))
+    group.add_argument("--heuristic", metavar="NAME", help=_either(HEURISTICS))
 
 
 def _either(names: tuple[str, ...]) -> str:

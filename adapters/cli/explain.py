@@ -7,11 +7,10 @@ import re
 from argparse import Namespace
 from typing import Any
 
-from maxrpc_plugin._errors import OptionError
-from maxrpc_plugin._explain.conflict import find_conflict
-from maxrpc_plugin._explain.explanation import Explanation
-from maxrpc_plugin._ranges import Ranges
-from maxrpc_plugin._source import Source
+from maxrpc_plugin import FilterResult
+from maxrpc_plugin._basics import OptionError
+from maxrpc_plugin._explain import Explanation, Timeline, find_conflict
+from maxrpc_plugin._model import Ranges, Source
 
 from ..terminal import ProgressBar
 from .filter import filter_file
@@ -25,17 +24,18 @@ def run(arguments: Namespace) -> int:
     )
     if arguments.question is not None and not (name and equals and word):
         raise OptionError(f"ask about a value as VAR=VALUE, not {arguments.question!r}")
-    instance, result = filter_file(arguments)
+    instance, found = filter_file(arguments)
+    result = FilterResult(found)
     answer: dict[str, Any] = {"status": result.status, "complete": result.complete}
     if name:
-        domain = instance.network._domains[instance.network._find(name)]
+        domain = instance.model.domains[instance.model.find(name)]
         is_number = isinstance(domain.values, Ranges) and re.fullmatch(r"[+-]?\d{1,99}", word)
         explanation = result.explain(name, int(word) if is_number else word, arguments.depth)
         text, answer["explanation"] = str(explanation), _as_json(explanation)
     elif result.status == "unsat":
         limit = _SECONDS_TO_SHRINK if arguments.time_limit is None else arguments.time_limit
         with ProgressBar() as progress:
-            conflict = find_conflict(result._timeline, limit, progress)
+            conflict = find_conflict(Timeline(found.run), limit, progress)
         text, answer["minimal"] = str(conflict), conflict.minimal
         answer["conflict"] = list(map(_named, conflict.constraints))
     else:

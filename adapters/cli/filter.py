@@ -7,11 +7,9 @@ import sys
 from argparse import Namespace
 from typing import Any, TextIO
 
-from maxrpc_plugin._errors import OptionError
-from maxrpc_plugin._filter import run_filter
-from maxrpc_plugin._options import Deadline
-from maxrpc_plugin._result import FilterResult
-from maxrpc_plugin._source import counted
+from maxrpc_plugin import FilterResult
+from maxrpc_plugin._basics import Deadline, OptionError, counted
+from maxrpc_plugin._filter import Findings, run_filter
 
 from ..terminal import ProgressBar
 from ..xcsp3.files import write_text
@@ -26,10 +24,11 @@ def run(arguments: Namespace) -> int:
     output, report = arguments.output, arguments.report
     if report and os.path.realpath(report) in map(os.path.realpath, (arguments.file, output or "")):
         raise OptionError(f"--report would overwrite {report}, which is an instance")
-    instance, result = filter_file(arguments)
+    instance, found = filter_file(arguments)
+    result = FilterResult(found)
     page = report and result.to_html(os.path.basename(instance.name))
     if output is not None:
-        write_text(output, filtered_text(instance, result))
+        write_text(output, filtered_text(instance, found))
     if report:
         write_text(report, page)
     stream = sys.stderr if "-" in (output, report) else sys.stdout
@@ -42,13 +41,13 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def filter_file(arguments: Namespace) -> tuple[Instance, FilterResult]:
+def filter_file(arguments: Namespace) -> tuple[Instance, Findings]:
     options = options_of(arguments).for_filtering()
     deadline = Deadline(options.time_limit)
     instance = load(arguments.file)
     with ProgressBar() as progress:
-        filtering = run_filter(instance.network, options, progress, deadline)
-    return instance, FilterResult(filtering, instance.seconds)
+        filtering = run_filter(instance.model, options, progress, deadline)
+    return instance, Findings(filtering, instance.seconds)
 
 
 def _as_json(result: FilterResult) -> dict[str, Any]:
@@ -72,7 +71,7 @@ def _print_summary(instance: Instance, result: FilterResult, stream: TextIO) -> 
         values = f"{before:,} before, {after:,} after: {before - after:,} removed"
         values += f" ({1 - after / before:.1%})" if before else ""
     rows = [
-        ("instance", f"{instance.name}, {counted(len(instance.network._names), 'variable')}"),
+        ("instance", f"{instance.name}, {counted(len(instance.model.names), 'variable')}"),
         (result.level, status),
         ("values", values),
         ("constraints", ", ".join(f"{n:,} {kind}" for kind, n in result.constraints.items())),

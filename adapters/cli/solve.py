@@ -8,12 +8,10 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-from maxrpc_plugin._errors import OptionError, UnsupportedError
-from maxrpc_plugin._filter import run_filter
-from maxrpc_plugin._options import Deadline, Options
-from maxrpc_plugin._result import FilterResult
-from maxrpc_plugin._solving import Solving
-from maxrpc_plugin._source import counted
+from maxrpc_plugin import FilterResult
+from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedError, counted
+from maxrpc_plugin._filter import Findings, run_filter
+from maxrpc_plugin._search import SearchRun
 
 from ..terminal import ProgressBar, notice
 from ..xcsp3.builtin import instantiation, prepare
@@ -68,7 +66,7 @@ def run(arguments: Namespace) -> int:
     options = options_of(arguments).for_search()
     deadline, output = Deadline(options.time_limit), _Output(arguments)
     instance, solver = load(arguments.file), arguments.solver
-    if instance.has_objective and output.goal != "first":
+    if instance.model.objective and output.goal != "first":
         raise OptionError(f"--{output.goal} needs an instance without an objective")
     with ProgressBar() as progress:
         if solver in ("auto", "maxrpc"):
@@ -88,13 +86,13 @@ def run(arguments: Namespace) -> int:
                 output.finish(answer)
                 return 0
         level = "maxrpc" if options.level == "auto" else options.level
-        filtering = run_filter(instance.network, replace(options, level=level), progress, deadline)
+        filtering = run_filter(instance.model, replace(options, level=level), progress, deadline)
     return _hand_over(
-        instance, FilterResult(filtering, instance.seconds), solver, options, deadline, output
+        instance, Findings(filtering, instance.seconds), solver, options, deadline, output
     )
 
 
-def _search(instance: Instance, solving: Solving, output: _Output) -> dict[str, Any]:
+def _search(instance: Instance, solving: SearchRun, output: _Output) -> dict[str, Any]:
     if output.goal == "all":
         for solution in solving.solutions():
             output.solution(solution)
@@ -104,13 +102,13 @@ def _search(instance: Instance, solving: Solving, output: _Output) -> dict[str, 
         solving.first()
     if output.goal != "first" and solving.pinned:
         notice(f"the count leaves out {counted(len(solving.pinned), 'variable')} in no constraint")
-    answer = dict(vars(solving.result(instance.seconds)), objective=None, solver="maxrpc")
+    answer = dict(solving.answer(instance.seconds)._asdict(), objective=None, solver="maxrpc")
     return {key: value for key, value in answer.items() if key != "checks" or value is not None}
 
 
 def _hand_over(
     instance: Instance,
-    filtered: FilterResult,
+    found: Findings,
     solver: str,
     options: Options,
     deadline: Deadline,
@@ -119,6 +117,7 @@ def _hand_over(
     from ..xcsp3 import external
     from ..xcsp3.writer import filtered_text
 
+    filtered = FilterResult(found)
     notice(filtered)
     started = time.perf_counter()
     if solver == "auto" and filtered.status == "unsat":
@@ -127,7 +126,7 @@ def _hand_over(
         solver = "ace" if solver == "auto" else solver
         if options.node_limit is not None or options.workers is not None:
             notice(f"--node-limit and --workers do not apply to {external.NAMES[solver]}")
-        text = filtered_text(instance, filtered)
+        text = filtered_text(instance, found)
         try:
             answer = external.run(
                 solver, instance, text, output.goal, deadline.left(), options.seed

@@ -14,7 +14,7 @@ import pycsp3
 from pycsp3.compiler import Compilation
 from pycsp3.tools.curser import OpOverrider
 
-from maxrpc_plugin._errors import MaxRPCError
+from maxrpc_plugin._basics import MaxRPCError
 
 from ..terminal import notice
 from ._settings import Settings

@@ -35,7 +35,7 @@ class _Loader:
         return getattr(self._loader, name)
 
     def exec_module(self, module: Any) -> None:
-        from maxrpc_plugin._errors import OptionError
+        from maxrpc_plugin._basics import OptionError
 
         from ..terminal import notice
         from ._settings import take_flags

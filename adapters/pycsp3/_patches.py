@@ -11,9 +11,9 @@ import pycsp3.compiler
 from lxml import etree
 from pycsp3.solvers.solver import process_options
 
-from maxrpc_plugin._filter import run_filter
-from maxrpc_plugin._result import FilterResult
-from maxrpc_plugin._source import listing
+from maxrpc_plugin import FilterResult
+from maxrpc_plugin._basics import listing
+from maxrpc_plugin._filter import Findings, run_filter
 
 from ..terminal import ProgressBar, notice
 from ..xcsp3.files import write_text
@@ -59,9 +59,10 @@ def _build_document(settings: Settings, original: Callable[[], Any]) -> Any:
             etree.tostring(root, pretty_print=True, encoding="unicode"), "the compiled model"
         )
         with ProgressBar() as progress:
-            filtering = run_filter(instance.network, settings.for_filtering(), progress)
-        result = FilterResult(filtering, instance.seconds)
-        if (text := block(instance, result)) and (
+            filtering = run_filter(instance.model, settings.for_filtering(), progress)
+        found = Findings(filtering, instance.seconds)
+        result = FilterResult(found)
+        if (text := block(instance, found)) and (
             constraints := root.find("constraints")
         ) is not None:
             constraints.append(

@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from maxrpc_plugin._errors import OptionError
-from maxrpc_plugin._options import DEFAULT_MEMORY_LIMIT, Options
+from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, OptionError, Options
 
 from ..units import size
 

@@ -14,8 +14,7 @@ from pycsp3.classes.entities import VarEntities
 from pycsp3.classes.main.variables import Variable
 from pycsp3.solvers.solver import Instantiation, SolverProcess
 
-from maxrpc_plugin._errors import OptionError, UnsupportedError
-from maxrpc_plugin._options import Deadline, Options
+from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedError
 
 from ..terminal import ProgressBar, notice
 from ..xcsp3.builtin import instantiation, prepare
@@ -74,13 +73,13 @@ class BuiltInSolver(SolverProcess):  # type: ignore[misc]
             solving = prepare(instance, options, deadline, progress)
             with closing(solving.solutions()) as found:
                 solutions = list(islice(found, wanted))
-        result = solving.result()
+        result = solving.answer()
         if not result.complete and len(solutions) != wanted:
             notice("the time limit cut the search short")
         if not solutions:
             return pycsp3.UNSAT if result.complete else pycsp3.UNKNOWN
         # As with ACE, a variable that is in no constraint takes any value.
-        free = {instance.network._names[x]: pycsp3.ANY for x in solving.pinned}
+        free = {instance.model.names[x]: pycsp3.ANY for x in solving.pinned}
         self._record([solution | free for solution in solutions])
         return pycsp3.SAT
 

@@ -4,47 +4,32 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Hashable, Sequence
+from functools import partial
 from typing import Any
 
-from maxrpc_plugin import _masks
-from maxrpc_plugin._domain import Domain
-from maxrpc_plugin._views.rules import PredicateRule
+from maxrpc_plugin._model import Predicate
 
 from ._arithmetic import is_arithmetic_class
 from ._host import Domains, FullCheck, OwnDomain, builtin_name, fresh_domains, index_by_variable
 
 
-class HostRule(PredicateRule):
-    """Shows the constraint each partial assignment, with forward checking, as the host would."""
+def custom_predicate(check: FullCheck, scope: tuple[int, ...]) -> Predicate:
+    # What a subclass inherits from the sums and products cannot be trusted to prune.
+    trusted = not _inherits_arithmetic(check.constraint)
+    return Predicate(scope, check, partial(_forward_check, check) if trusted else None)
 
-    def __init__(self, check: FullCheck) -> None:
-        super().__init__(check)
-        self._check = check
-        # What a subclass inherits from the sums and products cannot be trusted with that.
-        self.eager = not _inherits_arithmetic(check.constraint)
 
-    def narrow(self, domains: Sequence[Domain], masks: list[int]) -> bool:
-        if sum(1 for mask in masks if mask & (mask - 1)) <= 1:
-            return super().narrow(domains, masks)
-        check = self._check
-        current = {
-            name: OwnDomain(_masks.select(domain.listed, mask))
-            for name, domain, mask in zip(check.names, domains, masks)
-        }
-        assignments = {name: values[0] for name, values in current.items() if len(values) == 1}
-        if not assignments:
-            return False
-        try:
-            accepted = check.constraint(check.scope, check.domains | current, assignments, True)
-        except Exception:  # If it matters, it will raise again on a full assignment.
-            return False
-        for place, (domain, values) in enumerate(zip(domains, current.values())):
-            if not accepted:
-                masks[place] = 0
-            elif len(values) < masks[place].bit_count():
-                left = dict.fromkeys(map(id, values))
-                masks[place] &= _masks.from_flags(bytes(id(v) in left for v in domain.listed))
-        return False
+def _forward_check(check: FullCheck, columns: list[list[Any]]) -> list[list[Any]] | None:
+    """Shows the constraint a partial assignment, with forward checking, as the host would."""
+    current = dict(zip(check.names, map(OwnDomain, columns)))
+    assignments = {name: values[0] for name, values in current.items() if len(values) == 1}
+    if not assignments:
+        return None
+    try:
+        accepted = check.constraint(check.scope, check.domains | current, assignments, True)
+    except Exception:  # If it matters, it will raise again on a full assignment.
+        return None
+    return [list(values) if accepted else [] for values in current.values()]
 
 
 def _inherits_arithmetic(constraint: Any) -> bool:

@@ -10,11 +10,9 @@ from typing import Any
 
 import constraint as host
 
-from maxrpc_plugin import _masks
-from maxrpc_plugin._filter import run_filter
-from maxrpc_plugin._filtering import Filtering
-from maxrpc_plugin._options import DEFAULT_MEMORY_LIMIT, Options
-from maxrpc_plugin._result import FilterResult
+from maxrpc_plugin import FilterResult
+from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, Options
+from maxrpc_plugin._filter import FilterRun, Findings, run_filter
 
 from ._host import Domains, Posted, read_problem
 from ._reliable import reliable_constraints
@@ -45,19 +43,21 @@ def filter_problem(
     options = Options(level, engine, algorithm, heuristic, time_limit, memory_limit).for_filtering()
     started = time.perf_counter()
     domains, posted = read_problem(problem)
-    network = translate(domains, posted, preprocessed=False)
+    model = translate(domains, posted, preprocessed=False)
     seconds = time.perf_counter() - started
-    filtering = run_filter(network, options)
-    return ProblemResult(filtering, seconds, _pruned_copy(problem, domains, posted, filtering))
+    filtering = run_filter(model, options)
+    return ProblemResult(
+        Findings(filtering, seconds), _pruned_copy(problem, domains, posted, filtering)
+    )
 
 
-def kept_values(domains: Domains, filtering: Filtering) -> dict[Hashable, list[Any]]:
-    masks = map(filtering.work.mask, range(len(domains)))
-    return {name: _masks.select(own, mask) for (name, own), mask in zip(domains.items(), masks)}
+def kept_values(domains: Domains, filtering: FilterRun) -> dict[Hashable, list[Any]]:
+    left = map(filtering.work.positions, range(len(domains)))
+    return {name: [own[a] for a in places] for (name, own), places in zip(domains.items(), left)}
 
 
 def _pruned_copy(
-    problem: Any, domains: Domains, posted: Sequence[Posted], filtering: Filtering
+    problem: Any, domains: Domains, posted: Sequence[Posted], filtering: FilterRun
 ) -> Any:
     pruned = copy.copy(problem)
     if hasattr(pruned, "_str_constraints"):

@@ -7,11 +7,8 @@ from typing import Any
 
 import constraint as host
 
-from maxrpc_plugin._errors import OptionError
-from maxrpc_plugin._filter import run_filter
-from maxrpc_plugin._filtering import Filtering
-from maxrpc_plugin._options import DEFAULT_MEMORY_LIMIT, Options
-from maxrpc_plugin._propagator import start_propagator
+from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, OptionError, Options
+from maxrpc_plugin._filter import FilterRun, run_filter, start_propagator
 
 from ._arithmetic import is_arithmetic
 from ._filter import kept_values
@@ -76,9 +73,9 @@ class _Wrapper(host.Solver):  # type: ignore[misc]
 class _Hook(host.Constraint):  # type: ignore[misc]
     """A constraint on all variables. It comes last, so it sees what the others have accepted."""
 
-    def __init__(self, domains: Domains, filtering: Filtering, level: str) -> None:
+    def __init__(self, domains: Domains, filtering: FilterRun, level: str) -> None:
         self._propagator = start_propagator(filtering, level)
-        self._names, self._index = filtering.network._names, filtering.network._index
+        self._names, self._index = filtering.model.names, filtering.model.index
         # The solver hands back the very objects that it was given.
         self._places = [{id(value): a for a, value in enumerate(own)} for own in domains.values()]
         self._depth = 0

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import constraint as host
 
-from maxrpc_plugin._errors import ModelError
+from maxrpc_plugin._basics import ModelError
 
 Domains = Mapping[Hashable, Sequence[Any]]
 

@@ -40,7 +40,7 @@ class ReliableArithmetic(host.Constraint):  # type: ignore[misc]
             unshared(original), scope, fresh_domains({x: domains[x] for x in scope})
         )
         self._sum = weigh(original, scope, domains)
-        rows = self._sum.weights if self._sum else {}
+        rows = self._sum.rows if self._sum else {}
         self._weights = {x: dict(zip(domains[x], row)) for x, row in rows.items()}
         self._ends = {x: (min(row), max(row)) for x, row in rows.items()}
 

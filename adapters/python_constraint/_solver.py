@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import constraint as host
 
-from maxrpc_plugin._options import DEFAULT_MEMORY_LIMIT, Options
-from maxrpc_plugin._solve import all_solutions, require_answer
-from maxrpc_plugin._solving import Solving
+from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, Options
+from maxrpc_plugin._search import SearchRun
 
 from ._host import Posted
 from ._translate import translate
@@ -44,7 +43,7 @@ class MaxRPCSolver(host.Solver):  # type: ignore[misc]
         self._options = Options(*method, search, node_limit, seed, workers).for_search()
 
     def getSolution(self, domains: Any, constraints: Any, vconstraints: Any) -> Any:
-        return require_answer(self._prepare(domains, constraints).first().result()).solution
+        return self._prepare(domains, constraints).first().answer().require_complete().solution
 
     def getSolutions(self, domains: Any, constraints: Any, vconstraints: Any) -> list[Any]:
         return list(self.getSolutionIter(domains, constraints, vconstraints))
@@ -52,8 +51,10 @@ class MaxRPCSolver(host.Solver):  # type: ignore[misc]
     def getSolutionIter(
         self, domains: Any, constraints: Any, vconstraints: Any
     ) -> Iterator[dict[Hashable, Any]]:
-        return all_solutions(self._prepare(domains, constraints))
+        return self._prepare(domains, constraints).all_solutions()
 
-    def _prepare(self, domains: Any, constraints: Any) -> Solving:
+    def _prepare(self, domains: Any, constraints: Any) -> SearchRun:
         posted = [Posted(constraint, list(scope)) for constraint, scope in constraints]
-        return Solving(translate(domains, posted, preprocessed=True), self._options, self._executor)
+        return SearchRun(
+            translate(domains, posted, preprocessed=True), self._options, self._executor
+        )

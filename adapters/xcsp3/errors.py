@@ -1,6 +1,8 @@
 """How reading can go wrong."""
 
-from maxrpc_plugin._errors import MaxRPCError
+from __future__ import annotations
+
+from maxrpc_plugin._basics import MaxRPCError
 
 
 class FileError(MaxRPCError):

@@ -1,23 +1,16 @@
-"""XCSP3's functional notation, parsed into trees of tuples.
-
-An expression is an integer, `("var", index)`, or `(operator, operand, ...)`. Two more operators
-exist only inside: `("among", expression, Ranges)` and `("at", expression, Lookup)`.
-"""
+"""Parses XCSP3's functional notation."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
-from maxrpc_plugin._ranges import Ranges
+from maxrpc_plugin._model import FIRST_SYMBOL, Domain, Expression, among, not_among, operator_of
 
 from .document import MOST_NESTING
 from .errors import Malformed, Unsupported, excerpt
-from .variables import FIRST_SYMBOL, Variables
-
-Expression = int | tuple[Any, ...]
+from .variables import Variables
 
 _MANY = 2**62
 # The least and most operands of each operator.
@@ -31,13 +24,6 @@ ARITY = {
 }
 _TOKEN = re.compile(r"[(),]|[^\s(),]+")
 _INTEGER = re.compile(r"[+-]?\d+", re.A)
-
-
-@dataclass(frozen=True)
-class Lookup:
-    """Constants, indexed from zero. An index outside them gives the nearest one."""
-
-    values: tuple[int, ...]
 
 
 def atom(token: str, variables: Variables) -> Expression:
@@ -111,8 +97,7 @@ def _call(operator: str, *operands: Expression) -> Expression:
         if operator_of(members) != "set":
             raise Unsupported(f"{operator} is read only with set(...)")
         assert isinstance(members, tuple)
-        inside = among(_scalar(value), members[1:])
-        return inside if operator == "in" else ("not", inside)
+        return (among if operator == "in" else not_among)(_scalar(value), members[1:])
     if operator in ("lt", "le", "ge", "gt") and len(operands) > 2:
         raise Unsupported(f"{operator} has more than two operands")
     return operator, *map(_scalar, operands)
@@ -124,44 +109,14 @@ def _scalar(expression: Expression) -> Expression:
     return expression
 
 
-def operator_of(expression: Expression) -> str:
-    return expression[0] if isinstance(expression, tuple) else ""
-
-
-def among(value: Expression, members: Iterable[Expression]) -> Expression:
-    members = list(members)
-    constants = [member for member in members if isinstance(member, int)]
-    cases = [("eq", value, member) for member in members if not isinstance(member, int)]
-    if constants or not cases:
-        cases.append(("among", value, Ranges.of(constants)))  # type: ignore[arg-type]
-    return any_of(cases)
-
-
-def any_of(cases: Iterable[Expression]) -> Expression:
-    return _fold("or", list(cases), 0)
-
-
-def all_of(parts: Iterable[Expression]) -> Expression:
-    return _fold("and", list(parts), 1)
-
-
-def total(terms: Iterable[Expression]) -> Expression:
-    return _fold("add", list(terms), 0)
-
-
-def _fold(operator: str, operands: list[Expression], empty: int) -> Expression:
-    return empty if not operands else operands[0] if len(operands) == 1 else (operator, *operands)
-
-
-def normalised(expression: Expression) -> tuple[Expression, tuple[int, ...]]:
-    """The expression with its variables numbered 0, 1, ... as they occur, and those variables."""
-    slots: dict[int, int] = {}
-    return _renamed(expression, lambda x: slots.setdefault(x, len(slots))), tuple(slots)
-
-
-def _renamed(expression: Any, rename: Callable[[int], int]) -> Any:
-    if type(expression) is not tuple:
-        return expression
-    if expression[0] == "var":
-        return "var", rename(expression[1])
-    return tuple([_renamed(part, rename) for part in expression])
+def check_symbols(expression: Any, domains: Sequence[Domain], may_be_symbol: bool = False) -> None:
+    """Symbols can only be compared for equality."""
+    if isinstance(expression, tuple) and expression[0] != "var":
+        for operand in expression[1:]:
+            check_symbols(operand, domains, expression[0] in ("eq", "ne", "among"))
+    elif not may_be_symbol and (
+        domains[expression[1]].is_symbolic
+        if isinstance(expression, tuple)
+        else isinstance(expression, int) and expression >= FIRST_SYMBOL
+    ):
+        raise Unsupported("it does arithmetic on symbolic values")

@@ -14,7 +14,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Literal
 
-from maxrpc_plugin._errors import MaxRPCError
+from maxrpc_plugin._basics import MaxRPCError
 
 from .errors import excerpt
 from .reader import Instance
@@ -106,7 +106,7 @@ def _answer(instance: Instance, output: str, status: Any, goal: str, finished: b
     solutions = [_solution(instance, names, values) for _, names, values in found]
     cost = found and re.search(r"cost=['\"](-?\d+)", found[-1][0])
     count = re.search(r"^d FOUND SOLUTIONS\s+([\d,]+)", output, re.M)
-    is_final = status == "sat" and not instance.has_objective and (goal == "first" or finished)
+    is_final = status == "sat" and not instance.model.objective and (goal == "first" or finished)
     return Answer(
         status,
         solutions,
@@ -118,8 +118,8 @@ def _answer(instance: Instance, output: str, status: Any, goal: str, finished: b
 
 def _solution(instance: Instance, names: str, values: str) -> dict[Hashable, Any]:
     """A variable that the solver leaves open gets its first value."""
-    network, variables = instance.network, instance.variables
-    solution = {name: domain.values[0] for name, domain in zip(network._names, network._domains)}
+    model, variables = instance.model, instance.variables
+    solution = {name: domain.values[0] for name, domain in zip(model.names, model.domains)}
     cells = [
         c for word in names.split() for c in (variables.cells(word) if "[" in word else [word])
     ]

@@ -1,26 +1,26 @@
-"""Reads an instance into a network: the walk through blocks, groups and slides."""
+"""Reads an instance into a model: the walk through blocks, groups and slides."""
 
 from __future__ import annotations
 
 import re
 import time
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
-from maxrpc_plugin._network import Constraint, Network
-from maxrpc_plugin._views.formula import Formula
-from maxrpc_plugin._views.rules import Rule
+from maxrpc_plugin._model import Constraint, Intension, Model, Table, Unknown
 
 from .constraints import reader_for
 from .document import MOST_NESTING, Element, line_of, parse
 from .errors import FileError, Malformed, Unsupported, excerpt
 from .files import display_name, read_text
-from .node import Context, Node
+from .objective import read_objective
+from .parts import Context, Parts
 from .template import REMARKS, Template, XmlSource, label_of
 from .variables import Variables
 
 OWN_CLASS = "maxrpc"  # Marks the block of constraints that filtering has added.
-_ORDERLESS = ("allDifferent", "allEqual", "sum", "count", "minimum", "maximum", "clause")
+_ORDERLESS = ("allDifferent", "allEqual", "sum", "count", "nValues", "minimum", "maximum", "clause")
 
 # The arguments of one use of a template, as split at spaces, with their line and label.
 _Use = tuple[list[str], int, str]
@@ -30,10 +30,9 @@ _Use = tuple[list[str], int, str]
 class Instance:
     name: str
     text: str
-    network: Network
+    model: Model
     variables: Variables
     own_constraints: Sequence[Constraint]
-    has_objective: bool
     seconds: float
 
 
@@ -49,11 +48,8 @@ def read(text: str, name: str, started: float | None = None) -> Instance:
         reader.instance(root)
     except Malformed as error:
         raise FileError(name, error.line or reader.line, str(error)) from None
-    context, has_objective = reader.context, bool(root.findall("objectives/*"))
-    seconds = time.perf_counter() - started
-    return Instance(
-        name, text, context.network, context.variables, reader.own, has_objective, seconds
-    )
+    context, seconds = reader.context, time.perf_counter() - started
+    return Instance(name, text, context.model, context.variables, reader.own, seconds)
 
 
 class _Reader:
@@ -61,23 +57,22 @@ class _Reader:
         self.context = Context()
         self.line = 1
         self.own: list[Constraint] = []
-        self._constraints = self.context.network._constraints
+        self._constraints = self.context.model.constraints
         self._ordinary: dict[str, int] = {}
 
     def instance(self, root: Element) -> None:
         for element in root.iterfind("variables/*"):
             self.line = line_of(element)
             self.context.variables.declare(element)
-        domains, symbols = self.context.network._domains, self.context.variables.symbols
-        self._ordinary = {
-            name: x
-            for name, x in self.context.variables.index.items()
-            if not domains[x].is_vast and not (symbols and domains[x].keys is not domains[x].values)
-        }
+        model, index = self.context.model, self.context.variables.index
+        self._ordinary = {name: x for name, x in index.items() if not model.domains[x].is_symbolic}
         kind = root.get("type", "CSP")
         excuse = "" if kind in ("CSP", "COP") else f"constraints may be soft in a {excerpt(kind)}"
         for constraints in root.iterfind("constraints"):
             self._block(constraints, "", excuse, 0)
+        if objectives := root.findall("objectives/*"):
+            self.line = line_of(objectives[0])
+            model.objective = read_objective(self.context, objectives)
 
     def _block(self, block: Element, label: str, excuse: str, depth: int) -> None:
         if depth > MOST_NESTING:
@@ -118,19 +113,19 @@ class _Reader:
             if not lists or any(part.tag != "list" for part in lists):
                 raise Unsupported("it is not some lists and then one constraint")
             whole.children = lists
-            node = Node(self.context, whole, [])
-            circular = node.flag(None, "circular", False)
+            parts = Parts(self.context, whole, [])
+            circular = parts.flag(None, "circular", False)
             usual = str(rest[0].parameters if len(lists) == 1 else 1)
             tracks = [
                 (
-                    self.context.words(node.text(part)),
-                    node.integer(node.attribute(part, "offset", "1")),
-                    node.integer(node.attribute(part, "collect", usual)),
+                    self.context.words(parts.text(part)),
+                    parts.integer(parts.attribute(part, "offset", "1")),
+                    parts.integer(parts.attribute(part, "collect", usual)),
                 )
                 for part in lists
             ]
-            node.check_all_read()
-            self._refuse_holes(holes)
+            parts.check_all_read()
+            self.context.variables.refuse_holes(holes)
             windows = _windows(tracks, circular, rest[0].parameters)
         except Unsupported as reason:
             self._add(Template(slide), [], label, str(reason))
@@ -138,57 +133,66 @@ class _Reader:
             self._apply(rest[0], ((window, line, label) for window in windows), "")
 
     def _apply(self, template: Template, uses: Iterator[_Use], excuse: str) -> None:
-        """Uses that differ only in their variables share a rule, and only the first is read."""
-        ordinary, constraints = self._ordinary, self._constraints
-        can_share = not excuse and template.tag in ("intension", "extension") and not any(
-            _names_a_variable(part) for part in template.walk()
-        )  # fmt: skip
-        shared: dict[Hashable, tuple[Rule, int, int]] = {}
+        """Of the uses that differ only in their variables, only the first is read."""
+        ordinary, model = self._ordinary, self.context.model
+        can_share = (
+            not excuse
+            and template.tag in ("intension", "extension")
+            and not any(map(_names_a_variable, template.walk()))
+        )
+        # How to make the constraint from its scope, and where its variables are among the words.
+        shared: dict[Hashable, tuple[Callable[[tuple[int, ...]], Constraint], list[int]]] = {}
         for words, self.line, label in uses:
             slots: dict[int, int] = {}
             key = tuple(
                 [slots.setdefault(ordinary[w], len(slots)) if w in ordinary else w for w in words]
             )
             if key in shared:
-                rule, first, second = shared[key]
-                variables = tuple(slots)
-                view = Formula((variables[first], variables[second]), rule)
-                constraints.append(
-                    Constraint(XmlSource(template, words, label, self.line), (view,))
-                )
+                (make, places), variables = shared[key], tuple(slots)
+                source = XmlSource(template, words, label, self.line)
+                model.add(make(tuple([variables[place] for place in places])), source)
                 continue
-            views = self._add(template, words, label, excuse).views
-            if can_share and len(views) == 1 and isinstance(views[0], Formula):
-                plain = all(isinstance(word, int) or word.lstrip("+-").isdigit() for word in key)
-                if plain and len(scope := views[0].scope) == 2:
-                    shared[key] = views[0].rule, slots[scope[0]], slots[scope[1]]
+            first = self._add(template, words, label, excuse)
+            is_plain = all(isinstance(word, int) or word.lstrip("+-").isdigit() for word in key)
+            if can_share and is_plain and isinstance(first, Intension | Table):
+                shared[key] = _on_other_variables(first), [slots[x] for x in first.scope]
 
     def _add(self, template: Template, words: list[str], label: str, excuse: str) -> Constraint:
         holes = self.context.variables.holes_met
         words = self.context.words(" ".join(words)) if words else words
-        node, reader = Node(self.context, template, words), reader_for(template.tag)
-        source = XmlSource(template, words, label, self.line)
         try:
-            if excuse or reader is None:
-                raise Unsupported(excuse or f"<{excerpt(template.tag)}> has no binary view")
-            try:
-                reader(node)
-            except Malformed:
-                node.check_all_read(only_attributes=True)  # An unknown form has its own syntax.
-                self._refuse_holes(holes)
-                raise
-            node.check_all_read()
-            if template.tag not in _ORDERLESS or node.has("coeffs") or len(node.parts("list")) > 1:
-                self._refuse_holes(holes)
-            constraint = Constraint(source, node.views, node.whole)
+            if excuse:
+                raise Unsupported(excuse)
+            constraint = self._read(Parts(self.context, template, words), template.tag, holes)
         except Unsupported as reason:
-            constraint = Constraint(source, (), False, str(reason))
-        self._constraints.append(constraint)
+            constraint = Unknown(str(reason))
+        self.context.model.add(constraint, XmlSource(template, words, label, self.line))
         return constraint
 
-    def _refuse_holes(self, met_before: int) -> None:
-        if self.context.variables.holes_met > met_before:
-            raise Unsupported("a list of it has holes, so that positions are ambiguous")
+    def _read(self, parts: Parts, tag: str, holes_before: int) -> Constraint:
+        if (reader := reader_for(tag)) is None:
+            raise Unsupported(f"<{excerpt(tag)}> is not a constraint that is known")
+        try:
+            constraint = reader(parts)
+        except Malformed:
+            parts.check_all_read(only_attributes=True)  # An unknown form has its own syntax.
+            self.context.variables.refuse_holes(holes_before)
+            raise
+        parts.check_all_read()
+        if (
+            tag not in _ORDERLESS
+            or parts.has("coeffs")
+            or parts.has("index")
+            or len(parts.all("list")) > 1
+        ):
+            self.context.variables.refuse_holes(holes_before)
+        return constraint
+
+
+def _on_other_variables(c: Intension | Table) -> Callable[[tuple[int, ...]], Constraint]:
+    if isinstance(c, Intension):
+        return partial(Intension, c.formula)
+    return lambda scope: Table(scope, c.tuples, c.allowed)
 
 
 def _names_a_variable(part: Template) -> bool:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from maxrpc_plugin._source import Source
+from maxrpc_plugin._model import Source
 
 from .document import MOST_NESTING, Element, line_of
 from .errors import Malformed, excerpt

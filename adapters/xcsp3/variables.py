@@ -7,17 +7,13 @@ from collections.abc import Iterable, Sequence
 from itertools import product
 from math import prod
 
-from maxrpc_plugin._domain import Domain
-from maxrpc_plugin._errors import suggestion
-from maxrpc_plugin._network import Network
-from maxrpc_plugin._ranges import Ranges
+from maxrpc_plugin._basics import suggestion
+from maxrpc_plugin._model import FIRST_SYMBOL, Domain, Model, Ranges
 
 from .document import Element, line_of
 from .errors import Malformed, Unsupported, excerpt
 
 MOST_VARIABLES = 5_000_000
-# Integers are smaller than this in magnitude, and the codes of symbols start here.
-FIRST_SYMBOL = 2**61
 
 _RUN = re.compile(r"([+-]?\d{1,30})(?:\.\.([+-]?\d{1,30}))?", re.A)
 _NAME = re.compile(r"[^\s\[\](),%*+\-\d][^\s\[\](),%]*")
@@ -37,8 +33,8 @@ def parse_ranges(text: str) -> Ranges:
 
 
 class Variables:
-    def __init__(self, network: Network) -> None:
-        self._network = network
+    def __init__(self, model: Model) -> None:
+        self._model = model
         self.index: dict[str, int] = {}  # Those that constraints can be read on.
         self.symbols: dict[str, int] = {}
         self.opaque: dict[str, str] = {}  # The others, each with what it is.
@@ -116,8 +112,8 @@ class Variables:
             if is_huge:
                 self.opaque[name] = "a variable with values beyond 2^61"
             else:
-                self.index[name] = len(self._network._names)
-            self._network._declare(name, domain)
+                self.index[name] = len(self._model.names)
+            self._model.declare(name, domain)
 
     def _domain(self, element: Element, kind: str) -> Domain | str:
         text = element.text or ""
@@ -138,7 +134,7 @@ class Variables:
         values = parse_ranges(text)
         if values and values.runs[-1][1] - values.runs[0][0] >= 2**63 - 1:
             return "a variable with values beyond 2^61"
-        return self._network._domain(values)
+        return self._model.domain(values)
 
     def code(self, symbol: str) -> int:
         return self.symbols.setdefault(symbol, FIRST_SYMBOL + len(self.symbols))
@@ -150,6 +146,10 @@ class Variables:
             raise Unsupported(f"{name} is {self.opaque[name]}")
         hint = suggestion(name, self.index) if len(self.index) < 20_000 and len(name) < 80 else ""
         raise Malformed(f"variable {excerpt(name)} is not declared{hint}")
+
+    def refuse_holes(self, met_before: int) -> None:
+        if self.holes_met > met_before:
+            raise Unsupported("a list of it has holes, so that positions are ambiguous")
 
     def axes(self, token: str) -> tuple[str, list[range], list[bool]]:
         """For `x[2][]`: the array, the indices on each axis, and which axes were ranges."""

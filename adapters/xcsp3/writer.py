@@ -10,10 +10,9 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from typing import Any
 
-from maxrpc_plugin._filter import run_filter
-from maxrpc_plugin._options import Options
-from maxrpc_plugin._ranges import Ranges
-from maxrpc_plugin._result import FilterResult
+from maxrpc_plugin._basics import Options
+from maxrpc_plugin._filter import Findings, run_filter
+from maxrpc_plugin._model import Ranges
 
 from .document import find_markup
 from .reader import OWN_CLASS, Instance
@@ -22,15 +21,15 @@ _OPENING = f'<block class="{OWN_CLASS}" note="values removed by filtering">'
 _MOST_VALUES_IN_A_TABLE = 100_000  # Solvers list the ranges in a table.
 
 
-def block(instance: Instance, result: FilterResult) -> str:
+def block(instance: Instance, found: Findings) -> str:
     """The block to add, or nothing if there is nothing new to say."""
-    lines = "".join(f"\n      {line}" for line in _constraints(instance, result))
+    lines = "".join(f"\n      {line}" for line in _constraints(instance, found))
     return lines and f"{_OPENING}{lines}\n    </block>"
 
 
-def filtered_text(instance: Instance, result: FilterResult) -> str:
+def filtered_text(instance: Instance, found: Findings) -> str:
     """The input as it was, plus the block. A block from an earlier run is added to."""
-    text, new = instance.text, block(instance, result)
+    text, new = instance.text, block(instance, found)
     if not new:
         return text
     if instance.own_constraints and (opening := find_markup(text, re.escape(_OPENING[1:]))):
@@ -42,24 +41,24 @@ def filtered_text(instance: Instance, result: FilterResult) -> str:
     return text[:at] + (new.replace("\n", "\r\n") if "\r\n" in text else new) + text[at:]
 
 
-def _constraints(instance: Instance, result: FilterResult) -> Iterator[str]:
-    network = instance.network
+def _constraints(instance: Instance, found: Findings) -> Iterator[str]:
+    model = instance.model
     said = None
     if instance.own_constraints:
-        said = run_filter(network._with(instance.own_constraints), Options("ac"))
+        said = run_filter(model.with_constraints(instance.own_constraints), Options("ac"))
         if said.refuted:
             return
-    if result.status == "unsat":
+    if found.run.refuted:
         # An empty domain or table crashes the solvers; forbidding every value does not.
-        scopes = (x for c in network._constraints for view in c.views for x in view.scope)
-        x = min(scopes, key=lambda x: network._domains[x].size, default=0)
-        if network._domains and all(domain.size for domain in network._domains):
-            yield from _unary(str(network._names[x]), [], network._domains[x].values)
+        scopes = (x for view in found.run.views for x in view.scope)
+        x = min(scopes, key=lambda x: model.domains[x].size, default=0)
+        if model.domains and all(domain.size for domain in model.domains):
+            yield from _unary(str(model.names[x]), [], model.domains[x].values)
         return
-    for x in result._touched():
-        kept = result._kept(x)
+    for x in found.touched():
+        kept = found.kept(x)
         if said is None or len(kept) < said.work.size(x):
-            yield from _unary(str(network._names[x]), kept, result._lost(x))
+            yield from _unary(str(model.names[x]), kept, found.lost(x))
 
 
 def _unary(name: str, kept: Sequence[Any], lost: Sequence[Any]) -> Iterator[str]:

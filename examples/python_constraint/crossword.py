@@ -1,6 +1,7 @@
 """Fill a 3 x 3 crossword from a word list, with python-constraint."""
 
 from constraint import AllDifferentConstraint, Problem
+
 from maxrpc_plugin.adapters.python_constraint import MaxRPCSolver, filter_problem
 
 WORDS = """

@@ -5,11 +5,10 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from .._errors import ModelError
-from .._filtering import Filtering
-from .._options import Deadline, OutOfTime, Progress
-from .._source import Source, counted
-from .._views.base import Use
+from .._basics import Deadline, ModelError, OutOfTime, Progress, counted
+from .._filter.run import FilterRun
+from .._filter.views.base import Coverage
+from .._model import Source
 from .reasons import Reason, cite_constraint, supporting
 from .timeline import Timeline
 
@@ -54,18 +53,18 @@ def find_conflict(
         shrinker.keep_what_was_used(timeline)
         shrinker.shrink()
         minimal = True
-    constraints = run.network._constraints
+    constraints = run.model.constraints
     return Conflict(tuple(constraints[c].source for c in shrinker.kept), minimal, len(constraints))
 
 
 class _Shrinker:
     """`kept` is always a set of constraints that the filter has been seen to refute."""
 
-    def __init__(self, run: Filtering, deadline: Deadline, progress: Progress | None) -> None:
+    def __init__(self, run: FilterRun, deadline: Deadline, progress: Progress | None) -> None:
         self._run, self._deadline, self._progress = run, deadline, progress
         self._tables = dict(run.work.tables)
-        self._had_room = all(use is not Use.UNUSED for use in run.uses)
-        self.kept = list(range(len(run.network._constraints)))
+        self._had_room = all(use is not Coverage.UNUSED for use in run.coverage)
+        self.kept = list(range(len(run.model.constraints)))
 
     def keep_what_was_used(self, timeline: Timeline) -> None:
         """Follows the reasons back from the wipe-out, for a part of the time at most."""
@@ -73,7 +72,7 @@ class _Shrinker:
         if timeline.run.work.blamed is not None:
             cite_constraint(timeline, goal, timeline.run.work.blamed, goal.time)
         elif (wiped := timeline.wiped_out()) is not None:
-            goal.rest_on(wiped, timeline.frames[wiped].full, goal.time)
+            goal.rest_on(wiped, timeline.domains[wiped].full, goal.time)
         used = dict(goal.owners)
         with suppress(OutOfTime):
             for reason in supporting(timeline, goal, deadline=Deadline(self._deadline.left() / 2)):
@@ -97,10 +96,10 @@ class _Shrinker:
         self._deadline.check()
         if self._progress:
             self._progress(f"shrinking {counted(len(self.kept), 'constraint')}", None)
-        network, options = self._run.network, self._run.work.options
-        trial = Filtering(
-            network._with(network._constraints[c] for c in chosen), options, self._deadline
-        )
+        model, options = self._run.model, self._run.work.options
+        part = model.with_constraints(model.constraints[c] for c in chosen)
+        lowered = [self._run.lowered[c] for c in chosen]
+        trial = FilterRun(part, options, self._deadline, lowered=lowered)
         # Known tables are not charged again, which is harmless unless memory was short.
         if self._had_room:
             trial.work.tables = self._tables

@@ -7,11 +7,9 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
-from .. import _masks
-from .._errors import ModelError, OptionError, suggestion
-from .._history import Shrunk
-from .._ranges import Ranges
-from .._source import Source, counted, listing
+from .._basics import ModelError, OptionError, bitsets, counted, listing, suggestion
+from .._filter.history import Shrunk
+from .._model import Ranges, Source
 from .reasons import Reason, reason_for
 from .timeline import Timeline
 
@@ -59,9 +57,9 @@ class Explanation:
 def explain(timeline: Timeline, variable: Hashable, value: Any, depth: int) -> Explanation:
     if not isinstance(depth, int) or depth < 0:
         raise OptionError(f"the depth must be a whole number, 0 or more, not {depth!r}")
-    network = timeline.run.network
-    x = network._find(variable)
-    declared = network._domains[x]
+    model = timeline.run.model
+    x = model.find(variable)
+    declared = model.domains[x]
     place = declared.find(value)
     if place is None:
         hint = (
@@ -76,10 +74,10 @@ def explain(timeline: Timeline, variable: Hashable, value: Any, depth: int) -> E
 
 def _explain_one(timeline: Timeline, x: int, place: int) -> Explanation:
     """`place` is a position in the declared domain."""
-    run, frame = timeline.run, timeline.frames[x]
-    name, declared = run.network._names[x], run.network._domains[x]
+    run, domain = timeline.run, timeline.domains[x]
+    name, declared = run.model.names[x], run.model.domains[x]
     value = declared.values[place]
-    a = place if frame is declared else frame.find(value)
+    a = place if domain is declared else domain.find(value)
     time = timeline.time_of_cut(x, value) if a is None else timeline.time_of(x, a)
     if time is not None:
         return in_words(timeline, reason_for(timeline, time, a or 0), value)
@@ -97,19 +95,19 @@ def _explain_one(timeline: Timeline, x: int, place: int) -> Explanation:
 def refutation(timeline: Timeline) -> str:
     run = timeline.run
     if run.work.blamed is not None:
-        return f"{run.network._constraints[run.work.blamed].source} cannot hold"
-    return f"{run.network._names[timeline.wiped_out() or 0]} has no value left"
+        return f"{run.model.constraints[run.work.blamed].source} cannot hold"
+    return f"{run.model.names[timeline.wiped_out() or 0]} has no value left"
 
 
 def _with_history(
     timeline: Timeline, explanation: Explanation, depth: int, told: dict[tuple[int, int], None]
 ) -> Explanation:
     """Adds the explanations of the first few premises that have not been explained yet."""
-    network, because = timeline.run.network, []
+    model, because = timeline.run.model, []
     premises = (
-        (x, network._domains[x].find(value) or 0)
+        (x, model.domains[x].find(value) or 0)
         for name, values in explanation.premises.items()
-        for x in [network._index[name]]
+        for x in [model.index[name]]
         for value in values
     )
     chosen = list(islice((p for p in premises if p not in told), _MOST_TO_SHOW if depth else 0))
@@ -120,9 +118,9 @@ def _with_history(
 
 
 def in_words(timeline: Timeline, reason: Reason, value: Any) -> Explanation:
-    network, frames = timeline.run.network, timeline.frames
-    names, j = network._names, reason.neighbour
-    candidates = tuple((frames[j or 0].values[b], names[k]) for b, k in reason.candidates)
+    model, domains = timeline.run.model, timeline.domains
+    names, j = model.names, reason.neighbour
+    candidates = tuple((domains[j or 0].values[b], names[k]) for b, k in reason.candidates)
     subject = f"{names[reason.variable]}={value}"
     premises = {names[y]: gone for y in reason.cuts if (gone := _gone(timeline, reason, y))}
     if j is None:
@@ -138,23 +136,23 @@ def in_words(timeline: Timeline, reason: Reason, value: Any) -> Explanation:
         reason.kind,
         summary,
         reason.time,
-        tuple(network._constraints[owner].source for owner in sorted(reason.owners)),
+        tuple(model.constraints[owner].source for owner in sorted(reason.owners)),
         premises,
         None if j is None else names[j],
         candidates,
-        tuple(in_words(timeline, s, frames[s.variable].values[s.position]) for s in reason.steps),
+        tuple(in_words(timeline, s, domains[s.variable].values[s.position]) for s in reason.steps),
     )
 
 
 def _gone(timeline: Timeline, reason: Reason, y: int) -> Sequence[Any]:
     """The values of y whose removal the reason rests on."""
-    frame, declared = timeline.frames[y], timeline.run.network._domains[y]
+    domain, declared = timeline.domains[y], timeline.run.model.domains[y]
     positions = reason.premises.get(y, 0)
     if not declared.is_vast:
-        return _masks.select(frame.listed, positions) if positions else []
+        return bitsets.select(domain.listed, positions) if positions else []
     later = (timeline.events[t].step for t in timeline.times(y) if t >= reason.cuts[y])
-    then = next((step.before for step in later if isinstance(step, Shrunk)), frame)
-    return Ranges((declared.ranges - then.ranges).runs + frame.subset(positions).runs)
+    then = next((step.before for step in later if isinstance(step, Shrunk)), domain)
+    return Ranges((declared.ranges - then.ranges).runs + domain.subset(positions).runs)
 
 
 def _fates(neighbour: Hashable, candidates: Sequence[tuple[Any, Hashable]], some_went: bool) -> str:

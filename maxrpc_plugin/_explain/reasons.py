@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from .. import _masks
-from .._history import FAILED_PROBE, Propagated, Shrunk
-from .._options import Deadline
+from .._basics import Deadline, bitsets
+from .._engines.outcome import FAILED_PROBE
+from .._filter.history import Propagated, Shrunk
 from .timeline import ASSUMED, Link, Timeline
 
 
@@ -48,7 +48,7 @@ def reason_for(timeline: Timeline, time: int, a: int) -> Reason:
 def cite_constraint(timeline: Timeline, reason: Reason, owner: int, time: int) -> None:
     """The reason rests on a constraint, given all that its variables had lost by `time`."""
     reason.owners[owner] = None
-    views = timeline.run.network._constraints[owner].views
+    views = timeline.run.lowered[owner].views
     if reason.kind == "constraint" and all(len(view.scope) == 1 for view in views):
         return
     for y in {y: None for view in views for y in view.scope}:
@@ -58,10 +58,10 @@ def cite_constraint(timeline: Timeline, reason: Reason, owner: int, time: int) -
 def _no_support(timeline: Timeline, step: Propagated, reason: Reason, j: int) -> None:
     i, a, time = reason.variable, reason.position, reason.time
     of_i, of_j = timeline.neighbours(step, i), timeline.neighbours(step, j)
-    compatible = _cite_links(timeline, reason, of_i[j], a, j, timeline.frames[j].full)
+    compatible = _cite_links(timeline, reason, of_i[j], a, j, timeline.domains[j].full)
     dead = timeline.dead(j, time)
     reason.rest_on(j, compatible & dead, time)
-    candidates = _masks.positions(compatible & ~dead)
+    candidates = bitsets.positions(compatible & ~dead)
     thirds = {k: timeline.dead(k, time) for k in of_i if k in of_j} if candidates else {}
     for b in candidates:
         # Among the thirds with no witness left, take the one that needs least explaining.
@@ -71,7 +71,7 @@ def _no_support(timeline: Timeline, step: Propagated, reason: Reason, j: int) ->
             if not (witnesses := _common(timeline, of_i[k], a, of_j[k], b, k)) & ~gone
         ]
         k = min(refuting)[1]
-        left = _cite_links(timeline, reason, of_i[k], a, k, timeline.frames[k].full)
+        left = _cite_links(timeline, reason, of_i[k], a, k, timeline.domains[k].full)
         reason.rest_on(k, _cite_links(timeline, reason, of_j[k], b, k, left), time)
         reason.candidates.append((b, k))
 
@@ -111,7 +111,7 @@ def _failed_probe(timeline: Timeline, x: int, a: int, time: int) -> Reason:
     assert wiped is not None
     reason = Reason("probe", x, a, time, neighbour=wiped)
     goal = Reason("wipe-out", wiped, 0, len(branch.events))
-    goal.rest_on(wiped, timeline.frames[wiped].full, goal.time)
+    goal.rest_on(wiped, timeline.domains[wiped].full, goal.time)
     reason.steps = sorted(supporting(branch, goal, since=time), key=lambda step: step.time)
     for step in (goal, *reason.steps):
         reason.owners |= step.owners
@@ -136,7 +136,7 @@ def supporting(
                 event = timeline.events[time]
                 if time < since or event.cause == ASSUMED or time in seen_times:
                     continue
-                positions = _masks.positions(event.removed & new)
+                positions = bitsets.positions(event.removed & new)
                 if not isinstance(event.step, Propagated):  # One reason serves for all its values.
                     if not positions and not isinstance(event.step, Shrunk):
                         continue

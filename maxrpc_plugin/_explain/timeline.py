@@ -6,12 +6,12 @@ import copy
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .. import _masks
-from .._engine import propagate
-from .._filtering import Filtering
-from .._history import REMOVAL, Propagated, Pruned, Shrunk, Step
-from .._options import Options
-from .._relation import Edges, LazyRelation, Relation
+from .._basics import Options, bitsets
+from .._engines.outcome import REMOVAL
+from .._engines.propagation import propagate
+from .._engines.relation import Edges, LazyRelation, Relation
+from .._filter.history import Propagated, Pruned, Shrunk, Step
+from .._filter.run import FilterRun
 
 ASSUMED = -1  # The cause of what a probe takes for granted.
 
@@ -40,8 +40,8 @@ class Link(NamedTuple):
 
 
 class Timeline:
-    def __init__(self, run: Filtering) -> None:
-        self.run, self.frames = run, run.work.frames
+    def __init__(self, run: FilterRun) -> None:
+        self.run, self.domains = run, run.work.domains
         self.events: list[Event] = []
         self._times: dict[int, list[int]] = {}
         self._time_of_step: list[int] = []
@@ -81,7 +81,7 @@ class Timeline:
         return None
 
     def time_of_cut(self, x: int, value: int) -> int:
-        """When an integer that is not in the frame of x was cut from its range."""
+        """When an integer that is not in the domain of x was cut from its range."""
         steps = ((t, self.events[t].step) for t in self.times(x))
         return max(
             t for t, step in steps if isinstance(step, Shrunk) and value in step.before.values
@@ -90,10 +90,10 @@ class Timeline:
     def wiped_out(self) -> int | None:
         if self.events and not self._size(x := self.events[-1].variable):
             return x
-        return next((x for x, frame in enumerate(self.frames) if not frame.size), None)
+        return next((x for x, domain in enumerate(self.domains) if not domain.size), None)
 
     def _size(self, x: int) -> int:
-        return self.frames[x].size - self.dead(x, len(self.events)).bit_count()
+        return self.domains[x].size - self.dead(x, len(self.events)).bit_count()
 
     def neighbours(self, step: Propagated, x: int) -> dict[int, list[Link]]:
         if id(step.edges) not in self._indexes:
@@ -113,14 +113,14 @@ class Timeline:
         """The positions of y, at the far end of `link`, that go with `a` at its near end."""
         relation, transposed = link.relation, link.transposed
         if isinstance(relation, LazyRelation):
-            pairs = ((b, a) if transposed else (a, b) for b in range(self.frames[y].size))
-            return _masks.from_flags(bytes(relation.allows(*pair) for pair in pairs))
+            pairs = ((b, a) if transposed else (a, b) for b in range(self.domains[y].size))
+            return bitsets.from_flags(bytes(relation.allows(*pair) for pair in pairs))
         if relation.rows * relation.columns > 2**20:
             return relation.column(a) if transposed else relation.row(a)
         if (relation, transposed) not in self._rows:
             rows = relation.masks()
             self._rows[relation, transposed] = (
-                _masks.transposed(rows, relation.columns) if transposed else rows
+                bitsets.transposed(rows, relation.columns) if transposed else rows
             )
         return self._rows[relation, transposed][a]
 
@@ -131,9 +131,9 @@ class Timeline:
         branch = copy.copy(self)
         branch.events = self.events[:time]
         branch._times = {y: self.times(y, time) for y in self._times}
-        others = self.frames[x].full & ~self.dead(x, time) & ~(1 << a)
+        others = self.domains[x].full & ~self.dead(x, time) & ~(1 << a)
         branch._add(Event(x, others, 0, ASSUMED, step))
-        alive = {y: self.frames[y].full ^ dead for y, dead in branch._all_dead()}
+        alive = {y: self.domains[y].full ^ dead for y, dead in branch._all_dead()}
         sizes = [max(1, size) for size in self.run.work.sizes()]
         outcome = propagate(sizes, step.edges, alive, Options(), "maxrpc", float("inf"))
         branch._add_step(Propagated(outcome.trail, step.edges))

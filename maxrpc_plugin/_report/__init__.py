@@ -3,83 +3,89 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from html import escape
 from importlib.resources import files
 from itertools import islice
 from string import Template
+from typing import Any
 
+from .._basics import counted
 from .._explain.explanation import describe_values, refutation
-from .._filter import run_filter
-from .._result import FilterResult, SolveResult
-from .._source import counted
+from .._explain.timeline import Timeline
+from .._filter.findings import Findings
+from .._filter.run import run_filter
 from .graph import graph
 from .picture import picture
 
 _MOST_IGNORED, _MOST_ROWS_IN_A_NOTEBOOK = 200, 20
 
 
-def page(result: FilterResult, title: str) -> str:
-    run = result._run
+def page(found: Findings, title: str) -> str:
+    run, timeline = found.run, Timeline(found.run)
     options = replace(run.work.options, level="ac", algorithm=None, heuristic=None)
-    by_ac = result if result.level == "ac" else FilterResult(run_filter(run.network, options))
+    by_ac = found if found.level == "ac" else Findings(run_filter(run.model, options))
     tiles = [
-        _tile(f"{len(run.network._names):,}", "variables"),
-        _tile(f"{result.values_before:,}", "values before"),
+        _tile(f"{len(run.model.names):,}", "variables"),
+        _tile(f"{found.values_before:,}", "values before"),
         _tile(_removed(by_ac), "removed by AC alone", "ac"),
     ]
-    if by_ac is not result:
-        tiles.append(_tile(_removed(result), f"removed by {result.level}", "strong"))
-    tiles.append(_tile(f"{result.values_after:,}", "values left", "kept"))
-    verdict = f"There is no solution: {refutation(result._timeline)}." if run.refuted else ""
+    if by_ac is not found:
+        tiles.append(_tile(_removed(found), f"removed by {found.level}", "strong"))
+    tiles.append(_tile(f"{found.values_after:,}", "values left", "kept"))
+    verdict = f"There is no solution: {refutation(timeline)}." if run.refuted else ""
     assets = files(__name__)
     return Template(assets.joinpath("page.html").read_text("utf-8")).substitute(
         title=escape(title),
-        summary=escape(f"{result}. {verdict}"),
-        level=escape(result.level),
+        summary=escape(f"{found}. {verdict}"),
+        level=escape(found.level),
         tiles="".join(tiles),
         graph=graph(run),
-        ignored=_ignored(result),
+        ignored=_ignored(found),
         style=assets.joinpath("page.css").read_text("utf-8"),
         script=assets.joinpath("page.js").read_text("utf-8"),
         # With no "<" in it, no name can end the element that holds the data.
-        data=json.dumps(picture(result, by_ac), separators=(",", ":")).replace("<", "\\u003c"),
+        data=json.dumps(picture(timeline, Timeline(by_ac.run)), separators=(",", ":")).replace(
+            "<", "\\u003c"
+        ),
     )
 
 
-def fragment(result: FilterResult) -> str:
-    names, touched = result._run.network._names, result._touched()
+def fragment(found: Findings) -> str:
+    names, touched = found.model.names, found.touched()
     rows = [
-        (names[x], describe_values(result._kept(x)), describe_values(result._lost(x)))
-        for x in (() if result.status == "unsat" else touched[:_MOST_ROWS_IN_A_NOTEBOOK])
+        (names[x], describe_values(found.kept(x)), describe_values(found.lost(x)))
+        for x in (() if found.run.refuted else touched[:_MOST_ROWS_IN_A_NOTEBOOK])
     ]
     table = _table(("variable", "left", "removed"), rows, len(touched)) if rows else ""
-    ignored = _ignored(result) if result.ignored else ""
-    return f"<div><p>{escape(str(result))}</p>{table}{ignored}</div>"
+    ignored = _ignored(found) if found.ignored else ""
+    return f"<div><p>{escape(str(found))}</p>{table}{ignored}</div>"
 
 
-def solution_fragment(result: SolveResult) -> str:
-    counts = f"{counted(result.solutions, 'solution')}, {counted(result.nodes, 'node')}"
-    limit = "" if result.complete else ", stopped early by a limit"
-    solution = result.solution or {}
+def solution_fragment(
+    status: str, solution: Mapping[Hashable, Any] | None, solutions: int, nodes: int, complete: bool
+) -> str:
+    counts = f"{counted(solutions, 'solution')}, {counted(nodes, 'node')}"
+    limit = "" if complete else ", stopped early by a limit"
+    solution = solution or {}
     rows = list(islice(solution.items(), _MOST_ROWS_IN_A_NOTEBOOK))
     table = _table(("variable", "value"), rows, len(solution)) if rows else ""
-    return f"<div><p><b>{result.status}</b>: {counts}{limit}</p>{table}</div>"
+    return f"<div><p><b>{status}</b>: {counts}{limit}</p>{table}</div>"
 
 
-def _removed(result: FilterResult) -> str:
-    return "all" if result.status == "unsat" else f"{result.values_before - result.values_after:,}"
+def _removed(found: Findings) -> str:
+    return "all" if found.run.refuted else f"{found.values_before - found.values_after:,}"
 
 
 def _tile(figure: str, label: str, kind: str = "") -> str:
     return f'<div class="tile {kind}"><b>{figure}</b>{escape(label)}</div>'
 
 
-def _ignored(result: FilterResult) -> str:
-    if not result.ignored:
+def _ignored(found: Findings) -> str:
+    if not found.ignored:
         return "<p>None: every constraint was used.</p>"
-    return _table(("ignored", "because"), result.ignored[:_MOST_IGNORED], len(result.ignored))
+    return _table(("ignored", "because"), found.ignored[:_MOST_IGNORED], len(found.ignored))
 
 
 def _table(heads: Sequence[str], rows: Sequence[Iterable[object]], total: int) -> str:

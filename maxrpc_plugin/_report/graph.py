@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from html import escape
 
-from .._filtering import Filtering
+from .._filter.run import FilterRun
 
 _MOST_VARIABLES, _MOST_EDGES = 60, 400
 _RADIUS = 170
 
 
-def graph(run: Filtering) -> str:
-    names, work = run.network._names, run.work
+def graph(run: FilterRun) -> str:
+    names, work = run.model.names, run.work
     if len(names) > _MOST_VARIABLES:
         return f"<p>With {len(names):,} variables it is too large to read, and is left out.</p>"
     edges = {(min(x, y), max(x, y)): None for batch in run.edges for _, x, y, _ in batch}
@@ -24,7 +24,7 @@ def graph(run: Filtering) -> str:
         '<line x1="{}" y1="{}" x2="{}" y2="{}"/>'.format(*points[x], *points[y]) for x, y in edges
     ]
     for x, (name, angle, (left, top)) in enumerate(zip(names, angles, points)):
-        kind = "lost" if work.size(x) < run.network._domains[x].size else "whole"
+        kind = "lost" if work.size(x) < run.model.domains[x].size else "whole"
         # Labels point outwards, and are turned over on the left so that none is upside down.
         flip = left < 0
         turn = f"rotate({math.degrees(angle) + 180 * flip:.0f})"

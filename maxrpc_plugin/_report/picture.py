@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from .._basics import Deadline
 from .._explain.explanation import Explanation, explain
 from .._explain.timeline import Timeline
-from .._options import Deadline
-from .._ranges import Ranges
-from .._result import FilterResult
+from .._model import Ranges
 
 KEPT, BY_AC, BY_LEVEL = 0, 1, 2
 _MOST_ROWS, _MOST_CELLS_IN_A_ROW, _MOST_CELLS = 5000, 128, 100_000
@@ -18,14 +17,14 @@ _MOST_PREMISES = 8
 _SECONDS_FOR_REASONS = 10
 
 
-def picture(result: FilterResult, by_ac: FilterResult) -> dict[str, Any]:
+def picture(timeline: Timeline, by_ac: Timeline) -> dict[str, Any]:
     """Rows are [name, cells]. A cell is [label, state, reason], for one value or a run."""
-    network, timeline = result._run.network, result._timeline
+    model = timeline.run.model
     # If not all fit, the variables that lost values go first.
-    order = sorted(range(len(network._names)), key=lambda x: not timeline.times(x))
+    order = sorted(range(len(model.names)), key=lambda x: not timeline.times(x))
     cells_of, room = {}, _MOST_CELLS
     for x in order[:_MOST_ROWS]:
-        cells_of[x] = list(_cells(timeline, by_ac._timeline, x))
+        cells_of[x] = list(_cells(timeline, by_ac, x))
         room -= len(cells_of[x])
         if room < 0:
             break
@@ -38,12 +37,12 @@ def picture(result: FilterResult, by_ac: FilterResult) -> dict[str, Any]:
         for x, cells in rows.items():
             for cell, (_, state, value) in zip(cells, cells_of[x]):
                 if state == wanted and deadline.left():
-                    cell.append(_reason(explain(timeline, network._names[x], value, 0), texts))
+                    cell.append(_reason(explain(timeline, model.names[x], value, 0), texts))
     return {
-        "rows": [[str(network._names[x]), cells] for x, cells in rows.items()],
+        "rows": [[str(model.names[x]), cells] for x, cells in rows.items()],
         "constraints": list(texts),
         "omitted": len(order) - len(rows),
-        "refuted": result.status == "unsat",
+        "refuted": timeline.run.refuted,
     }
 
 
@@ -62,7 +61,7 @@ def _reason(explanation: Explanation, texts: dict[str, int]) -> list[Any]:
 
 def _cells(timeline: Timeline, by_ac: Timeline, x: int) -> Iterator[tuple[str, int, Any]]:
     """Each with a label, a state, and the first value that it stands for."""
-    declared = timeline.run.network._domains[x]
+    declared = timeline.run.model.domains[x]
     if isinstance(declared.values, Ranges) and declared.size > _MOST_CELLS_IN_A_ROW:
         kept, kept_by_ac = _left(timeline, x), _left(by_ac, x)
         lost = declared.values - kept
@@ -77,5 +76,5 @@ def _cells(timeline: Timeline, by_ac: Timeline, x: int) -> Iterator[tuple[str, i
 
 
 def _left(timeline: Timeline, x: int) -> Ranges:
-    frame, dead = timeline.frames[x], timeline.dead(x, len(timeline.events))
-    return frame.subset(frame.full ^ dead) if dead else frame.ranges
+    domain, dead = timeline.domains[x], timeline.dead(x, len(timeline.events))
+    return domain.subset(domain.full ^ dead) if dead else domain.ranges

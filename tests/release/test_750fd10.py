@@ -163,6 +163,7 @@ def test_propagator(network):
 
 def test_python_constraint():
     from constraint import AllDifferentConstraint, Problem
+
     from maxrpc_plugin.adapters.python_constraint import MaxRPCSolver, filter_problem, with_maxrpc
 
     problem = Problem()

@@ -1,136 +1,113 @@
-"""element, minimum, maximum, channel and circuit."""
+"""element, minimum, maximum and their indices, channel and circuit."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations, product
-from typing import Any
 
-from maxrpc_plugin._ranges import Ranges
+from maxrpc_plugin._model import (
+    Channel,
+    Circuit,
+    Condition,
+    Conjunction,
+    Constraint,
+    Element,
+    Expression,
+    Extremum,
+    ExtremumIndex,
+    Indexed,
+    OneHot,
+    any_of,
+)
 
 from ..errors import Unsupported
-from ..expression import Expression, Lookup, all_of, among, any_of
-from ..node import Node, satisfies
-from .comparison import differ
+from ..parts import Parts
+from ..template import Template
 
 
-def element(node: Node) -> None:
-    condition = ("eq", node.single("value")) if node.has("value") else node.condition()
-    if node.has("matrix"):
-        rows = node.matrix("matrix")
+def element(parts: Parts) -> Constraint:
+    has_value = parts.has("value")
+    condition = (
+        Condition("eq", parts.single("value", symbolic=True)) if has_value else parts.condition()
+    )
+    symbolic = condition.operator in ("eq", "ne", "among")
+    if parts.has("matrix"):
+        rows = parts.matrix("matrix", symbolic)
         items = [item for row in rows for item in row]
-        starts = node.start("matrix", "startRowIndex"), node.start("matrix", "startColIndex")
+        starts = parts.start("matrix", "startRowIndex"), parts.start("matrix", "startColIndex")
         axes = [range(s, s + length) for s, length in zip(starts, (len(rows), len(rows[0])))]
     else:
-        items = node.operands("list")
-        axes = [range(node.start("list"), node.start("list") + len(items))]
-        if not node.has("index"):
-            return node.require(any_of(satisfies(item, condition) for item in items))
-    indices = node.operands("index")
+        items, axis = _indexed(parts, "list", symbolic)
+        axes = [axis]
+        if not parts.has("index"):
+            return _member(parts, Element(items, axes, [], condition))
+    indices, rank = parts.operands("index"), parts.rank("index")
     if len(indices) != len(axes) or not items:
         raise Unsupported("it does not have one index for each axis")
-    # Taking the first or last such index only adds to the constraint.
-    node.whole &= node.attribute("index", "rank", "any") == "any"
-
-    constants = [item for item in items if isinstance(item, int)]
-    if len(constants) == len(items):
-        place: Expression = "sub", indices[0], axes[0].start
-        if len(axes) == 2:
-            place = "add", ("mul", place, len(axes[1])), ("sub", indices[1], axes[1].start)
-        inside = [("among", index, _span(axis)) for index, axis in zip(indices, axes)]
-        if condition[0] == "eq":
-            node.require(among(condition[1], constants))
-        picked = "at", place, Lookup(tuple(constants))
-        return node.require(all_of([*inside, satisfies(picked, condition)]))
-    cases = (
-        all_of([*(("eq", index, i) for index, i in zip(indices, cell)), satisfies(item, condition)])
-        for cell, item in zip(product(*axes), items)
-    )
-    return node.require(any_of(cases))
+    if rank != "any" and len(axes) > 1:
+        raise Unsupported("the cells of a matrix have no rank")
+    return Element(items, axes, indices, condition, rank)
 
 
-def minimum(node: Node) -> None:
-    _extreme(node, "min", "g", "l")
+def _member(parts: Parts, member: Element) -> Constraint:
+    """This is the one constraint that PyCSP3 reifies."""
+    if not (flag := parts.attribute(None, "reifiedBy", "")):
+        return member
+    found = any_of(map(member.condition.on, member.items))
+    return parts.context.model.intension(("eq", parts.operand(flag), found))
 
 
-def maximum(node: Node) -> None:
-    _extreme(node, "max", "l", "g")
+def minimum(parts: Parts) -> Constraint:
+    return _extremum(parts, "min")
 
 
-def _extreme(node: Node, name: str, toward_all: str, toward_some: str) -> None:
-    """A bound on a minimum from below is on all items, and one from above is on some item."""
-    items = node.operands("list")
-    if not items:
+def maximum(parts: Parts) -> Constraint:
+    return _extremum(parts, "max")
+
+
+def _extremum(parts: Parts, name: str) -> Constraint:
+    items = _not_empty(parts)
+    if not parts.has("index"):
+        return Extremum(name, items, parts.condition())
+    at_index = Condition("eq", parts.single("index"))
+    index = ExtremumIndex(name, items, at_index, parts.rank("index"), parts.start("list"))
+    if not parts.has("condition"):
+        return index
+    return Conjunction([index, Extremum(name, items, parts.condition())])
+
+
+def minimum_index(parts: Parts) -> Constraint:
+    return ExtremumIndex("min", _not_empty(parts), parts.condition(), parts.rank(None))
+
+
+def maximum_index(parts: Parts) -> Constraint:
+    return ExtremumIndex("max", _not_empty(parts), parts.condition(), parts.rank(None))
+
+
+def _not_empty(parts: Parts) -> list[Expression]:
+    if not (items := parts.operands("list")):
         raise Unsupported("its list is empty")
-    comparison, bound = condition = node.condition()
-    parts: list[Expression]
-    if comparison == "eq":
-        some = any_of(("eq", item, bound) for item in items)
-        parts = [*((toward_all + "e", item, bound) for item in items), some]
-    elif comparison[0] == toward_all:
-        parts = [(comparison, item, bound) for item in items]
-    elif comparison[0] == toward_some:
-        parts = [any_of((comparison, item, bound) for item in items)]
-    elif comparison == "in" and len(bound.runs) == 1:
-        near, far = bound.runs[0] if name == "min" else reversed(bound.runs[0])
-        some = any_of((toward_some + "e", item, far) for item in items)
-        parts = [*((toward_all + "e", item, near) for item in items), some]
-    else:
-        parts = [satisfies((name, *items), condition)]
-    node.require(all_of(parts))
+    return items
 
 
-def channel(node: Node) -> None:
-    lists: Sequence[Any] = node.parts("list") or ["list"]
-    xs, x_axis = _indexed(node, lists[0])
-    if node.has("value"):
-        value = node.single("value")
-        for i, x in zip(x_axis, xs):
-            node.require(("iff", ("eq", x, 1), ("eq", value, i)))
-        return node.require(("among", value, _span(x_axis)))
-    ys, y_axis = _indexed(node, lists[-1]) if len(lists) == 2 else (xs, x_axis)
-    if len(xs) > len(ys):
+def channel(parts: Parts) -> Constraint:
+    lists: Sequence[str | Template] = parts.all("list") or ["list"]
+    first = _indexed(parts, lists[0])
+    if parts.has("value"):
+        return OneHot(first, parts.single("value"))
+    second = _indexed(parts, lists[1]) if len(lists) == 2 else first
+    if len(first.items) > len(second.items):
         raise Unsupported("its first list is the longer")
-    both_ways = len(xs) == len(ys)
-    if not _point_into(node, xs, y_axis) or (both_ways and not _point_into(node, ys, x_axis)):
-        raise Unsupported("some of its values are not indices")
-    differ(node, xs)
-    if both_ways and ys is not xs:
-        differ(node, ys)
-    pieces = (
-        ("iff" if both_ways else "imp", ("eq", x, j), ("eq", y, i))
-        for (i, x), (j, y) in product(zip(x_axis, xs), zip(y_axis, ys))
-        if ys is not xs or i < j
-    )
-    return node.require_pieces(len(xs) * len(ys), pieces)
+    return Channel(first, second)
 
 
-def circuit(node: Node) -> None:
-    """Successors differ, and no two nodes make a circuit that leaves out one that must be in."""
-    successors, axis = _indexed(node, "list")
-    size = node.single("size") if node.has("size") else None
-    if not _point_into(node, successors, axis):
-        raise Unsupported("some of its values are not nodes")
-    node.whole = False
-    differ(node, successors)
-    never_idle = {i: None for i, x in zip(axis, successors) if i not in node.values(x)}
-    too_short = size is not None and 2 not in node.values(size)
-    pieces = (
-        ("or", ("ne", x, j), ("ne", y, i))
-        for (i, x), (j, y) in combinations(zip(axis, successors), 2)
-        if too_short or len(never_idle) > (i in never_idle) + (j in never_idle)
-    )
-    node.require_pieces(len(axis) ** 2 // 2, pieces)
+def circuit(parts: Parts) -> Constraint:
+    items, axis = _indexed(parts, "list")
+    # PyCSP3 states the first index on the constraint, and the specification on its list.
+    start = axis.start or parts.integer(parts.attribute(None, "startIndex", "0"))
+    size = parts.single("size") if parts.has("size") else None
+    return Circuit(Indexed(items, range(start, start + len(items))), size)
 
 
-def _indexed(node: Node, tag: Any) -> tuple[list[Expression], range]:
-    items, start = node.operands(tag), node.start(tag)
-    return items, range(start, start + len(items))
-
-
-def _span(axis: range) -> Ranges:
-    return Ranges([(axis.start, axis.stop - 1)])
-
-
-def _point_into(node: Node, items: Sequence[Expression], axis: range) -> bool:
-    return not any(node.values(item) - _span(axis) for item in items)
+def _indexed(parts: Parts, tag: str | Template, symbolic: bool = False) -> Indexed:
+    items, start = parts.operands(tag, symbolic), parts.start(tag)
+    return Indexed(items, range(start, start + len(items)))

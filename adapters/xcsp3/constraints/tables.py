@@ -1,0 +1,160 @@
+"""extension: ordinary, starred and hybrid tables."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from typing import Any
+
+from maxrpc_plugin._model import (
+    FIRST_SYMBOL,
+    STAR,
+    Condition,
+    Constraint,
+    Expression,
+    HybridTable,
+    Membership,
+    Ranges,
+    Table,
+    Tuples,
+    all_of,
+    operator_of,
+)
+
+from ..errors import Malformed, Unsupported, excerpt
+from ..parts import Parts
+from ..variables import parse_ranges
+
+_NOT_STRUCTURE = dict.fromkeys(map(ord, "0123456789+-* \t\r\n"))
+_DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
+_BETWEEN_TUPLES = re.compile(r"\)\s*\(")
+_SIGNS = {
+    "": "eq",
+    "=": "eq",
+    "≠": "ne",
+    "≤": "le",
+    "≥": "ge",
+    "﹤": "lt",
+    "﹥": "gt",
+    "<": "lt",
+    ">": "gt",
+}
+_COMPARED = re.compile(rf"([{''.join(_SIGNS)}]?)([+-]?\d+|c\d+)(?:([+-])(-?\d+|c\d+))?", re.A)
+
+
+def extension(parts: Parts) -> Constraint:
+    items = parts.operands("list", symbolic=True)
+    if not items or any(operator_of(item) not in ("", "var") for item in items):
+        raise Unsupported("its list is empty, or has expressions")
+    allowed = not parts.has("conflicts")
+    tag = "supports" if allowed else "conflicts"
+    text, memo = parts.text(tag), parts.context.memo
+    if (kind := parts.attribute(None, "type", "")) in ("hybrid-1", "hybrid-2", "hybrid", "smart"):
+        if (key := (HybridTable, text, len(items))) not in memo:
+            memo[key] = [_hybrid_row(parts, row, len(items)) for row in parts.tuples(tag)]
+        return HybridTable(parts.variables("list"), memo[key], allowed)
+    if kind:
+        raise Unsupported(f"the attribute type is {excerpt(kind)!r}")
+    if len(items) == 1:
+        members = _unary(parts, text)
+        return Membership(items[0], members if allowed else ~members)
+    if (text, len(items)) not in memo:
+        cells = _plain_cells(text, len(items)) if len(items) > 2 else None
+        content = _rows(parts, text, len(items)) if cells is None else cells
+        memo[text, len(items)] = Tuples(len(items), content, "*" in text)
+    return Table.on(items, memo[text, len(items)], allowed)
+
+
+def _unary(parts: Parts, text: str) -> Ranges:
+    text = re.sub(r"[()]", " ", text)
+    if "*" in text.split():
+        return ~Ranges()
+    if parts.context.variables.symbols and ".." not in text:
+        return Ranges.of(cell_value(parts, word) for word in text.split())
+    return parse_ranges(text) & Ranges([(-FIRST_SYMBOL, FIRST_SYMBOL - 1)])
+
+
+def cell_value(parts: Parts, word: str) -> int:
+    variables = parts.context.variables
+    if re.fullmatch(r"[+-]?\d+", word, re.A):
+        return parts.integer(word)
+    if word in variables.symbols or (variables.symbols and word.isidentifier()):
+        return variables.code(word)
+    if re.fullmatch(r"[\w+\-*]*|.*[\s()].*", word, re.A | re.S):
+        raise Malformed(f"{excerpt(word)!r} is not a value")
+    raise Unsupported(f"the table entry {excerpt(word)} is not a plain value")
+
+
+def _rows(parts: Parts, text: str, arity: int) -> list[tuple[Any, ...]]:
+    """Tables repeat the same few tuples, so each spelling is parsed once for the whole file."""
+    *spellings, rest = text.split(")")
+    if rest.strip():
+        raise Malformed(f"expected a tuple such as (1,2), not {excerpt(rest)!r}")
+    known: dict[str, tuple[Any, ...]] = parts.context.memo.setdefault(("tuples", arity), {})
+    try:
+        return [known[spelling] for spelling in spellings]
+    except KeyError:
+        cells: dict[str, Any] = parts.context.memo.setdefault("cells", {"*": STAR})
+    for spelling in spellings:
+        if spelling in known:
+            continue
+        before, _, inside = spelling.partition("(")
+        words = [word.strip() for word in inside.split(",")]
+        if before.strip():
+            raise Malformed(f"expected a tuple such as (1,2), not {excerpt(spelling)!r}")
+        for word in words:
+            if word not in cells:
+                cells[word] = cell_value(parts, word)
+        if len(words) != arity:
+            raise Malformed(f"the tuple ({excerpt(inside)}) should have {arity} values")
+        known[spelling] = tuple([cells[word] for word in words])
+    return [known[spelling] for spelling in spellings]
+
+
+def _plain_cells(text: str, arity: int) -> array[int] | None:
+    """The quick way, for a well-formed table of short integers and stars."""
+    text, shape = text.strip(), "(" + "," * (arity - 1) + ")"
+    structure = text.translate(_NOT_STRUCTURE)
+    if structure != shape * (len(structure) // len(shape)) or text[:1] + text[-1:] != "()":
+        return None
+    if "0" * 19 in text.translate(_DIGITS_TO_ZERO):
+        return None
+    flat = _BETWEEN_TUPLES.sub(",", text[1:-1]).replace("*", f" {STAR} ") + ","
+    cells, start = array("q"), 0
+    while start < len(flat):
+        end = flat.find(",", min(start + 2**20, len(flat) - 1))
+        try:
+            cells.extend(map(int, flat[start:end].split(",")))
+        except ValueError:
+            return None
+        start = end + 1
+    return cells
+
+
+def _hybrid_row(parts: Parts, row: list[str], arity: int) -> Expression:
+    if len(row) != arity:
+        raise Malformed(f"the tuple ({excerpt(','.join(row))}) should have {arity} values")
+    cells = ((("var", column), word) for column, word in enumerate(row) if word != "*")
+    return all_of(_hybrid_cell(parts, word, arity).on(column) for column, word in cells)
+
+
+def _hybrid_cell(parts: Parts, word: str, arity: int) -> Condition:
+    """Such as ≥3, 2..5, ∁{1,4} or ≠c0+1, where c0 is the value in the first column."""
+
+    def term(text: str) -> Expression:
+        if text[0] != "c":
+            return parts.integer(text)
+        if len(text) > 9 or int(text[1:]) >= arity:
+            raise Malformed(f"the table has no column {excerpt(text)}")
+        return "var", int(text[1:])
+
+    if compared := _COMPARED.fullmatch("".join(word.split())):
+        sign, left, joint, right = compared.groups()
+        operand = (
+            ("add" if joint == "+" else "sub", term(left), term(right)) if joint else term(left)
+        )
+        return Condition(_SIGNS[sign], operand)
+    members = parts.members(word.removeprefix("∁"))
+    if members is None:
+        raise Unsupported(f"the table entry {excerpt(word)} is not understood")
+    return Condition("among", ~members if word[0] == "∁" else members)

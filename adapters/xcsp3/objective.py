@@ -1,0 +1,41 @@
+"""<minimize> and <maximize>."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from maxrpc_plugin._model import OBJECTIVE_KINDS, Expression, Objective
+
+from .document import Element
+from .errors import Unsupported, excerpt
+from .parts import Context, Parts
+from .template import Template, XmlSource, label_of
+
+
+def read_objective(context: Context, elements: Sequence[Element]) -> Objective:
+    """`elements` are all that an instance has."""
+    template = Template(elements[0])
+    source = XmlSource(template, [], label_of(elements[0], ""), template.line)
+    try:
+        if len(elements) > 1:
+            raise Unsupported("there are several objectives")
+        if template.tag not in ("minimize", "maximize"):
+            raise Unsupported(f"<{excerpt(template.tag)}> is not known")
+        return Objective(*_terms(Parts(context, template, [])), template.tag == "maximize", source)
+    except Unsupported as reason:
+        return Objective("unknown", [], False, source, str(reason))
+
+
+def _terms(parts: Parts) -> tuple[str, list[Expression]]:
+    holes = parts.context.variables.holes_met
+    kind = parts.attribute(None, "type", "expression")
+    if kind == "expression":
+        kind, terms = "sum", [parts.operand(parts.text("function").strip())]
+    elif kind not in OBJECTIVE_KINDS:
+        raise Unsupported(f"the type {excerpt(kind)} is not known")
+    elif not (terms := parts.terms()):
+        raise Unsupported("its list is empty")
+    if parts.has("coeffs"):
+        parts.context.variables.refuse_holes(holes)
+    parts.check_all_read()
+    return kind, terms

@@ -1,0 +1,40 @@
+"""What every layer needs: errors, options, deadlines, bit sets and phrases."""
+
+from . import bitsets
+from .deadline import Deadline, OutOfTime, Progress
+from .errors import LimitReached, MaxRPCError, ModelError, OptionError, UnsupportedError
+from .lazy_numpy import Array, np
+from .options import (
+    ALGORITHMS,
+    DEFAULT_MEMORY_LIMIT,
+    FILTER_LEVELS,
+    HEURISTICS,
+    PLACES,
+    SEARCH_LEVELS,
+    Options,
+)
+from .phrases import counted, listing, suggestion
+
+__all__ = [
+    "ALGORITHMS",
+    "DEFAULT_MEMORY_LIMIT",
+    "FILTER_LEVELS",
+    "HEURISTICS",
+    "PLACES",
+    "SEARCH_LEVELS",
+    "Array",
+    "Deadline",
+    "LimitReached",
+    "MaxRPCError",
+    "ModelError",
+    "OptionError",
+    "Options",
+    "OutOfTime",
+    "Progress",
+    "UnsupportedError",
+    "bitsets",
+    "counted",
+    "listing",
+    "np",
+    "suggestion",
+]

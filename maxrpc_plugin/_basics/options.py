@@ -1,0 +1,117 @@
+"""The options of filtering and search, checked in one place."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+
+from .errors import OptionError
+
+FILTER_LEVELS = ("ac", "lmaxrpc", "maxrpc", "smaxrpc")
+SEARCH_LEVELS = (*FILTER_LEVELS, "auto")
+ENGINES = ("native", "python")
+SEARCHES = ("default", "plain")
+NATIVE_ALGORITHMS = ("maxrpc3", "maxrpc3rm")
+ALGORITHMS = (*NATIVE_ALGORITHMS, "maxrpc1", "maxrpc2", "maxrpcrm", "ac3rm")
+HEURISTICS = ("dom", "del_ratio", "wdeg", "dom/wdeg")
+PLACES = ("list", "case1", "case2", "case3", "case4")
+DEFAULT_MEMORY_LIMIT = 2**30
+
+
+@dataclass(frozen=True)
+class Options:
+    level: str | None = None
+    engine: str = "native"
+    algorithm: str | None = None
+    heuristic: str | None = None
+    time_limit: float | None = None
+    memory_limit: int = DEFAULT_MEMORY_LIMIT
+    search: str | None = None
+    node_limit: int | None = None
+    seed: int = 0
+    workers: int | None = None
+
+    def for_filtering(self) -> Options:
+        """These options with the defaults of filtering filled in, and checked."""
+        return replace(self, level=_given(self.level, "maxrpc"))._checked(FILTER_LEVELS)
+
+    def for_search(self) -> Options:
+        """These options with the defaults of search filled in, and checked."""
+        in_python = self.engine == "python"
+        level = _given(self.level, "maxrpc" if in_python or self.algorithm else "auto")
+        search = _given(self.search, "plain" if in_python else "default")
+        _choose("search", search, SEARCHES)
+        if in_python:
+            _choose("search", search, ["plain"], "the python engine")
+            _choose("number of workers", self.workers or 1, [1], "the python engine")
+        return replace(self, level=level, search=search)._checked(SEARCH_LEVELS)
+
+    def orders(self) -> dict[str, str]:
+        """The heuristic for each place that has one. A bare name is the paper's "+H"."""
+        if self.heuristic is None:
+            return {}
+        if "=" not in str(self.heuristic):
+            _choose("heuristic", self.heuristic, HEURISTICS)
+            return {"list": self.heuristic, "case1": self.heuristic}
+        if self.engine == "native":
+            _choose("heuristic", self.heuristic, HEURISTICS, "the native engine")
+        orders = {}
+        for part in self.heuristic.split(","):
+            place, _, name = map(str.strip, part.partition("="))
+            _choose("place for a heuristic", place, PLACES)
+            _choose("heuristic", name, HEURISTICS)
+            orders[place] = name
+        return orders
+
+    def _checked(self, levels: Sequence[str]) -> Options:
+        _choose("level", self.level, levels)
+        _choose("engine", self.engine, ENGINES)
+        if self.engine == "python":
+            _choose("level", self.level, FILTER_LEVELS[:3], "the python engine")
+        if self.algorithm is not None:
+            _choose("algorithm", self.algorithm, ALGORITHMS)
+            where = f"level {self.level} of the {self.engine} engine"
+            _choose("algorithm", self.algorithm, self._algorithms(), where)
+        for place in self.orders():
+            _choose("place for a heuristic", place, self._places(), self._method())
+        _at_least("time limit", self.time_limit, 0, Real)
+        _at_least("memory limit", self.memory_limit or 0, 1, Real)
+        _at_least("node limit", self.node_limit, 0, Integral)
+        _at_least("seed", self.seed, 0, Integral)
+        _at_least("number of workers", self.workers, 1, Integral)
+        return self
+
+    def _method(self) -> str:
+        return (
+            f"{self.algorithm} at level {self.level}" if self.algorithm else f"level {self.level}"
+        )
+
+    def _algorithms(self) -> Sequence[str]:
+        if self.engine == "native":
+            return () if self.level == "ac" else NATIVE_ALGORITHMS
+        if self.level == "ac":
+            return ("ac3rm",)
+        missing = ("ac3rm", "maxrpc1") if self.level == "lmaxrpc" else ("ac3rm",)
+        return [name for name in ALGORITHMS if name not in missing]
+
+    def _places(self) -> Sequence[str]:
+        return PLACES[: {"ac": 2, "lmaxrpc": 3}.get(self.level or "", 5)]
+
+
+def _given(value: str | None, default: str) -> str:
+    return default if value is None else value
+
+
+def _choose(what: str, value: object, choices: Sequence[object], where: str = "") -> None:
+    if any(value == choice for choice in choices):
+        return
+    complaint = f"{where} has no {what} {value!r}" if where else f"unknown {what} {value!r}"
+    remedy = "choose from " + ", ".join(map(str, choices)) if choices else "leave it out"
+    raise OptionError(f"{complaint}; {remedy}")
+
+
+def _at_least(what: str, value: float | None, least: int, kind: type) -> None:
+    if value is not None and not (isinstance(value, kind) and value >= least):
+        number = "a whole number" if kind is Integral else "a number"
+        raise OptionError(f"the {what} must be {number}, {least} or more, not {value!r}")

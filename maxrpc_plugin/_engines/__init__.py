@@ -1,0 +1,1 @@
+"""AC and maxRPC on relations and edges: the C++ kernel, and the paper's algorithms."""

@@ -1,0 +1,18 @@
+"""What an engine reports after filtering."""
+
+from __future__ import annotations
+
+import struct
+from typing import NamedTuple
+
+# The kernel's `Removal`: values, variable, word, cause, size left. A cause is the variable in which
+# the values had no support, or FAILED_PROBE.
+REMOVAL = struct.Struct("=Qiiii")
+FAILED_PROBE = -2
+
+
+class Outcome(NamedTuple):
+    complete: bool
+    changed: dict[int, int]
+    trail: bytes
+    work: int  # Constraint checks, for the Python engine.

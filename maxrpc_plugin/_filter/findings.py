@@ -1,0 +1,86 @@
+"""What a finished run has found, by variable index."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from .._basics import bitsets, counted
+from .._model import Ranges, Source
+from .run import FilterRun
+
+
+class Ignored(NamedTuple):
+    constraint: Source
+    reason: str
+
+
+class Findings:
+    def __init__(self, run: FilterRun, read_seconds: float = 0.0) -> None:
+        self.run, self.model = run, run.model
+        self.level = str(run.work.options.level)
+        self.complete = run.refuted or not (run.out_of_time or run.out_of_effort)
+        self.seconds = {"read": read_seconds, **run.seconds}
+
+    @cached_property
+    def values_before(self) -> int:
+        return sum(domain.size for domain in self.model.domains)
+
+    @cached_property
+    def values_after(self) -> int:
+        work = self.run.work
+        return 0 if self.run.refuted else sum(map(work.size, range(len(work.domains))))
+
+    @cached_property
+    def _strengths(self) -> list[tuple[str, str]]:
+        return self.run.strengths()
+
+    @cached_property
+    def constraints(self) -> dict[str, int]:
+        counts = Counter(strength for strength, _ in self._strengths)
+        return {strength: counts[strength] for strength in ("exact", "relaxed", "ignored")}
+
+    @cached_property
+    def ignored(self) -> list[Ignored]:
+        rows = zip(self.model.constraints, self._strengths)
+        return [Ignored(c.source, why) for c, (strength, why) in rows if strength == "ignored"]
+
+    def touched(self) -> list[int]:
+        work, declared = self.run.work, self.model.domains
+        return [x for x, d in enumerate(declared) if self.run.refuted or work.size(x) < d.size]
+
+    def kept(self, x: int) -> Sequence[Any]:
+        work = self.run.work
+        domain = work.domains[x]
+        if self.run.refuted:
+            return []
+        if x not in work.alive:
+            return domain.values
+        if domain.is_vast:
+            return domain.subset(work.alive[x])
+        return bitsets.select(domain.listed, work.alive[x])
+
+    def lost(self, x: int) -> Sequence[Any]:
+        declared = self.model.domains[x]
+        if self.run.refuted:
+            return declared.values
+        if declared.is_vast:
+            kept = self.kept(x)
+            return declared.ranges - (kept if isinstance(kept, Ranges) else Ranges.of(kept))
+        return bitsets.select(declared.listed, declared.full ^ self.run.work.mask(x))
+
+    def __str__(self) -> str:
+        before, gone = self.values_before, self.values_before - self.values_after
+        if self.run.refuted:
+            outcome = "proved the model unsatisfiable"
+        else:
+            outcome = (
+                f"removed {gone:,} of {counted(before, 'value')} ({gone / max(1, before):.1%})"
+            )
+        return (
+            f"{self.level} {outcome} in {sum(self.seconds.values()):.2f} s"
+            f"{'' if self.complete else ', stopped early by a limit'}; constraints: "
+            + ", ".join(f"{count:,} {strength}" for strength, count in self.constraints.items())
+        )

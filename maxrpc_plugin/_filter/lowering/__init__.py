@@ -1,0 +1,101 @@
+"""From each kind of constraint to its views. docs/constraints.md lists them."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..._basics import Deadline
+from ..._model import (
+    AllDifferent,
+    AllDifferentLists,
+    AllEqual,
+    BinPacking,
+    Cardinality,
+    Channel,
+    Circuit,
+    Conjunction,
+    Constraint,
+    Count,
+    Cumulative,
+    Element,
+    Extremum,
+    ExtremumIndex,
+    HybridTable,
+    Instantiation,
+    Intension,
+    Lex,
+    Matrix,
+    Membership,
+    Model,
+    NoOverlap,
+    NValues,
+    Precedence,
+    Predicate,
+    Regular,
+    Table,
+    Unknown,
+    WeightedSum,
+)
+from . import comparison, connection, counting, generic, language, packing
+from .builder import Lowered, ViewBuilder
+from .expressions import NoView
+
+
+def lower(model: Model, deadline: Deadline) -> list[Lowered]:
+    """The views of each constraint. Those that there is no time for have none."""
+    builder, lowered = ViewBuilder(model.domains), list[Lowered]()
+    for constraint in model.constraints:
+        if not len(lowered) % 64 and not deadline.left():
+            break
+        builder.views, builder.whole = [], True
+        try:
+            _lower(builder, constraint)
+            lowered.append(Lowered(builder.views, builder.whole))
+        except NoView as reason:
+            lowered.append(Lowered((), False, str(reason)))
+    late = Lowered((), False, "the time or effort ran out first")
+    return lowered + [late] * (len(model.constraints) - len(lowered))
+
+
+def _lower(builder: ViewBuilder, constraint: Constraint) -> None:
+    _LOWERINGS.get(type(constraint), ViewBuilder.require_definition)(builder, constraint)
+
+
+def _conjunction(builder: ViewBuilder, c: Conjunction) -> None:
+    for part in c.parts:
+        _lower(builder, part)
+
+
+def _unknown(_: ViewBuilder, c: Unknown) -> None:
+    raise NoView(c.reason)
+
+
+# A kind that is not here has the views of its definition.
+_LOWERINGS: dict[type, Callable[[ViewBuilder, Any], None]] = {
+    Conjunction: _conjunction,
+    Unknown: _unknown,
+    Intension: generic.intension,
+    Membership: generic.membership,
+    Instantiation: generic.instantiation,
+    Table: generic.table,
+    HybridTable: generic.hybrid_table,
+    Matrix: generic.matrix,
+    Predicate: generic.predicate,
+    WeightedSum: counting.weighted_sum,
+    Count: counting.count,
+    NValues: counting.n_values,
+    Cardinality: counting.cardinality,
+    AllDifferent: comparison.all_different,
+    AllDifferentLists: comparison.all_different_lists,
+    AllEqual: comparison.all_equal,
+    Lex: comparison.lex,
+    Regular: language.regular,
+    Precedence: language.precedence,
+    Element: connection.element,
+    Extremum: connection.extremum,
+    ExtremumIndex: connection.extremum_index,
+    Channel: connection.channel,
+    Circuit: connection.circuit,
+    NoOverlap: packing.no_overlap,
+    Cumulative: packing.cumulative,
+    BinPacking: packing.bin_packing,
+}

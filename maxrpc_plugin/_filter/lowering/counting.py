@@ -1,0 +1,47 @@
+"""The views of sums and counts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..._model import Cardinality, Count, Domain, NValues, WeightedSum
+from ..tabulators import PredicateTabulator
+from ..views.linear import Linear, Term
+from ..views.tabulated import Tabulated
+from .builder import ViewBuilder
+
+
+@dataclass(frozen=True)
+class _Row:
+    """The weights of a variable's values. Equal rows share the relations derived from them."""
+
+    weights: tuple[int, ...]
+
+    def __call__(self, domains: Sequence[Domain]) -> tuple[int, ...]:
+        return self.weights
+
+
+def weighted_sum(builder: ViewBuilder, c: WeightedSum) -> None:
+    rows, low, high, exact = c.weights
+    terms = [Term((x,), _Row(tuple(row))) for x, row in zip(c.scope, rows.values())]
+    tabulator = PredicateTabulator(c.function)
+    builder.views.append(Tabulated(c.scope, tabulator, [Linear(terms, low, high)], exact))
+
+
+def count(builder: ViewBuilder, c: Count) -> None:
+    if len(c.wanted) > 1:
+        builder.afford(len(c.items) * len(c.wanted) // 4)
+    builder.require_definition(c)
+
+
+def n_values(builder: ViewBuilder, c: NValues) -> None:
+    builder.afford(len(c.items) ** 2 // 2)
+    builder.require_definition(c)
+
+
+def cardinality(builder: ViewBuilder, c: Cardinality) -> None:
+    builder.afford(len(c.items) * len(c.wanted))
+    builder.require_definition(c)
+    # Solvers may also take variable values to be different.
+    builder.whole &= all(isinstance(value, int) for value in c.wanted)

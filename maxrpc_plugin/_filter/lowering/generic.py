@@ -1,0 +1,96 @@
+"""The views of expressions, tables and predicates."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..._model import (
+    HybridTable,
+    Instantiation,
+    Intension,
+    Matrix,
+    Membership,
+    Predicate,
+    Ranges,
+    Table,
+)
+from ..tabulators import MatrixTabulator, PredicateTabulator, TupleTabulator
+from ..views.base import View
+from ..views.membership import Contradiction, Restriction
+from ..views.table import Conflicts, Rows, Supports
+from ..views.tabulated import Tabulated
+from .builder import ViewBuilder
+
+
+def intension(builder: ViewBuilder, c: Intension) -> None:
+    scope, domains = c.scope, builder.domains
+    if not 1 <= len(scope) <= 2 or domains[scope[0]].is_vast or domains[scope[-1]].is_vast:
+        return builder.require(c.expression)
+    tabulator = builder.shared(c.formula, lambda: builder.expressions.tabulator(c.formula.shape)[0])
+    return builder.views.append(Tabulated(scope, tabulator))
+
+
+def membership(builder: ViewBuilder, c: Membership) -> None:
+    match c.item:
+        case ("var", x):
+            builder.views.append(Restriction(x, c.members))
+        case _:
+            builder.require_definition(c)
+
+
+def instantiation(builder: ViewBuilder, c: Instantiation) -> None:
+    for item, value in zip(c.items, c.wanted):
+        membership(builder, Membership(item, Ranges.of([value])))
+
+
+def table(builder: ViewBuilder, c: Table) -> None:
+    scope, tuples = c.scope, c.tuples
+    if not scope:
+        builder.views += [] if c.holds([]) else [Contradiction()]
+    elif len(scope) <= 2:
+        is_vast = builder.domains[scope[0]].is_vast or builder.domains[scope[-1]].is_vast
+        fallbacks = (
+            [_projected(builder, c)] if is_vast and c.allowed and _is_plain(builder, c) else ()
+        )
+        tabulator = builder.shared((tuples, c.allowed), lambda: TupleTabulator(tuples, c.allowed))
+        builder.views.append(Tabulated(scope, tabulator, fallbacks))
+    elif _is_plain(builder, c):
+        builder.views.append(_projected(builder, c))
+    else:
+        rows = builder.shared((set, tuples), lambda: set(tuples.rows()))
+        predicate(builder, Predicate(scope, lambda *row: (row in rows) == c.allowed))
+
+
+def _is_plain(builder: ViewBuilder, c: Table) -> bool:
+    """Whether it is all integers, with no value twice in a domain."""
+    domains = [builder.domains[x] for x in c.scope]
+    return c.tuples.are_integers and all(
+        isinstance(d.values, Ranges) or (d.is_integer and len(d.where) == d.size) for d in domains
+    )
+
+
+def _projected(builder: ViewBuilder, c: Table) -> View:
+    rows = builder.shared(c.tuples, lambda: Rows(c.tuples))
+    return Supports(c.scope, rows) if c.allowed else Conflicts(c.scope, rows)
+
+
+def hybrid_table(builder: ViewBuilder, c: HybridTable) -> None:
+    builder.afford(len(c.rows) * len(c.scope))
+    builder.require_definition(c)
+
+
+def matrix(builder: ViewBuilder, c: Matrix) -> None:
+    builder.views.append(Tabulated(c.scope, MatrixTabulator(c.allowed)))
+
+
+def predicate(builder: ViewBuilder, c: Predicate) -> None:
+    scope, function = c.variables(), c.function
+    places = tuple(map(scope.index, c.scope)) if len(scope) < len(c.scope) else ()
+
+    def spread(*row: Any) -> object:
+        return function(*[row[place] for place in places])
+
+    tabulator = builder.shared(
+        (id(function), places), lambda: PredicateTabulator(spread if places else function)
+    )
+    builder.views.append(Tabulated(scope, tabulator))

@@ -1,0 +1,45 @@
+"""The views of regular, mdd and precedence, as automata."""
+
+from __future__ import annotations
+
+from ..._model import Automaton, Precedence, Regular
+from ..tabulators import PredicateTabulator
+from ..views.automaton import Accepted, Transitions
+from ..views.tabulated import Tabulated
+from .builder import ViewBuilder
+from .expressions import NoView
+
+_MOST_PAIRS_TO_RUN = 1024
+
+
+def regular(builder: ViewBuilder, c: Regular) -> None:
+    scope, automaton = c.variables(), c.automaton
+    first, last = builder.domains[scope[0]], builder.domains[scope[-1]]
+    is_small = len(scope) <= 2 and first.size * last.size * len(c.scope) <= _MOST_PAIRS_TO_RUN
+    if is_small and not first.is_symbolic and not last.is_symbolic:
+        places = [scope.index(x) for x in c.scope]
+        tabulator = PredicateTabulator(lambda *row: automaton.accepts(row[p] for p in places))
+        builder.views.append(Tabulated(scope, tabulator))
+    else:
+        transitions = builder.shared(automaton, lambda: Transitions(automaton))
+        builder.views.append(Accepted(c.scope, transitions))
+
+
+def precedence(builder: ViewBuilder, c: Precedence) -> None:
+    """State i has seen the first i values of the chain."""
+    domains = {builder.values(("var", x)): None for x in c.scope}
+    builder.afford(sum(map(len, domains)))
+    if not c.is_stated and len(domains) > 1:
+        raise NoView("solvers disagree on its values when the domains differ")
+    alphabet = sorted({value for domain in domains for value in domain})
+    rank = {value: place for place, value in enumerate(c.chain)}
+    states = range(min(len(rank), len(c.scope)) + 1)
+    builder.afford(len(states) * len(alphabet) // 10)
+    transitions = [
+        (state, value, state + (rank.get(value) == state))
+        for state in states
+        for value in alphabet
+        if rank.get(value, 0) <= state
+    ]
+    automaton = Automaton(transitions, 0, [len(rank)] if c.covered else states)
+    regular(builder, Regular(c.scope, automaton))

@@ -1,0 +1,128 @@
+"""The state of one filtering run: domains, edges, budgets and history."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any, NoReturn
+
+from .._basics import Array, Deadline, Options, bitsets
+from .._engines.relation import Edges
+from .._model import Domain, Model, Ranges
+from .history import Pruned, Shrunk, Step
+
+EDGE_BYTES = 200
+_VALUE_BYTES = 64
+_MOST_VALUES_EVER_LISTED = 2**22
+
+
+class WipeOut(Exception):
+    """A domain is empty, or a constraint can never hold."""
+
+
+class OverBudget(Exception):
+    """A view is too large to build. The message completes "it is ignored because ..."."""
+
+
+class Workspace:
+    """Views read the domains here, and post what they find.
+
+    `domains` gives each variable's values their positions. While a vast range is still `unlisted`
+    its domain may be replaced by a smaller one, and the engines see a variable with one value and
+    no edges. Once it is listed the domain is fixed, and `alive` tells which positions are left.
+    """
+
+    def __init__(self, model: Model, options: Options, deadline: Deadline) -> None:
+        self.model = model
+        self.options = options
+        self.deadline = deadline
+        self.domains = list(model.domains)
+        self.unlisted = {x: None for x, domain in enumerate(self.domains) if domain.is_vast}
+        self.alive: dict[int, int] = {}
+        self.changed: dict[int, None] = {}
+        self.history: list[Step] = []
+        self.edges = Edges()
+        self.cache: dict[Hashable, Any] = {}
+        self.blamed: int | None = None  # The constraint that failed without emptying a domain.
+
+        self.bytes_left = options.memory_limit
+        # Calls of users' predicates: search rations them, and keeps what it has paid for.
+        self.calls_left: float = float("inf")
+        self.tables: dict[Hashable, Any] = {}
+        # The effort for views that are derived again and again, in nominal microseconds. It is
+        # counted and not timed, so that every run gives the same result.
+        self.effort_left: float = float("inf")
+        self.share = 0  # What one view may spend on one derivation.
+
+    def mask(self, x: int) -> int:
+        return self.alive.get(x, self.domains[x].full)
+
+    def size(self, x: int) -> int:
+        return self.alive[x].bit_count() if x in self.alive else self.domains[x].size
+
+    def positions(self, x: int) -> list[int]:
+        return bitsets.positions(self.mask(x))
+
+    def flags(self, x: int) -> Array:
+        return bitsets.to_array(self.mask(x), self.domains[x].size)
+
+    def bounds(self, x: int) -> tuple[int, int]:
+        values = self.domains[x].ranges
+        if x not in self.alive:
+            return values.runs[0][0], values.runs[-1][1]
+        return values[bitsets.lowest(self.alive[x])], values[self.alive[x].bit_length() - 1]
+
+    def sizes(self) -> list[int]:
+        """The sizes of the domains, as the engines see them."""
+        return [1 if x in self.unlisted else domain.size for x, domain in enumerate(self.domains)]
+
+    def keep(self, x: int, mask: int, owner: int) -> None:
+        """Removes the positions outside `mask`, which constraint `owner` rules out."""
+        if removed := self.mask(x) & ~mask:
+            self.history.append(Pruned(x, removed, owner))
+            self.update(x, self.mask(x) & mask)
+
+    def update(self, x: int, mask: int) -> None:
+        self.alive[x] = mask
+        self.changed[x] = None
+        if not mask:
+            raise WipeOut
+
+    def restrict(self, x: int, wanted: Ranges, owner: int) -> None:
+        """Removes the integers outside `wanted`, without listing a vast range."""
+        domain = self.domains[x]
+        if x not in self.unlisted:
+            return self.keep(x, domain.mask_of(wanted), owner)
+        kept = domain.ranges & wanted
+        if len(kept) == domain.size:
+            return None
+        self.history.append(Shrunk(x, domain, owner))
+        self.domains[x] = self.cache.setdefault(kept, Domain(kept))
+        self.changed[x] = None
+        if not self.domains[x].is_vast:
+            del self.unlisted[x]
+        if not kept:
+            raise WipeOut
+
+    def fail(self, owner: int) -> NoReturn:
+        self.blamed = owner
+        raise WipeOut
+
+    def list_values(self, x: int) -> None:
+        """Fixes the domain of x, so that it can have masks and edges."""
+        if x in self.unlisted:
+            size = self.domains[x].size
+            if size > _MOST_VALUES_EVER_LISTED:
+                raise OverBudget(f"{self.model.names[x]} has {size:,} values, too many to list")
+            self.charge(size * _VALUE_BYTES)
+            del self.unlisted[x]
+
+    def afford(self, size: int) -> None:
+        if size > self.bytes_left:
+            raise OverBudget(f"it needs {size / 2**20:,.0f} MiB, which is over the memory limit")
+
+    def charge(self, size: int) -> None:
+        self.afford(size)
+        self.bytes_left -= size
+
+    def spend(self, effort: float) -> None:
+        self.effort_left -= effort

@@ -1,0 +1,1 @@
+"""The kinds of constraint, grouped as in the XCSP3 specification."""

@@ -1,0 +1,148 @@
+"""Integer expressions, as trees of tuples.
+
+An expression is an integer, `("var", index)`, or `(operator, operand, ...)` with the operators of
+XCSP3. There are two more: `("among", expression, Ranges)` and `("at", expression, Lookup)`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+from .ranges import INFINITY, Ranges
+
+Expression = int | tuple[Any, ...]
+COMPARISONS = ("lt", "le", "ge", "gt", "eq", "ne")
+OPPOSITES = {"lt": "ge", "le": "gt", "ge": "lt", "gt": "le", "eq": "ne", "ne": "eq"}
+# The operators whose value is 0 or 1.
+LOGICAL = dict.fromkeys([*COMPARISONS, "among", "not", "and", "or", "xor", "iff", "imp"])
+
+
+class Lookup:
+    """Constants, indexed from zero. An index outside them gives the nearest one."""
+
+    __slots__ = ("values",)
+
+    def __init__(self, values: tuple[int, ...]) -> None:
+        self.values = values
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Lookup) and self.values == other.values
+
+    def __hash__(self) -> int:
+        return hash(self.values)
+
+
+class Condition(NamedTuple):
+    """A comparison with an expression, or "among" with some Ranges."""
+
+    operator: str
+    operand: Any
+
+    def on(self, value: Expression) -> Expression:
+        return self.operator, value, self.operand
+
+
+def operator_of(expression: Expression) -> str:
+    return expression[0] if isinstance(expression, tuple) else ""
+
+
+def span(axis: range) -> Ranges:
+    return Ranges([(axis.start, axis.stop - 1)])
+
+
+def among(value: Expression, members: Iterable[Expression]) -> Expression:
+    return any_of(_memberships(value, members, True))
+
+
+def not_among(value: Expression, members: Iterable[Expression]) -> Expression:
+    """Unlike the negation of `among`, it is false where `value` is undefined."""
+    return all_of(_memberships(value, members, False))
+
+
+def _memberships(
+    value: Expression, members: Iterable[Expression], inside: bool
+) -> list[Expression]:
+    members = list(members)
+    constants = Ranges.of(member for member in members if isinstance(member, int))
+    tests: list[Expression] = [
+        ("eq" if inside else "ne", value, member)
+        for member in members
+        if not isinstance(member, int)
+    ]
+    if constants or not tests:
+        tests.append(("among", value, constants if inside else ~constants))
+    return tests
+
+
+def any_of(cases: Iterable[Expression]) -> Expression:
+    return _fold("or", list(cases), 0)
+
+
+def all_of(parts: Iterable[Expression]) -> Expression:
+    return _fold("and", list(parts), 1)
+
+
+def total(terms: Iterable[Expression]) -> Expression:
+    return _fold("add", list(terms), 0)
+
+
+def _fold(operator: str, operands: list[Expression], empty: int) -> Expression:
+    return empty if not operands else operands[0] if len(operands) == 1 else (operator, *operands)
+
+
+def variables_in(parts: Iterable[Any]) -> Iterator[int]:
+    """Each occurrence in some expressions, which may lie in lists and conditions."""
+    for part in parts:
+        if isinstance(part, tuple) and part and part[0] == "var":
+            yield part[1]
+        elif isinstance(part, tuple | list):
+            yield from variables_in(part)
+
+
+def normalised(expression: Expression) -> tuple[Expression, tuple[int, ...]]:
+    """The expression with its variables numbered 0, 1, ... as they occur, and those variables."""
+    slots: dict[int, int] = {}
+    shape = substituted(expression, lambda x: ("var", slots.setdefault(x, len(slots))))
+    return shape, tuple(slots)
+
+
+def substituted(expression: Any, replacement: Callable[[int], Expression]) -> Any:
+    if type(expression) is not tuple:
+        return expression
+    if expression[0] == "var":
+        return replacement(expression[1])
+    return tuple([substituted(part, replacement) for part in expression])
+
+
+def flattened(operator: str, expression: Any) -> Iterator[Expression]:
+    """The operands of nested applications of `and` or `or`, with negations pushed in."""
+    dual = "or" if operator == "and" else "and"
+    match expression:
+        case (name, *operands) if name == operator:
+            for operand in operands:
+                yield from flattened(operator, operand)
+        case ("not", (name, *operands)) if name == dual:
+            for operand in operands:
+                yield from flattened(operator, ("not", operand))
+        case _:
+            yield expression
+
+
+def summands(expression: Any, factor: int) -> Iterator[tuple[int, Expression]]:
+    """The parts of a sum, each with its constant factor."""
+    match expression:
+        case ("add", *operands):
+            for operand in operands:
+                yield from summands(operand, factor)
+        case ("sub", left, right):
+            yield from summands(left, factor)
+            yield from summands(right, -factor)
+        case ("neg", operand):
+            yield from summands(operand, -factor)
+        case ("mul", int(scale), operand) | ("mul", operand, int(scale)) if (
+            abs(factor * scale) < INFINITY
+        ):
+            yield from summands(operand, factor * scale)
+        case _:
+            yield factor, expression

@@ -1,0 +1,114 @@
+"""Variables, constraints and an objective: what adapters build, and all other layers read."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import combinations
+from typing import Any
+
+from .._basics import ModelError, suggestion
+from .constraints.base import Conjunction, Constraint
+from .constraints.comparison import AllDifferent
+from .constraints.generic import Formula, Intension
+from .constraints.python import Predicate
+from .domain import Domain
+from .evaluation import Assignment
+from .expression import Expression, normalised, span, variables_in
+from .objective import Objective
+from .ranges import INFINITY, Ranges
+from .source import Source
+
+
+class Model:
+    """A variable is an index into `names` and `domains`."""
+
+    def __init__(self) -> None:
+        self.names: list[Hashable] = []
+        self.index: dict[Hashable, int] = {}
+        self.domains: list[Domain] = []
+        self.constraints: list[Constraint] = []
+        self.objective: Objective | None = None
+        self._shared_domains: dict[Hashable, Domain] = {}
+        self._formulas: dict[Expression, Formula] = {}
+
+    def domain(self, values: Iterable[Any]) -> Domain:
+        """The same values give the same domain."""
+        key: Hashable
+        if isinstance(values, range) and values.step == 1:
+            if max(-values.start, values.stop) > INFINITY - 1:
+                raise ModelError(f"{values} is too long: its ends must lie within 2**62 of zero")
+            values = span(values)
+        if isinstance(values, Ranges):
+            key = values
+        else:
+            values = tuple(values)
+            # Only these types have no equal values that a predicate could tell apart.
+            plain = all(type(value) is int or type(value) is str for value in values)
+            key = values if plain else (object, *map(id, values))
+        domain = self._shared_domains.get(key)
+        if domain is None:
+            domain = self._shared_domains[key] = Domain(values)
+        return domain
+
+    def declare(self, name: Hashable, domain: Domain) -> None:
+        if name in self.index:
+            raise ModelError(f"variable {name!r} is declared twice")
+        self.index[name] = len(self.names)
+        self.names.append(name)
+        self.domains.append(domain)
+
+    def find(self, name: Hashable) -> int:
+        if name not in self.index:
+            raise ModelError(f"there is no variable {name!r}{suggestion(name, self.names)}")
+        return self.index[name]
+
+    def add(self, constraint: Constraint, source: Source) -> None:
+        constraint.source = source
+        if isinstance(constraint, Conjunction):
+            for part in constraint.leaves():
+                part.source = source
+        self.constraints.append(constraint)
+
+    def intension(self, expression: Expression) -> Intension:
+        """Expressions that differ only in their variables share a formula."""
+        shape, scope = normalised(expression)
+        formula = self._formulas.get(shape)
+        if formula is None:
+            formula = self._formulas[shape] = Formula(shape)
+        return Intension(formula, scope)
+
+    def all_different(self, scope: Sequence[int]) -> Constraint:
+        """For variables with any values at all."""
+        if all(self.domains[x].is_hashable for x in scope):
+            return AllDifferent([("var", x) for x in scope])
+        return Conjunction([Predicate(pair, _differ) for pair in combinations(scope, 2)])
+
+    def with_constraints(self, constraints: Iterable[Constraint]) -> Model:
+        """A copy with other constraints. Later additions miss it."""
+        other = Model()
+        other.names, other.index = list(self.names), dict(self.index)
+        other.domains, other.constraints = list(self.domains), list(constraints)
+        other.objective = self.objective
+        return other
+
+    def constrained_variables(self) -> set[int]:
+        """Those in a constraint or in the objective."""
+        used = {x for constraint in self.constraints for x in constraint.variables()}
+        return used.union(variables_in(self.objective.terms if self.objective else ()))
+
+    def assignment(self, solution: Mapping[Hashable, Any]) -> Assignment:
+        """From each name's value, which must be in its domain."""
+        pairs = zip(self.domains, map(solution.__getitem__, self.names))
+        return [d.keys[d.values.index(value)] if d.is_symbolic else value for d, value in pairs]
+
+    def violated(self, values: Assignment) -> Constraint | None:
+        """The first constraint that a full assignment does not satisfy."""
+        return next((c for c in self.constraints if not c.holds(values)), None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Some shared domains are known by the identity of their values, which does not travel.
+        return {**vars(self), "_shared_domains": {}}
+
+
+def _differ(left: object, right: object) -> bool:
+    return not (left is right or left == right)

@@ -1,0 +1,142 @@
+"""What filtering and search return."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+from .._filter.findings import Findings, Ignored
+from .._model import Ranges
+
+if TYPE_CHECKING:
+    from .._explain.conflict import Conflict
+    from .._explain.explanation import Explanation
+    from .._explain.timeline import Timeline
+
+_MOST_IN_A_LIST = 2**16
+
+
+class _Removed(dict[Hashable, Sequence[Any]]):
+    def __missing__(self, name: Hashable) -> list[Any]:
+        return []
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FilterResult:
+    """The outcome of filtering. Get one from `filter_domains` or `filter_problem`."""
+
+    _findings: Findings
+
+    @property
+    def status(self) -> Literal["filtered", "unsat"]:
+        return "unsat" if self._findings.run.refuted else "filtered"
+
+    @property
+    def level(self) -> str:
+        return self._findings.level
+
+    @property
+    def complete(self) -> bool:
+        """False if a limit cut filtering short, so that more might have been removed."""
+        return self._findings.complete
+
+    @cached_property
+    def domains(self) -> dict[Hashable, Sequence[Any]]:
+        """The values left to each variable, in their order: lists, except for very long ranges."""
+        found = self._findings
+        return {name: _handy(found.kept(x)) for x, name in enumerate(found.model.names)}
+
+    @cached_property
+    def removed(self) -> dict[Hashable, Sequence[Any]]:
+        """The values that went, for each variable that lost any."""
+        found = self._findings
+        return _Removed({found.model.names[x]: _handy(found.lost(x)) for x in found.touched()})
+
+    @property
+    def values_before(self) -> int:
+        return self._findings.values_before
+
+    @property
+    def values_after(self) -> int:
+        return self._findings.values_after
+
+    @property
+    def constraints(self) -> dict[str, int]:
+        """How many constraints were `exact`, `relaxed` and `ignored`."""
+        return self._findings.constraints
+
+    @property
+    def ignored(self) -> list[Ignored]:
+        """Each constraint that was not used, with the reason."""
+        return self._findings.ignored
+
+    @property
+    def seconds(self) -> dict[str, float]:
+        return dict(self._findings.seconds)
+
+    @property
+    def checks(self) -> int | None:
+        """Constraint checks, which only the Python engine counts."""
+        run = self._findings.run
+        return run.checks if run.work.options.engine == "python" else None
+
+    def explain(self, variable: Hashable, value: Any, depth: int = 1) -> Explanation:
+        """Why a value went and, `depth` steps back, why the values behind that went."""
+        from .._explain.explanation import explain
+
+        return explain(self._timeline, variable, value, depth)
+
+    def conflict(self, time_limit: float | None = 10.0) -> Conflict:
+        """For status "unsat": a small set of constraints that the same filter still refutes."""
+        from .._explain.conflict import find_conflict
+
+        return find_conflict(self._timeline, time_limit)
+
+    def to_html(self, title: str = "FilterRun report") -> str:
+        """A self-contained page that shows what was removed, and why."""
+        from .._report import page
+
+        return page(self._findings, title)
+
+    def __str__(self) -> str:
+        return str(self._findings)
+
+    def __repr__(self) -> str:
+        return f"<FilterResult: {self}>"
+
+    def _repr_html_(self) -> str:
+        from .._report import fragment
+
+        return fragment(self._findings)
+
+    @cached_property
+    def _timeline(self) -> Timeline:
+        from .._explain.timeline import Timeline
+
+        return Timeline(self._findings.run)
+
+
+def _handy(values: Sequence[Any]) -> Sequence[Any]:
+    return values if isinstance(values, Ranges) and len(values) > _MOST_IN_A_LIST else list(values)
+
+
+@dataclass(frozen=True)
+class SolveResult:
+    """The outcome of `solve`. `complete` is false if a limit cut the search short."""
+
+    status: Literal["sat", "unsat", "optimal", "unknown"]
+    solution: dict[Hashable, Any] | None
+    solutions: int
+    nodes: int
+    complete: bool
+    seconds: dict[str, float] = field(repr=False)
+    checks: int | None = field(default=None, repr=False)
+
+    def _repr_html_(self) -> str:
+        from .._report import solution_fragment
+
+        return solution_fragment(
+            self.status, self.solution, self.solutions, self.nodes, self.complete
+        )

@@ -1,0 +1,53 @@
+"""`solve` and `iter_solutions`."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from .._basics import DEFAULT_MEMORY_LIMIT, Options
+from .._search.run import SearchRun
+from .network import Network, model_of
+from .results import SolveResult
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+def solve(
+    network: Network,
+    level: str | None = None,
+    *,
+    count: bool = False,
+    search: str | None = None,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    memory_limit: int = DEFAULT_MEMORY_LIMIT,
+    engine: str = "native",
+    algorithm: str | None = None,
+    heuristic: str | None = None,
+) -> SolveResult:
+    """Finds a solution or, with `count`, counts them all.
+
+    `level` is kept at every node, and is "auto" unless an engine or algorithm says otherwise.
+    `search` is "default" or the paper's "plain". With an `executor`, `workers` is how many
+    subproblems are out at a time.
+    """
+    method = level, engine, algorithm, heuristic, time_limit, memory_limit
+    options = Options(*method, search, node_limit, seed, workers)
+    search_run = SearchRun(model_of(network), options.for_search(), executor)
+    return SolveResult(*(search_run.count() if count else search_run.first()).answer())
+
+
+def iter_solutions(
+    network: Network, level: str | None = None, *, executor: Executor | None = None, **options: Any
+) -> Iterator[dict[Hashable, Any]]:
+    """Yields each solution once, searching only as they are taken. The options are `solve`'s.
+
+    Raises `LimitReached`, after the solutions found so far, if a limit cuts the search short.
+    """
+    checked = Options(level, **options).for_search()
+    return SearchRun(model_of(network), checked, executor).all_solutions()

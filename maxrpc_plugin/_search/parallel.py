@@ -1,0 +1,199 @@
+"""Splits a search into subproblems for an executor.
+
+A subproblem is a path of decisions. A task works through some paths for a fraction of a second, and
+returns what it found with the paths that are still open. So the load evens out by itself, a task
+that is run again after a worker's death gives the same kind of answer, and no work goes on for long
+once there is an answer.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from typing import Literal, NamedTuple
+
+import cloudpickle
+
+from .._basics import Deadline, bitsets
+from .._engines.kernel import native
+from .compiled import CompiledModel
+from .predicates import Positions
+from .sequential import NO_LIMIT, SequentialSearch
+
+Path = list[tuple[int, int, bool]]
+Goal = Literal["first", "count", "all"]
+_SLICE, _SLICE_WHILE_OTHERS_WAIT = 0.3, 0.02
+_MOST_ROWS_IN_A_REPORT = 10_000
+_MOST_WAYS = 256
+
+# Each worker thread keeps its search, and what that has learnt, from one task to the next.
+_kept = threading.local()
+
+
+class _Report(NamedTuple):
+    rows: list[Positions]
+    solutions: int
+    nodes: int
+    open_paths: list[Path]
+
+
+class ParallelSearch:
+    """Works like `SequentialSearch`."""
+
+    checks = 0
+
+    def __init__(
+        self,
+        compiled: CompiledModel,
+        deadline: Deadline,
+        node_limit: int,
+        progress: Callable[[int], None] | None,
+        executor: Executor | None,
+    ) -> None:
+        self._compiled, self._deadline, self._node_limit = compiled, deadline, node_limit
+        self._progress, self._executor = progress, executor
+        self._slots = (
+            compiled.options.workers
+            or getattr(executor, "_max_workers", None)
+            or os.cpu_count()
+            or 1
+        )
+        self.nodes = 0
+        self.exhausted = False
+
+    def rows(self, goal: Goal = "all") -> Iterator[Positions]:
+        for report in self._reports(goal):
+            yield from report.rows
+
+    def count(self) -> tuple[Positions | None, int]:
+        first, total = None, 0
+        for report in self._reports("count"):
+            first = first or next(iter(report.rows), None)
+            total += report.solutions
+        return first, total
+
+    def _reports(self, goal: Goal) -> Iterator[_Report]:
+        executor = self._executor or ThreadPoolExecutor(self._slots)
+        in_process = isinstance(executor, ThreadPoolExecutor)
+        payload = self._compiled if in_process else cloudpickle.dumps(self._compiled)
+        name = uuid.uuid4().hex
+        paths: list[Path] = [[]]
+        running: dict[Future[_Report], int] = {}  # With the nodes that each may use.
+        try:
+            while True:
+                while paths and len(running) < self._slots and self._deadline.left():
+                    unpromised = self._node_limit - self.nodes - sum(running.values())
+                    if unpromised <= 0:
+                        break
+                    nodes = -(-unpromised // (self._slots - len(running)))
+                    paths.sort(key=len)
+                    own = paths[:: self._slots]
+                    del paths[:: self._slots]
+                    others_wait = not paths and len(running) + 1 < self._slots and goal != "first"
+                    # The first task is not cut short: what it learns decides the top of the tree.
+                    seconds = _SLICE_WHILE_OTHERS_WAIT if others_wait and own[0] else _SLICE
+                    task = _Task(name, payload, own, goal, nodes, seconds, self._deadline.left())
+                    running[executor.submit(_explore, task)] = nodes
+                if not running or not self._deadline.left():
+                    self.exhausted = not paths and not running
+                    return
+                for future in wait(running, 0.1, FIRST_COMPLETED).done:
+                    del running[future]
+                    report = future.result()
+                    self.nodes += report.nodes
+                    paths += report.open_paths
+                    yield report
+                if self._progress:
+                    self._progress(self.nodes)
+        finally:
+            for future in running:
+                future.cancel()
+            if self._executor is None:
+                executor.shutdown(wait=False)
+
+
+class _Task(NamedTuple):
+    name: str  # Of the whole search.
+    payload: CompiledModel | bytes
+    paths: list[Path]
+    goal: Goal
+    nodes: int
+    seconds: float
+    time_limit: float
+
+
+def _explore(task: _Task) -> _Report:
+    driver = _driver_for(task)
+    search = driver.search
+    assert isinstance(search, native.Search)
+    nodes_before, count_before = driver.nodes, search.count()
+    driver.deadline, driver.node_limit = Deadline(task.time_limit), nodes_before + task.nodes
+    search.take_solutions()
+
+    paths, harvest = list(task.paths), _Harvest(task, driver)
+    while paths:
+        # Nogoods do not outlive a task, so restarts would waste much of an enumeration.
+        search.enter(paths[-1], task.goal == "first" or not paths[-1])
+        paused = harvest.gather()
+        if paused or driver.exhausted:
+            paths[-1:] = _even_out(search.frontier(), driver.compiled) if paused else []
+        if harvest.is_over or not driver.exhausted:
+            break
+    solutions = harvest.listed if harvest.lists_all else search.count() - count_before
+    return _Report(harvest.rows, solutions, driver.nodes - nodes_before, paths)
+
+
+def _driver_for(task: _Task) -> SequentialSearch:
+    if getattr(_kept, "name", None) != task.name:
+        compiled = pickle.loads(task.payload) if isinstance(task.payload, bytes) else task.payload
+        _kept.driver, _kept.name = SequentialSearch(compiled, Deadline(None), NO_LIMIT), task.name
+    driver: SequentialSearch = _kept.driver
+    return driver
+
+
+class _Harvest:
+    """The solutions of one task. Only the first is kept, unless all are wanted."""
+
+    def __init__(self, task: _Task, driver: SequentialSearch) -> None:
+        self._goal, self._driver = task.goal, driver
+        self._pause_at = time.perf_counter() + task.seconds
+        self.lists_all = task.goal != "count" or bool(driver.compiled.predicates)
+        self.rows: list[Positions] = []
+        self.listed = 0
+
+    @property
+    def is_over(self) -> bool:
+        enough = 1 if self._goal == "first" else _MOST_ROWS_IN_A_REPORT
+        return len(self.rows) >= enough or time.perf_counter() >= self._pause_at
+
+    def gather(self) -> bool:
+        """Searches the current subproblem. Returns whether it was paused, and so can go on."""
+        driver, in_batches = self._driver, self.lists_all and self._goal != "first"
+        while True:
+            wanted = _MOST_ROWS_IN_A_REPORT if in_batches else int(not self.rows)
+            paused = driver.step(wanted, self._pause_at - time.perf_counter())
+            packed = driver.search.take_solutions()
+            found = list(driver.compiled.rows(packed))
+            self.listed += len(found)
+            self.rows += found if self._goal == "all" else found[: not self.rows]
+            if not paused or not packed or self.is_over:
+                return paused
+
+
+def _even_out(paths: list[Path], compiled: CompiledModel) -> list[Path]:
+    """The first path, x != a near the root, is most of the work. It becomes one for each value."""
+    if len(paths) < 2 or paths[0][-1][2]:
+        return paths
+    (*prefix, (x, _, _)), rest = paths[0], paths[1:]
+    values = compiled.alive.get(x, (1 << compiled.sizes[x]) - 1)
+    for y, a, _ in paths[0]:
+        if y == x:
+            values &= ~(1 << a)
+    if values.bit_count() > _MOST_WAYS:
+        return paths
+    return [[*prefix, (x, a, True)] for a in bitsets.positions(values)] + rest

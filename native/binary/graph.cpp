@@ -1,0 +1,137 @@
+#include "binary/graph.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+namespace maxrpc {
+namespace {
+
+constexpr int kMostVariablesInTable = 1500;
+
+// A relation seen from one of its variables: twice its index, plus one if it is transposed.
+using Oriented = int;
+
+int most_conflicts(const Word* rows, const Domains& domains, int of, int in) {
+  const int width = domains.width(in);
+  const Word* values = domains.of(in);
+  int most = 0;
+  domains.each(of, [&](int a) {
+    int conflicts = 0;
+    for (int w = 0; w < width; ++w)
+      conflicts += count(values[w] & ~rows[std::size_t(a) * width + w]);
+    most = std::max(most, conflicts);
+  });
+  return most;
+}
+
+}  // namespace
+
+Graph::Graph(std::vector<int> capacities, std::vector<Matrix> matrices, std::span<const Post> posts)
+    : relations_(std::make_shared<std::deque<Relation>>()), capacities_(std::move(capacities)) {
+  for (int capacity : capacities_) require(capacity > 0 && capacity <= 1 << 30, "bad domain size");
+  require(posts.size() < 1u << 30, "too many edges");
+  auto& relations = *relations_;
+  for (Matrix& matrix : matrices) relations.emplace_back(std::move(matrix));
+  const auto matrix = [&](Oriented r) -> const Matrix& { return relations[r / 2].matrix[r % 2]; };
+  const auto conflicts = [&](Oriented r) { return relations[r / 2].conflicts[r % 2]; };
+
+  std::vector<Post> ordered;
+  ordered.reserve(posts.size());
+  for (const auto [x, y, r] : posts) {
+    require(x >= 0 && x < variables() && y >= 0 && y < variables() && x != y, "bad edge");
+    require(r >= 0 && std::size_t(r) < matrices.size(), "an edge names no relation");
+    require(matrix(2 * r).rows == capacities_[x] && matrix(2 * r).columns == capacities_[y],
+            "a relation does not fit its variables");
+    ordered.push_back(x < y ? Post{x, y, 2 * r} : Post{y, x, 2 * r + 1});
+  }
+  const auto key = [](const Post& post) { return std::tie(post.x, post.y, post.relation); };
+  std::ranges::sort(ordered, {}, key);
+
+  std::map<std::vector<Oriented>, Oriented> intersections;
+  std::vector<Oriented> parts;
+  const auto intersection = [&] {
+    const auto [known, is_new] = intersections.try_emplace(parts, 2 * relations.size());
+    if (is_new) {
+      Matrix common = matrix(parts[0]);
+      for (Oriented part : parts)
+        std::ranges::transform(common.words, matrix(part).words, common.words.begin(),
+                               std::bit_and{});
+      relations.emplace_back(std::move(common));
+    }
+    return known->second;
+  };
+
+  std::vector<Edge> edges;
+  for (auto post = ordered.begin(); post != ordered.end();) {
+    const int x = post->x, y = post->y;
+    for (parts.clear(); post != ordered.end() && post->x == x && post->y == y; ++post)
+      if (parts.empty() || parts.back() != post->relation) parts.push_back(post->relation);
+    const Oriented r = parts.size() == 1 ? parts[0] : intersection();
+    edges.push_back({x, y, conflicts(r ^ 1), conflicts(r), matrix(r).row(0), matrix(r ^ 1).row(0)});
+  }
+  link(edges);
+}
+
+Graph Graph::below(const Domains& domains, bool drop_entailed) const {
+  std::vector<Edge> edges;
+  for (int x = 0; x < variables(); ++x)
+    for (const Arc& arc : arcs(x)) {
+      const int y = arc.to;
+      if (y < x || domains.size(x) == 1 || domains.size(y) == 1) continue;
+      // Counting again is worth its cost only where many values have gone.
+      const bool shrunk = domains.size(x) < capacities_[x] || domains.size(y) < capacities_[y];
+      const int in_x = shrunk ? most_conflicts(arc.back_rows, domains, y, x) : arc.conflicts;
+      const int in_y = shrunk ? most_conflicts(arc.rows, domains, x, y) : arc.back_conflicts;
+      if (in_x || !drop_entailed) edges.push_back({x, y, in_x, in_y, arc.rows, arc.back_rows});
+    }
+  Graph result;
+  result.relations_ = relations_;
+  result.capacities_ = capacities_;
+  result.link(edges);
+  return result;
+}
+
+void Graph::link(const std::vector<Edge>& edges) {
+  const int n = variables();
+  if (n) largest_capacity_ = std::ranges::max(capacities_);
+  starts_.assign(n + 1, 0);
+  for (const Edge& edge : edges) ++starts_[edge.x + 1], ++starts_[edge.y + 1];
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+
+  // Until the arcs are sorted, `back` holds a name: twice the edge, plus one for its second arc.
+  arcs_.resize(2 * edges.size());
+  std::vector<int> next = starts_;
+  int name = 0;
+  for (const auto& [x, y, in_x, in_y, rows_of_x, rows_of_y] : edges) {
+    arcs_[next[x]++] = {y, name++, in_x, in_y, rows_of_x, rows_of_y};
+    arcs_[next[y]++] = {x, name++, in_y, in_x, rows_of_y, rows_of_x};
+  }
+  fragile_sizes_.assign(n, 0);
+  for (int x = 0; x < n; ++x) {
+    const std::span own(arcs_.data() + starts_[x], degree(x));
+    std::ranges::sort(own, {}, [](const Arc& arc) { return std::pair(-arc.conflicts, arc.to); });
+    if (own.size() > 1) fragile_sizes_[x] = own[0].conflicts + own[1].conflicts;
+  }
+  std::vector<int> place(arcs_.size());
+  for (const Arc& arc : arcs_) place[arc.back] = index(arc);
+  for (Arc& arc : arcs_) arc.back = place[arc.back ^ 1];
+
+  if (n <= kMostVariablesInTable) {
+    table_.assign(n * n, -1);
+    for (int x = 0; x < n; ++x)
+      for (const Arc& arc : arcs(x)) table_[x * n + arc.to] = index(arc);
+  } else {
+    by_target_.resize(arcs_.size());
+    next = starts_;
+    for (const Arc& arc : arcs_) by_target_[next[arc.to]++] = arc.back;
+  }
+}
+
+int Graph::look_up(int x, int y) const {
+  const std::span own(by_target_.data() + starts_[x], degree(x));
+  const auto found = std::ranges::lower_bound(own, y, {}, [&](int a) { return arcs_[a].to; });
+  return found != own.end() && arcs_[*found].to == y ? *found : -1;
+}
+
+}  // namespace maxrpc

@@ -1,0 +1,61 @@
+#include "binary/relation.hpp"
+
+#include <algorithm>
+
+namespace maxrpc {
+
+Matrix::Matrix(int row_count, int column_count)
+    : rows(row_count), columns(column_count), words(std::size_t(rows) * width()) {}
+
+Matrix::Matrix(int row_count, int column_count, std::span<const unsigned char> packed)
+    : rows(row_count), columns(column_count) {
+  require(rows > 0 && columns > 0 && columns <= 1 << 30, "a relation has an impossible shape");
+  const std::size_t stride = (columns + 7) / 8;
+  require(packed.size() == stride * rows, "a relation's bits do not match its shape");
+  words.resize(std::size_t(rows) * width());
+  for (int a = 0; a < rows; ++a) {
+    Word* out = row(a);
+    for (std::size_t i = 0; i < stride; ++i)
+      out[i / 8] |= Word{packed[a * stride + i]} << i % 8 * 8;
+    out[width() - 1] &= full_word(columns, width() - 1);
+  }
+}
+
+Matrix Matrix::transposed() const {
+  Matrix result(columns, rows);
+  for (int band = 0; band < result.width(); ++band) {
+    const int height = std::min(64, rows - 64 * band);
+    for (int w = 0; w < width(); ++w) {
+      Word tile[64] = {};
+      for (int r = 0; r < height; ++r) tile[r] = row(64 * band + r)[w];
+      // Swap the off-diagonal quarters of ever smaller squares.
+      Word mask = 0xFFFFFFFF;
+      for (int half = 32; half; half /= 2, mask ^= mask << half)
+        for (int top = 0; top < 64; top += 2 * half)
+          for (int r = top; r < top + half; ++r) {
+            const Word differing = (tile[r] >> half ^ tile[r + half]) & mask;
+            tile[r] ^= differing << half;
+            tile[r + half] ^= differing;
+          }
+      for (int c = 0; c < std::min(64, columns - 64 * w); ++c)
+        result.row(64 * w + c)[band] = tile[c];
+    }
+  }
+  return result;
+}
+
+int Matrix::most_conflicts_in_a_row() const {
+  int fewest = columns;
+  for (int a = 0; a < rows; ++a) {
+    int supports = 0;
+    for (int w = 0; w < width(); ++w) supports += count(row(a)[w]);
+    fewest = std::min(fewest, supports);
+  }
+  return columns - fewest;
+}
+
+Relation::Relation(Matrix rows) : matrix{std::move(rows), matrix[0].transposed()} {
+  for (int side : {0, 1}) conflicts[side] = matrix[side].most_conflicts_in_a_row();
+}
+
+}  // namespace maxrpc

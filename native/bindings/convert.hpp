@@ -1,0 +1,103 @@
+// Between Python's objects and the kernel's. Everything that comes in is checked.
+#pragma once
+
+#include <nanobind/nanobind.h>
+
+#include <cstring>
+
+#include "search/search.hpp"
+
+namespace maxrpc {
+
+namespace nb = nanobind;
+
+inline std::span<const unsigned char> bytes_of(const nb::bytes& bytes) {
+  return {static_cast<const unsigned char*>(bytes.data()), bytes.size()};
+}
+
+template <class Item>
+nb::bytes to_bytes(std::span<const Item> items) {
+  return nb::bytes(items.empty() ? "" : static_cast<const void*>(items.data()), items.size_bytes());
+}
+
+// A set of values is a Python integer, bit a standing for value a.
+static_assert(std::endian::native == std::endian::little);
+
+template <class Digit>
+nb::object to_integer(std::span<const Digit> digits) {
+  if (digits.size() == 1) return nb::int_(digits[0]);
+  return nb::handle(reinterpret_cast<PyObject*>(&PyLong_Type))
+      .attr("from_bytes")(to_bytes(digits), "little");
+}
+
+inline nb::object to_integer(const Domains& domains, int x) {
+  return to_integer(std::span(domains.of(x), domains.width(x)));
+}
+
+inline void from_integer(nb::handle integer, Bits& words) {
+  require(PyLong_CheckExact(integer.ptr()), "a set of values must be an int");
+  if (words.size() == 1) {
+    require(nb::try_cast(integer, words[0]), "a set of values does not fit its variable");
+    return;
+  }
+  const std::size_t size = words.size() * sizeof(Word);
+  const auto bytes = nb::cast<nb::bytes>(integer.attr("to_bytes")(size, "little"));
+  std::memcpy(words.data(), bytes.data(), size);
+}
+
+inline void check_variable(const Graph& graph, int x) {
+  require(x >= 0 && x < graph.variables(), "no such variable");
+}
+
+inline void check_value(const Graph& graph, int x, int a) {
+  check_variable(graph, x);
+  require(a >= 0 && a < graph.capacities()[x], "no such value");
+}
+
+inline void check_scope(const Graph& graph, std::vector<int> scope) {
+  for (int x : scope) check_variable(graph, x);
+  std::ranges::sort(scope);
+  require(!scope.empty() && std::ranges::adjacent_find(scope) == scope.end(),
+          "a scope must list distinct variables");
+}
+
+// `alive` maps some variables to the values that they have left.
+inline Domains to_domains(const Graph& graph, const nb::dict& alive) {
+  Domains domains(graph.capacities());
+  Bits words;
+  for (const auto [key, values] : alive) {
+    int x = -1;
+    require(nb::try_cast(key, x), "no such variable");
+    check_variable(graph, x);
+    words.resize(domains.width(x));
+    from_integer(values, words);
+    for (int w = 0; w < domains.width(x); ++w) {
+      require(!(words[w] & ~domains.of(x)[w]), "a set of values does not fit its variable");
+      domains.remove(x, w, domains.of(x)[w] & ~words[w], kDecision);
+    }
+    require(domains.size(x) > 0, "a domain is empty");
+  }
+  return domains;
+}
+
+// The domains of the variables that the trail has touched from `start` on.
+inline nb::dict changed_domains(const Domains& domains, std::size_t start) {
+  nb::dict changed;
+  for (const Removal& removal : std::span(domains.trail()).subspan(start))
+    if (const nb::int_ key(removal.variable); !changed.contains(key))
+      changed[key] = to_integer(domains, removal.variable);
+  return changed;
+}
+
+inline Method to_method(const std::string& level, bool residues, const std::string& heuristic,
+                        bool lanes) {
+  const auto position = [](std::vector<std::string> names, const std::string& name) {
+    const auto found = std::ranges::find(names, name);
+    require(found != names.end(), "no such level or heuristic");
+    return found - names.begin();
+  };
+  return {Level(position({"ac", "lmaxrpc", "maxrpc"}, level)), residues,
+          Heuristic(position({"", "dom", "del_ratio", "wdeg", "dom/wdeg"}, heuristic)), lanes};
+}
+
+}  // namespace maxrpc

@@ -1,0 +1,108 @@
+import os
+import signal
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
+import pytest
+from definition import hard_model, queens, random_model
+
+from maxrpc_plugin import Network, iter_solutions, solve
+from maxrpc_plugin._search import parallel
+
+
+@pytest.fixture
+def short_slices(monkeypatch):
+    monkeypatch.setattr(parallel, "_SLICE", 0.0)
+    monkeypatch.setattr(parallel, "_SLICE_WHILE_OTHERS_WAIT", 0.0)
+
+
+@pytest.mark.usefixtures("short_slices")
+@pytest.mark.parametrize("search", ["default", "plain"])
+def test_subproblems_partition_the_solutions(search):
+    for model in [*map(random_model, range(12)), *map(hard_model, range(3)), queens(7)]:
+        network, expected = model.network(), model.solutions()
+        found = iter_solutions(network, workers=3, search=search)
+        assert sorted(tuple(solution.values()) for solution in found) == expected
+        assert solve(network, count=True, workers=2, search=search).solutions == len(expected)
+        first = solve(network, workers=2, search=search)
+        assert first.status == ("sat" if expected else "unsat")
+        assert not expected or tuple(first.solution.values()) in expected
+
+
+def test_limits_hold():
+    network = queens(20).network()
+    result = solve(network, count=True, workers=2, node_limit=1000)
+    assert (result.nodes, result.complete) == (1000, False)
+    assert not solve(network, count=True, workers=2, time_limit=0.2).complete
+
+
+def test_processes_get_predicates_and_send_back_their_exceptions():
+    network = Network()
+    network.add_variables(range(7), range(7))
+    network.add_all_different(range(7))
+    network.add_predicate(range(7), lambda *row: sum(row[:3]) == sum(row[4:]))
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        expected = solve(network, count=True).solutions
+        assert solve(network, count=True, executor=pool).solutions == expected
+        network.add_predicate([0, 1], lambda a, b: a / b >= 0)
+        with pytest.raises(ZeroDivisionError):
+            solve(network, count=True, executor=pool)
+
+
+def test_a_users_executor_is_left_open():
+    with ThreadPoolExecutor(2) as pool:
+        assert solve(queens(8).network(), count=True, executor=pool).solutions == 92
+        assert pool.submit(int).result() == 0
+
+
+@pytest.fixture(scope="module")
+def client():
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def busy(client):
+    return [worker for worker, tasks in client.processing().items() if tasks]
+
+
+@pytest.mark.xdist_group("dask")
+def test_dask_counts_the_same_when_a_worker_dies(client):
+    processes, killed = client.run(os.getpid), []
+
+    def kill_one_at_work():
+        for _ in range(3000):
+            if workers := busy(client):
+                os.kill(processes[workers[0]], signal.SIGKILL)
+                killed.append(workers[0])
+                return
+            time.sleep(0.01)
+
+    killer = threading.Timer(0.3, kill_one_at_work)
+    killer.start()
+    result = solve(queens(14).network(), count=True, executor=client.get_executor(), workers=2)
+    killer.join()
+    assert killed
+    assert (result.solutions, result.complete) == (365_596, True)
+
+
+@pytest.mark.xdist_group("dask")
+def test_dask_stops_once_there_is_an_answer(client):
+    executor = client.get_executor()
+    assert solve(queens(30).network(), executor=executor).status == "sat"
+    solutions = iter_solutions(queens(30).network(), executor=executor, workers=2)
+    assert len([next(solutions) for _ in range(30_000)]) == 30_000
+    solutions.close()
+    for _ in range(600):  # Enumerating the rest would never end.
+        if not busy(client):
+            break
+        time.sleep(0.05)
+    assert not busy(client)

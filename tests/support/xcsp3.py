@@ -1,0 +1,44 @@
+"""XCSP3 text, taken through the layers below the command."""
+
+import re
+import subprocess
+
+from maxrpc_plugin import Network, filter_domains
+from maxrpc_plugin.adapters.xcsp3.builtin import instantiation
+from maxrpc_plugin.adapters.xcsp3.external import command
+from maxrpc_plugin.adapters.xcsp3.writer import filtered_text
+
+
+def network_of(instance):
+    """For the public functions, which take no XCSP3."""
+    network = Network()
+    network._model = instance.model
+    return network
+
+
+def filter_instance(instance, *level, **options):
+    return filter_domains(network_of(instance), *level, **options)
+
+
+def output_of(instance, result):
+    return filtered_text(instance, result._findings)
+
+
+def solution_checker(text, solutions, folder):
+    """What XCSP3's own checker says of each: False, True, or the cost."""
+    (folder / "model.xml").write_text(text, encoding="utf-8")
+    (folder / "solutions.xml").write_text("\n".join(map(instantiation, solutions)))
+    java, _, jar = command("ace")
+    words = [
+        java,
+        "-XX:TieredStopAtLevel=1",
+        "-cp",
+        jar,
+        "org.xcsp.parser.callbacks.SolutionChecker",
+    ]
+    done = subprocess.run(
+        [*words, "model.xml", "solutions.xml"], cwd=folder, capture_output=True, text=True
+    )
+    verdicts = re.findall(r"^(OK|INVALID)\t?(-?\d*)", done.stdout, re.M)
+    assert len(verdicts) == len(solutions), done.stdout[-2000:] + done.stderr[-2000:]
+    return [int(cost) if cost else word == "OK" for word, cost in verdicts]
