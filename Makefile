@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 PYTEST := $(BIN)/pytest -q -rfEs -n auto --dist loadgroup $(if $(CORPUS),--corpus=$(abspath $(CORPUS)))
 KERNEL := pyproject.toml CMakeLists.txt $(wildcard native/*/*)
-KERNEL_TESTS := tests/engines tests/search/test_search.py
+KERNEL_TESTS := tests/engines tests/search/test_search.py tests/search/test_propagators.py
 # Left out for time: they run no C++ that the rest does not.
 SANITIZED := not python and not del_ratio and not wdeg and not (portable and lanes)
 
@@ -12,6 +12,7 @@ demo: .venv/installed
 	mkdir -p build/demo
 	cd build/demo && $(BIN)/python ../../examples/pycsp3/frequencies.py --filter ac
 	cd build/demo && $(BIN)/python ../../examples/pycsp3/frequencies.py --filter maxrpc -solver=maxrpc
+	cd build/demo && $(BIN)/python ../../examples/pycsp3/workshop.py "-solver=[maxrpc,v]"
 	$(BIN)/python examples/python_constraint/crossword.py
 
 # The two python-constraints share a module name, so the older one is kept in a folder of its own.

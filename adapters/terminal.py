@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -34,6 +36,16 @@ class ProgressBar:
         self._due = float("inf")
         if self._display is not None:
             self._display.stop()
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """Takes the bar off the screen while something else is printed."""
+        shown = self._display if self._due < float("inf") else None
+        if shown is not None:
+            shown.stop()
+        yield
+        if shown is not None:
+            shown.start()
 
     def __call__(self, stage: str, share: float | None) -> None:
         if time.perf_counter() < self._due:

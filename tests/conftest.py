@@ -26,10 +26,14 @@ def pytest_generate_tests(metafunc):
         skip = pytest.mark.skip(reason="needs --corpus DIR")
         metafunc.parametrize("row", [pytest.param(None, marks=skip)])
         return
-    with open(folder / "expected.tsv") as table:
-        rows = [r | {"path": folder / r["file"]} for r in csv.DictReader(table, delimiter="\t")]
-    if mark := metafunc.definition.get_closest_marker("rows"):
-        rows = list(filter(mark.kwargs["where"], rows))
+    mark = metafunc.definition.get_closest_marker("rows")
+    rows = []
+    for name in mark.kwargs.get("tables", ["expected.tsv"]) if mark else ["expected.tsv"]:
+        with open(folder / name) as table:
+            rows += [
+                r | {"path": folder / r["file"]} for r in csv.DictReader(table, delimiter="\t")
+            ]
+    rows = list(filter(mark.kwargs["where"], rows)) if mark else rows
     metafunc.parametrize("row", rows, ids=[row["file"].removesuffix(".xml.lzma") for row in rows])
 
 

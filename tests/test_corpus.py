@@ -70,6 +70,32 @@ def test_answers(row, tmp_path):
         assert solution_checker(model.text, [result.solution], tmp_path) == [True]
 
 
+@pytest.mark.rows(
+    where=lambda row: row["file"].startswith(("mixed/", "models/")),
+    tables=["expected.tsv", "answers.tsv"],
+)
+@pytest.mark.usefixtures("java")
+def test_any_model_is_searched(row, thorough, tmp_path):
+    """Whatever is proved within the limit is what the tables say."""
+    if not is_mixed(row):
+        sampled(row, thorough, 4)
+    model, (kind, _, number) = load(str(row["path"])), row["answer"].partition("=")
+    options = Options(node_limit=None if thorough else 5000).for_search()
+    search = builtin.prepare(model, options, Deadline(10))
+    answer = (search.count() if kind == "solutions" else search.first()).answer()
+    if answer.complete and kind:
+        found = {"solutions": answer.solutions, "optimum": answer.objective}.get(
+            kind, answer.status
+        )
+        assert str(found) == (number or kind)
+    elif kind == "optimum" and answer.solution:
+        assert (answer.objective - int(number)) * (-1 if model.model.objective.maximize else 1) >= 0
+    assert not answer.solution or kind != "unsat"
+    if answer.solution and (thorough or zlib.crc32(row["file"].encode()) % 4 == 0):
+        verdict = True if answer.objective is None else answer.objective
+        assert solution_checker(model.text, [answer.solution], tmp_path) == [verdict]
+
+
 @pytest.mark.rows(where=lambda row: is_confirmed(row) and is_mixed(row))
 @pytest.mark.usefixtures("java")
 def test_ace_gives_the_same_answer_after_filtering(row, thorough):

@@ -76,6 +76,11 @@ def test_maxrpc_beats_ac_in_the_examples(python):
         assert by_maxrpc > 1.5 * by_ac
 
 
+def test_the_workshop_example_is_solved_without_java(python):
+    done = python(ROOT / "examples/pycsp3/workshop.py", "-solver=maxrpc", env={"PATH": ""})
+    assert re.search(r'Result:  OPTIMUM.*cost="390"', done.stdout, re.S), done.stdout + done.stderr
+
+
 def test_the_papers_tables_can_be_made_from_generated_instances(python, tmp_path):
     python(ROOT / "benchmarks/generators.py", "instances", "--seeds", 1)
     chosen = [next(tmp_path.glob(f"instances/{kind}-*")) for kind in ("fap", "qwh")]

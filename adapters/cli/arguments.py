@@ -47,7 +47,9 @@ def parser() -> ArgumentParser:
     filtering.add_argument("--report", metavar="OUT.html", help="write a page on what was removed")
     _add_engine(filtering)
 
-    solving = command("solve", "find, list or count solutions", SEARCH_LEVELS, "auto")
+    solving = command(
+        "solve", "find the best solution, or list or count them", SEARCH_LEVELS, "auto"
+    )
     goals = solving.add_mutually_exclusive_group()
     for goal, purpose in (("all", "print every solution"), ("count", "count the solutions")):
         goals.add_argument(

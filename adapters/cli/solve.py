@@ -11,10 +11,11 @@ from typing import Any
 from maxrpc_plugin import FilterResult
 from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedError, counted
 from maxrpc_plugin._filter import Findings, run_filter
+from maxrpc_plugin._model import Cost
 from maxrpc_plugin._search import SearchRun
 
 from ..terminal import ProgressBar, notice
-from ..xcsp3.builtin import instantiation, prepare
+from ..xcsp3.builtin import instantiation, prepare, spelt
 from ..xcsp3.reader import Instance, load
 from .arguments import options_of
 
@@ -30,26 +31,28 @@ class _Output:
     """XCSP3's `s`, `v` and `d` lines, or one JSON object."""
 
     def __init__(self, arguments: Namespace) -> None:
-        self.goal, self._as_json = arguments.goal, arguments.json
+        self.goal, self.as_json = arguments.goal, arguments.json
         self._listed: list[dict[Hashable, Any]] = []
 
     def solution(self, solution: dict[Hashable, Any]) -> None:
         """For --all."""
-        if self._as_json:
+        if self.as_json:
             self._listed.append(solution)
         else:
             print("v", instantiation(solution))
 
-    def finish(self, answer: dict[str, Any]) -> None:
-        if self._as_json:
+    def improvement(self, cost: Cost) -> None:
+        if not self.as_json:
+            print("o", spelt(cost), flush=True)
+
+    def finish(self, answer: dict[str, Any], cause: str = "a limit") -> None:
+        if self.as_json:
             import json
 
             print(
                 json.dumps(answer | ({"all_solutions": self._listed} if self.goal == "all" else {}))
             )
             return
-        if answer["objective"] is not None:
-            print("o", answer["objective"])
         print("s", _VERDICTS[answer["status"]])
         if answer["solution"] is not None and self.goal == "first":
             print("v", instantiation(answer["solution"], answer["objective"]))
@@ -59,7 +62,8 @@ class _Output:
             if answer.get(key) is not None:
                 print("d", key.upper(), answer[key])
         if not answer["complete"]:
-            print("c a limit cut the search short")
+            proof = "" if answer["objective"] is None else ", so this is not proved to be the best"
+            print(f"c {cause} cut the search short{proof}")
 
 
 def run(arguments: Namespace) -> int:
@@ -79,12 +83,7 @@ def run(arguments: Namespace) -> int:
                     ) from None
                 notice(f"filtering for ACE, because {obstacle}")
             else:
-                if output.goal == "all" and not arguments.json:
-                    progress.close()
-                answer = _search(instance, solving, output)
-                progress.close()
-                output.finish(answer)
-                return 0
+                return _search(instance, solving, output, progress)
         level = "maxrpc" if options.level == "auto" else options.level
         filtering = run_filter(instance.model, replace(options, level=level), progress, deadline)
     return _hand_over(
@@ -92,18 +91,30 @@ def run(arguments: Namespace) -> int:
     )
 
 
-def _search(instance: Instance, solving: SearchRun, output: _Output) -> dict[str, Any]:
+def _search(instance: Instance, search: SearchRun, output: _Output, progress: ProgressBar) -> int:
+    for message in search.notices:
+        notice(message)
     if output.goal == "all":
-        for solution in solving.solutions():
+        if not output.as_json:
+            progress.close()
+        for solution in search.solutions():
             output.solution(solution)
     elif output.goal == "count":
-        solving.count()
+        search.count()
+    elif instance.model.objective:
+        for _, cost in search.improvements():
+            with progress.aside():
+                output.improvement(cost)
     else:
-        solving.first()
-    if output.goal != "first" and solving.pinned:
-        notice(f"the count leaves out {counted(len(solving.pinned), 'variable')} in no constraint")
-    answer = dict(solving.answer(instance.seconds)._asdict(), objective=None, solver="maxrpc")
-    return {key: value for key, value in answer.items() if key != "checks" or value is not None}
+        search.first()
+    progress.close()
+    if output.goal != "first" and search.pinned:
+        notice(f"the count leaves out {counted(len(search.pinned), 'variable')} in no constraint")
+    answer = dict(search.answer(instance.seconds)._asdict(), solver="maxrpc")
+    if answer["checks"] is None:
+        del answer["checks"]
+    output.finish(answer, "Ctrl-C" if search.was_interrupted else "a limit")
+    return 130 if search.was_interrupted else 0
 
 
 def _hand_over(
@@ -134,6 +145,8 @@ def _hand_over(
         except external.SolverError as error:
             notice(f"error: {error}")
             return 1
+    if answer.objective is not None:
+        output.improvement(answer.objective)
     for solution in answer.solutions if output.goal == "all" else ():
         output.solution(solution)
     seconds = filtered.seconds

@@ -91,6 +91,6 @@ def _set_solver(settings: Settings, original: Callable[[Any], Any], name: Any) -
 
 
 def _warning(original: Callable[..., None], message: str, *rest: Any, **named: Any) -> None:
-    """PyCSP3 says that it ignores `sols` when the solver is a string. Ours does not."""
-    if "'sols'" not in message or not _is_ours(solve_arguments().get("solver")):
+    """PyCSP3 says that it ignores `sols` and `verbose` if the solver is a string. We do not."""
+    if "parameter 'solver'" not in message or not _is_ours(solve_arguments().get("solver")):
         original(message, *rest, **named)

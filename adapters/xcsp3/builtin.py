@@ -3,37 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from html import escape
 from typing import Any
 
-from maxrpc_plugin._basics import Deadline, Options, Progress, UnsupportedError
-from maxrpc_plugin._search import SearchRun, refusal
+from maxrpc_plugin._basics import Deadline, Options, Progress
+from maxrpc_plugin._model import Cost
+from maxrpc_plugin._search import SearchRun
 
+from .document import escaped
 from .reader import Instance
 
 
 def prepare(
     instance: Instance, options: Options, deadline: Deadline, progress: Progress | None = None
 ) -> SearchRun:
-    """Raises UnsupportedError, with what is in the way, unless the binary network is the model."""
+    """Raises UnsupportedError, with what is in the way, if the model cannot be enforced."""
     model = instance.model
-    if model.objective:
-        raise UnsupportedError("the built-in search does not optimise, and there is an objective")
-    search = SearchRun(model, options, progress=progress, deadline=deadline)
-    if not search.root.out_of_time:
-        for constraint, (strength, why) in zip(
-            search.root.model.constraints, search.root.strengths()
-        ):
-            if strength != "exact":
-                raise refusal(constraint.source, why or "it has no exact binary form")
     # Like ACE, count no solution twice on account of a variable that is in no constraint.
-    used = model.constrained_variables()
-    search.pinned = [x for x in range(len(model.names)) if x not in used]
-    return search
+    pinned = set(range(len(model.names))) - model.constrained_variables()
+    return SearchRun(model, options, progress=progress, deadline=deadline, pinned=pinned)
 
 
-def instantiation(solution: Mapping[Hashable, Any], cost: int | None = None) -> str:
-    names, values = (escape(" ".join(map(str, row))) for row in (solution, solution.values()))
-    attributes = 'type="solution"' + ("" if cost is None else f' cost="{cost}"')
+def spelt(cost: Cost) -> str:
+    """A lexicographic objective has several numbers."""
+    return " ".join(map(str, cost)) if isinstance(cost, tuple) else str(cost)
+
+
+def instantiation(solution: Mapping[Hashable, Any], cost: Cost | None = None) -> str:
+    names, values = (escaped(" ".join(map(str, row))) for row in (solution, solution.values()))
+    attributes = 'type="solution"' + ("" if cost is None else f' cost="{spelt(cost)}"')
     body = f"<list> {names} </list> <values> {values} </values>"
     return f"<instantiation {attributes}> {body} </instantiation>"

@@ -48,6 +48,11 @@ def parse(text: str, name: str) -> Element:
     return root
 
 
+def escaped(text: str) -> str:
+    """For the content of an element. Importing `html` for this would slow every run."""
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
 def line_of(element: Element) -> int:
     line: Any = element.sourceline
     return int(line or 1)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from maxrpc_plugin._model import Constraint, Intension, Model, Table, Unknown
 
@@ -140,22 +141,33 @@ class _Reader:
             and template.tag in ("intension", "extension")
             and not any(map(_names_a_variable, template.walk()))
         )
-        # How to make the constraint from its scope, and where its variables are among the words.
-        shared: dict[Hashable, tuple[Callable[[tuple[int, ...]], Constraint], list[int]]] = {}
+        # How to make the constraint from its scope, and where that is among the variables.
+        shared: dict[
+            Hashable, tuple[Callable[[tuple[int, ...]], Constraint], list[int] | None]
+        ] = {}
         for words, self.line, label in uses:
-            slots: dict[int, int] = {}
-            key = tuple(
-                [slots.setdefault(ordinary[w], len(slots)) if w in ordinary else w for w in words]
-            )
+            variables, key = self._pattern(words)
             if key in shared:
-                (make, places), variables = shared[key], tuple(slots)
-                source = XmlSource(template, words, label, self.line)
-                model.add(make(tuple([variables[place] for place in places])), source)
+                make, places = shared[key]
+                scope = variables if places is None else tuple([variables[p] for p in places])
+                model.add(make(scope), XmlSource(template, words, label, self.line))
                 continue
             first = self._add(template, words, label, excuse)
-            is_plain = all(isinstance(word, int) or word.lstrip("+-").isdigit() for word in key)
+            is_plain = all(word in ordinary or word.lstrip("+-").isdigit() for word in words)
             if can_share and is_plain and isinstance(first, Intension | Table):
-                shared[key] = _on_other_variables(first), [slots[x] for x in first.scope]
+                places = (
+                    None if first.scope == variables else list(map(variables.index, first.scope))
+                )
+                shared[key] = _on_other_variables(first), places
+
+    def _pattern(self, words: list[str]) -> tuple[tuple[int, ...], Hashable]:
+        """The distinct variables among some arguments, and all else about those."""
+        found: Any = tuple(map(self._ordinary.get, words))
+        if None not in found and len(set(found)) == len(found):
+            return found, len(found)
+        slots: dict[int, int] = {}
+        key = [w if x is None else slots.setdefault(x, len(slots)) for w, x in zip(words, found)]
+        return tuple(slots), tuple(key)
 
     def _add(self, template: Template, words: list[str], label: str, excuse: str) -> Constraint:
         holes = self.context.variables.holes_met
@@ -192,7 +204,7 @@ class _Reader:
 def _on_other_variables(c: Intension | Table) -> Callable[[tuple[int, ...]], Constraint]:
     if isinstance(c, Intension):
         return partial(Intension, c.formula)
-    return lambda scope: Table(scope, c.tuples, c.allowed)
+    return partial(Table, tuples=c.tuples, allowed=c.allowed)
 
 
 def _names_a_variable(part: Template) -> bool:

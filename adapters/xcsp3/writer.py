@@ -7,14 +7,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from html import escape
 from typing import Any
 
 from maxrpc_plugin._basics import Options
 from maxrpc_plugin._filter import Findings, run_filter
 from maxrpc_plugin._model import Ranges
 
-from .document import find_markup
+from .document import escaped, find_markup
 from .reader import OWN_CLASS, Instance
 
 _OPENING = f'<block class="{OWN_CLASS}" note="values removed by filtering">'
@@ -62,12 +61,12 @@ def _constraints(instance: Instance, found: Findings) -> Iterator[str]:
 
 
 def _unary(name: str, kept: Sequence[Any], lost: Sequence[Any]) -> Iterator[str]:
-    name = escape(name)
+    name = escaped(name)
     tag, values = ("supports", kept) if 0 < len(kept) <= len(lost) else ("conflicts", lost)
     if not isinstance(values, Ranges) and isinstance(values[0], int):
         values = Ranges.of(values)
     if not isinstance(values, Ranges) or len(values) <= _MOST_VALUES_IN_A_TABLE:
-        text = escape(str(values) if isinstance(values, Ranges) else " ".join(values))
+        text = escaped(str(values) if isinstance(values, Ranges) else " ".join(values))
         yield f"<extension> <list> {name} </list> <{tag}> {text} </{tag}> </extension>"
         return
     assert isinstance(lost, Ranges)

@@ -3,6 +3,7 @@ from collections.abc import Callable, Sequence
 from typing import Literal
 
 def has_avx2() -> bool: ...
+def propagators() -> list[str]: ...
 
 class Graph:
     # Each relation is (rows, columns, bits, edges), the edges being int32 triples (x, y, anything).
@@ -35,17 +36,30 @@ class Propagator:
     def consistent(self) -> bool: ...
 
 class Search:
-    # `alive` must already be closed under `method`.
+    # `alive` must already be closed under `method`. Numbers in bytes have 64 bits. Each of `lists`
+    # has some values or, failing those, the first of a run and its length. Each variable has a
+    # triple: the index of its list, or -1 and the bounds of an interval.
     def __init__(
         self,
         graph: Graph,
         alive: dict[int, int],
+        lists: Sequence[tuple[bytes, int, int]],
+        triples: bytes,
         method: Method,
         adaptive: bool,
         plain: bool,
         seed: int,
         label_lists: Sequence[Sequence[int]],
         label_list_of: Sequence[int],
+        /,
+    ) -> None: ...
+    def post(self, kinds: Sequence[str], code: bytes, blocks: Sequence[bytes], /) -> None: ...
+    def guide(
+        self,
+        shown: int,
+        objective: int | None,
+        auxiliaries: Sequence[int],
+        highest_first: Sequence[int],
         /,
     ) -> None: ...
     def add_sum(
@@ -55,7 +69,14 @@ class Search:
     def add_callback(
         self, scope: Sequence[int], narrow: Callable[[list[int]], None], eager: bool, /
     ) -> None: ...
-    def enter(self, path: Sequence[tuple[int, int, bool]], restarts: bool, /) -> None: ...
+    def enter(
+        self, path: Sequence[tuple[int, int, bool]], restarts: bool, cost_to_beat: int | None, /
+    ) -> None: ...
+    # Instead of `run`, for someone else's search.
+    def begin(self) -> bool: ...
+    def impose(self, x: int, a: int, positive: bool, /) -> bool: ...
+    def push(self) -> None: ...
+    def pop(self) -> None: ...
     def run(
         self,
         solutions: int,

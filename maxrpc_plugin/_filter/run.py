@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
@@ -11,7 +11,7 @@ from .._basics import Deadline, Options, OutOfTime, Progress
 from .._engines.kernel import native
 from .._engines.propagation import native_method, propagate
 from .._engines.relation import Edges, LazyRelation, pack
-from .._model import Model
+from .._model import Constraint, Model
 from .agenda import Agenda
 from .history import Propagated
 from .lowering import lower
@@ -68,11 +68,14 @@ class FilterRun:
             self._derived = self._post(range(len(self.views)))
         return self
 
-    def filter(self, level: str, derive: bool = True) -> FilterRun:
-        """Without `derive`, only what `build` posted is used, as when search enforces the rest."""
+    def filter(self, level: str, derives: Callable[[Constraint], bool] | None = None) -> FilterRun:
+        """Of a constraint that `derives` rejects, only what `build` posted is used."""
+        if derives is not None:
+            constraints = self.model.constraints
+            self._derived = [v for v in self._derived if derives(constraints[self.owners[v]])]
         if not self.refuted and not self.out_of_time:
             with self._phase("filter"):
-                if derive and self._derived:
+                if self._derived:
                     self._alternate(level)
                 else:
                     self._propagate(level)

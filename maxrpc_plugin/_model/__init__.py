@@ -16,8 +16,16 @@ from .constraints.generic import HybridTable, Instantiation, Intension, Membersh
 from .constraints.language import Automaton, Precedence, Regular
 from .constraints.packing import BinPacking, Box, Cumulative, Flow, NoOverlap, Task
 from .constraints.python import Matrix, Predicate, Pruner, WeightedSum
-from .definitions import DEFINED, declared_values, definition, linking_pairs, rank_of_element
-from .domain import FIRST_SYMBOL, Domain
+from .definitions import (
+    DEFINED,
+    declared_values,
+    definition,
+    distinct_values,
+    linking_pairs,
+    rank_of_element,
+)
+from .domain import FIRST_SYMBOL, MOST_TO_LIST, Domain
+from .evaluation import Assignment, number_function, truth_function
 from .expression import (
     COMPARISONS,
     LOGICAL,
@@ -32,13 +40,14 @@ from .expression import (
     normalised,
     not_among,
     operator_of,
+    operators_in,
     span,
     summands,
     total,
     variables_in,
 )
 from .model import Model
-from .objective import OBJECTIVE_KINDS, Objective
+from .objective import OBJECTIVE_KINDS, Cost, Objective
 from .ranges import INFINITY, Ranges
 from .source import PythonSource, Source
 from .tuples import STAR, Tuples
@@ -50,12 +59,14 @@ __all__ = [
     "FIRST_SYMBOL",
     "INFINITY",
     "LOGICAL",
+    "MOST_TO_LIST",
     "OBJECTIVE_KINDS",
     "OPPOSITES",
     "STAR",
     "AllDifferent",
     "AllDifferentLists",
     "AllEqual",
+    "Assignment",
     "Automaton",
     "BinPacking",
     "Box",
@@ -65,6 +76,7 @@ __all__ = [
     "Condition",
     "Conjunction",
     "Constraint",
+    "Cost",
     "Count",
     "Cumulative",
     "Domain",
@@ -106,15 +118,19 @@ __all__ = [
     "any_of",
     "declared_values",
     "definition",
+    "distinct_values",
     "flattened",
     "linking_pairs",
     "normalised",
     "not_among",
+    "number_function",
     "operator_of",
+    "operators_in",
     "rank_of_element",
     "span",
     "summands",
     "total",
+    "truth_function",
     "variables_in",
     "weigh_product",
     "weigh_sum",

@@ -100,6 +100,13 @@ def variables_in(parts: Iterable[Any]) -> Iterator[int]:
             yield from variables_in(part)
 
 
+def operators_in(expression: Any) -> Iterator[str]:
+    if type(expression) is tuple:
+        yield expression[0]
+        for operand in expression[1:]:
+            yield from operators_in(operand)
+
+
 def normalised(expression: Expression) -> tuple[Expression, tuple[int, ...]]:
     """The expression with its variables numbered 0, 1, ... as they occur, and those variables."""
     slots: dict[int, int] = {}

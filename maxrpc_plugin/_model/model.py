@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any
 
 from .._basics import ModelError, suggestion
-from .constraints.base import Conjunction, Constraint
+from .constraints.base import Conjunction, Constraint, OnVariables
 from .constraints.comparison import AllDifferent
 from .constraints.generic import Formula, Intension
 from .constraints.python import Predicate
@@ -93,7 +93,10 @@ class Model:
 
     def constrained_variables(self) -> set[int]:
         """Those in a constraint or in the objective."""
-        used = {x for constraint in self.constraints for x in constraint.variables()}
+        scopes = (
+            c.scope if isinstance(c, OnVariables) else c.variables() for c in self.constraints
+        )
+        used = set(chain.from_iterable(scopes))
         return used.union(variables_in(self.objective.terms if self.objective else ()))
 
     def assignment(self, solution: Mapping[Hashable, Any]) -> Assignment:

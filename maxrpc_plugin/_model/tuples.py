@@ -12,6 +12,7 @@ from .expression import Expression
 
 STAR = -(2**63)  # Where there are stars, this cell matches every value.
 Row = tuple[Any, ...]
+_MOST_SCANS = 3
 
 
 class Tuples:
@@ -29,6 +30,7 @@ class Tuples:
     ) -> None:
         self.arity, self.has_stars, self.are_integers = arity, has_stars, are_integers
         self._content = content
+        self._matches = 0
         self._fitting: dict[tuple[Expression, ...], Tuples] = {}
 
     def __len__(self) -> int:
@@ -45,9 +47,15 @@ class Tuples:
             return self._content
         return array("q", chain.from_iterable(self._content))
 
+    @cached_property
+    def _members(self) -> set[Row]:
+        return set(self.rows())
+
     def match(self, row: Row) -> bool:
         if not self.has_stars:
-            return row in self.rows()
+            # Most tables are asked once, about the one solution that is reported.
+            self._matches += 1
+            return row in (self._members if self._matches > _MOST_SCANS else self.rows())
         candidates = self.rows()
         for column, value in enumerate(row):
             wanted = value, STAR

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 from .._basics import ModelError, OptionError, Options, bitsets
-from .._filter.run import run_filter, start_propagator
+from .._engines.kernel import native
+from .._filter.run import FilterRun, run_filter
 from .._filter.workspace import OverBudget
+from .._search.compiled import CompiledModel
+from .._search.partition import pieces
 from .network import Network, model_of
 
 
 class Propagator:
-    """Keeps "ac", "lmaxrpc" or "maxrpc" on a network's unary and binary constraints.
+    """Keeps "ac", "lmaxrpc" or "maxrpc" on a network's binary part, and enforces the rest too.
 
-    Larger constraints take part only through what they imply at the start: a search must check
-    them itself. After a wipe-out the domains mean nothing until `pop`.
+    After a wipe-out the domains mean nothing until `pop`.
     """
 
     def __init__(self, network: Network, level: str = "lmaxrpc") -> None:
@@ -24,49 +27,53 @@ class Propagator:
             raise OptionError(
                 "a Propagator has no level 'smaxrpc'; choose from ac, lmaxrpc, maxrpc"
             )
-        run = run_filter(model_of(network), options)
+        model = model_of(network)
+        model = model.with_constraints(pieces(model))
+        model.objective = None
+        run = run_filter(model, replace(options, search="plain"))
         self._model, self._domains = run.model, run.work.domains
-        try:
-            self._kernel = None if run.refuted else start_propagator(run, level)
-        except OverBudget as excuse:
-            raise ModelError(str(excuse)) from None
-        self._depth = 0
+        self._kernel = None if run.refuted else _start(run)
+        self._consistent = self._kernel is not None and self._kernel.begin()
+        self._saved: list[bool] = []
 
     @property
     def consistent(self) -> bool:
-        """False if a domain has been wiped out."""
-        return self._kernel is not None and self._kernel.consistent()
+        """False if a domain has been wiped out, or a constraint has failed."""
+        return self._consistent
 
     def domain(self, variable: Hashable) -> list[Any]:
         """The values that `variable` has left."""
         x = self._model.find(variable)
-        if self._kernel is None or not self._kernel.consistent():
+        if self._kernel is None or not self._consistent:
             return []
         return bitsets.select(self._domains[x].values, self._kernel.domain(x))
 
     def assign(self, variable: Hashable, value: Any) -> bool:
         """Keeps only `value`, and propagates. Returns False on a wipe-out."""
-        x, a = self._locate(variable, value)
-        return self._kernel is not None and self._kernel.assign(x, a)
+        return self._impose(*self._locate(variable, value), True)
 
     def remove(self, variable: Hashable, value: Any) -> bool:
         """Removes `value`, and propagates. Returns False on a wipe-out."""
-        x, a = self._locate(variable, value)
-        return self._kernel is not None and self._kernel.remove(x, a)
+        return self._impose(*self._locate(variable, value), False)
 
     def push(self) -> None:
         """Saves the domains."""
-        self._depth += 1
-        if self._kernel is not None:
+        self._saved.append(self._consistent)
+        if self._kernel is not None and self._consistent:
             self._kernel.push()
 
     def pop(self) -> None:
         """Goes back to the domains of the matching `push`."""
-        if not self._depth:
+        if not self._saved:
             raise ModelError("pop() has no push() to go back to")
-        self._depth -= 1
-        if self._kernel is not None:
+        self._consistent = self._saved.pop()
+        if self._kernel is not None and self._consistent:
             self._kernel.pop()
+
+    def _impose(self, x: int, a: int, positive: bool) -> bool:
+        if self._kernel is not None and self._consistent:
+            self._consistent = self._kernel.impose(x, a, positive)
+        return self._consistent
 
     def _locate(self, variable: Hashable, value: Any) -> tuple[int, int]:
         x = self._model.find(variable)
@@ -74,3 +81,14 @@ class Propagator:
         if a is None:
             raise ModelError(f"{value!r} is not a value of {variable!r}")
         return x, a
+
+
+def _start(run: FilterRun) -> native.Search:
+    try:
+        for x in list(run.work.unlisted):
+            run.work.list_values(x)
+    except OverBudget as excuse:
+        raise ModelError(str(excuse)) from None
+    search = CompiledModel(run, (), keeps_all_listed=True).start()
+    assert isinstance(search, native.Search)
+    return search

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from .._filter.findings import Findings, Ignored
 from .._model import Ranges
+from .._search.answer import Answer
 
 if TYPE_CHECKING:
     from .._explain.conflict import Conflict
@@ -133,10 +134,9 @@ class SolveResult:
     complete: bool
     seconds: dict[str, float] = field(repr=False)
     checks: int | None = field(default=None, repr=False)
+    objective: Any = None  # An int, if there is an objective and a solution.
 
     def _repr_html_(self) -> str:
         from .._report import solution_fragment
 
-        return solution_fragment(
-            self.status, self.solution, self.solutions, self.nodes, self.complete
-        )
+        return solution_fragment(Answer(**vars(self)))

@@ -30,7 +30,7 @@ def solve(
     algorithm: str | None = None,
     heuristic: str | None = None,
 ) -> SolveResult:
-    """Finds a solution or, with `count`, counts them all.
+    """Finds a solution, the best one if there is an objective, or with `count` counts them all.
 
     `level` is kept at every node, and is "auto" unless an engine or algorithm says otherwise.
     `search` is "default" or the paper's "plain". With an `executor`, `workers` is how many
@@ -46,6 +46,8 @@ def iter_solutions(
     network: Network, level: str | None = None, *, executor: Executor | None = None, **options: Any
 ) -> Iterator[dict[Hashable, Any]]:
     """Yields each solution once, searching only as they are taken. The options are `solve`'s.
+
+    With an objective, it yields ever better ones, of which the last is optimal.
 
     Raises `LimitReached`, after the solutions found so far, if a limit cuts the search short.
     """

@@ -16,6 +16,7 @@ from .._explain.explanation import describe_values, refutation
 from .._explain.timeline import Timeline
 from .._filter.findings import Findings
 from .._filter.run import run_filter
+from .._search.answer import Answer
 from .graph import graph
 from .picture import picture
 
@@ -63,15 +64,15 @@ def fragment(found: Findings) -> str:
     return f"<div><p>{escape(str(found))}</p>{table}{ignored}</div>"
 
 
-def solution_fragment(
-    status: str, solution: Mapping[Hashable, Any] | None, solutions: int, nodes: int, complete: bool
-) -> str:
-    counts = f"{counted(solutions, 'solution')}, {counted(nodes, 'node')}"
-    limit = "" if complete else ", stopped early by a limit"
-    solution = solution or {}
+def solution_fragment(answer: Answer) -> str:
+    counts = f"{counted(answer.solutions, 'solution')}, {counted(answer.nodes, 'node')}"
+    if answer.objective is not None:
+        counts = f"objective {answer.objective}, {counts}"
+    limit = "" if answer.complete else ", stopped early by a limit"
+    solution = answer.solution or {}
     rows = list(islice(solution.items(), _MOST_ROWS_IN_A_NOTEBOOK))
     table = _table(("variable", "value"), rows, len(solution)) if rows else ""
-    return f"<div><p><b>{status}</b>: {counts}{limit}</p>{table}</div>"
+    return f"<div><p><b>{answer.status}</b>: {counts}{limit}</p>{table}</div>"
 
 
 def _removed(found: Findings) -> str:

@@ -1,6 +1,7 @@
 """Compiles a model for an engine, and searches it within limits, on one core or many."""
 
-from .compiled import refusal
+from .answer import Answer
+from .decoding import Solution
 from .run import SearchRun
 
-__all__ = ["SearchRun", "refusal"]
+__all__ = ["Answer", "SearchRun", "Solution"]

@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from typing import Any, Literal, NamedTuple
 
 from .._basics import LimitReached, counted
+from .._model import Cost
 
 
 class Answer(NamedTuple):
@@ -18,6 +19,7 @@ class Answer(NamedTuple):
     complete: bool
     seconds: dict[str, float]
     checks: int | None
+    objective: Cost | None
 
     def require_complete(self) -> Answer:
         if not self.complete:

@@ -26,7 +26,7 @@ from .predicates import Positions
 from .sequential import NO_LIMIT, SequentialSearch
 
 Path = list[tuple[int, int, bool]]
-Goal = Literal["first", "count", "all"]
+Goal = Literal["first", "count", "all", "best"]
 _SLICE, _SLICE_WHILE_OTHERS_WAIT = 0.3, 0.02
 _MOST_ROWS_IN_A_REPORT = 10_000
 _MOST_WAYS = 256
@@ -46,6 +46,7 @@ class ParallelSearch:
     """Works like `SequentialSearch`."""
 
     checks = 0
+    unreported = None
 
     def __init__(
         self,
@@ -65,10 +66,18 @@ class ParallelSearch:
         )
         self.nodes = 0
         self.exhausted = False
+        self._cost: int | None = None  # The best so far, which each new task is given.
 
     def rows(self, goal: Goal = "all") -> Iterator[Positions]:
         for report in self._reports(goal):
             yield from report.rows
+
+    def improvements(self, wait: Callable[[], float]) -> Iterator[Positions]:
+        """A task reports only its best row, so none needs to be passed over."""
+        for row in self.rows("best"):
+            if self._cost is None or row[-1] < self._cost:
+                self._cost = row[-1]
+                yield row
 
     def count(self) -> tuple[Positions | None, int]:
         first, total = None, 0
@@ -94,10 +103,14 @@ class ParallelSearch:
                     paths.sort(key=len)
                     own = paths[:: self._slots]
                     del paths[:: self._slots]
-                    others_wait = not paths and len(running) + 1 < self._slots and goal != "first"
+                    others_wait = (
+                        not paths and len(running) + 1 < self._slots and goal in ("count", "all")
+                    )
                     # The first task is not cut short: what it learns decides the top of the tree.
                     seconds = _SLICE_WHILE_OTHERS_WAIT if others_wait and own[0] else _SLICE
-                    task = _Task(name, payload, own, goal, nodes, seconds, self._deadline.left())
+                    task = _Task(
+                        name, payload, own, goal, nodes, seconds, self._deadline.left(), self._cost
+                    )
                     running[executor.submit(_explore, task)] = nodes
                 if not running or not self._deadline.left():
                     self.exhausted = not paths and not running
@@ -125,6 +138,7 @@ class _Task(NamedTuple):
     nodes: int
     seconds: float
     time_limit: float
+    cost_to_beat: int | None
 
 
 def _explore(task: _Task) -> _Report:
@@ -138,7 +152,7 @@ def _explore(task: _Task) -> _Report:
     paths, harvest = list(task.paths), _Harvest(task, driver)
     while paths:
         # Nogoods do not outlive a task, so restarts would waste much of an enumeration.
-        search.enter(paths[-1], task.goal == "first" or not paths[-1])
+        search.enter(paths[-1], task.goal in ("first", "best") or not paths[-1], harvest.cost)
         paused = harvest.gather()
         if paused or driver.exhausted:
             paths[-1:] = _even_out(search.frontier(), driver.compiled) if paused else []
@@ -157,14 +171,15 @@ def _driver_for(task: _Task) -> SequentialSearch:
 
 
 class _Harvest:
-    """The solutions of one task. Only the first is kept, unless all are wanted."""
+    """The solutions of one task. Only the first, or the best, is kept unless all are wanted."""
 
     def __init__(self, task: _Task, driver: SequentialSearch) -> None:
         self._goal, self._driver = task.goal, driver
         self._pause_at = time.perf_counter() + task.seconds
-        self.lists_all = task.goal != "count" or bool(driver.compiled.predicates)
+        self.lists_all = task.goal != "count" or bool(driver.compiled.predicates.callbacks)
         self.rows: list[Positions] = []
         self.listed = 0
+        self.cost = task.cost_to_beat
 
     @property
     def is_over(self) -> bool:
@@ -173,13 +188,17 @@ class _Harvest:
 
     def gather(self) -> bool:
         """Searches the current subproblem. Returns whether it was paused, and so can go on."""
-        driver, in_batches = self._driver, self.lists_all and self._goal != "first"
+        driver, in_batches = self._driver, self.lists_all and self._goal in ("count", "all")
         while True:
-            wanted = _MOST_ROWS_IN_A_REPORT if in_batches else int(not self.rows)
+            wanted = (
+                _MOST_ROWS_IN_A_REPORT if in_batches else int(not self.rows or self._goal == "best")
+            )
             paused = driver.step(wanted, self._pause_at - time.perf_counter())
             packed = driver.search.take_solutions()
             found = list(driver.compiled.rows(packed))
             self.listed += len(found)
+            if found and self._goal == "best":
+                self.rows, self.cost = found[-1:], found[-1][-1]
             self.rows += found if self._goal == "all" else found[: not self.rows]
             if not paused or not packed or self.is_over:
                 return paused
@@ -187,10 +206,10 @@ class _Harvest:
 
 def _even_out(paths: list[Path], compiled: CompiledModel) -> list[Path]:
     """The first path, x != a near the root, is most of the work. It becomes one for each value."""
-    if len(paths) < 2 or paths[0][-1][2]:
+    if len(paths) < 2 or paths[0][-1][2] or not compiled.code.is_listed(paths[0][-1][0]):
         return paths
     (*prefix, (x, _, _)), rest = paths[0], paths[1:]
-    values = compiled.alive.get(x, (1 << compiled.sizes[x]) - 1)
+    values = compiled.code.alive.get(x, (1 << compiled.code.sizes[x]) - 1)
     for y, a, _ in paths[0]:
         if y == x:
             values &= ~(1 << a)

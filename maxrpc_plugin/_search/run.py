@@ -1,37 +1,34 @@
-"""One run of search, from a network to solutions in the user's own values."""
+"""One run of search, from a model to solutions that have been checked against it."""
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Hashable, Iterator, Sequence
-from contextlib import closing
-from itertools import chain
-from operator import getitem
+from collections import deque
+from collections.abc import Collection, Generator, Iterable, Iterator, Sequence
+from contextlib import closing, suppress
 from typing import TYPE_CHECKING, Any
 
-from .._basics import Deadline, OptionError, Options, OutOfTime, Progress
-from .._filter.lowering.builder import Lowered
-from .._filter.run import FilterRun
-from .._model import Conjunction, Model
+from .._basics import Deadline, MaxRPCError, OptionError, Options, OutOfTime, Progress
+from .._model import Cost, Model
 from .answer import Answer
-from .compiled import CompiledModel
+from .decoding import Decoder, Solution
 from .predicates import Positions
+from .preparation import Preparation
 from .sequential import NO_LIMIT, SequentialSearch
 
 if TYPE_CHECKING:
-    from collections.abc import Generator
     from concurrent.futures import Executor
 
     from .parallel import ParallelSearch
-
-
-Solution = dict[Hashable, Any]
 
 # Tabulating a predicate may cost far more than solving without it. So only this many calls are
 # spent at first, and the other predicates are called from search. Whenever those calls have cost as
 # much again, the ration grows and search starts afresh.
 _FIRST_RATION, _RATION_GROWTH = 100_000, 4
+# Checking an improving solution may take longer than finding the next. Then some are passed over,
+# so that search goes on for this many times as long as the check took.
+_SEARCH_FOR_EACH_CHECK, _FREE_CHECK_SECONDS = 10, 0.002
 
 
 class _RationSpent(Exception):
@@ -39,7 +36,10 @@ class _RationSpent(Exception):
 
 
 class SearchRun:
-    """Call one of `first`, `count` and `solutions`, and then `answer`."""
+    """Call one of `first`, `count`, `solutions` and `improvements`, and then `answer`.
+
+    Making one raises UnsupportedError if the model cannot be enforced.
+    """
 
     def __init__(
         self,
@@ -48,99 +48,143 @@ class SearchRun:
         executor: Executor | None = None,
         progress: Progress | None = None,
         deadline: Deadline | None = None,
+        pinned: Collection[int] = (),
     ) -> None:
+        """`pinned` are variables in no constraint, to be left at their first value."""
         if executor is not None and options.engine == "python":
             raise OptionError("the python engine takes no executor; use the native engine")
-        parts = (c.leaves() if isinstance(c, Conjunction) else (c,) for c in model.constraints)
-        self._model = model.with_constraints(chain.from_iterable(parts))
-        self._options, self._executor = options, executor
-        self._lowered: Sequence[Lowered] | None = None
-        self._progress = progress
+        self._started = time.perf_counter()
+        self._model = model.with_constraints(model.constraints)
+        self._options, self._executor, self._progress = options, executor, progress
         self._deadline = deadline or Deadline(options.time_limit)
+        self.pinned = pinned
         self._is_parallel = executor is not None or (options.workers or 1) > 1
         self._ration = math.inf if self._is_parallel else _FIRST_RATION
-        self._calls = 0
-        self._tables: dict[Hashable, Any] = {}
+        self._calls = self._earlier_nodes = self._found = 0
+        self._solution: Solution | None = None
+        self._cost: Cost | None = None
+        self._complete = self.was_interrupted = False
+        self._build_seconds = self._next_check = 0.0
+        self._preparation = Preparation(self._model, options, self._deadline, progress)
         self._driver: SequentialSearch | ParallelSearch | None = None
-        self._is_provisional = False
-        self._earlier_nodes = 0
-        self._first: Solution | None = None
-        self._found = 0
-        self._complete = False
-        self._build_seconds = 0.0
-        self._started = time.perf_counter()
-        self.pinned: Sequence[int] = ()  # Variables to leave at their first value.
-        self.root = self._build()
+        self._prepare()
+
+    @property
+    def notices(self) -> Sequence[str]:
+        return self._compiled.notices if self._compiled else ()
 
     def first(self) -> SearchRun:
+        """Finds a solution or, if there is an objective, the best."""
+        if self._model.objective:
+            deque(self.improvements(), maxlen=0)
+            return self
         with closing(self.solutions(only_first=True)) as solutions:
             if next(solutions, None) is not None:
                 self._complete = True
         return self
 
     def count(self) -> SearchRun:
+        if self._model.objective:
+            raise OptionError("counting needs a model without an objective")
         while driver := self._start():
             try:
                 row, count = driver.count()
             except _RationSpent:
                 self._grow_ration()
                 continue
-            self._first = None if row is None else next(self._decode(iter([row])))
-            self._found = count * math.prod(len(values) for _, values in self._unlisted())
+            if row is not None:
+                self._accept(self._decoder.first(row))
+            self._found = count * self._decoder.solutions_in_a_row
             self._complete = driver.exhausted
             break
         return self
 
     def solutions(self, only_first: bool = False) -> Generator[Solution, None, None]:
-        for solution in self._decode(self._rows(only_first)):
-            if not self._found:
-                self._first = dict(solution)
-            self._found += 1
-            yield solution
+        """Each one or, if there is an objective, each that is better than the one before."""
+        if self._model.objective:
+            yield from (solution for solution, _ in self.improvements(skips=False))
+            return
+        seen: set[Positions] = set()
+        with suppress(OutOfTime):
+            while driver := self._start():
+                try:
+                    for solution in self._decoder.all(self._new_rows(driver, seen, only_first)):
+                        if not self._found:
+                            self._accept(dict(solution))
+                        self._found += 1
+                        yield solution
+                except _RationSpent:
+                    self._grow_ration()
+                    continue
+                self._complete = driver.exhausted
+                return
 
     def all_solutions(self) -> Iterator[Solution]:
         """Raises LimitReached, after those that were found, if a limit cuts the search short."""
         yield from self.solutions()
+        if self.was_interrupted:
+            raise KeyboardInterrupt
         self.answer().require_complete()
 
+    def improvements(self, skips: bool = True) -> Generator[tuple[Solution, Cost], None, None]:
+        """Ever better solutions. Once there is one, Ctrl-C only ends them."""
+        wait = self._until_next_check if skips and self._options.engine == "native" else lambda: 0.0
+        try:
+            while driver := self._start():
+                try:
+                    yield from self._improved(driver.improvements(wait))
+                except _RationSpent:
+                    yield from self._improved([driver.unreported] if driver.unreported else [])
+                    self._grow_ration()
+                    continue
+                self._complete = driver.exhausted
+                return
+        except KeyboardInterrupt:
+            row = self._driver and self._driver.unreported
+            if self._solution is None and not row:
+                raise
+            self.was_interrupted = True
+            yield from self._improved([row] if row else [])
+
     def answer(self, read_seconds: float = 0.0) -> Answer:
-        driver = self._driver
+        driver, root = self._driver, self._preparation.root
         searching = time.perf_counter() - self._started - self._build_seconds
-        checks = self.root.checks + (driver.checks if driver else 0)
+        checks = root.checks + (driver.checks if driver else 0)
+        is_optimal = self._complete and self._cost is not None
         return Answer(
-            status="sat" if self._found else "unsat" if self._complete else "unknown",
-            solution=self._first,
+            status="optimal"
+            if is_optimal
+            else "sat"
+            if self._found
+            else "unsat"
+            if self._complete
+            else "unknown",
+            solution=self._solution,
             solutions=self._found,
             nodes=self._earlier_nodes + (driver.nodes if driver else 0),
             complete=self._complete,
             seconds={"read": read_seconds, "build": self._build_seconds, "search": searching},
             checks=checks if self._options.engine == "python" else None,
+            objective=self._cost,
         )
 
-    def _build(self) -> FilterRun:
-        root = FilterRun(self._model, self._options, self._deadline, self._progress, self._lowered)
-        root.work.calls_left, root.work.tables = self._ration, self._tables
-        self._build_seconds += root.build().seconds["build"]
-        self._lowered = root.lowered
-        return root
+    def _prepare(self) -> None:
+        started = time.perf_counter()
+        self._compiled = self._preparation.compile(self._ration, self._is_better)
+        root = self._preparation.root
+        self._complete = root.refuted
+        if self._compiled:
+            self._compiled.code.alive.update(dict.fromkeys(self.pinned, 1))
+            self._decoder = Decoder(root.work, self._compiled.code, self.pinned)
+        self._build_seconds += time.perf_counter() - started - root.seconds["filter"]
 
     def _start(self) -> SequentialSearch | ParallelSearch | None:
-        """Filters the root and sets up a search, unless the answer is known or time is up."""
-        root, options = self.root, self._options
-        # The Python engine's pointers belong to its search, which filters the root itself.
-        if options.engine == "native":
-            root.filter("maxrpc" if options.level == "auto" else str(options.level), derive=False)
-        self._complete = root.refuted
-        if root.refuted or root.out_of_time:
+        """Sets up a search, unless the answer is known or time is up."""
+        if self._compiled is None:
             return None
-        try:
-            compiled = CompiledModel(root)
-        except OutOfTime:
-            return None
-        compiled.alive.update(dict.fromkeys(self.pinned, 1))
-        self._is_provisional = any(p.could_be_tabulated for p in compiled.predicates)
-        limit = NO_LIMIT if options.node_limit is None else min(options.node_limit, NO_LIMIT)
-        common = compiled, self._deadline, max(0, limit - self._earlier_nodes), self._tell
+        limit = self._options.node_limit
+        nodes = max(0, min(NO_LIMIT if limit is None else limit, NO_LIMIT) - self._earlier_nodes)
+        common = self._compiled, self._deadline, nodes, self._tell
         if self._is_parallel:
             from .parallel import ParallelSearch
 
@@ -149,27 +193,53 @@ class SearchRun:
             self._driver = SequentialSearch(*common, self._spend)
         return self._driver
 
-    def _rows(self, only_first: bool) -> Iterator[Positions]:
-        seen: dict[Positions, None] = {}  # From searches that may be given up.
-        while driver := self._start():
-            if isinstance(driver, SequentialSearch):
-                rows = driver.rows()
-            else:
-                rows = driver.rows("first" if only_first else "all")
-            try:
-                if not self._is_provisional and not seen:
-                    yield from rows
-                for row in rows:
-                    if row not in seen:
-                        yield row
-                        if self._is_provisional:
-                            seen[row] = None
-                            self._spend(1)
-            except _RationSpent:
-                self._grow_ration()
-                continue
-            self._complete = driver.exhausted
-            return
+    def _new_rows(
+        self, driver: SequentialSearch | ParallelSearch, seen: set[Positions], only_first: bool
+    ) -> Iterator[Positions]:
+        """`seen` has the rows of searches that were given up, and gets those of one that may be."""
+        assert self._compiled is not None
+        rows = (
+            driver.rows()
+            if isinstance(driver, SequentialSearch)
+            else driver.rows("first" if only_first else "all")
+        )
+        is_provisional = any(c.could_be_tabulated for c in self._compiled.predicates.callbacks)
+        if not is_provisional and not seen:
+            yield from rows
+        for row in rows:
+            if row not in seen:
+                yield row
+                if is_provisional:
+                    seen.add(row)
+                    self._spend(1)
+
+    def _improved(self, rows: Iterable[Positions]) -> Iterator[tuple[Solution, Cost]]:
+        assert self._model.objective is not None
+        for row in rows:
+            started, solution = time.perf_counter(), self._decoder.first(row)
+            cost = self._model.objective.value(self._model.assignment(solution))
+            if cost is not None and self._is_better(cost):  # After starting afresh, it may not be.
+                self._accept(solution, cost)
+                took = time.perf_counter() - started
+                self._next_check = started + _SEARCH_FOR_EACH_CHECK * took * (
+                    took > _FREE_CHECK_SECONDS
+                )
+                yield dict(solution), cost
+
+    def _is_better(self, cost: Any) -> bool:
+        maximize = self._model.objective and self._model.objective.maximize
+        return bool(self._cost is None or (cost > self._cost if maximize else cost < self._cost))
+
+    def _until_next_check(self) -> float:
+        return self._next_check - time.perf_counter()
+
+    def _accept(self, solution: Solution, cost: Cost | None = None) -> None:
+        if violated := self._model.violated(self._model.assignment(solution)):
+            raise MaxRPCError(
+                f"search found an assignment that {violated.source} rejects. Unless that depends "
+                "on more than its arguments, this is a fault of maxrpc-plugin: please report it"
+            )
+        self._solution, self._cost, self._found = solution, cost, self._found + (cost is not None)
 
     def _spend(self, calls: int) -> None:
         self._calls += calls
@@ -180,33 +250,9 @@ class SearchRun:
         self._earlier_nodes += self._driver.nodes if self._driver else 0
         self._driver, self._calls = None, 0
         self._ration *= _RATION_GROWTH
-        self.root = self._build()
-
-    def _unlisted(self) -> list[tuple[Hashable, Sequence[int]]]:
-        """The vast ranges that search never saw. Each of their values goes with every solution."""
-        work, pinned = self.root.work, dict.fromkeys(self.pinned)
-        free = (x for x in work.unlisted if x not in pinned)
-        return [(self._model.names[x], work.domains[x].values) for x in free]
-
-    def _decode(self, rows: Iterator[Positions]) -> Iterator[Solution]:
-        names, columns = self._model.names, list[Sequence[Any]]()
-        unlisted: list[tuple[Hashable, Sequence[int]]] = []
-        for row in rows:
-            if not columns:
-                columns = [f.values if f.is_vast else f.listed for f in self.root.work.domains]
-                unlisted = self._unlisted()
-            solution = dict(zip(names, map(getitem, columns, row)))
-            if not unlisted:
-                yield solution
-                continue
-            for number in range(math.prod(len(values) for _, values in unlisted)):
-                for name, values in unlisted:
-                    number, position = divmod(number, len(values))
-                    solution[name] = values[position]
-                yield dict(solution)
-                if not self._deadline.left():
-                    return
+        self._prepare()
 
     def _tell(self, nodes: int) -> None:
         if self._progress:
-            self._progress(f"searching, {self._earlier_nodes + nodes:,} nodes", None)
+            best = "" if self._cost is None else f", best {self._cost}"
+            self._progress(f"searching, {self._earlier_nodes + nodes:,} nodes{best}", None)

@@ -28,6 +28,7 @@ class SequentialSearch:
         self.progress = progress
         self.search = compiled.start(spend)
         self.exhausted = False
+        self.unreported: Positions | None = None  # The best row, if it has been passed over.
 
     @property
     def nodes(self) -> int:
@@ -47,7 +48,7 @@ class SequentialSearch:
 
     def rows(self) -> Iterator[Positions]:
         """Looks ahead by no more solutions than have been taken, and never for long."""
-        batch, most = 1, max(1, _MOST_CELLS_IN_A_BATCH // len(self.compiled.sizes))
+        batch, most = 1, max(1, _MOST_CELLS_IN_A_BATCH // self.compiled.width)
         while True:
             paused = self.step(batch, 0.05)
             packed = self.search.take_solutions()
@@ -59,11 +60,24 @@ class SequentialSearch:
             if self.progress:
                 self.progress(self.nodes)
 
+    def improvements(self, wait: Callable[[], float]) -> Iterator[Positions]:
+        """Ever better rows. Those found while `wait` gives a time still to go are passed over."""
+        while True:
+            paused = self.step(1, wait() if self.unreported else math.inf)
+            found = list(self.compiled.rows(self.search.take_solutions()))
+            self.unreported = found[-1] if found else self.unreported
+            is_over = not paused or (not found and self.nodes >= self.node_limit)
+            if self.unreported and (is_over or wait() <= 0):
+                row, self.unreported = self.unreported, None
+                yield row
+            if is_over:
+                return
+
     def count(self) -> tuple[Positions | None, int]:
         """The first solution, and how many there are."""
         rows = self.rows()
         first = next(rows, None)
-        if self.compiled.predicates:  # Each solution may have to be shown to them.
+        if self.compiled.predicates.callbacks:  # Each solution may have to be shown to them.
             return first, sum(1 for _ in rows) + (first is not None)
         if first is not None and not self.exhausted:
             self.step(0)

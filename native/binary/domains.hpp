@@ -8,7 +8,7 @@
 namespace maxrpc {
 
 // A cause is the variable in which values had no support, or one of these.
-constexpr int kDecision = -1, kFailedProbe = -2, kSideConstraint = -3, kUnrecorded = -4;
+constexpr int kDecision = -1, kFailedProbe = -2, kPropagator = -3, kUnrecorded = -4;
 
 struct Removal {
   Word values;

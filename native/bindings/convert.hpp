@@ -15,6 +15,12 @@ inline std::span<const unsigned char> bytes_of(const nb::bytes& bytes) {
   return {static_cast<const unsigned char*>(bytes.data()), bytes.size()};
 }
 
+// Python aligns the contents of a bytes object to eight.
+inline std::span<const Value> values_of(const nb::bytes& bytes) {
+  require(bytes.size() % sizeof(Value) == 0, "numbers must have 64 bits");
+  return {static_cast<const Value*>(bytes.data()), bytes.size() / sizeof(Value)};
+}
+
 template <class Item>
 nb::bytes to_bytes(std::span<const Item> items) {
   return nb::bytes(items.empty() ? "" : static_cast<const void*>(items.data()), items.size_bytes());
@@ -52,13 +58,6 @@ inline void check_variable(const Graph& graph, int x) {
 inline void check_value(const Graph& graph, int x, int a) {
   check_variable(graph, x);
   require(a >= 0 && a < graph.capacities()[x], "no such value");
-}
-
-inline void check_scope(const Graph& graph, std::vector<int> scope) {
-  for (int x : scope) check_variable(graph, x);
-  std::ranges::sort(scope);
-  require(!scope.empty() && std::ranges::adjacent_find(scope) == scope.end(),
-          "a scope must list distinct variables");
 }
 
 // `alive` maps some variables to the values that they have left.

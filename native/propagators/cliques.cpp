@@ -9,13 +9,16 @@ namespace {
 constexpr std::uint64_t kMostWorkToFind = 20'000'000;
 
 // Each value in the clique has a slot below 64, and domains are handled as sets of slots.
-class Clique final : public SideConstraint {
+class Clique final : public Propagator {
  public:
   // `slots[t][a]` is the slot of value a of variable t. No lists mean that a is its own slot.
   Clique(std::vector<int> variables, std::vector<std::vector<std::uint8_t>> slots)
-      : SideConstraint(std::move(variables), Wake::on_change), slots_(std::move(slots)) {}
+      : Propagator(Cost::linear), slots_(std::move(slots)) {
+    watch(std::move(variables), Event::domain);
+  }
 
-  Status propagate(BinaryNetwork& network) override {
+  Status propagate(Store& store) override {
+    BinaryNetwork& network = store.network();
     // Arc consistency has taken the values of assigned variables from the others.
     const Domains& domains = network.domains();
     std::array<Member, 64> members;
@@ -69,12 +72,12 @@ class Clique final : public SideConstraint {
 
   bool drop(BinaryNetwork& network, int t, Word slots) const {
     const int x = scope[t];
-    if (slots_.empty()) return network.remove(x, 0, slots, kSideConstraint);
+    if (slots_.empty()) return network.remove(x, 0, slots, kPropagator);
     for (int w = 0; w < network.domains().width(x); ++w) {
       Word lost = 0;
       for (int a : Members{network.domains().of(x)[w], w})
         if (slots & bit(slots_[t][a])) lost |= bit(a);
-      if (!network.remove(x, w, lost, kSideConstraint)) return false;
+      if (!network.remove(x, w, lost, kPropagator)) return false;
     }
     return true;
   }

@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "propagators/side_constraint.hpp"
+#include "propagators/store.hpp"
 
 namespace maxrpc {
 
@@ -19,7 +19,7 @@ struct Labels {
 
 struct Cliques {
   bool overfull = false;  // One has more variables than values.
-  std::vector<std::unique_ptr<SideConstraint>> constraints;
+  std::vector<std::unique_ptr<Propagator>> constraints;
 };
 
 Cliques find_cliques(const Graph& graph, const Domains& domains, const Labels& labels,

@@ -8,33 +8,70 @@ namespace {
 // Beyond this many unassigned variables, a descent that meets no conflict stops scoring them all.
 constexpr std::size_t kMostToScore = 4096;
 
+std::vector<char> decision_flags(int variables, const std::vector<int>& auxiliaries) {
+  std::vector<char> flags(variables, true);
+  for (int x : auxiliaries) flags[x] = false;
+  return flags;
+}
+
 }  // namespace
 
-Branching::Branching(const Graph& graph, BinaryNetwork& network, bool plain, std::uint64_t seed)
+Branching::Branching(const Graph& graph, Store& store, int enforcing, const Guidance& guidance,
+                     bool plain, std::uint64_t seed)
     : graph_(graph),
-      domains_(network.domains()),
-      weights_(network.weights()),
+      store_(store),
+      domains_(store.domains()),
+      weights_(store.network().weights()),
       plain_(plain),
+      is_binary_(!enforcing),
+      blame_(store, decision_flags(store.variables(), guidance.auxiliaries)),
       policy_(plain ? &policies_.back() : &policies_.front()),
-      picks_(graph.variables()),
-      tie_breaks_(graph.variables()),
-      phases_(graph.variables(), -1) {
+      interval_weights_(store.variables()),
+      picks_(store.variables()),
+      tie_breaks_(store.variables()),
+      phases_(store.variables(), -kInfinity) {
+  const int n = store.variables();
+  for (int p = 0; p < enforcing; ++p)
+    for (int x : store.propagator(p).scope) {
+      interval_weights_[x] += 1;
+      if (store.is_listed(x)) weights_.add_to_variable(x, 1, 1);
+    }
+  const std::vector<char> is_decision = decision_flags(n, guidance.auxiliaries);
   std::mt19937_64 random(seed);
-  const int n = graph.variables();
   for (int x = 0; x < n; ++x) {
-    picks_[x] = 1e-3 * (1 + graph.degree(x));
+    picks_[x] = 1e-3 * (1 + interval_weights_[x] + (x < graph.variables() ? graph.degree(x) : 0));
     tie_breaks_[x] = 1 + 1e-9 * (seed ? double(random() >> 11) * 0x1p-53 : double(n - x) / n);
+    if (!is_decision[x]) tie_breaks_[x] *= 1e-30;
+    if (store.is_listed(x) || store.is_fixed(x)) continue;
+    (is_decision[x] ? intervals_ : auxiliary_intervals_).push_back(x);
+    interval_weights_[x] = std::max(interval_weights_[x], 1e-3);
   }
+  for (int x : guidance.highest_first) phases_[x] = kInfinity;
 }
 
 template <class Merit>
-int Branching::best_of(std::span<const int> candidates, Merit merit) const {
-  int best = candidates[0];
-  double most = 0;
-  for (int x : candidates) {
+Branching::Best Branching::best_listed(Merit merit) {
+  Best best;
+  for (int x : candidates()) {
     const double score = weights_.is_constrained(x) * merit(x) * tie_breaks_[x] / domains_.size(x);
-    if (score > most) most = score, best = x;
+    if (score > best.score) best = {x, score};
   }
+  return best;
+}
+
+Branching::Best Branching::best_interval(const std::vector<double>& merits) {
+  Best best;
+  std::size_t fixed = fixed_intervals_;
+  for (std::size_t i = fixed; i < intervals_.size(); ++i) {
+    const int x = intervals_[i];
+    const double size = double(store_.max(x) - store_.min(x)) + 1;
+    if (size == 1)
+      std::swap(intervals_[i], intervals_[fixed++]);
+    else if (const double score = merits[x] * tie_breaks_[x] / size; score > best.score)
+      best = {x, score};
+  }
+  store_.spend((intervals_.size() - fixed) / 2);
+  if (fixed != fixed_intervals_) store_.set(fixed_intervals_, fixed);
   return best;
 }
 
@@ -51,14 +88,29 @@ std::span<const int> Branching::candidates() {
 
 int Branching::choose_variable() {
   weights_.catch_up();
-  if (weights_.unassigned().empty()) return -1;
-  if (last_conflict_ >= 0 && domains_.size(last_conflict_) > 1) return last_conflict_;
-  if (policy_->by_picks) return best_of(candidates(), [&](int x) { return picks_[x]; });
-  return best_of(candidates(), [&](int x) { return weights_.sum(x); });
+  if (last_conflict_ >= 0 && is_open(last_conflict_)) return last_conflict_;
+  const bool by_picks = policy_->by_picks;
+  const Best listed = by_picks ? best_listed([&](int x) { return picks_[x]; })
+                               : best_listed([&](int x) { return weights_.sum(x); });
+  const Best interval = best_interval(by_picks ? picks_ : interval_weights_);
+  if (interval.score > listed.score) return interval.variable;
+  if (listed.score > 0) return listed.variable;
+  // Propagation should have fixed these by now.
+  for (std::size_t i = fixed_auxiliaries_; i < auxiliary_intervals_.size();
+       store_.set(fixed_auxiliaries_, ++i))
+    if (!store_.is_fixed(auxiliary_intervals_[i])) return auxiliary_intervals_[i];
+  return listed.variable;
 }
 
-int Branching::choose_value(int x) const {
-  return phases_[x] >= 0 && domains_.contains(x, phases_[x]) ? phases_[x] : domains_.value(x);
+Choice Branching::choose_value(int x) const {
+  const Value phase = phases_[x];
+  if (store_.is_listed(x)) {
+    if (phase == kInfinity) return {last(domains_.of(x), domains_.width(x)), x, true};
+    return {phase >= 0 && domains_.contains(x, int(phase)) ? phase : domains_.value(x), x, true};
+  }
+  // Halving keeps the branch short, and refutes many values at once.
+  const Value min = store_.min(x), max = store_.max(x), middle = min + (max - min) / 2;
+  return {middle, x, phase <= middle};
 }
 
 void Branching::note_decision(int x, bool failed) {
@@ -68,30 +120,59 @@ void Branching::note_decision(int x, bool failed) {
     last_conflict_ = -1;
 }
 
-void Branching::note_conflict(std::size_t trail_start, std::span<const int> side_scope) {
-  const std::span trail(domains_.trail());
-  for (int x : side_scope) weights_.add_to_variable(x, 2.0 / double(side_scope.size()));
-  if (side_scope.empty() && !trail.empty() && trail.back().cause >= 0) {
-    const Arc& arc = graph_.arc(graph_.find(trail.back().cause, trail.back().variable));
+void Branching::note_conflict(std::size_t trail_start) {
+  const auto& trail = domains_.trail();
+  std::span<const int> scope;
+  std::array<int, 2> edge;
+  if (store_.culprit() >= 0) {
+    scope = store_.propagator(store_.culprit()).scope;
+    blame_.share(scope, 2, [&](int x, double amount) {
+      interval_weights_[x] += amount;
+      if (store_.is_listed(x)) weights_.add_to_variable(x, amount);
+    });
+  } else if (!trail.empty() && trail.back().cause >= 0 && !trail.back().size_after) {
+    scope = edge = {trail.back().cause, trail.back().variable};
+    const Arc& arc = graph_.arc(graph_.find(edge[0], edge[1]));
     weights_.add(arc, 1);
     weights_.add(graph_.arc(arc.back), 1);
   }
   if (plain_) return;
-
-  // The variables that caused removals on the way share one unit, by how many each caused.
-  int total = 0;
-  for (const Removal& removal : trail.subspan(trail_start)) total += count(removal.values);
-  for (const Removal& removal : trail.subspan(trail_start)) {
-    const int picked = removal.cause >= 0 ? removal.cause : removal.variable;
-    picks_[picked] += double(count(removal.values)) / total;
+  if (is_binary_ || store_.changes().empty()) {
+    credit_picks(trail_start);
+  } else {
+    const auto traced = blame_.trace(scope);
+    for (int x : traced) picks_[x] += 1 / double(traced.size());
   }
 
   // The values on the deepest branch of a run are tried first from then on.
-  if (weights_.unassigned().size() >= fewest_unassigned_) return;
-  fewest_unassigned_ = weights_.unassigned().size();
-  for (const Removal& removal : trail.first(trail_start))
+  const std::size_t unassigned =
+      weights_.unassigned().size() + intervals_.size() - fixed_intervals_;
+  if (has_solution_ || unassigned >= fewest_unassigned_) return;
+  fewest_unassigned_ = unassigned;
+  save_phases(trail_start);
+}
+
+// The variables that caused removals on the way share one unit, by how many each caused.
+void Branching::credit_picks(std::size_t trail_start) {
+  const auto removals = std::span(domains_.trail()).subspan(trail_start);
+  int total = 0;
+  for (const Removal& removal : removals) total += count(removal.values);
+  for (const Removal& removal : removals) {
+    const int picked = removal.cause >= 0 ? removal.cause : removal.variable;
+    picks_[picked] += double(count(removal.values)) / total;
+  }
+}
+
+void Branching::save_phases(std::size_t trail_length) {
+  for (const Removal& removal : std::span(domains_.trail()).first(trail_length))
     if (const int x = removal.variable; removal.size_after == 1 && domains_.size(x) == 1)
       phases_[x] = domains_.value(x);
+  for (int x : std::span(intervals_).first(fixed_intervals_)) phases_[x] = store_.min(x);
+}
+
+void Branching::note_solution() {
+  has_solution_ = true;
+  save_phases(domains_.trail().size());
 }
 
 void Branching::note_restart(double progress) {

@@ -3,23 +3,33 @@
 
 #include <array>
 
-#include "binary/network.hpp"
+#include "search/blame.hpp"
+#include "search/choice.hpp"
 
 namespace maxrpc {
+
+struct Guidance {
+  std::vector<int> auxiliaries;  // Functions of the others, which search need not branch on.
+  std::vector<int> highest_first;
+};
 
 // Plain branching is the paper's: dom/wdeg, smallest value first. Otherwise each run between two
 // restarts follows one of a few policies, and the policy that refutes most gets most of the runs.
 class Branching {
  public:
-  Branching(const Graph& graph, BinaryNetwork& network, bool plain, std::uint64_t seed);
+  // The first `enforcing` propagators of the store are needed, and the others only implied.
+  Branching(const Graph& graph, Store& store, int enforcing, const Guidance& guidance, bool plain,
+            std::uint64_t seed);
 
-  // An unassigned variable, or -1. One that is still constrained goes before any that is not.
+  // A variable that is not fixed, or -1. One that is still constrained goes before any that is not.
   int choose_variable();
-  int choose_value(int x) const;
+  Choice choose_value(int x) const;
 
   void note_decision(int x, bool failed);
-  // The failed propagation began at `trail_start`. `side_scope` is given if no edge is to blame.
-  void note_conflict(std::size_t trail_start, std::span<const int> side_scope);
+  // The failed propagation began at `trail_start`.
+  void note_conflict(std::size_t trail_start);
+  // The values of an improving solution are tried first from then on.
+  void note_solution();
   void note_backtrack() { chosen_at_ = kNever; }
   // `progress` is the logarithm of the share of the search space refuted for each conflict.
   void note_restart(double progress);
@@ -32,25 +42,40 @@ class Branching {
     double progress = 0;
     int runs = 0;
   };
+  struct Best {
+    int variable = -1;
+    double score = -1;
+  };
   static constexpr std::size_t kNever = -1;
 
+  bool is_open(int x) const {
+    return store_.is_listed(x) ? domains_.size(x) > 1 : !store_.is_fixed(x);
+  }
   template <class Merit>
-  int best_of(std::span<const int> candidates, Merit merit) const;
+  Best best_listed(Merit merit);
+  Best best_interval(const std::vector<double>& merits);
   std::span<const int> candidates();
+  void credit_picks(std::size_t trail_start);
+  void save_phases(std::size_t trail_length);
 
   const Graph& graph_;
+  Store& store_;
   const Domains& domains_;
   Weights& weights_;
-  const bool plain_;
+  const bool plain_, is_binary_;
+  Blame blame_;
 
   std::array<Policy, 4> policies_{{{false, true}, {true, false}, {true, true}, {false, false}}};
   Policy* policy_;
   std::size_t runs_ = 0;
 
-  std::vector<double> picks_, tie_breaks_;
+  std::vector<int> intervals_, auxiliary_intervals_;
+  Trailed<std::size_t> fixed_intervals_, fixed_auxiliaries_;  // They come first.
+  std::vector<double> interval_weights_, picks_, tie_breaks_;
   int last_conflict_ = -1;
-  std::vector<int> phases_;
+  std::vector<Value> phases_;  // A position if it is listed, and otherwise a value.
   std::size_t fewest_unassigned_ = kNever;
+  bool has_solution_ = false;
 
   std::size_t chosen_at_ = kNever;
   std::vector<int> nearby_;

@@ -10,106 +10,90 @@ constexpr double kFirstCutoff = 30, kCutoffGrowth = 1.2;
 
 }  // namespace
 
-Search::Search(const Graph& graph, const Domains& domains, Strategy strategy, Clock& clock)
+Search::Search(const Graph& graph, const Domains& domains, Variables variables, Strategy strategy,
+               Clock& clock)
     // An edge that forbids nothing still makes triangles, so a level that was asked for keeps it.
     : graph_(graph.below(domains, strategy.adaptive || strategy.method.level == Level::ac)),
       strategy_(strategy),
       clock_(clock),
       network_(graph_, domains, strategy.method, clock),
-      branching_(graph_, network_, strategy.plain, strategy.seed),
-      nogoods_(graph.variables()),
-      on_change_(graph.variables()),
-      on_assignment_(graph.variables()) {}
+      store_(std::move(variables), network_, clock),
+      nogoods_(store_.variables()),
+      shown_(graph.variables()) {}
 
-void Search::add(std::unique_ptr<SideConstraint> constraint, bool implied) {
-  require(frames_.empty(), "the search has already begun");
-  const bool on_change = constraint->wake == SideConstraint::Wake::on_change;
-  for (int x : constraint->scope) {
-    (on_change ? on_change_ : on_assignment_)[x].push_back(int(sides_.size()));
-    if (!implied) network_.weights().add_to_variable(x, 1, 1);
-  }
-  sides_.push_back(std::move(constraint));
-  is_entailed_.push_back(false);
+void Search::find_cliques(const Graph& whole_graph, const Labels& labels) {
+  cliques_ = maxrpc::find_cliques(whole_graph, domains(), labels, clock_);
 }
 
-void Search::add_cliques(const Graph& whole_graph, const Labels& labels) {
-  Cliques cliques = find_cliques(whole_graph, domains(), labels, clock_);
-  overfull_ = cliques.overfull;
-  for (auto& clique : cliques.constraints) add(std::move(clique), true);
+void Search::begin() {
+  const int enforcing = store_.propagators();
+  for (auto& clique : cliques_.constraints) store_.add(std::move(clique));
+  branching_.emplace(graph_, store_, enforcing, guidance_, strategy_.plain, strategy_.seed);
 }
 
 void Search::push() {
-  frames_.push_back({domains().trail().size(), entailed_.size(), clock_.work()});
-  network_.push();
+  work_at_push_.push_back(clock_.work());
+  store_.push();
 }
 
 void Search::pop() {
-  const Frame frame = frames_.back();
-  frames_.pop_back();
-  network_.pop();
-  woken_ = frame.removals;
-  for (; entailed_.size() > frame.entailed; entailed_.pop_back())
-    is_entailed_[entailed_.back()] = false;
-  cheap_sides_.clear();
-  costly_sides_.clear();
-  branching_.note_backtrack();
+  work_at_push_.pop_back();
+  store_.pop();
+  woken_ = domains().trail().size();
+  branching_->note_backtrack();
 }
 
-void Search::enter(const Path& path, bool restarts) {
-  while (!frames_.empty()) pop();
+void Search::enter(const Path& path, bool restarts, Value most_cost) {
+  if (!branching_) begin();
+  while (network_.depth()) pop();
   nogoods_.clear();
   base_ = path;
+  most_cost_ = most_cost;
+  has_improved_ = false;
   branch_.clear();
   refuted_at_root_ = 0;
   may_restart_ = restarts && !strategy_.plain;
-  if (!may_restart_) branching_.note_last_run();
+  if (!may_restart_) branching_->note_last_run();
   conflicts_in_run_ = 0;
   cutoff_ = kFirstCutoff;
-  cheap_sides_ = costly_sides_ = Queue(unsigned(sides_.size()));
   push();
-  for (int c = 0; c < int(sides_.size()); ++c) schedule(c);
-  failed_ = overfull_ || !std::ranges::all_of(path, [&](Decision d) { return apply(d); }) ||
-            !settle(true);
+  store_.wake_all();
+  const auto apply = [&](Choice choice) { return choice.apply(store_, kDecision); };
+  failed_ = cliques_.overfull || !std::ranges::all_of(path, apply) || !settle(true);
 }
 
-bool Search::apply(Decision decision) {
-  const int x = decision.variable, a = decision.value;
-  return decision.positive ? network_.assign(x, a, kDecision) : network_.remove(x, a, kDecision);
-}
-
-void Search::schedule(int c) {
-  if (!is_entailed_[c]) (sides_[c]->costly ? costly_sides_ : cheap_sides_).push(c);
-}
-
-bool Search::wake_side_constraints() {
-  if (sides_.empty() && strategy_.plain) return woken_ = domains().trail().size(), true;
-  for (const std::size_t end = domains().trail().size(); woken_ < end; ++woken_) {
-    const Removal removal = domains().trail()[woken_];
-    for (int c : on_change_[removal.variable]) schedule(c);
-    if (removal.size_after != 1) continue;
-    for (int c : on_assignment_[removal.variable]) schedule(c);
-    if (!nogoods_.propagate(network_, removal.variable)) return false;
-  }
+bool Search::wake_nogoods() {
+  const auto& removals = domains().trail();
+  if (strategy_.plain) woken_ = removals.size();
+  for (const std::size_t end = removals.size(); woken_ < end; ++woken_)
+    if (removals[woken_].size_after == 1 && !nogoods_.propagate(store_, removals[woken_].variable))
+      return false;
+  while (!store_.moved().empty())
+    if (!nogoods_.propagate(store_, store_.moved().pop())) return false;
   return true;
 }
 
-// Propagates to a fixpoint, cheapest reasoning first.
 bool Search::settle(bool strong) {
   const std::size_t start = woken_;
-  const auto fail = [&](std::span<const int> side_scope = {}) {
+  const bool consistent =
+      (objective_ < 0 || store_.set_max(objective_, most_cost_)) && propagate(strong);
+  if (!consistent) {
     ++conflicts_in_run_;
-    branching_.note_conflict(start, side_scope);
-    return false;
-  };
+    branching_->note_conflict(start);
+  }
+  store_.forget_changes();
+  return consistent;
+}
+
+// To a fixpoint, cheapest reasoning first.
+bool Search::propagate(bool strong) {
   for (;;) {
-    if (!network_.enforce_ac() || !wake_side_constraints()) return fail();
+    if (!network_.enforce_ac()) return false;
+    store_.catch_up();
+    if (!wake_nogoods()) return false;
     if (woken_ < domains().trail().size()) continue;
-    if (Queue& queue = cheap_sides_.empty() ? costly_sides_ : cheap_sides_; !queue.empty()) {
-      const int c = queue.pop();
-      clock_.spend(sides_[c]->costly ? 20'000 : 2 * sides_[c]->scope.size());
-      const Status status = sides_[c]->propagate(network_);
-      if (status == Status::failed) return fail(sides_[c]->scope);
-      if (status == Status::entailed) is_entailed_[c] = true, entailed_.push_back(c);
+    if (!store_.is_idle()) {
+      if (!store_.run_next()) return false;
       continue;
     }
     if (!strong) return true;
@@ -118,8 +102,7 @@ bool Search::settle(bool strong) {
     strong_work_ += double(clock_.work() - work);
     strong_calls_ += 1;
     strong_refutations_ += !consistent;
-    if (!consistent) return fail();
-    if (woken_ == domains().trail().size()) return true;
+    if (!consistent || woken_ == domains().trail().size()) return consistent;
   }
 }
 
@@ -130,45 +113,60 @@ bool Search::worth_strength(std::uint64_t refutation_work) const {
   return double(refutation_work) * (strong_refutations_ + 1) > 2 * strong_work_;
 }
 
-void Search::decide(int x) {
+void Search::decide(Choice choice) {
+  const int x = choice.variable;
   ++nodes_;
   clock_.spend(16 + std::min<std::size_t>(network_.weights().unassigned().size(), 4096));
-  branch_.push_back({x, branching_.choose_value(x), true, domains().size(x)});
+  branch_.push_back({choice, true, store_.is_listed(x) ? 1.0 / domains().size(x) : 0.5});
   push();
-  failed_ = !apply(branch_.back()) || !settle(!strategy_.adaptive);
-  branching_.note_decision(x, failed_);
+  failed_ = !choice.apply(store_, kDecision) || !settle(!strategy_.adaptive);
 }
 
-// Refutes the latest assignment. Returns false if there is none.
+// Turns to the opposite of the latest open decision. Returns false if there is none.
 bool Search::backtrack() {
-  while (!branch_.empty() && !branch_.back().positive) branch_.pop_back();
+  while (!branch_.empty() && !branch_.back().is_open) branch_.pop_back();
   if (branch_.empty()) return false;
-  const bool strong = worth_strength(clock_.work() - frames_.back().work);
+  const bool strong = worth_strength(clock_.work() - work_at_push_.back());
   pop();
-  branch_.back().positive = false;
-  failed_ = !apply(branch_.back()) || !settle(strong);
+  Decision& decision = branch_.back();
+  decision = {decision.choice.opposite(), false, decision.share};
+  failed_ = !decision.choice.apply(store_, kDecision) || !settle(strong);
   return true;
 }
 
-// Each refuted assignment on the branch makes a nogood with the assignments above it.
+// Each refuted choice on the branch makes a nogood with the open decisions above it.
 void Search::restart() {
-  while (frames_.size() > 1) pop();
-  std::vector<Assignment> nogood;
+  while (network_.depth() > 1) pop();
+  std::vector<Choice> nogood;
   double open = 1, refuted = 1e-300;  // Shares of the search space.
-  for (const auto [x, a, positive, choices] : std::span(branch_).subspan(refuted_at_root_)) {
-    const double share = open / choices;
-    open = positive ? share : open - share;
-    nogood.push_back({x, a});
-    if (positive) continue;
+  for (const auto& [choice, is_open, own_share] : std::span(branch_).subspan(refuted_at_root_)) {
+    const double share = open * own_share;
+    open = is_open ? share : open - share;
+    nogood.push_back(is_open ? choice : choice.opposite());
+    store_.report_moves_of(choice.variable);
+    if (is_open) continue;
     refuted += share;
     if (nogood.size() > 1) nogoods_.add(nogood);
     nogood.pop_back();
   }
-  const auto first_assignment = std::ranges::find_if(branch_, &Decision::positive);
-  branch_.erase(first_assignment, branch_.end());
+  branch_.erase(std::ranges::find_if(branch_, &Decision::is_open), branch_.end());
   refuted_at_root_ = branch_.size();
-  branching_.note_restart(std::log(refuted / double(std::exchange(conflicts_in_run_, 0))));
-  cutoff_ *= kCutoffGrowth;
+  const double conflicts = double(std::exchange(conflicts_in_run_, 0));
+  if (!has_improved_) {
+    branching_->note_restart(std::log(refuted / conflicts));
+    cutoff_ *= kCutoffGrowth;
+  }
+  if (objective_ >= 0) aim_lower();
+}
+
+// Asking for just one less can take as many solutions as the objective has values. So while runs
+// keep finding solutions, each starts by deciding on twice the improvement of the one before.
+void Search::aim_lower() {
+  stride_ = std::exchange(has_improved_, false) ? 2 * stride_ + 1 : 0;
+  if (store_.max(objective_) > most_cost_ && (failed_ = !settle(true))) return;
+  stride_ = std::min(stride_, (store_.max(objective_) - store_.min(objective_) + 1) / 2);
+  if (stride_ > 1 && nodes_ < node_limit_)
+    decide({store_.max(objective_) - stride_, objective_, true});
 }
 
 // If no constraint is left among the unassigned variables, counts their combinations at once.
@@ -182,40 +180,57 @@ bool Search::count_unconstrained_rest() {
   return true;
 }
 
+void Search::record_solution() {
+  for (int x = 0; x < shown_; ++x)
+    solutions_.push_back(store_.is_listed(x) ? domains().value(x) : store_.min(x));
+  if (objective_ < 0) return;
+  solutions_.push_back(store_.min(objective_));
+  most_cost_ = store_.min(objective_) - 1;
+  has_improved_ = true;
+  if (!strategy_.plain) branching_->note_solution();
+}
+
 bool Search::run(Quota quota) {
-  if (frames_.empty()) enter({}, true);
+  if (!network_.depth()) enter({}, true);
   const double pause_at = Clock::now() + quota.seconds;
+  const bool only_counts = !quota.solutions && objective_ < 0;
+  node_limit_ = quota.nodes;
   for (std::uint64_t listed = 0;;) {
     if (failed_) {
       if (!backtrack()) return true;
       continue;
     }
-    if (may_restart_ && double(conflicts_in_run_) >= cutoff_) restart();
+    if (may_restart_ && (has_improved_ || double(conflicts_in_run_) >= cutoff_)) {
+      restart();
+      continue;
+    }
     // Before the choice of variable, so that the timing of a pause cannot change the search.
-    if (clock_.last_reading() >= pause_at && (frames_.size() > 1 || listed)) return false;
-    const int x = branching_.choose_variable();
-    const bool is_leaf = x < 0 || (!quota.solutions && !network_.weights().is_constrained(x));
+    if (clock_.last_reading() >= pause_at && (network_.depth() > 1 || listed)) return false;
+    const int x = branching_->choose_variable();
+    const bool is_leaf =
+        x < 0 || (only_counts && store_.is_listed(x) && !network_.weights().is_constrained(x));
     if (is_leaf && count_unconstrained_rest()) {
       // From here on one tree is finished without restarts, so no solution can come twice.
-      if (std::exchange(may_restart_, false)) branching_.note_last_run();
+      if (objective_ < 0 && std::exchange(may_restart_, false)) branching_->note_last_run();
       failed_ = true;
-      if (!quota.solutions) continue;
-      for (int y = 0; y < graph_.variables(); ++y) solutions_.push_back(domains().value(y));
-      if (++listed == quota.solutions) return frames_.size() == 1;
+      if (only_counts) continue;
+      record_solution();
+      if (++listed == quota.solutions) return network_.depth() == 1;
       continue;
     }
     if (nodes_ >= quota.nodes) return false;
-    decide(x);
+    decide(branching_->choose_value(x));
+    branching_->note_decision(x, failed_);
   }
 }
 
 std::vector<Path> Search::frontier() const {
   std::vector<Path> paths;
   Path path = base_;
-  for (const Decision decision : branch_) {
-    path.push_back({decision.variable, decision.value, false});
-    if (decision.positive) paths.push_back(path);
-    path.back() = decision;
+  for (const Decision& decision : branch_) {
+    path.push_back(decision.choice.opposite());
+    if (decision.is_open) paths.push_back(path);
+    path.back() = decision.choice;
   }
   if (!failed_) paths.push_back(path);
   return paths;

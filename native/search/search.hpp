@@ -15,13 +15,6 @@ struct Strategy {
   std::uint64_t seed = 0;
 };
 
-struct Decision {
-  int variable, value;
-  bool positive;
-  int choices = 2;  // How many values the variable had.
-};
-using Path = std::vector<Decision>;
-
 // When `Search::run` should pause.
 struct Quota {
   std::uint64_t solutions;  // To list. Zero lists none, and only counts.
@@ -32,69 +25,85 @@ struct Quota {
 class Search {
  public:
   // `domains` must be arc consistent. `strategy.method` is kept from there on.
-  Search(const Graph& graph, const Domains& domains, Strategy strategy, Clock& clock);
+  Search(const Graph& graph, const Domains& domains, Variables variables, Strategy strategy,
+         Clock& clock);
 
-  // Before the first run.
-  void add(std::unique_ptr<SideConstraint> constraint, bool implied = false);
-  void add_cliques(const Graph& whole_graph, const Labels& labels);
+  // These come before the first run.
+  Store& store() { return store_; }
+  void find_cliques(const Graph& whole_graph, const Labels& labels);
+  void guide(Guidance guidance) { guidance_ = std::move(guidance); }
+  // Each solution must then have a lower value of this interval than the one before.
+  void minimise(int objective) { objective_ = objective; }
+  // A solution lists this many variables, and then the objective.
+  void show(int variables) { shown_ = variables; }
 
-  // Starts again, confined to the subtree at the end of `path`. What has been learnt about
-  // branching is kept.
-  void enter(const Path& path, bool restarts);
+  // Starts again, confined to the subtree at the end of `path` and to solutions of at most that
+  // cost. What has been learnt about branching is kept.
+  void enter(const Path& path, bool restarts, Value most_cost = kInfinity);
   // Returns true once the subtree is exhausted. After an exception, only `enter` may follow.
   bool run(Quota quota);
   // Subtrees that together hold exactly the solutions not found yet.
   std::vector<Path> frontier() const;
 
+  // For someone else's search, after `enter`. Once `impose` has failed, only `pop` may follow.
+  bool has_failed() const { return failed_; }
+  bool impose(Choice choice) { return choice.apply(store_, kDecision) && settle(true); }
+  void push();
+  void pop();
+
   const Graph& graph() const { return graph_; }
   const Domains& domains() const { return network_.domains(); }
   std::uint64_t nodes() const { return nodes_; }
   const Tally& tally() const { return tally_; }
-  std::vector<int> take_solutions() { return std::exchange(solutions_, {}); }
+  // Positions for listed variables, and values for intervals.
+  std::vector<Value> take_solutions() { return std::exchange(solutions_, {}); }
 
  private:
-  struct Frame {
-    std::size_t removals, entailed;
-    std::uint64_t work;
+  struct Decision {
+    Choice choice;
+    bool is_open;  // Its opposite is still to be tried.
+    double share;  // Of the node's search space, for the choice that was tried first.
   };
 
-  void push();
-  void pop();
-  bool apply(Decision decision);
+  void begin();
   bool settle(bool strong);
-  bool wake_side_constraints();
-  void schedule(int constraint);
-  void decide(int x);
+  bool propagate(bool strong);
+  bool wake_nogoods();
+  void decide(Choice choice);
   bool backtrack();
   void restart();
+  void aim_lower();
   bool count_unconstrained_rest();
+  void record_solution();
   bool worth_strength(std::uint64_t refutation_work) const;
 
   const Graph graph_;
   const Strategy strategy_;
   Clock& clock_;
   BinaryNetwork network_;
-  Branching branching_;
+  Store store_;
   Nogoods nogoods_;
+  Cliques cliques_;
+  Guidance guidance_;
+  std::optional<Branching> branching_;  // Once all the propagators are known.
+  std::size_t woken_ = 0;               // The removals before this one have woken their nogoods.
 
-  std::vector<std::unique_ptr<SideConstraint>> sides_;
-  std::vector<std::vector<int>> on_change_, on_assignment_;
-  Queue cheap_sides_, costly_sides_;
-  std::vector<char> is_entailed_;
-  std::vector<int> entailed_;
-  std::size_t woken_ = 0;  // The removals before this one have woken their constraints.
-  bool overfull_ = false;
-
-  Path base_, branch_;
+  Path base_;
+  std::vector<Decision> branch_;
   std::size_t refuted_at_root_ = 0;  // How much of the branch is from earlier runs.
-  std::vector<Frame> frames_;
+  std::vector<std::uint64_t> work_at_push_;
   bool failed_ = false;  // The current node has been refuted, or its solutions reported.
   bool may_restart_ = false;
-  std::uint64_t nodes_ = 0, conflicts_in_run_ = 0;
+  std::uint64_t nodes_ = 0, node_limit_ = 0, conflicts_in_run_ = 0;
   double cutoff_ = 0;
   double strong_work_ = 0, strong_calls_ = 0, strong_refutations_ = 0;
 
-  std::vector<int> solutions_;
+  int objective_ = -1;
+  Value most_cost_ = kInfinity, stride_ = 0;
+  bool has_improved_ = false;  // In this run.
+
+  int shown_ = 0;
+  std::vector<Value> solutions_;
   Tally tally_, product_;
 };
 

@@ -18,6 +18,13 @@ DIFFER = '<allDifferent id="pens"> ant bee cow </allDifferent>'
 SUM = "<sum><list>ant bee cow</list><condition>(le,3)</condition></sum>"
 # ACE 2.6 crashes on that allDifferent, filtered or not, so it gets the same as a table.
 TABLE = "<extension><list>ant bee cow</list><supports>(2,0,1)(2,1,0)</supports></extension>"
+VAST = '<array id="t" size="[3]"> 0..2000000000 </array>'
+# A Golomb ruler: solutions are easy to find, and the best takes hours to prove.
+GAPS = " ".join(f"sub(m[{j}],m[{i}])" for j in range(14) for i in range(j))
+RULER = (
+    f"<ordered><list>m[]</list><operator>lt</operator></ordered><allDifferent>{GAPS}</allDifferent>"
+)
+SHORTEST = "<objectives><minimize> m[13] </minimize></objectives>"
 QUEENS = "<allDifferent>{}</allDifferent>"
 
 
@@ -31,6 +38,10 @@ def models(tmp_path):
         "table": instance(THREE, TABLE + SUM),
         "refuted": instance(THREE, f"{TABLE}<intension>ne(ant,2)</intension>"),
         "best": instance(THREE, TABLE, best),
+        "two": instance(THREE, TABLE, best.replace("</obj", "<minimize> cow </minimize></obj")),
+        "odd": instance(THREE, "<unheardOf> ant </unheardOf>"),
+        "huge": instance(VAST, "<intension> gt(mul(t[0],t[1],t[2]),7) </intension>"),
+        "ruler": instance('<array id="m" size="[14]">0..400</array>', RULER, SHORTEST),
         "unsat": instance(THREE, f"{SUM}\n{DIFFER}\n<intension>ne(ant,2)</intension>"),
         "queens": instance(
             '<array id="q" size="[250]">0..249</array>', "".join(map(QUEENS.format, lines))
@@ -114,8 +125,10 @@ def test_output_is_replaced_whole_or_not_at_all(maxrpc, tmp_path, monkeypatch):
         ("filter binary.xml --report binary.xml", "would overwrite"),
         ("solve binary.xml --algorithm maxrpc2", "choose from maxrpc3, maxrpc3rm"),
         ("solve binary.xml --all --count", "not allowed with"),
-        ("solve mixed.xml --solver maxrpc", "cannot enforce sum(ant bee cow; (le,3)) at line 4"),
-        ("solve best.xml --solver maxrpc", "objective"),
+        ("solve odd.xml --solver maxrpc", "cannot enforce unheardOf(ant) at line 4: <unheardOf>"),
+        ("solve huge.xml --solver maxrpc", "at line 4: its values could pass 2^62; give its"),
+        ("solve huge.xml --solver maxrpc", "; try --solver ace"),
+        ("solve two.xml --solver maxrpc", "maximize(bee) at line 5: there are several objectives"),
         ("solve best.xml --count", "without an objective"),
         ("explain binary.xml aunt=0", "did you mean 'ant'"),
         ("explain binary.xml ant=7", "7 is not among the values of ant, {0..2}"),
@@ -155,13 +168,13 @@ def test_running_out_of_time_is_an_answer(maxrpc):
 
 
 @pytest.mark.usefixtures("java")
-@pytest.mark.parametrize("solver", ["auto", "choco"])
-def test_other_models_go_to_an_external_solver(maxrpc, solver):
+@pytest.mark.parametrize("solver", ["auto", "ace", "choco"])
+def test_each_solver_lists_and_optimises(maxrpc, solver):
     done = maxrpc("solve", "table.xml", "--all", "--json", "--solver", solver)
     answer = json.loads(done.stdout)
     assert (answer["status"], answer["solutions"], answer["complete"]) == ("sat", 2, True)
     assert sorted(tuple(s.values()) for s in answer["all_solutions"]) == [(2, 0, 1), (2, 1, 0)]
-    assert ("filtering for ACE" in done.stderr) == (solver == "auto")
+    assert answer["solver"] == solver.replace("auto", "maxrpc")
     best = json.loads(
         maxrpc("solve", "best.xml", "--json", "--solver", solver, "--time-limit", 60).stdout
     )
@@ -175,18 +188,56 @@ def test_external_solvers_accept_a_wipe_out(maxrpc, solver):
 
 
 @pytest.mark.usefixtures("java")
-def test_a_crashed_solver_is_reported(maxrpc, tmp_path):
-    (tmp_path / "odd.xml").write_text(instance(THREE, "<unheardOf> ant </unheardOf>"))
+def test_a_crashed_solver_is_reported(maxrpc):
     done = maxrpc("solve", "odd.xml")
     assert (done.returncode, done.stdout) == (1, "")
-    assert "ACE crashed" in done.stderr
+    assert "filtering for ACE, because" in done.stderr and "ACE crashed" in done.stderr
 
 
 def test_a_missing_java_is_reported(maxrpc, monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
-    done = maxrpc("solve", "mixed.xml")
+    done = maxrpc("solve", "mixed.xml", "--solver", "ace")
     assert (done.returncode, "needs Java" in done.stderr) == (1, True)
-    assert maxrpc("solve", "binary.xml").returncode == 0
+    assert maxrpc("solve", "mixed.xml").stdout.startswith("s SATISFIABLE")
+
+
+def test_an_optimum_is_proved(maxrpc):
+    lines = maxrpc("solve", "best.xml").stdout.splitlines()
+    assert lines[-4:-2] == ["o 1", "s OPTIMUM FOUND"] and 'cost="1"' in lines[-2]
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_limit_gives_the_best_so_far(maxrpc, workers):
+    *improvements, status, solution, _, remark = maxrpc(
+        "solve", "ruler.xml", "--node-limit", 3000, "--workers", workers
+    ).stdout.splitlines()
+    costs = [int(line.removeprefix("o ")) for line in improvements]
+    assert costs == sorted(set(costs), reverse=True) and f'cost="{costs[-1]}"' in solution
+    assert status == "s SATISFIABLE" and "not proved" in remark
+
+
+@pytest.mark.parametrize("workers", ["1", "2"])
+def test_improvements_come_as_they_are_found_and_ctrl_c_gives_the_best(tmp_path, workers):
+    with subprocess.Popen(
+        [*COMMAND, "solve", "ruler.xml", "--workers", workers],
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        first = process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        *_, best, status, solution, _, remark = [first, *process.stdout]
+    assert (process.returncode, status) == (130, "s SATISFIABLE\n")
+    assert f'cost="{best[2:-1]}"' in solution and "Ctrl-C" in remark
+
+
+def test_a_zero_divisor_gets_a_notice(maxrpc, tmp_path):
+    guarded = "<intension> or(eq(bee,0),eq(div(ant,bee),2)) </intension>"
+    (tmp_path / "div.xml").write_text(instance(THREE, guarded))
+    done = maxrpc("solve", "div.xml", "--count")
+    assert "d FOUND SOLUTIONS 4" in done.stdout
+    assert "zero divisor" in done.stderr and "at line 4" in done.stderr
 
 
 def test_explain(maxrpc):

@@ -81,7 +81,7 @@ def test_programs_that_do_not_import_pycsp3_notice_nothing(python):
         ("--filter", "", "--filter needs a value"),
         ("--filter ac --report no/such/page.html", "", "cannot write it"),
         ("--filter ac --report no/such/page.html", "compile()", "cannot write it"),
-        ("-solver=maxrpc -variant=wide", "", "cannot enforce sum"),
+        ("-solver=maxrpc", "satisfy(ant * 10**18 + herd[0] * 10**18 * free > 7 * 10**18)", "2^6"),
         ("-solver=[maxrpc,varh=dom]", "", "has no option 'varh'"),
     ],
 )
@@ -178,3 +178,43 @@ print("SAID", solve(solver="maxrpc"), status())
     assert ours == by_ace and ours.startswith("SAT 6")
     assert rest == ["SAT 4", "SAT 6", "UNKNOWN None", "UNSAT UNSAT"]
     assert "ignored)" not in done.stdout
+
+
+BEST = """
+from pycsp3 import *
+
+x = VarArray(size=[3, 3], dom=lambda i, j: range(6) if i < j else None)
+y = VarArray(size=[2, [1, 2]], dom=range(3))
+satisfy(AllDifferent(x), Sum(x) + y[1][1] <= 9, y[0][0] < y[1][0], y[1][0] != y[1][1])
+maximize(3 * x[0][1] + 2 * x[0][2] + x[1][2] + y[0][0])
+"""
+
+
+@pytest.mark.usefixtures("java")
+def test_the_built_in_solver_optimises_like_ace(run):
+    ending = """
+enable()
+for name in (ACE, "maxrpc"):
+    outcome = solve(solver=name)
+    print("SAID", outcome, bound(), values(x), x.values, values(y), len(x[0][1].values))
+    print("SAID", sorted(solution().root.attrib.items()))
+    outcome = solve(solver=name, sols=ALL)
+    rows = [values(x, y[0], sol=i) for i in range(len(y[0][0].values))]
+    costs = [3 * a + 2 * b + c + d for a, b, c, d in rows]
+    print("SAID", outcome, bound(), costs == sorted(costs), costs[-1])
+    print("SAID", solve(solver=name, sols=1), bound() <= 24)
+"""
+    answers = said(run(start=ENABLED, ending=ending, model=BEST))
+    assert answers[:4] == answers[4:] and answers[0].startswith("OPTIMUM 24 [5, 4, 0]")
+
+
+def test_the_built_in_solver_shows_progress_and_counts(run):
+    shown = run("-solver=[maxrpc,v]", model=BEST).stdout
+    assert re.search(
+        r"^o 24\nd NODES.*Result:  OPTIMUM.*type=.optimum. cost=.24", shown, re.S | re.M
+    )
+    assert not re.search("^o ", run("-solver=maxrpc", model=BEST).stdout, re.M)
+    assert (
+        "d FOUND SOLUTIONS 6\n"
+        in run("-solver=[maxrpc,limit=no]", "-data=3", "-variant=wide").stdout
+    )

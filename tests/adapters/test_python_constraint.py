@@ -14,7 +14,7 @@ from constraint import AllDifferentConstraint, BacktrackingSolver, Constraint, P
 
 from maxrpc_plugin import LimitReached, MaxRPCError
 from maxrpc_plugin._filter.views import tabulated
-from maxrpc_plugin._search import compiled, run
+from maxrpc_plugin._search import predicates, run
 from maxrpc_plugin.adapters.python_constraint import MaxRPCSolver, filter_problem, with_maxrpc
 
 IS_V2 = hasattr(host, "OptimizedBacktrackingSolver")
@@ -161,7 +161,7 @@ def bag(solutions):
 def regime(request, monkeypatch):
     if request.param == "called":
         monkeypatch.setattr(tabulated, "_MOST_CELLS_IN_A_GRID", 0)
-        monkeypatch.setattr(compiled, "_MOST_CELLS_IN_A_TABLE", 0)
+        monkeypatch.setattr(predicates, "_MOST_CELLS_IN_A_TABLE", 0)
         monkeypatch.setattr(run, "_FIRST_RATION", 1)
 
 

@@ -104,6 +104,26 @@ def test_native_at_every_node(kernel, options):
         check_every_node(model_of(seed, "wide"), options, 8)
 
 
+@pytest.mark.parametrize("level", ["ac", "maxrpc"])
+def test_the_level_holds_at_every_node_beside_larger_constraints(kernel, level):
+    """A propagator's removals wake the binary network, so what is left is its own closure."""
+    nodes = 0
+    for seed in range(8):
+        model, rng = model_of(seed, "hard"), random.Random(seed)
+        network, n = model.network(), len(model.sizes)
+        for sign in ("==", "<=", ">="):
+            scope = rng.sample(range(n), 5)
+            network.add_sum(scope, sign, sum(model.sizes[x] - 1 for x in scope) // 2)
+        driver = SearchRun(network._model, Options(level).for_search())._start()
+        for limit in range(25 if driver else 0):
+            if driver.search.run(0, limit, math.inf, math.inf, None) != "paused":
+                break
+            left = [bitsets.positions(driver.search.domain(x)) for x in range(n)]
+            model.check_level(level, left, left)
+            nodes += 1
+    assert nodes > 20
+
+
 @pytest.mark.parametrize("options", PYTHON, ids=name)
 def test_python_at_every_node(options):
     for seed in range(4):

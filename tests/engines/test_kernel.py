@@ -8,6 +8,14 @@ import pytest
 DIFFERENT = 2, 2, b"\2\1"
 
 
+def numbers(*values):
+    return array("q", values).tobytes()
+
+
+# Three listed variables, and an interval.
+DECLARED = [(b"", 0, 2), (b"", 5, 100)], numbers(0, 0, 0, 0, 0, 0, 1, 0, 0, -1, 0, 2**40)
+
+
 def edges(*triples):
     return array("i", triples).tobytes()
 
@@ -68,13 +76,26 @@ def test_bad_moves(kernel, graph, method):
         lambda search: search.add_sum([0, 1], [[2**62, 0], [2**62, 0]], 0, 1),
         lambda search: search.add_table([0, 2], b"\1"),
         lambda search: search.add_table([], b"\1"),
-        lambda search: search.enter([(0, 5, True)], True),
+        lambda search: search.add_table([3], b"\1"),
+        lambda search: search.post(["unheard of"], b"", []),
+        lambda search: search.post(["product"], numbers(1, 0, 1, 2), []),
+        lambda search: search.post(["product"], numbers(0, 0, 1), []),
+        lambda search: search.post(["product"], numbers(0, 0, 1, -2), []),
+        lambda search: search.post(["lex"], numbers(0, 1, 0, 2, 1, 2, 0), []),
+        lambda search: search.post(["linear"], numbers(0, 0, 1, 0, 9, 1, 2**30, 1, -1), []),
+        lambda search: search.post(["linear"], numbers(0, 2, 5, 0, 9, 1, 1, 1, 0), []),
+        lambda search: search.post(["function"], numbers(0, 0, 1, 0), [numbers(1)]),
+        lambda search: search.post(["supports"], numbers(0, 1, -1, 0), [numbers(1)]),
+        lambda search: search.post(["regular"], numbers(0, 1, 0, 0, 1, 0), [numbers(0, 0, 7)]),
+        lambda search: search.guide(3, 0, [], []),
+        lambda search: search.pop(),
+        lambda search: search.enter([(0, 5, True)], True, None),
         lambda search: search.add_callback([0], lambda masks: masks.clear(), True),
         lambda search: search.add_callback([0], lambda masks: search.nodes(), True),
     ],
 )
 def test_bad_searches(kernel, graph, method, mistake):
-    search = kernel.Search(graph, {}, method, False, True, 0, [], [])
+    search = kernel.Search(graph, {}, *DECLARED, method, False, True, 0, [], [])
     with pytest.raises(ValueError):
         mistake(search)
         search.run(1, 100, math.inf, math.inf, None)
@@ -85,4 +106,4 @@ def test_bad_searches(kernel, graph, method, mistake):
 )
 def test_bad_labels(kernel, graph, method, labels):
     with pytest.raises(ValueError):
-        kernel.Search(graph, {}, method, False, False, 0, *labels)
+        kernel.Search(graph, {}, *DECLARED, method, False, False, 0, *labels)

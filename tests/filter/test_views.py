@@ -10,10 +10,11 @@ from cases import CASES, instance, random_instance
 from checker import check_all
 from xcsp3 import filter_instance, output_of
 
-from maxrpc_plugin._basics import Deadline, Options
+from maxrpc_plugin._basics import Options
 from maxrpc_plugin._filter.views import tabulated
 from maxrpc_plugin._model import domain
-from maxrpc_plugin.adapters.xcsp3 import builtin, external
+from maxrpc_plugin._search.run import SearchRun
+from maxrpc_plugin.adapters.xcsp3 import external
 from maxrpc_plugin.adapters.xcsp3.constraints import _READERS
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
@@ -58,9 +59,7 @@ def test_views_against_brute_force(case, regime, thorough):
             for edges in result._findings.run.edges:
                 assert all(relation.allows(places[x], places[y]) for relation, x, y, _ in edges)
         if result.constraints["exact"] == len(meaning.constraints) and result.status != "unsat":
-            solving = builtin.prepare(model, Options().for_search(), Deadline(None))
-            solving.pinned = ()
-            found = list(solving.solutions())
+            found = list(SearchRun(model.model, Options("maxrpc").for_search()).solutions())
             assert [s for s in certain if s not in found] == []
             assert [s for s in found if s not in certain and s not in doubtful] == []
         check_all(meaning, result)

@@ -23,7 +23,7 @@ class Search:
         self._stops = self._explore()
         self._at_solution: bool | None = None
         self._nodes = self._count = 0
-        self._solutions = array("i")
+        self._solutions = array("q")
 
     @property
     def checks(self) -> int:
@@ -42,7 +42,7 @@ class Search:
         return self._branch
 
     def take_solutions(self) -> bytes:
-        solutions, self._solutions = self._solutions, array("i")
+        solutions, self._solutions = self._solutions, array("q")
         return solutions.tobytes()
 
     def add_callback(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from ..._model import Cardinality, Count, Domain, NValues, WeightedSum
 from ..tabulators import PredicateTabulator
@@ -12,19 +11,16 @@ from ..views.tabulated import Tabulated
 from .builder import ViewBuilder
 
 
-@dataclass(frozen=True)
-class _Row:
+class _Row(tuple[int, ...]):
     """The weights of a variable's values. Equal rows share the relations derived from them."""
 
-    weights: tuple[int, ...]
-
     def __call__(self, domains: Sequence[Domain]) -> tuple[int, ...]:
-        return self.weights
+        return self
 
 
 def weighted_sum(builder: ViewBuilder, c: WeightedSum) -> None:
     rows, low, high, exact = c.weights
-    terms = [Term((x,), _Row(tuple(row))) for x, row in zip(c.scope, rows.values())]
+    terms = [Term((x,), _Row(row)) for x, row in zip(c.scope, rows.values())]
     tabulator = PredicateTabulator(c.function)
     builder.views.append(Tabulated(c.scope, tabulator, [Linear(terms, low, high)], exact))
 

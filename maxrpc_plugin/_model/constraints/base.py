@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from ..._basics import UnsupportedError
@@ -13,9 +12,11 @@ from ..source import Source
 
 
 class Constraint:
-    """Plain data, never changed once it is in a model. Each kind is a dataclass."""
+    """Plain data, never changed once it is in a model.
 
-    __slots__ = ("source",)
+    The kinds are no dataclasses, since making thirty of those takes a tenth of a short run.
+    """
+
     source: Source  # Set by `Model.add`.
 
     def holds(self, values: Assignment) -> bool:
@@ -30,7 +31,7 @@ class Constraint:
 
     def operands(self) -> list[Any]:
         """Its fields, among which are all its expressions."""
-        return [getattr(self, name) for name in self.__slots__]
+        return list(vars(self).values())
 
     def variables(self) -> tuple[int, ...]:
         """Each once."""
@@ -40,7 +41,6 @@ class Constraint:
 class OnVariables(Constraint):
     """A constraint on plain variables, with no expressions."""
 
-    __slots__ = ()
     scope: tuple[int, ...]
 
     def operands(self) -> list[Any]:
@@ -50,11 +50,11 @@ class OnVariables(Constraint):
         return tuple(dict.fromkeys(self.scope))
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Conjunction(Constraint):
     """Several constraints that the user wrote as one."""
 
-    parts: list[Constraint]
+    def __init__(self, parts: list[Constraint]) -> None:
+        self.parts = parts
 
     def _holds(self, values: Assignment) -> bool:
         return all(part.holds(values) for part in self.parts)
@@ -68,11 +68,11 @@ class Conjunction(Constraint):
         return tuple({x: None for part in self.parts for x in part.variables()})
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Unknown(Constraint):
     """Something that an adapter did not understand. `reason` says what."""
 
-    reason: str
+    def __init__(self, reason: str) -> None:
+        self.reason = reason
 
     def _holds(self, values: Assignment) -> bool:
         raise UnsupportedError(f"{self.source} cannot be checked: {self.reason}")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise, repeat
 
 from ..evaluation import Assignment, compare, values_of
@@ -11,10 +10,10 @@ from ..expression import Expression
 from .base import Constraint
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class AllDifferent(Constraint):
-    items: list[Expression]
-    exceptions: Sequence[int] = ()
+    def __init__(self, items: list[Expression], exceptions: Sequence[int] = ()) -> None:
+        self.items = items
+        self.exceptions = exceptions
 
     def _holds(self, values: Assignment) -> bool:
         taken = values_of(self.items, values)
@@ -23,10 +22,10 @@ class AllDifferent(Constraint):
         return len(set(taken)) == len(taken)
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class AllDifferentLists(Constraint):
-    lists: list[list[Expression]]
-    exceptions: Sequence[list[int]] = ()
+    def __init__(self, lists: list[list[Expression]], exceptions: Sequence[list[int]] = ()) -> None:
+        self.lists = lists
+        self.exceptions = exceptions
 
     def _holds(self, values: Assignment) -> bool:
         rows = (values_of(items, values) for items in self.lists)
@@ -34,22 +33,24 @@ class AllDifferentLists(Constraint):
         return len(set(taken)) == len(taken)
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class AllEqual(Constraint):
-    items: list[Expression]
-    exceptions: Sequence[int] = ()
+    def __init__(self, items: list[Expression], exceptions: Sequence[int] = ()) -> None:
+        self.items = items
+        self.exceptions = exceptions
 
     def _holds(self, values: Assignment) -> bool:
         return len(set(values_of(self.items, values)).difference(self.exceptions)) <= 1
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Ordered(Constraint):
     """Each item, plus its length if there are any, stands in `order` to the next."""
 
-    items: list[Expression]
-    order: str
-    lengths: list[Expression] | None = None
+    def __init__(
+        self, items: list[Expression], order: str, lengths: list[Expression] | None = None
+    ) -> None:
+        self.items = items
+        self.order = order
+        self.lengths = lengths
 
     def _holds(self, values: Assignment) -> bool:
         gaps = values_of(self.lengths, values) if self.lengths else repeat(0)
@@ -57,10 +58,10 @@ class Ordered(Constraint):
         return all(compare(self.order, a + gap, b) for (a, b), gap in zip(pairs, gaps))
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Lex(Constraint):
-    lists: list[list[Expression]]
-    order: str
+    def __init__(self, lists: list[list[Expression]], order: str) -> None:
+        self.lists = lists
+        self.order = order
 
     def _holds(self, values: Assignment) -> bool:
         rows = [values_of(items, values) for items in self.lists]

@@ -5,7 +5,6 @@ A `rank` says which index is meant if several would do: "any", "first" or "last"
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple, TypeVar
 
@@ -20,15 +19,22 @@ def _ranked(places: list[_T], rank: str) -> list[_T]:
     return {"any": places, "first": places[:1], "last": places[-1:]}[rank]
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Element(Constraint):
     """The item at `indices` meets the condition or, with no indices, some item does."""
 
-    items: list[Expression]  # A matrix is listed row by row.
-    axes: list[range]
-    indices: list[Expression]
-    condition: Condition
-    rank: str = "any"
+    def __init__(
+        self,
+        items: list[Expression],
+        axes: list[range],
+        indices: list[Expression],
+        condition: Condition,
+        rank: str = "any",
+    ) -> None:
+        self.items = items  # A matrix is listed row by row.
+        self.axes = axes
+        self.indices = indices
+        self.condition = condition
+        self.rank = rank
 
     def _holds(self, values: Assignment) -> bool:
         cells = zip(product(*self.axes), values_of(self.items, values))
@@ -38,25 +44,32 @@ class Element(Constraint):
         return tuple(values_of(self.indices, values)) in _ranked(places, self.rank)
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Extremum(Constraint):
-    name: str  # "min" or "max"
-    items: list[Expression]
-    condition: Condition
+    def __init__(self, name: str, items: list[Expression], condition: Condition) -> None:
+        self.name = name  # "min" or "max"
+        self.items = items
+        self.condition = condition
 
     def _holds(self, values: Assignment) -> bool:
         return meets(value_of((self.name, *self.items), values), self.condition, values)
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class ExtremumIndex(Constraint):
     """The index of the least or greatest item meets the condition."""
 
-    name: str
-    items: list[Expression]
-    condition: Condition
-    rank: str = "any"
-    start: int = 0
+    def __init__(
+        self,
+        name: str,
+        items: list[Expression],
+        condition: Condition,
+        rank: str = "any",
+        start: int = 0,
+    ) -> None:
+        self.name = name
+        self.items = items
+        self.condition = condition
+        self.rank = rank
+        self.start = start
 
     def _holds(self, values: Assignment) -> bool:
         numbers = values_of(self.items, values)
@@ -73,36 +86,36 @@ class Indexed(NamedTuple):
         return dict(zip(self.axis, values_of(self.items, values)))
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Channel(Constraint):
     """If the i-th of `first` is j, the j-th of `second` is i. The two may be the same."""
 
-    first: Indexed
-    second: Indexed
+    def __init__(self, first: Indexed, second: Indexed) -> None:
+        self.first = first
+        self.second = second
 
     def _holds(self, values: Assignment) -> bool:
         back = self.second.evaluated(values)
         return all(back.get(j) == i for i, j in self.first.evaluated(values).items())
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class OneHot(Constraint):
     """The only one of `flags` that is 1 is the one at `index`."""
 
-    flags: Indexed
-    index: Expression
+    def __init__(self, flags: Indexed, index: Expression) -> None:
+        self.flags = flags
+        self.index = index
 
     def _holds(self, values: Assignment) -> bool:
         raised = [i for i, flag in self.flags.evaluated(values).items() if flag == 1]
         return raised == [value_of(self.index, values)]
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Circuit(Constraint):
     """The nodes that are not their own successors make one circuit, of at least two."""
 
-    successors: Indexed
-    size: Expression | None = None
+    def __init__(self, successors: Indexed, size: Expression | None = None) -> None:
+        self.successors = successors
+        self.size = size
 
     def _holds(self, values: Assignment) -> bool:
         following = self.successors.evaluated(values)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from ..evaluation import Assignment, truth_function, value_of, values_of
@@ -24,10 +23,10 @@ class Formula:
         return truth_function(self.shape)
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Intension(OnVariables):
-    formula: Formula
-    scope: tuple[int, ...]  # Distinct.
+    def __init__(self, formula: Formula, scope: tuple[int, ...]) -> None:
+        self.formula = formula
+        self.scope = scope  # Distinct.
 
     @property
     def expression(self) -> Expression:
@@ -38,20 +37,20 @@ class Intension(OnVariables):
         return bool(self.formula.test([values[x] for x in self.scope]))
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Membership(Constraint):
-    item: Expression
-    members: Ranges
+    def __init__(self, item: Expression, members: Ranges) -> None:
+        self.item = item
+        self.members = members
 
     def _holds(self, values: Assignment) -> bool:
         return value_of(self.item, values) in self.members
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Table(OnVariables):
-    scope: tuple[int, ...]  # Distinct.
-    tuples: Tuples
-    allowed: bool  # Otherwise the tuples are the forbidden ones.
+    def __init__(self, scope: tuple[int, ...], tuples: Tuples, allowed: bool) -> None:
+        self.scope = scope  # Distinct.
+        self.tuples = tuples
+        self.allowed = allowed  # Otherwise the tuples are the forbidden ones.
 
     @staticmethod
     def on(items: Sequence[Expression], tuples: Tuples, allowed: bool) -> Table:
@@ -66,23 +65,23 @@ class Table(OnVariables):
         return self.tuples.match(tuple([values[x] for x in self.scope])) == self.allowed
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class HybridTable(OnVariables):
     """Each row is an expression, in which `("var", i)` stands for column i."""
 
-    scope: tuple[int, ...]
-    rows: list[Expression]
-    allowed: bool
+    def __init__(self, scope: tuple[int, ...], rows: list[Expression], allowed: bool) -> None:
+        self.scope = scope
+        self.rows = rows
+        self.allowed = allowed
 
     def _holds(self, values: Assignment) -> bool:
         columns = [values[x] for x in self.scope]
         return any(value_of(row, columns) for row in self.rows) == self.allowed
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Instantiation(Constraint):
-    items: list[Expression]
-    wanted: list[int]
+    def __init__(self, items: list[Expression], wanted: list[int]) -> None:
+        self.items = items
+        self.wanted = wanted
 
     def _holds(self, values: Assignment) -> bool:
         return values_of(self.items, values) == self.wanted

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from ..evaluation import Assignment
@@ -42,25 +41,31 @@ class Automaton:
         return not states.isdisjoint(self.finals)
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Regular(OnVariables):
     """An MDD is an automaton too."""
 
-    scope: tuple[int, ...]  # It may repeat a variable.
-    automaton: Automaton
+    def __init__(self, scope: tuple[int, ...], automaton: Automaton) -> None:
+        self.scope = scope  # It may repeat a variable.
+        self.automaton = automaton
 
     def _holds(self, values: Assignment) -> bool:
         return self.automaton.accepts(values[x] for x in self.scope)
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Precedence(OnVariables):
     """Each value of `chain` first occurs after the one before it. If `covered`, all occur."""
 
-    scope: tuple[int, ...]  # It may repeat a variable.
-    chain: Sequence[int]  # Distinct.
-    covered: bool = False
-    is_stated: bool = True  # Otherwise the chain is every value of the domains, in order.
+    def __init__(
+        self,
+        scope: tuple[int, ...],
+        chain: Sequence[int],
+        covered: bool = False,
+        is_stated: bool = True,
+    ) -> None:
+        self.scope = scope  # It may repeat a variable.
+        self.chain = chain  # Distinct.
+        self.covered = covered
+        self.is_stated = is_stated  # Otherwise the chain is every value of the domains, in order.
 
     def _holds(self, values: Assignment) -> bool:
         seen = [

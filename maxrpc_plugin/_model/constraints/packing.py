@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
 from itertools import accumulate, islice
 from typing import NamedTuple
 
@@ -19,10 +18,10 @@ class Box(NamedTuple):
     lengths: list[Expression]
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class NoOverlap(Constraint):
-    boxes: list[Box]
-    zero_ignored: bool = True  # A box with a length of zero may lie anywhere.
+    def __init__(self, boxes: list[Box], zero_ignored: bool = True) -> None:
+        self.boxes = boxes
+        self.zero_ignored = zero_ignored  # A box with a length of zero may lie anywhere.
 
     def _holds(self, values: Assignment) -> bool:
         extents = [
@@ -47,12 +46,12 @@ class Task(NamedTuple):
     height: Expression
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Cumulative(Constraint):
     """At every time, idle ones too, the heights of the running tasks meet the condition."""
 
-    tasks: list[Task]
-    condition: Condition
+    def __init__(self, tasks: list[Task], condition: Condition) -> None:
+        self.tasks = tasks
+        self.condition = condition
 
     def _holds(self, values: Assignment) -> bool:
         steps = Counter[int]()
@@ -64,14 +63,20 @@ class Cumulative(Constraint):
         return all(meets(load, self.condition, values) for load in set(loads))
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class BinPacking(Constraint):
     """Items take bins as values. Without `bins`, the one condition is on each bin in use."""
 
-    items: list[Expression]
-    sizes: list[int]
-    conditions: list[Condition]
-    bins: range | None = None
+    def __init__(
+        self,
+        items: list[Expression],
+        sizes: list[int],
+        conditions: list[Condition],
+        bins: range | None = None,
+    ) -> None:
+        self.items = items
+        self.sizes = sizes
+        self.conditions = conditions
+        self.bins = bins
 
     def _holds(self, values: Assignment) -> bool:
         loads = Counter[int]()
@@ -82,13 +87,15 @@ class BinPacking(Constraint):
         return all(meets(loads[b], own, values) for b, own in zip(self.bins, self.conditions))
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Flow(Constraint):
     """At each node, what the arcs take out less what they bring in is its balance."""
 
-    amounts: list[Expression]
-    arcs: list[tuple[int, int]]
-    balances: dict[int, int]
+    def __init__(
+        self, amounts: list[Expression], arcs: list[tuple[int, int]], balances: dict[int, int]
+    ) -> None:
+        self.amounts = amounts
+        self.arcs = arcs
+        self.balances = balances
 
     def _holds(self, values: Assignment) -> bool:
         left = dict(self.balances)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
@@ -17,37 +16,41 @@ from .base import OnVariables
 Pruner = Callable[[list[list[Any]]], Sequence[Sequence[Any]] | None]
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Predicate(OnVariables):
     """`pruner`, if there is one, is worth asking while several variables are unassigned."""
 
-    scope: tuple[int, ...]  # It may repeat a variable.
-    function: Callable[..., object]
-    pruner: Pruner | None = None
+    def __init__(
+        self, scope: tuple[int, ...], function: Callable[..., object], pruner: Pruner | None = None
+    ) -> None:
+        self.scope = scope  # It may repeat a variable.
+        self.function = function
+        self.pruner = pruner
 
     def _holds(self, values: Assignment) -> bool:
         return bool(self.function(*[values[x] for x in self.scope]))
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class WeightedSum(OnVariables):
     """A predicate that implies bounds on a sum of one weight for each variable's value."""
 
-    scope: tuple[int, ...]  # Distinct, and in the order of the weights.
-    function: Callable[..., object]
-    weights: Weights
+    def __init__(
+        self, scope: tuple[int, ...], function: Callable[..., object], weights: Weights
+    ) -> None:
+        self.scope = scope  # Distinct, and in the order of the weights.
+        self.function = function
+        self.weights = weights
 
     def _holds(self, values: Assignment) -> bool:
         return bool(self.function(*[values[x] for x in self.scope]))
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Matrix(OnVariables):
     """`allowed` has an axis for each variable, and an entry for each position in its domain."""
 
-    scope: tuple[int, ...]  # One variable, or two distinct ones.
-    domains: list[Domain]
-    allowed: Array
+    def __init__(self, scope: tuple[int, ...], domains: list[Domain], allowed: Array) -> None:
+        self.scope = scope  # One variable, or two distinct ones.
+        self.domains = domains
+        self.allowed = allowed
 
     def _holds(self, values: Assignment) -> bool:
         # A domain may list the same object twice.

@@ -1,0 +1,40 @@
+"""Propagators for allDifferent and lex."""
+
+from __future__ import annotations
+
+from itertools import combinations, pairwise
+
+from ..._model import AllDifferent, AllDifferentLists, Lex
+from .expressions import Compiler
+
+_MOST_EDGES_IN_A_MATCHING = 2**18
+_MOST_VARIABLES_IN_A_MATCHING = 2000  # It recurses.
+
+
+def all_different(compiler: Compiler, c: AllDifferent) -> None:
+    program, xs = compiler.program, compiler.variables(c.items, wants_holes=True)
+    program.post("distinct", xs, c.exceptions)
+    listed = [x for x in xs if program.is_small(x)]
+    edges = sum(len(program.values[x]) for x in listed)
+    if (
+        not c.exceptions
+        and 2 < len(listed) <= _MOST_VARIABLES_IN_A_MATCHING
+        and edges <= _MOST_EDGES_IN_A_MATCHING
+    ):
+        program.post("matching", listed)
+
+
+def all_different_lists(compiler: Compiler, c: AllDifferentLists) -> None:
+    if c.exceptions or len(c.lists[0]) < 2:
+        compiler.require_definition(c)
+        return
+    for xs, ys in combinations(
+        [compiler.variables(items, wants_holes=True) for items in c.lists], 2
+    ):
+        compiler.program.post("lists differ", xs, ys)
+
+
+def lex(compiler: Compiler, c: Lex) -> None:
+    lists = list(map(compiler.variables, c.lists))
+    for xs, ys in pairwise(lists if c.order[0] == "l" else lists[::-1]):
+        compiler.program.post("lex", xs, ys, c.order[1] == "t")

@@ -1,0 +1,193 @@
+"""Takes expressions apart. Parts that are the same, anywhere in the model, are made once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from itertools import combinations, pairwise
+from typing import Any
+
+from ..._model import (
+    COMPARISONS,
+    LOGICAL,
+    Condition,
+    Constraint,
+    Expression,
+    definition,
+    flattened,
+    operator_of,
+    operators_in,
+    summands,
+)
+from ..program import Program
+from .arithmetic import ArithmeticCompiler
+from .linear import Affine, Literal, combined, difference, opposite
+from .tabulation import Tabulation, gains_from_a_table
+
+# The bounds that each comparison puts on its left side less its right.
+_BOUNDS = {
+    "lt": (-math.inf, -1),
+    "le": (-math.inf, 0),
+    "eq": (0, 0),
+    "ne": (0, 0),
+    "ge": (0, math.inf),
+    "gt": (1, math.inf),
+}
+_PARTIAL = {"div", "mod", "pow"}
+
+
+class Compiler(ArithmeticCompiler):
+    def __init__(self, program: Program) -> None:
+        super().__init__(program)
+        self.domains = program.work.domains
+        self.may_be_undefined = False  # Set whenever such an expression is met.
+        self._tabulation = Tabulation(program)
+        # What must be true for the numbers since the nearest enclosing comparison to be defined.
+        self._needs: list[Literal] = []
+        self._values: dict[Expression, tuple[Affine, list[Literal]]] = {}
+
+    def require(self, expression: Expression) -> None:
+        for part in flattened("and", expression):
+            if not (gains_from_a_table(part) and self._tabulation.require(part)):
+                self.test(part, True)
+
+    def require_definition(self, c: Constraint) -> None:
+        self.require_defined(c.operands())
+        for expression in definition(c, self.domains):
+            self.test(expression, True)
+
+    def require_defined(self, operands: Iterable[Any]) -> None:
+        """They may lie in lists and conditions."""
+        for operand in operands:
+            if type(operand) is tuple and operand and isinstance(operand[0], str):
+                if operand[0] != "var" and not _PARTIAL.isdisjoint(operators_in(operand)):
+                    self.defined(operand)
+            elif isinstance(operand, tuple | list):
+                self.require_defined(operand)
+
+    def defined(self, expression: Expression) -> Affine:
+        """The value of an expression that must have one."""
+        number, needs = self._with_needs([expression])
+        for literal in needs:
+            self.settled(literal, True)
+        return number[0]
+
+    def variables(self, items: Iterable[Expression], wants_holes: bool = False) -> list[int]:
+        return [self.variable(self.defined(item), wants_holes) for item in items]
+
+    def meet(self, number: Affine, condition: Condition) -> None:
+        """Requires a number to meet a condition."""
+        name, operand = condition
+        if name == "among":
+            self.among(number, operand, True)
+        else:
+            self._compare(name, number, self.defined(operand), True)
+
+    def test(self, expression: Any, truth: bool | None = None) -> Literal:
+        if operator_of(expression) not in LOGICAL:
+            expression = "ne", expression, 0
+        name, *operands = expression
+        if name == "among" or name in COMPARISONS:
+            return self._comparison(name, operands, truth)
+        if name == "not":
+            return self.negated(self.test(operands[0], opposite(truth)))
+        if truth is (name == "and") and name in ("and", "or"):
+            return [self.test(operand, truth) for operand in operands][-1]
+        if name in ("and", "or"):
+            literals = map(self.test, flattened(name, expression))
+            return (self.all_of if name == "and" else self.any_of)(literals, truth)
+        tests = list(map(self.test, operands))
+        if name == "imp":
+            return self.any_of([self.negated(tests[0]), tests[1]], truth)
+        if name == "iff":
+            return self._compare_all("eq", list(map(self.as_number, tests)), truth)
+        odd = reduce(
+            lambda a, b: self._compare("ne", self.as_number(a), self.as_number(b), None), tests
+        )
+        return self.settled(odd, truth)
+
+    def _comparison(self, name: str, operands: Sequence[Any], truth: bool | None) -> Literal:
+        numbers, needs = self._with_needs(operands[:1] if name == "among" else operands)
+        own = None if needs and not truth else truth
+        if name == "among":
+            literal = self.among(numbers[0], operands[1], own)
+        else:
+            literal = self._compare_all(name, numbers, own)
+        return self.all_of([literal, *needs], truth) if needs else literal
+
+    def _compare_all(self, name: str, numbers: Sequence[Affine], truth: bool | None) -> Literal:
+        if len(numbers) == 2:
+            return self._compare(name, numbers[0], numbers[1], truth)
+        pairs = combinations(numbers, 2) if name == "ne" else pairwise(numbers)
+        return self.all_of([self._compare(name, a, b, truth or None) for a, b in pairs], truth)
+
+    def _compare(self, name: str, left: Affine, right: Affine, truth: bool | None) -> Literal:
+        if name == "ne":
+            return self.negated(self.between(difference(left, right), 0, 0, opposite(truth)))
+        return self.between(difference(left, right), *_BOUNDS[name], truth)
+
+    def _with_needs(self, expressions: Iterable[Expression]) -> tuple[list[Affine], list[Literal]]:
+        outer, self._needs = self._needs, []
+        try:
+            return list(map(self._number, expressions)), self._needs
+        finally:
+            self._needs = outer
+
+    def _number(self, expression: Any) -> Affine:
+        if isinstance(expression, int):
+            return Affine({}, expression)
+        if expression[0] == "var":
+            return self.of(self.program.number(expression[1]))
+        parts = list(summands(expression, 1))
+        if parts[0][1] is not expression:
+            return combined([(factor, self._number(part)) for factor, part in parts])
+        if expression not in self._values:
+            outer, self._needs = self._needs, []
+            self._values[expression] = self._operation(expression), self._needs
+            self._needs = outer
+        number, needs = self._values[expression]
+        self._needs += needs
+        return number
+
+    def _operation(self, expression: Any) -> Affine:
+        name, *operands = expression
+        if name in LOGICAL:
+            return self.as_number(self.test(expression))
+        if name not in ("min", "max") and (x := self._tabulation.value(expression)) is not None:
+            return self.of(x)
+        if name == "if":
+            return self._if(self.test(operands[0]), operands[1], operands[2])
+        numbers = list(map(self._number, operands))
+        first, last = numbers[0], numbers[-1]
+        match name:
+            case "min" | "max":
+                return self.extremum(name, numbers)
+            case "abs" | "dist":
+                return self.absolute(first if name == "abs" else difference(first, last))
+            case "sqr" | "mul":
+                return reduce(self.product, numbers * 2 if name == "sqr" else numbers)
+            case "pow":
+                number, is_defined = self.power(first, last)
+            case _:
+                key = "div", *operands
+                quotient, remainder, is_defined = self.program.shared(
+                    key, lambda: self.division(first, last)
+                )
+                number = quotient if name == "div" else remainder
+        self._need(is_defined)
+        return number
+
+    def _if(self, condition: Literal, yes: Expression, no: Expression) -> Affine:
+        numbers = []
+        for branch, is_skipped in ((yes, self.negated(condition)), (no, condition)):
+            (number,), needs = self._with_needs([branch])
+            numbers.append(number)
+            for literal in needs:
+                self._need(self.any_of([is_skipped, literal]))
+        return self.choice(condition, numbers[0], numbers[1])
+
+    def _need(self, literal: Literal) -> None:
+        if literal != self.true:
+            self._needs.append(literal)
+            self.may_be_undefined = True

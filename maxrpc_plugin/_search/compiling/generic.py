@@ -1,0 +1,103 @@
+"""Propagators for expressions, tables and automata."""
+
+from __future__ import annotations
+
+from itertools import chain
+
+from ..._model import (
+    STAR,
+    HybridTable,
+    Intension,
+    Precedence,
+    Ranges,
+    Regular,
+    Table,
+    any_of,
+    definition,
+)
+from ..program import NoPropagator
+from .expressions import Compiler
+from .linear import difference
+
+
+def intension(compiler: Compiler, c: Intension) -> None:
+    compiler.require(c.expression)
+
+
+def hybrid_table(compiler: Compiler, c: HybridTable) -> None:
+    for expression in definition(c, compiler.domains):
+        compiler.require(expression)
+
+
+def table(compiler: Compiler, c: Table) -> None:
+    program, tuples = compiler.program, c.tuples
+    if not c.scope or not len(tuples):
+        compiler.settled(compiler.true, bool(len(tuples)) == c.allowed)
+        return
+    if not tuples.are_integers:
+        raise NoPropagator("its values are not integers")
+    if c.allowed:
+        kind, block = "supports", program.shared(tuples, lambda: program.block(tuples.cells))
+    else:
+        # A forbidden row with stars is a clause. Counting needs the others each once.
+        for row in (row for row in tuples.rows() if STAR in row) if tuples.has_stars else ():
+            differences = (("ne", ("var", x), v) for x, v in zip(c.scope, row) if v != STAR)
+            compiler.test(any_of(differences), True)
+        plain = (row for row in tuples.rows() if STAR not in row)
+        kind = "conflicts"
+        block = program.shared(
+            (kind, tuples), lambda: program.block(chain.from_iterable(dict.fromkeys(plain)))
+        )
+    scope = [_column(compiler, c, column) for column in range(len(c.scope))]
+    key = "row sets", block, *(program.positions[x] for x in scope)
+    size = len(tuples) * sum(len(program.positions[x]) for x in scope) // 8
+    program.shared(key, lambda: program.work.charge(size))
+    program.post(kind, scope, block)
+
+
+def _column(compiler: Compiler, c: Table, column: int) -> int:
+    """A listed variable for a column. It lumps together the values that the column lacks."""
+    program = compiler.program
+    x = program.number(c.scope[column])
+    if x in program.values:
+        program.keep_listed(x)
+        return x
+    cells = set(c.tuples.cells[column :: c.tuples.arity])
+    values = sorted(cells - {STAR})
+    if c.allowed and STAR not in cells:
+        return compiler.listed(compiler.of(x), values)
+    other = values[-1] + 1 if values else 0
+    is_listed = compiler.among(compiler.of(x), Ranges.of(values))
+    lumped = program.listed([*values, other])
+    compiler.any_of([is_listed, compiler.between(compiler.of(lumped), other, other)], True)
+    is_same = compiler.between(difference(compiler.of(lumped), compiler.of(x)), 0, 0)
+    compiler.any_of([compiler.negated(is_listed), is_same], True)
+    return lumped
+
+
+def regular(compiler: Compiler, c: Regular) -> None:
+    program, automaton = compiler.program, c.automaton
+
+    def prepare() -> tuple[int, list[int]]:
+        symbols = sorted({symbol for _, symbol, _ in automaton.transitions})
+        return program.block(chain.from_iterable(sorted(automaton.transitions))), symbols
+
+    block, symbols = program.shared(automaton, prepare)
+    word = [compiler.listed(compiler.defined(("var", x)), symbols) for x in c.scope]
+    program.post("regular", word, block, automaton.states, automaton.finals)
+
+
+def precedence(compiler: Compiler, c: Precedence) -> None:
+    """A word has no room for more of the chain than it has letters."""
+    word = compiler.variables((("var", x) for x in c.scope), wants_holes=True)
+    chain_, is_cut = c.chain[: len(word)], len(c.chain) > len(word)
+    if is_cut:
+        rest = (
+            c.chain - Ranges.of(chain_)
+            if isinstance(c.chain, Ranges)
+            else Ranges.of(c.chain[len(word) :])
+        )
+        compiler.settled(compiler.true, not c.covered)
+        for x in word:
+            compiler.among(compiler.of(x), rest, False)
+    compiler.program.post("precedence", word, chain_, c.covered)

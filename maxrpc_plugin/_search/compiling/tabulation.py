@@ -1,0 +1,129 @@
+"""Expressions on a few small variables, as tables of their values."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from itertools import chain, product
+from math import prod
+from typing import Any
+
+from ..._model import (
+    INFINITY,
+    LOGICAL,
+    MOST_TO_LIST,
+    Expression,
+    normalised,
+    number_function,
+    operator_of,
+    operators_in,
+    truth_function,
+    variables_in,
+)
+from ..program import Overflow, Program
+
+_MOST_CELLS, _MOST_CELLS_IN_ALL = 2**13, 2**19
+_LINEAR = {"var", "add", "sub", "neg"}
+
+
+class Tabulation:
+    """Expressions of one shape on the same values share a table."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._cells_left = _MOST_CELLS_IN_ALL
+        self._tables: dict[Hashable, tuple[int, list[int]] | None] = {}
+
+    def require(self, expression: Expression) -> bool:
+        """Returns whether it was small enough."""
+        shape, scope = self._shape(expression)
+        if not scope or (table := self._table(shape, scope, False)) is None:
+            return False
+        self._post(scope, table[0])
+        return True
+
+    def value(self, expression: Expression) -> int | None:
+        """A variable that has the expression's value, if it is small enough."""
+        program, (shape, scope) = self._program, self._shape(expression)
+        if len(scope) == 1:
+            (x,) = scope
+            key = shape, program.values[x], program.positions[x]
+            return program.image(x, program.shared(key, lambda: self._images(shape, x)))
+        if not scope or (table := self._table(shape, scope, True)) is None:
+            return None
+        result = program.listed(table[1])
+        self._post([*scope, result], table[0])
+        return result
+
+    def _shape(self, expression: Expression) -> tuple[Expression, list[int]]:
+        """With no variables if it cannot be tabulated."""
+        shape, scope = normalised(expression)
+        numbers = list(map(self._program.number, scope))
+        fits = all(map(self._program.is_small, numbers)) and self._is_total(shape, numbers)
+        return shape, numbers if fits else []
+
+    def _is_total(self, shape: Any, scope: Sequence[int]) -> bool:
+        """Whether it plainly has a value everywhere."""
+        if type(shape) is not tuple:
+            return True
+        if shape[0] in ("div", "mod", "pow"):
+            operand = shape[2]
+            if operator_of(operand) not in ("", "var"):
+                return False
+            values = (
+                [operand] if isinstance(operand, int) else self._program.values[scope[operand[1]]]
+            )
+            if (
+                not 0 <= values[0] <= values[-1] < MOST_TO_LIST
+                if shape[0] == "pow"
+                else 0 in values
+            ):
+                return False
+        return all(self._is_total(operand, scope) for operand in shape[1:])
+
+    def _images(self, shape: Expression, x: int) -> list[int]:
+        function = number_function(shape)
+        image_of = {value: +function([value]) for value in self._program.values[x]}
+        return [image_of.get(value, 0) for value in self._program.positions[x]]
+
+    def _table(
+        self, shape: Expression, scope: Sequence[int], is_number: bool
+    ) -> tuple[int, list[int]] | None:
+        """The block of its rows and, for a number, the values of their last column."""
+        columns = [self._program.values[x] for x in scope]
+        key = shape, is_number, *columns
+        if key not in self._tables:
+            fits = (cells := prod(map(len, columns))) <= min(_MOST_CELLS, self._cells_left)
+            self._cells_left -= cells * fits
+            self._tables[key] = self._tabulate(shape, columns, is_number) if fits else None
+        return self._tables[key]
+
+    def _tabulate(
+        self, shape: Expression, columns: Sequence[Sequence[int]], is_number: bool
+    ) -> tuple[int, list[int]]:
+        if not is_number:
+            rows = filter(truth_function(shape), product(*columns))
+            return self._program.block(chain.from_iterable(rows)), []
+        function = number_function(shape)
+        cells = [cell for row in product(*columns) for cell in (*row, +function(row))]
+        if max(map(abs, cells)) >= INFINITY:
+            raise Overflow
+        return self._program.block(cells), sorted(set(cells[len(columns) :: len(columns) + 1]))
+
+    def _post(self, scope: Sequence[int], block: int) -> None:
+        self._program.keep_listed(*scope)
+        self._program.post("supports", scope, block)
+
+
+def gains_from_a_table(expression: Expression) -> bool:
+    """Otherwise its decomposition propagates as much: a tree of inequalities and plain tests."""
+    occurrences = list(variables_in([expression]))
+    return len(set(occurrences)) < len(occurrences) or not _is_plain(expression)
+
+
+def _is_plain(expression: Any) -> bool:
+    name = operator_of(expression)
+    if name in ("lt", "le", "ge", "gt"):
+        return all(_LINEAR.issuperset(operators_in(side)) for side in expression[1:])
+    if name in LOGICAL:
+        return all(map(_is_plain, expression[1:]))
+    return name in ("", "var")

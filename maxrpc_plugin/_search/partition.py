@@ -1,0 +1,109 @@
+"""Decides which constraints become edges. The others are left to propagators."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator
+
+from .._basics import Options
+from .._model import (
+    LOGICAL,
+    MOST_TO_LIST,
+    AllDifferent,
+    AllEqual,
+    Channel,
+    Circuit,
+    Conjunction,
+    Constraint,
+    Instantiation,
+    Intension,
+    Matrix,
+    Model,
+    Ordered,
+    Predicate,
+    Table,
+    WeightedSum,
+    definition,
+    flattened,
+    operator_of,
+    operators_in,
+    variables_in,
+)
+
+# In pairs of values. Beyond the first, bounds do for an inequality what an edge would, and sooner.
+_MOST_CELLS_FOR_BOUNDS, _MOST_CELLS_IN_AN_EDGE, _MOST_CELLS_IN_ALL = 2**14, 2**22, 2**28
+_MOST_ITEMS_IN_A_CLIQUE = 150
+_ARITHMETIC_OF_BOUNDS = {"var", "add", "sub", "neg", "abs", "dist", "min", "max", *LOGICAL}
+
+
+def pieces(model: Model) -> Iterator[Constraint]:
+    """The constraints, taken apart wherever a part may be binary."""
+    for whole in model.constraints:
+        for c in whole.leaves() if isinstance(whole, Conjunction) else (whole,):
+            if (parts := _parts(model, c)) is None:
+                yield c
+                continue
+            for part in parts:
+                part.source = c.source
+                yield part
+
+
+def _parts(model: Model, c: Constraint) -> Iterable[Constraint] | None:
+    match c:
+        case Intension() if len(c.scope) > 2 and operator_of(c.formula.shape) == "and":
+            return map(model.intension, flattened("and", c.expression))
+        case Ordered() | AllEqual() if len(c.items) > 1 and not getattr(c, "exceptions", ()):
+            return map(model.intension, definition(c, model.domains))
+        case Channel():
+            return c, AllDifferent(c.first.items)
+        case Circuit():
+            return c, AllDifferent(c.successors.items)
+    return None
+
+
+class EdgeChoice:
+    """A level that was asked for is kept on every binary constraint. `auto` spares the costly."""
+
+    def __init__(self, model: Model, options: Options) -> None:
+        self._domains = model.domains
+        self._is_thrifty = options.level == "auto"
+        # Arc consistency gains nothing from the pairs that a propagator's constraint implies.
+        self._takes_all = options.level not in ("auto", "ac") or options.engine == "python"
+        self._cells_left = _MOST_CELLS_IN_ALL
+        self._verdicts: dict[Hashable, bool] = {}
+
+    def __call__(self, c: Constraint) -> bool:
+        """Whether the filter gets the constraint."""
+        if self._takes_all or isinstance(c, Predicate | WeightedSum | Matrix | Instantiation):
+            return True
+        if isinstance(c, AllDifferent):
+            return self._is_clique(c)
+        scope = c.scope if isinstance(c, Intension | Table) else c.variables()
+        if len(scope) != 2 or not self._is_thrifty:
+            return len(scope) <= 2
+        xs, ys = self._domains[scope[0]], self._domains[scope[1]]
+        if (cells := xs.size * ys.size) <= _MOST_CELLS_FOR_BOUNDS:
+            return True
+        if not isinstance(c, Intension | Table):
+            return False
+        key = c.formula if isinstance(c, Intension) else c.tuples, xs, ys
+        if key not in self._verdicts:
+            fits = cells <= min(_MOST_CELLS_IN_AN_EDGE, self._cells_left)
+            self._verdicts[key] = fits and not (
+                isinstance(c, Intension) and _suits_bounds(c, cells)
+            )
+            self._cells_left -= cells * self._verdicts[key]
+        return self._verdicts[key]
+
+    def _is_clique(self, c: AllDifferent) -> bool:
+        domains = [self._domains[x] for x in c.variables()]
+        if not self._is_thrifty or not all(domain.is_integer for domain in domains):
+            return True
+        is_small = len(c.items) <= _MOST_ITEMS_IN_A_CLIQUE and not any(d.is_vast for d in domains)
+        return is_small and all(len(set(variables_in([item]))) <= 1 for item in c.items)
+
+
+def _suits_bounds(c: Intension, cells: int) -> bool:
+    """Differences alone do not while they are affordable: they make cliques, and leave holes."""
+    operators = set(operators_in(c.formula.shape))
+    only_differs = operators.isdisjoint(("lt", "le", "ge", "gt", "eq"))
+    return operators <= _ARITHMETIC_OF_BOUNDS and not (only_differs and cells <= MOST_TO_LIST**2)

@@ -1,0 +1,235 @@
+"""The variables and propagators that the kernel is to make, as plain numbers.
+
+A variable is named by an integer: the model's keep theirs, listed auxiliaries follow those, and
+auxiliary intervals count down from -1. native/propagators/arguments.hpp reads the code.
+"""
+
+from __future__ import annotations
+
+import struct
+from array import array
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeVar
+
+from .._basics import bitsets
+from .._filter.workspace import Workspace
+from .._model import INFINITY, MOST_TO_LIST, Domain, Ranges
+
+_MOST_VALUES_KEPT_LISTED = 64
+_T = TypeVar("_T")
+
+
+class NoPropagator(Exception):
+    """A constraint is left to its own check. The message says why."""
+
+
+class Overflow(Exception):
+    """A value could pass what the kernel can hold."""
+
+
+class Code(NamedTuple):
+    """What `native.Search` takes."""
+
+    sizes: list[int]
+    alive: dict[int, int]
+    lists: list[tuple[bytes, int, int]]
+    triples: bytes
+    kinds: list[str]
+    arguments: bytes
+    blocks: list[bytes]
+    auxiliaries: list[int]
+
+    def is_listed(self, x: int) -> bool:
+        return x < len(self.sizes) and struct.unpack_from("q", self.triples, 24 * x)[0] >= 0
+
+
+class Program:
+    def __init__(self, work: Workspace) -> None:
+        self.work = work
+        self.low: dict[int, int] = {}
+        self.high: dict[int, int] = {}
+        # For each listed variable, the values that it has left, and the value at each position.
+        self.values: dict[int, Sequence[int]] = {}
+        self.positions: dict[int, Sequence[int]] = {}
+        self._wanted_listed: set[int] = set()
+        self._numbers: dict[int, int] = {}
+        self._listed_count, self._interval_count = max(1, len(work.domains)), 0
+        self._kinds: dict[str, int] = {}
+        self._arguments = array("q")
+        self._blocks: list[bytes] = []
+        self._flags: dict[int, dict[int, int]] = {}
+        self._decisions: set[int] = set()
+        self._shared: dict[Hashable, Any] = {}
+
+    def shared(self, key: Hashable, make: Callable[[], _T]) -> _T:
+        """What `make` gives, made once for the whole model."""
+        if key not in self._shared:
+            self._shared[key] = make()
+        made: _T = self._shared[key]
+        return made
+
+    def post(self, kind: str, *arguments: int | Sequence[int]) -> None:
+        code = [self._kinds.setdefault(kind, len(self._kinds))]
+        for argument in arguments:
+            code += (argument,) if isinstance(argument, int) else (len(argument), *argument)
+        if max(code) >= INFINITY or min(code) <= -INFINITY:
+            raise Overflow
+        self._arguments.extend(code)
+
+    def block(self, numbers: Iterable[int]) -> int:
+        self._blocks.append(array("q", numbers).tobytes())
+        return len(self._blocks) - 1
+
+    def number(self, x: int) -> int:
+        """The variable that has the keys of one of the model's as its values, in order."""
+        if x not in self._numbers:
+            self._numbers[x] = self._adopt(x)
+        return self._numbers[x]
+
+    def _adopt(self, x: int) -> int:
+        work, domain = self.work, self.work.domains[x]
+        if x in work.unlisted:
+            self.low[x], self.high[x] = work.bounds(x)
+            if len(domain.ranges.runs) > 1:
+                self.post("member", self.constant(1), 1, x, borders(domain.ranges.runs))
+            return x
+        if not domain.is_integer:
+            raise NoPropagator("its values are not integers")
+        mask = work.mask(x)
+        if self.shared(domain, lambda: _ascends(domain)):
+            live = self.shared((domain, mask), lambda: _select(domain, mask))
+            self._declare(
+                x, live, self.shared((domain, domain.full), lambda: _as_sequence(domain.keys))
+            )
+            return x
+        self._declare(x, tuple(work.positions(x)), range(domain.size))
+        return self.image(x, list(domain.keys))
+
+    def _declare(self, x: int, values: Sequence[int], positions: Sequence[int]) -> None:
+        self.values[x], self.positions[x] = values, positions
+        self.low[x], self.high[x] = values[0], values[-1]
+
+    def interval(self, low: int, high: int, is_decision: bool = False) -> int:
+        """An auxiliary variable. Search branches on it only if `is_decision`."""
+        if low <= -INFINITY or high >= INFINITY:
+            raise Overflow
+        self._interval_count += 1
+        x = -self._interval_count
+        self.low[x], self.high[x] = low, high
+        if is_decision:
+            self._decisions.add(x)
+        return x
+
+    def constant(self, value: int) -> int:
+        return self.shared(value, lambda: self.interval(value, value))
+
+    def listed(self, values: Sequence[int]) -> int:
+        """An auxiliary variable with these values, which ascend."""
+        if values[0] <= -INFINITY or values[-1] >= INFINITY:
+            raise Overflow
+        values = _as_sequence(values)
+        x, self._listed_count = self._listed_count, self._listed_count + 1
+        self._declare(x, values, values)
+        self.keep_listed(x)
+        return x
+
+    def is_small(self, x: int) -> bool:
+        """Whether it is listed, and its values are few enough to go through."""
+        return x in self.values and len(self.positions[x]) <= MOST_TO_LIST
+
+    def keep_listed(self, *variables: int) -> None:
+        """A propagator needs their positions, or gains from their holes."""
+        self._wanted_listed.update(variables)
+
+    def image(self, x: int, images: Sequence[int], result: int | None = None) -> int:
+        """A function of a listed variable, given for each position."""
+        images = tuple(images)
+        if result is None:
+            return self.shared((x, images), lambda: self.image(x, images, self._reach(x, images)))
+        if max(images) >= INFINITY or min(images) <= -INFINITY:
+            raise Overflow
+        self.keep_listed(x, result)
+        self.post("function", x, result, self.shared(images, lambda: self.block(images)))
+        return result
+
+    def _reach(self, x: int, images: Sequence[int]) -> int:
+        left = set(self.values[x])
+        return self.listed(
+            sorted({y for value, y in zip(self.positions[x], images) if value in left})
+        )
+
+    def flag(self, x: int, value: int) -> int:
+        """A variable that is 1 if a listed one has the value, and otherwise 0."""
+        flags = self._flags.setdefault(x, {})
+        if value not in flags:
+            flags[value] = self.interval(0, 1)
+        return flags[value]
+
+    def finish(self, needed_listed: Iterable[int]) -> Code:
+        """`needed_listed` are variables of the model that something else takes by position."""
+        work, rest, self._arguments = self.work, self._arguments, array("q")
+        # They go first, since a variable is defined by the first propagator that it occurs in.
+        for x, flags in self._flags.items():
+            self.post("indicators", x, list(flags), list(flags.values()))
+        self.keep_listed(*self._flags, *needed_listed)
+        sizes, alive = work.sizes() or [1], dict(work.alive)
+        sizes += [len(self.values[x]) for x in range(len(sizes), self._listed_count)]
+        lists: dict[Sequence[int], int] = {}
+        triples = array("q")
+        names = [*range(self._listed_count), *range(-1, -1 - self._interval_count, -1)]
+        for x in names:
+            if x not in self.low:
+                triples.extend((lists.setdefault(range(sizes[x]), len(lists)), 0, 0))
+            elif x in self.values and not self._needs_only_bounds(x):
+                triples.extend((lists.setdefault(self.positions[x], len(lists)), 0, 0))
+            else:
+                triples.extend((-1, self.low[x], self.high[x]))
+                if x >= 0:
+                    sizes[x] = 1
+                    alive.pop(x, None)
+        auxiliaries = [x for x in names[max(1, len(work.domains)) :] if x not in self._decisions]
+        packed = [
+            (b"", own.start, len(own))
+            if isinstance(own, range)
+            else (array("q", own).tobytes(), 0, 0)
+            for own in lists
+        ]
+        code = (self._arguments + rest).tobytes()
+        return Code(
+            sizes,
+            alive,
+            packed,
+            triples.tobytes(),
+            list(self._kinds),
+            code,
+            self._blocks,
+            auxiliaries,
+        )
+
+    def _needs_only_bounds(self, x: int) -> bool:
+        size = len(self.values[x])
+        is_long_run = _MOST_VALUES_KEPT_LISTED < size == self.high[x] - self.low[x] + 1
+        return is_long_run and x not in self._wanted_listed
+
+
+def borders(runs: Iterable[tuple[int, int]]) -> list[int]:
+    """Where each run starts, and one past where it ends."""
+    return [border for low, high in runs for border in (low, high + 1)]
+
+
+def _ascends(domain: Domain) -> bool:
+    return isinstance(domain.keys, Ranges) or all(a < b for a, b in pairwise(domain.keys))
+
+
+def _as_sequence(keys: Sequence[int]) -> Sequence[int]:
+    """Hashable, and a `range` if it can be."""
+    if keys[-1] - keys[0] == len(keys) - 1:
+        return range(keys[0], keys[-1] + 1)
+    return tuple(keys)
+
+
+def _select(domain: Domain, mask: int) -> Sequence[int]:
+    if isinstance(domain.values, Ranges):
+        return _as_sequence(domain.subset(mask))
+    return _as_sequence(bitsets.select(domain.keys, mask))

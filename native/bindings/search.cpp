@@ -1,0 +1,280 @@
+// `Search`, as Python sees it.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include "bindings/convert.hpp"
+#include "bindings/guards.hpp"
+#include "propagators/catalogue.hpp"
+#include "propagators/on_positions.hpp"
+
+namespace maxrpc {
+namespace {
+
+using Triple = std::tuple<int, Value, bool>;
+
+// A list is its values or, if they are consecutive, its first one and how many there are.
+using ListOfValues = std::tuple<nb::bytes, Value, int>;
+
+Variables to_variables(const Graph& graph, const std::vector<ListOfValues>& lists,
+                       const nb::bytes& triples) {
+  Variables variables;
+  const auto is_small = [](Value value) { return value > -kInfinity && value < kInfinity; };
+  for (const auto& [bytes, low, size] : lists) {
+    const auto values = values_of(bytes);
+    require(std::ranges::adjacent_find(values, std::greater_equal{}) == values.end(),
+            "values must ascend");
+    require(is_small(low) && size >= 0 && is_small(low + size - 1) &&
+                std::ranges::all_of(values, is_small),
+            "a value is too large");
+    variables.lists.push_back(values.empty() ? ValueList(low, size)
+                                             : ValueList({values.begin(), values.end()}));
+  }
+  const auto numbers = values_of(triples);
+  require(numbers.size() % 3 == 0 && int(numbers.size() / 3) >= graph.variables(),
+          "each variable must be declared");
+  for (int x = 0; x < int(numbers.size() / 3); ++x) {
+    const Value list = numbers[3 * x], low = numbers[3 * x + 1], high = numbers[3 * x + 2];
+    const int capacity = x < graph.variables() ? graph.capacities()[x] : 0;
+    if (list < 0)
+      require(capacity <= 1 && low <= high && is_small(low) && is_small(high), "a bad interval");
+    else
+      require(
+          capacity && std::size_t(list) < lists.size() && variables.lists[list].size() == capacity,
+          "a list does not fit its variable");
+    variables.list_of.push_back(int(std::max<Value>(list, -1)));
+    variables.bounds.emplace_back(low, high);
+  }
+  return variables;
+}
+
+class PythonSearch {
+ public:
+  PythonSearch(const Graph& graph, nb::dict alive, const std::vector<ListOfValues>& lists,
+               const nb::bytes& triples, Method method, bool adaptive, bool plain,
+               std::uint64_t seed, std::vector<std::vector<int>> label_lists,
+               std::vector<int> label_list_of) {
+    listen(clock_, [this] {
+      if (progress_.is_valid() && !progress_.is_none()) progress_(search_->nodes());
+    });
+    Domains domains = to_domains(graph, alive);
+    Variables variables = to_variables(graph, lists, triples);
+    nb::gil_scoped_release no_gil;
+    BinaryNetwork root(graph, domains, {Level::ac}, clock_);
+    refuted_ = !root.initialise();
+    search_.emplace(graph, refuted_ ? domains : root.domains(), std::move(variables),
+                    Strategy{method, adaptive, plain, seed}, clock_);
+    if (!plain) search_->find_cliques(graph, {std::move(label_lists), std::move(label_list_of)});
+  }
+
+  // In `code`, each propagator's arguments follow the index of its name among `kinds`.
+  void post(const std::vector<std::string>& kinds, const nb::bytes& code,
+            const std::vector<nb::bytes>& blocks) {
+    const InUse guard(busy_);
+    std::vector<Maker> makers;
+    for (const std::string& kind : kinds) {
+      require(catalogue().contains(kind), "no such propagator");
+      makers.push_back(catalogue()[kind]);
+    }
+    std::vector<std::span<const Value>> spans;
+    for (const nb::bytes& block : blocks) spans.push_back(values_of(block));
+    for (Arguments in(store(), values_of(code), std::move(spans)); !in.at_end();) {
+      const auto kind = std::size_t(in.number());
+      require(kind < makers.size(), "no such propagator");
+      store().add(makers[kind](in));
+    }
+  }
+
+  void guide(int shown, std::optional<Value> objective, const std::vector<Value>& auxiliaries,
+             const std::vector<Value>& highest_first) {
+    const InUse guard(busy_);
+    require(shown >= 0 && shown <= graph().variables(), "no such variable");
+    search_->show(shown);
+    Arguments names(store(), {}, {});
+    Guidance guidance;
+    for (Value name : auxiliaries) guidance.auxiliaries.push_back(names.to_variable(name));
+    for (Value name : highest_first) guidance.highest_first.push_back(names.to_variable(name));
+    search_->guide(std::move(guidance));
+    if (!objective) return;
+    require(!store().is_listed(names.to_variable(*objective)), "the objective must be an interval");
+    search_->minimise(names.to_variable(*objective));
+  }
+
+  void add_sum(std::vector<int> scope, std::vector<std::vector<Value>> weights, Value low,
+               Value high) {
+    const InUse guard(busy_);
+    check_scope(scope);
+    require(std::ranges::equal(scope, weights,
+                               [&](int x, const auto& row) {
+                                 return std::size_t(graph().capacities()[x]) == row.size();
+                               }),
+            "a sum needs one weight for each value");
+    store().add(std::make_unique<WeightedSum>(std::move(scope), std::move(weights), low, high));
+  }
+
+  void add_table(std::vector<int> scope, nb::bytes allowed) {
+    const InUse guard(busy_);
+    check_scope(scope);
+    const auto bits = bytes_of(allowed);
+    store().add(std::make_unique<BitTable>(std::move(scope), graph(),
+                                           std::vector(bits.begin(), bits.end())));
+  }
+
+  void add_callback(std::vector<int> scope, nb::callable function, bool eager) {
+    const InUse guard(busy_);
+    check_scope(scope);
+    const auto narrow = [function](std::vector<Bits>& domains) {
+      nb::gil_scoped_acquire gil;
+      nb::list sets;
+      for (const Bits& values : domains) sets.append(to_integer(std::span(values)));
+      function(sets);
+      require(sets.size() == domains.size(), "a callback must keep one set for each variable");
+      for (std::size_t t = 0; t < domains.size(); ++t) from_integer(sets[t], domains[t]);
+    };
+    store().add(std::make_unique<Callback>(std::move(scope), narrow, eager));
+  }
+
+  void enter(const std::vector<Triple>& triples, bool restarts, std::optional<Value> cost_to_beat) {
+    const InUse guard(busy_);
+    Path path;
+    for (const Triple& triple : triples) path.push_back(to_choice(triple));
+    pending_ = std::move(path);
+    restarts_ = restarts;
+    most_cost_ = cost_to_beat ? std::max(*cost_to_beat, -kInfinity) - 1 : kInfinity;
+    broken_ = false;
+  }
+
+  // These four are for someone else's search. `begin` comes first, and says if the root holds.
+  bool begin() {
+    return by_hand(
+        [&] {
+          search_->enter({}, false);
+          return !refuted_ && !search_->has_failed();
+        },
+        0);
+  }
+  bool impose(int x, Value value, bool positive) {
+    return by_hand([&] { return search_->impose(to_choice({x, value, positive})); }, 1);
+  }
+  void push() {
+    by_hand(
+        [&] {
+          search_->push();
+          return true;
+        },
+        1);
+  }
+  void pop() {
+    by_hand(
+        [&] {
+          search_->pop();
+          return true;
+        },
+        2);
+  }
+
+  std::string run(std::uint64_t solutions, std::uint64_t nodes, double pause_after, double seconds,
+                  nb::object progress) {
+    const InUse guard(busy_);
+    require(!broken_, "the search was interrupted, and cannot go on");
+    if (refuted_) return "exhausted";
+    progress_ = progress;
+    clock_.allow(seconds);
+    broken_ = true;
+    try {
+      nb::gil_scoped_release no_gil;
+      if (pending_) search_->enter(*std::exchange(pending_, {}), restarts_, most_cost_);
+      const bool exhausted = search_->run({solutions, nodes, pause_after});
+      broken_ = false;
+      return exhausted ? "exhausted" : "paused";
+    } catch (const OutOfTime&) {
+      return "out of time";
+    }
+  }
+
+  std::vector<std::vector<Triple>> frontier() {
+    std::vector<std::vector<Triple>> result;
+    for (const Path& path : idle().frontier()) {
+      result.emplace_back();
+      for (const Choice& d : path) result.back().emplace_back(d.variable, d.value, d.positive);
+    }
+    return result;
+  }
+
+  Search& idle() {
+    require(!busy_, "already in use");
+    return *search_;
+  }
+
+ private:
+  const Graph& graph() const { return search_->graph(); }
+  Store& store() { return search_->store(); }
+
+  template <class Step>
+  bool by_hand(Step step, int least_depth) {
+    const InUse guard(busy_);
+    require(store().network().depth() >= least_depth, "there is no such node");
+    nb::gil_scoped_release no_gil;
+    return step();
+  }
+
+  Choice to_choice(const Triple& triple) {
+    const auto [x, a, positive] = triple;
+    require(x >= 0 && x < store().variables() && a > -kInfinity && a < kInfinity, "no such choice");
+    require(!store().is_listed(x) || (a >= 0 && a < store().list(x).size()), "no such value");
+    return {a, x, positive};
+  }
+
+  void check_scope(std::vector<int> scope) {
+    for (int x : scope)
+      require(x >= 0 && x < store().variables() && store().is_listed(x), "no such listed variable");
+    std::ranges::sort(scope);
+    require(!scope.empty() && std::ranges::adjacent_find(scope) == scope.end(),
+            "a scope must list distinct variables");
+  }
+
+  Clock clock_;
+  std::optional<Search> search_;
+  std::optional<Path> pending_;
+  Value most_cost_ = kInfinity;
+  nb::handle progress_;  // Borrowed for the length of a run.
+  bool restarts_ = true, refuted_ = false, broken_ = false, busy_ = false;
+};
+
+}  // namespace
+
+void define_search(nb::module_& module) {
+  module.def("propagators", [] {
+    std::vector<std::string> names;
+    for (const auto& entry : catalogue()) names.push_back(entry.first);
+    return names;
+  });
+  nb::class_<PythonSearch>(module, "Search")
+      .def(nb::init<const Graph&, nb::dict, const std::vector<ListOfValues>&, const nb::bytes&,
+                    Method, bool, bool, std::uint64_t, std::vector<std::vector<int>>,
+                    std::vector<int>>())
+      .def("post", &PythonSearch::post)
+      .def("guide", &PythonSearch::guide, nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
+      .def("add_sum", &PythonSearch::add_sum)
+      .def("add_table", &PythonSearch::add_table)
+      .def("add_callback", &PythonSearch::add_callback)
+      .def("enter", &PythonSearch::enter, nb::arg(), nb::arg(), nb::arg().none())
+      .def("begin", &PythonSearch::begin)
+      .def("impose", &PythonSearch::impose)
+      .def("push", &PythonSearch::push)
+      .def("pop", &PythonSearch::pop)
+      .def("run", &PythonSearch::run, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
+      .def("frontier", &PythonSearch::frontier)
+      .def("nodes", [](PythonSearch& self) { return self.idle().nodes(); })
+      .def("count",
+           [](PythonSearch& self) { return to_integer(std::span(self.idle().tally().digits())); })
+      .def("take_solutions",
+           [](PythonSearch& self) { return to_bytes<Value>(self.idle().take_solutions()); })
+      .def("domain", [](PythonSearch& self, int x) {
+        check_variable(self.idle().graph(), x);
+        return to_integer(self.idle().domains(), x);
+      });
+}
+
+}  // namespace maxrpc

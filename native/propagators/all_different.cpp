@@ -1,0 +1,145 @@
+// allDifferent, where it is not a clique of edges.
+#include "propagators/catalogue.hpp"
+
+namespace maxrpc {
+namespace {
+
+// Takes the value of each fixed variable from the others, unless it is one of the exceptions.
+class Distinct final : public Propagator {
+ public:
+  explicit Distinct(Arguments& in)
+      : Propagator(Cost::linear), xs_(in.variables()), exceptions_(in.numbers()) {
+    for (int x : xs_) {
+      has_intervals_ |= !in.store.is_listed(x) && !in.store.is_fixed(x);
+      watch(x, in.store.is_listed(x) ? Event::fixed : Event::bounds);
+    }
+  }
+
+  Status propagate(Store& store) override {
+    const std::size_t done = done_;
+    std::size_t fixed = done;
+    for (std::size_t i = done; i < xs_.size(); ++i)
+      if (store.is_fixed(xs_[i])) std::swap(xs_[i], xs_[fixed++]);
+    // The bounds of an interval may have moved onto a value that was taken earlier.
+    for (std::size_t i = has_intervals_ ? 0 : done; i < fixed; ++i) {
+      const Value value = store.min(xs_[i]);
+      if (std::ranges::find(exceptions_, value) != exceptions_.end()) continue;
+      const std::size_t from = std::max(i + 1, done);
+      store.spend(xs_.size() - from);
+      for (std::size_t j = from; j < xs_.size(); ++j)
+        if (!store.remove(xs_[j], value)) return Status::failed;
+    }
+    store.set(done_, fixed);
+    return Status::consistent;
+  }
+
+ private:
+  std::vector<int> xs_;
+  const std::vector<Value> exceptions_;
+  bool has_intervals_ = false;
+  Trailed<std::size_t> done_;  // Those before this one are fixed, and have been dealt with.
+};
+
+// Régin's algorithm: a value stays if some matching of the variables to values has it.
+class Matching final : public Propagator {
+ public:
+  explicit Matching(Arguments& in) : Propagator(Cost::quadratic) {
+    watch(in.listed_variables(), Event::domain);
+    std::map<Value, int> slot_of;
+    std::map<const ValueList*, const std::vector<int>*> by_list;
+    for (int x : scope) {
+      const ValueList& list = in.store.list(x);
+      if (!by_list.contains(&list)) {
+        std::vector<int>& own = slot_lists_.emplace_back();
+        for (int a = 0; a < list.size(); ++a)
+          own.push_back(slot_of.try_emplace(list[a], slot_of.size()).first->second);
+        by_list[&list] = &own;
+      }
+      nodes_.push_back({by_list[&list]->data()});
+    }
+    taker_.assign(slot_of.size(), -1);
+  }
+
+  Status propagate(Store& store) override {
+    const Domains& domains = store.domains();
+    const int n = int(scope.size());
+    for (int t = 0; t < n; ++t) {
+      Node& node = nodes_[t];
+      store.spend(2 * domains.size(scope[t]));
+      if (node.match >= 0 && !domains.contains(scope[t], node.match))
+        taker_[node.slots[std::exchange(node.match, -1)]] = -1;
+    }
+    for (int t = 0; t < n; ++t) {
+      if (nodes_[t].match >= 0) continue;
+      ++epoch_;
+      if (!augment(domains, t)) return Status::failed;
+    }
+    ++epoch_;
+    visits_ = 0;
+    for (int t = 0; t < n; ++t)
+      if (nodes_[t].epoch != epoch_) visit(domains, t);
+    for (int t = 0; t < n; ++t) {
+      const auto is_possible = [&](int a) {
+        const int u = taker_[nodes_[t].slots[a]];
+        return u < 0 || nodes_[u].can_yield || nodes_[u].low == nodes_[t].low;
+      };
+      if (!store.keep_positions(scope[t], is_possible)) return Status::failed;
+    }
+    return Status::consistent;
+  }
+
+ private:
+  struct Node {
+    const int* slots;  // Equal values of all variables have one slot.
+    int match = -1;    // A position.
+    std::uint64_t epoch = 0;
+    int low = 0;  // Tarjan's low link, and in the end the name of its component.
+    bool is_stacked = false;
+    bool can_yield = false;  // A chain of others that move on ends in a free value.
+  };
+
+  bool augment(const Domains& domains, int t) {
+    Node& node = nodes_[t];
+    node.epoch = epoch_;
+    for (bool displaces : {false, true})
+      for (int w = 0; w < domains.width(scope[t]); ++w)
+        for (int a : Members{domains.of(scope[t])[w], w}) {
+          const int u = taker_[node.slots[a]];
+          if (u >= 0 && !(displaces && nodes_[u].epoch != epoch_ && augment(domains, u))) continue;
+          taker_[node.slots[node.match = a]] = t;
+          return true;
+        }
+    return false;
+  }
+
+  // There is an arc from t to u if t could take the value that u is matched to.
+  void visit(const Domains& domains, int t) {
+    Node& node = nodes_[t];
+    const int order = visits_++;
+    node = {node.slots, node.match, epoch_, order, true, false};
+    stack_.push_back(t);
+    domains.each(scope[t], [&](int a) {
+      const int u = taker_[node.slots[a]];
+      if (u >= 0 && nodes_[u].epoch != epoch_) visit(domains, u);
+      if (u >= 0 && nodes_[u].is_stacked) node.low = std::min(node.low, nodes_[u].low);
+      node.can_yield |= u < 0 || nodes_[u].can_yield;
+    });
+    while (node.low == order && node.is_stacked) {
+      Node& member = nodes_[stack_.back()];
+      stack_.pop_back();
+      member = {member.slots, member.match, epoch_, order, false, node.can_yield};
+    }
+  }
+
+  std::deque<std::vector<int>> slot_lists_;
+  std::vector<Node> nodes_;
+  std::vector<int> taker_, stack_;
+  std::uint64_t epoch_ = 0;
+  int visits_ = 0;
+};
+
+const Entry<Distinct> kDistinct("distinct");
+const Entry<Matching> kMatching("matching");
+
+}  // namespace
+}  // namespace maxrpc

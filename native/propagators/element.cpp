@@ -1,0 +1,127 @@
+// A result that an index picks, from constants or from variables.
+#include "propagators/catalogue.hpp"
+#include "propagators/equate.hpp"
+
+namespace maxrpc {
+namespace {
+
+// result = the image of x, which is given for each position of x.
+class Function final : public Propagator {
+ public:
+  explicit Function(Arguments& in)
+      : Propagator(Cost::linear),
+        x_(watch(in.listed_variable(), Event::domain)),
+        result_(watch(in.variable(), Event::domain)) {
+    const auto images = in.block();
+    const Store& store = in.store;
+    require(int(images.size()) == store.list(x_).size(), "each value needs an image");
+    const ValueList* targets = store.is_listed(result_) ? &store.list(result_) : nullptr;
+    images_ = in.shared({images.data(), targets}, [&] {
+      auto own = std::make_shared<std::vector<Value>>(images.begin(), images.end());
+      if (targets)
+        for (Value& image : *own) image = targets->find(image);
+      return own;
+    });
+    if (targets) reached_.resize(store.domains().width(result_));
+  }
+
+  Status propagate(Store& store) override {
+    store.spend(store.domains().size(x_));
+    const bool was_fixed = store.is_fixed(x_);
+    return status(reached_.empty() ? onto_bounds(store) : onto_values(store), was_fixed);
+  }
+
+ private:
+  bool onto_bounds(Store& store) const {
+    const Value min = store.min(result_), max = store.max(result_);
+    Value low = max, high = min;
+    const auto is_reached = [&](int a) {
+      const Value image = (*images_)[a];
+      if (image < min || image > max) return false;
+      low = std::min(low, image);
+      high = std::max(high, image);
+      return true;
+    };
+    return store.keep_positions(x_, is_reached) && store.set_bounds(result_, low, high);
+  }
+
+  bool onto_values(Store& store) {
+    std::ranges::fill(reached_, 0);
+    const auto is_reached = [&](int a) {
+      const int b = int((*images_)[a]);
+      if (b < 0 || !store.domains().contains(result_, b)) return false;
+      reached_[b >> 6] |= bit(b);
+      return true;
+    };
+    if (!store.keep_positions(x_, is_reached)) return false;
+    for (int w = 0; w < int(reached_.size()); ++w)
+      if (!store.remove(result_, w, ~reached_[w])) return false;
+    return true;
+  }
+
+  const int x_, result_;
+  std::shared_ptr<const std::vector<Value>> images_;  // Positions, if the result is listed.
+  Bits reached_;
+};
+
+// result = the item that the index picks. There is one for each position of the index.
+class Element final : public Propagator {
+ public:
+  explicit Element(Arguments& in)
+      : Propagator(Cost::linear),
+        index_(watch(in.listed_variable(), Event::domain)),
+        result_(watch(in.variable(), Event::domain)),
+        items_(in.variables(in.store.list(index_).size())) {
+    for (int a = 0; a < int(items_.size()); ++a)
+      if (!in.store.is_fixed(items_[a])) watch(items_[a], Event::domain, a);
+    if (in.store.is_listed(result_)) residues_.resize(in.store.list(result_).size());
+  }
+
+  bool advise(Store& store, int a, Value, Value) override {
+    return store.domains().contains(index_, a);
+  }
+
+  Status propagate(Store& store) override {
+    const Domains& domains = store.domains();
+    if (store.is_fixed(index_))
+      return status(equate(store, result_, items_[domains.value(index_)]));
+    store.spend(2 * domains.size(index_));
+    Value low = kInfinity, high = -kInfinity;
+    const auto fits = [&](int a) {
+      if (!may_be_equal(store, items_[a], result_)) return false;
+      low = std::min(low, store.min(items_[a]));
+      high = std::max(high, store.max(items_[a]));
+      return true;
+    };
+    if (!store.keep_positions(index_, fits) || !store.set_bounds(result_, low, high))
+      return Status::failed;
+    return status(residues_.empty() ||
+                  store.keep_positions(result_, [&](int b) { return is_supported(store, b); }));
+  }
+
+ private:
+  bool is_supported(Store& store, int b) {
+    const Domains& domains = store.domains();
+    const Value value = store.list(result_)[b];
+    if (domains.contains(index_, residues_[b]) && store.contains(items_[residues_[b]], value))
+      return true;
+    store.spend(domains.size(index_));
+    for (int w = 0; w < domains.width(index_); ++w)
+      for (int a : Members{domains.of(index_)[w], w}) {
+        if (!store.contains(items_[a], value)) continue;
+        residues_[b] = a;
+        return true;
+      }
+    return false;
+  }
+
+  const int index_, result_;
+  const std::vector<int> items_;
+  std::vector<int> residues_;  // For each value of the result, the last item seen to have it.
+};
+
+const Entry<Function> kFunction("function");
+const Entry<Element> kElement("element");
+
+}  // namespace
+}  // namespace maxrpc

@@ -1,0 +1,112 @@
+// Linear sums, by reasoning on bounds.
+#include "propagators/catalogue.hpp"
+
+namespace maxrpc {
+namespace {
+
+// literal <=> low <= sum <= high. The variables are distinct.
+//
+// The least and most that the sum can be follow each change, so a term is looked at only once the
+// slack is less than its range.
+class Linear final : public Propagator {
+ public:
+  explicit Linear(Arguments& in)
+      : Propagator(Cost::constant), literal_(in.literal()), low_(in.number()), high_(in.number()) {
+    const Store& store = in.store;
+    const std::vector<Value> factors = in.numbers();
+    const std::vector<int> variables = in.variables(factors.size());
+    WideValue magnitude = std::max(std::abs(low_), std::abs(high_));
+    Value least = 0, most = 0;
+    for (std::size_t t = 0; t < factors.size(); ++t) {
+      const int x = variables[t];
+      magnitude += WideValue{std::abs(factors[t])} * std::max(-store.min(x), store.max(x));
+      require(factors[t] && magnitude < kInfinity, "a sum could overflow, or has a factor of zero");
+      const Value one = factors[t] * store.min(x), other = factors[t] * store.max(x);
+      least += std::min(one, other);
+      most += std::max(one, other);
+      terms_.push_back({x, factors[t], std::abs(one - other)});
+    }
+    least_ = least;
+    most_ = most;
+    std::ranges::stable_sort(terms_, std::greater{}, &Term::range);
+    for (std::size_t t = 0; t < terms_.size(); ++t)
+      watch(terms_[t].variable, Event::bounds, int(t));
+    if (!store.is_fixed(literal_.variable)) watch(literal_.variable, Event::fixed);
+    terms_.push_back({-1, 0, 0});  // Its range ends every loop.
+  }
+
+  bool advise(Store& store, int t, Value old_min, Value old_max) override {
+    const auto [x, factor, range] = terms_[t];
+    Value rise = factor * (store.min(x) - old_min), fall = factor * (old_max - store.max(x));
+    if (factor < 0) std::tie(rise, fall) = std::pair(-fall, -rise);
+    if (rise) store.set(least_, least_ + rise);
+    if (fall) store.set(most_, most_ - fall);
+    if (store.is_true(literal_))
+      return std::min(high_ - least_, most_ - low_) < terms_[open_].range;
+    if (store.is_false(literal_)) return true;
+    return is_outside() || is_inside();
+  }
+
+  Status propagate(Store& store) override {
+    if (is_outside()) return status(store.make(literal_, false), true);
+    if (is_inside()) return status(store.make(literal_, true), true);
+    if (store.is_true(literal_)) return status(confine(store, low_, high_));
+    if (!store.is_false(literal_)) return Status::consistent;
+    if (least_ >= low_) return status(confine(store, high_ + 1, most_));
+    if (most_ <= high_) return status(confine(store, least_, low_ - 1));
+    return status(avoid(store));
+  }
+
+ private:
+  struct Term {
+    int variable;
+    Value factor, range;  // The range that it had at first.
+  };
+
+  bool is_outside() const { return least_ > high_ || most_ < low_; }
+  bool is_inside() const { return least_ >= low_ && most_ <= high_; }
+
+  std::size_t first_open(Store& store) {
+    std::size_t t = open_;
+    while (terms_[t].range && store.is_fixed(terms_[t].variable)) ++t;
+    if (t != open_) store.set(open_, t);
+    return t;
+  }
+
+  bool confine(Store& store, Value low, Value high) {
+    const std::size_t start = first_open(store);
+    std::size_t t = start;
+    for (;; ++t) {
+      const Value rise = high - least_, fall = most_ - low, slack = std::min(rise, fall);
+      if (slack < 0) return false;
+      const auto [x, factor, range] = terms_[t];
+      if (range <= slack) break;
+      const Value step = std::abs(factor), min = store.min(x), max = store.max(x);
+      if (step * (max - min) <= slack) continue;
+      const Value up = std::min(max - min, (factor > 0 ? rise : fall) / step);
+      const Value down = std::min(max - min, (factor > 0 ? fall : rise) / step);
+      if (!store.set_bounds(x, max - down, min + up)) return false;
+    }
+    store.spend(t - start);
+    return true;
+  }
+
+  // The sum must not be one value, which rules one out of the last open term.
+  bool avoid(Store& store) {
+    const auto [x, factor, range] = terms_[first_open(store)];
+    const bool is_last = std::abs(factor) * (store.max(x) - store.min(x)) == most_ - least_;
+    if (!is_last || low_ != high_ || (low_ - least_) % factor) return true;
+    return store.remove(x, (factor > 0 ? store.min(x) : store.max(x)) + (low_ - least_) / factor);
+  }
+
+  const Literal literal_;
+  const Value low_, high_;
+  std::vector<Term> terms_;  // The widest first.
+  Trailed<Value> least_, most_;
+  Trailed<std::size_t> open_;  // The terms before this one are fixed.
+};
+
+const Entry<Linear> kLinear("linear");
+
+}  // namespace
+}  // namespace maxrpc

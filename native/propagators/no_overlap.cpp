@@ -1,0 +1,184 @@
+// Tasks and boxes that must not overlap.
+#include "propagators/catalogue.hpp"
+
+namespace maxrpc {
+namespace {
+
+// Two boxes lie apart along some axis. If only one way to do so is left, it is enforced.
+class NoOverlap final : public Propagator {
+ public:
+  // Origins and lengths are listed box by box.
+  explicit NoOverlap(Arguments& in)
+      : Propagator(Cost::linear),
+        axes_(int(in.number())),
+        origins_(in.variables()),
+        lengths_(in.variables(origins_.size())),
+        is_zero_ignored_(in.flag()),
+        boxes_(axes_ > 0 ? int(origins_.size()) / axes_ : 0),
+        changed_(boxes_) {
+    require(axes_ > 0 && origins_.size() % axes_ == 0, "the boxes do not fit their axes");
+    for (int k = 0; k < int(origins_.size()); ++k) {
+      watch(origins_[k], Event::bounds, k / axes_);
+      if (!in.store.is_fixed(lengths_[k])) watch(lengths_[k], Event::bounds, k / axes_);
+    }
+  }
+
+  bool advise(Store&, int box, Value, Value) override {
+    changed_.push(box);
+    return true;
+  }
+
+  Status propagate(Store& store) override {
+    if (!has_begun_) {
+      store.set(has_begun_, true);
+      for (int box = 0; box < boxes_; ++box) changed_.push(box);
+    }
+    while (!changed_.empty()) {
+      const int box = changed_.pop();
+      if (may_vanish(store, box)) continue;
+      store.spend(boxes_ * axes_);
+      for (int other = 0; other < boxes_; ++other)
+        if (other != box && !separate(store, box, other)) return Status::failed;
+    }
+    return Status::consistent;
+  }
+
+ private:
+  bool may_vanish(const Store& store, int box) const {
+    const auto own = std::span(lengths_).subspan(box * axes_, axes_);
+    return is_zero_ignored_ &&
+           std::ranges::any_of(own, [&](int x) { return store.contains(x, 0); });
+  }
+
+  bool separate(Store& store, int box, int other) const {
+    int first = -1, second = -1;
+    for (int axis = 0; axis < axes_; ++axis) {
+      const int i = box * axes_ + axis, j = other * axes_ + axis;
+      for (const auto& [a, b] : {std::pair(i, j), std::pair(j, i)}) {
+        if (store.min(origins_[a]) + store.min(lengths_[a]) > store.max(origins_[b])) continue;
+        if (first >= 0) return true;
+        first = a;
+        second = b;
+      }
+    }
+    if (may_vanish(store, other)) return true;
+    if (first < 0) return false;
+    const int origin = origins_[first], length = lengths_[first], later = origins_[second];
+    return store.set_min(later, store.min(origin) + store.min(length)) &&
+           store.set_max(origin, store.max(later) - store.min(length)) &&
+           store.set_max(length, store.max(later) - store.min(origin));
+  }
+
+  const int axes_;
+  const std::vector<int> origins_, lengths_;
+  const bool is_zero_ignored_;
+  const int boxes_;
+  Queue changed_;
+  Trailed<bool> has_begun_;
+};
+
+// first = 1 => x + x_length <= y, and first = 0 => y + y_length <= x.
+class EitherOrder final : public Propagator {
+ public:
+  explicit EitherOrder(Arguments& in)
+      : Propagator(Cost::constant),
+        first_(watch(in.variable(), Event::fixed)),
+        x_(watch(in.variable(), Event::bounds)),
+        y_(watch(in.variable(), Event::bounds)),
+        x_length_(in.number()),
+        y_length_(in.number()) {}
+
+  Status propagate(Store& store) override {
+    if (store.min(x_) + x_length_ > store.max(y_) && !store.assign(first_, 0))
+      return Status::failed;
+    if (store.min(y_) + y_length_ > store.max(x_) && !store.assign(first_, 1))
+      return Status::failed;
+    if (!store.is_fixed(first_)) return Status::consistent;
+    const auto [early, length, late] =
+        store.min(first_) ? std::tuple(x_, x_length_, y_) : std::tuple(y_, y_length_, x_);
+    if (store.max(early) + length <= store.min(late)) return Status::entailed;
+    return status(store.set_min(late, store.min(early) + length) &&
+                  store.set_max(early, store.max(late) - length));
+  }
+
+ private:
+  const int first_, x_, y_;
+  const Value x_length_, y_length_;
+};
+
+// On one machine: a task that cannot end before all of a set of others have ended comes after them.
+// It only adds to what keeps the tasks apart, and passes over those that may have no length.
+class EdgeFinding final : public Propagator {
+ public:
+  explicit EdgeFinding(Arguments& in)
+      : Propagator(Cost::quadratic),
+        origins_(watch(in.variables(), Event::bounds)),
+        lengths_(in.variables(origins_.size())) {
+    for (int x : lengths_)
+      if (!in.store.is_fixed(x)) watch(x, Event::bounds);
+  }
+
+  Status propagate(Store& store) override {
+    return status(sweep(store, false) && sweep(store, true));
+  }
+
+ private:
+  struct Window {
+    Value earliest, deadline, length;
+    int origin;
+    Value pushed, completion;
+  };
+
+  // If `is_mirrored`, time runs backwards.
+  bool sweep(Store& store, bool is_mirrored) {
+    tasks_.clear();
+    for (std::size_t i = 0; i < origins_.size(); ++i) {
+      const Value length = store.min(lengths_[i]), start = store.min(origins_[i]),
+                  end = store.max(origins_[i]) + length;
+      if (length > 0)
+        tasks_.push_back({is_mirrored ? -end : start, is_mirrored ? -start : end, length,
+                          origins_[i], -kInfinity, 0});
+    }
+    std::ranges::sort(tasks_, {}, &Window::earliest);
+    store.spend(tasks_.size() * tasks_.size());
+    for (const Window& last : tasks_)
+      if (!push_past(last.deadline)) return false;
+    return std::ranges::all_of(tasks_, [&](const Window& task) {
+      if (task.pushed <= task.earliest) return true;
+      return is_mirrored ? store.set_max(task.origin, -task.pushed - task.length)
+                         : store.set_min(task.origin, task.pushed);
+    });
+  }
+
+  // The sets are those of the tasks that are due by `deadline` and start from some time on.
+  bool push_past(Value deadline) {
+    Value work = 0, completion = -kInfinity, before = -kInfinity;
+    for (auto task = tasks_.rbegin(); task != tasks_.rend(); ++task) {
+      if (task->deadline <= deadline)
+        completion = std::max(completion, task->earliest + (work += task->length));
+      task->completion = completion;
+    }
+    if (completion > deadline) return false;
+    for (Window& task : tasks_) {
+      if (task.deadline <= deadline) {
+        before = std::max(before, task.earliest + work);
+        work -= task.length;
+      } else if (before + task.length > deadline) {
+        task.pushed = std::max(task.pushed, completion);
+      } else if (task.earliest + work + task.length > deadline) {
+        task.pushed = std::max(task.pushed, task.completion);
+      }
+    }
+    return true;
+  }
+
+  const std::vector<int> origins_, lengths_;
+  std::vector<Window> tasks_;
+};
+
+const Entry<NoOverlap> kNoOverlap("no overlap");
+const Entry<EitherOrder> kEitherOrder("either order");
+const Entry<EdgeFinding> kEdgeFinding("edge finding");
+
+}  // namespace
+}  // namespace maxrpc

@@ -1,0 +1,47 @@
+// Propagators for variables whose values are Python objects, and so are known only by position.
+#pragma once
+
+#include "propagators/store.hpp"
+
+namespace maxrpc {
+
+// low <= the sum of one weight for each variable's value <= high.
+class WeightedSum final : public Propagator {
+ public:
+  WeightedSum(std::vector<int> variables, std::vector<std::vector<Value>> weights, Value low,
+              Value high);
+  Status propagate(Store& store) override;
+
+ private:
+  std::vector<std::vector<Value>> weights_;
+  std::vector<Value> least_, most_;
+  Value low_, high_;
+};
+
+// One bit for each tuple, the last variable running fastest. Forward checked.
+class BitTable final : public Propagator {
+ public:
+  BitTable(std::vector<int> variables, const Graph& graph, std::vector<unsigned char> allowed);
+  Status propagate(Store& store) override;
+
+ private:
+  std::vector<std::size_t> strides_;
+  std::vector<unsigned char> allowed_;
+};
+
+// A function that narrows the domains of its scope. It is called once at most one variable is
+// unassigned, or after every assignment if it is `eager`.
+class Callback final : public Propagator {
+ public:
+  using Function = std::function<void(std::vector<Bits>& domains)>;
+
+  Callback(std::vector<int> variables, Function function, bool eager);
+  Status propagate(Store& store) override;
+
+ private:
+  Function function_;
+  bool eager_;
+  std::vector<Bits> domains_;
+};
+
+}  // namespace maxrpc

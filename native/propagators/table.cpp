@@ -1,0 +1,213 @@
+// Tables of allowed or forbidden tuples, by the compact-table algorithm.
+#include "propagators/catalogue.hpp"
+
+namespace maxrpc {
+namespace {
+
+constexpr Value kStar = std::numeric_limits<Value>::min();
+
+// For each value of each column, the set of the rows that match it.
+class RowSets {
+ public:
+  RowSets(std::span<const Value> cells, std::span<const ValueList* const> columns) {
+    const std::size_t arity = columns.size();
+    std::vector<std::size_t> fitting;
+    for (std::size_t at = 0; at < cells.size(); at += arity) {
+      const auto fits = [](Value cell, const ValueList* list) {
+        return cell == kStar || list->find(cell) >= 0;
+      };
+      if (std::ranges::equal(cells.subspan(at, arity), columns, fits)) fitting.push_back(at);
+    }
+    rows = int(fitting.size());
+    width = words_for(rows);
+    for (const ValueList* list : columns) {
+      const std::size_t column = starts.size();
+      starts.push_back(values);
+      values += list->size();
+      words_.resize(values * width);
+      Bits stars(width);
+      for (int row = 0; row < rows; ++row) {
+        const Value cell = cells[fitting[row] + column];
+        Word* set =
+            cell == kStar ? stars.data() : &words_[(starts[column] + list->find(cell)) * width];
+        set[row >> 6] |= bit(row);
+      }
+      has_stars.push_back(std::ranges::any_of(stars, std::identity{}));
+      for (std::size_t at = starts[column] * width; has_stars.back() && at < words_.size(); ++at)
+        words_[at] |= stars[at % width];
+    }
+  }
+
+  const Word* of(std::size_t column, int a) const {
+    return words_.data() + (starts[column] + a) * width;
+  }
+
+  int rows, width;
+  std::size_t values = 0;
+  std::vector<std::size_t> starts;
+  std::vector<char> has_stars;
+
+ private:
+  Bits words_;
+};
+
+// Keeps the set of the rows whose values are all left. The variables are distinct.
+class CompactTable : public Propagator {
+ protected:
+  explicit CompactTable(Arguments& in) : Propagator(Cost::linear) {
+    watch(in.listed_variables(), Event::domain);
+    const auto cells = in.block();
+    require(!scope.empty() && cells.size() % scope.size() == 0, "a table does not fit its scope");
+    std::vector<const ValueList*> columns;
+    for (int x : scope) columns.push_back(&in.store.list(x));
+    std::vector<const void*> key(columns.begin(), columns.end());
+    key.push_back(cells.data());
+    sets_ = in.shared(key, [&] { return std::make_shared<const RowSets>(cells, columns); });
+    for (int w = 0; w < sets_->width; ++w) {
+      valid_.push_back(full_word(sets_->rows, w));
+      live_words_.push_back(w);
+    }
+    live_count_ = sets_->width;
+    mask_.resize(sets_->width);
+    for (const ValueList* list : columns) {
+      sizes_.push_back(list->size());
+      seen_starts_.push_back(seen_.size());
+      for (int w = 0; w < words_for(list->size()); ++w) seen_.push_back(full_word(list->size(), w));
+    }
+  }
+
+  std::span<const int> live_words() const { return {live_words_.data(), std::size_t(live_count_)}; }
+
+  // Returns how many columns had lost values. The last of them is then `changed_`.
+  int drop_invalid_rows(Store& store) {
+    const Domains& domains = store.domains();
+    int changes = 0;
+    for (std::size_t column = 0; column < scope.size(); ++column) {
+      const Trailed<Word>* seen = &seen_[seen_starts_[column]];
+      const int x = scope[column], size = domains.size(x), lost = sizes_[column] - size;
+      if (!lost) continue;
+      ++changes;
+      changed_ = column;
+      // Go through the values that went, or those that are left, whichever are fewer.
+      const bool by_losses = lost < size && !sets_->has_stars[column];
+      store.spend(std::uint64_t(by_losses ? lost : size) * live_count_ / 2);
+      for (int r : live_words()) mask_[r] = 0;
+      for (int w = 0; w < domains.width(x); ++w) {
+        const Word now = domains.of(x)[w];
+        for (int a : Members{by_losses ? seen[w] & ~now : now, w}) {
+          const Word* rows = sets_->of(column, a);
+          for (int r : live_words()) mask_[r] |= rows[r];
+        }
+      }
+      intersect(store, by_losses ? ~Word{0} : 0);
+      take_note(store, column);
+    }
+    return changes;
+  }
+
+  // The valid rows go with this column's domain as it is now.
+  void take_note(Store& store, std::size_t column) {
+    const int x = scope[column];
+    if (sizes_[column] == store.domains().size(x)) return;
+    store.set(sizes_[column], store.domains().size(x));
+    for (int w = 0; w < store.domains().width(x); ++w)
+      store.set(seen_[seen_starts_[column] + w], store.domains().of(x)[w]);
+  }
+
+  std::shared_ptr<const RowSets> sets_;
+  std::vector<Trailed<Word>> valid_;
+  std::vector<Trailed<int>> sizes_;  // Of the domains that `valid_` goes with.
+  std::size_t changed_ = 0;
+
+ private:
+  void intersect(Store& store, Word flip) {
+    int count = live_count_;
+    for (int i = count - 1; i >= 0; --i) {
+      const int r = live_words_[i];
+      const Word rest = valid_[r] & (mask_[r] ^ flip);
+      if (rest == valid_[r]) continue;
+      store.set(valid_[r], rest);
+      if (!rest) std::swap(live_words_[i], live_words_[--count]);
+    }
+    if (count != live_count_) store.set(live_count_, count);
+  }
+
+  std::vector<int> live_words_;  // Those of `valid_` that are not zero come first.
+  Trailed<int> live_count_;
+  std::vector<Trailed<Word>> seen_;  // Those domains, one after another.
+  std::vector<std::size_t> seen_starts_;
+  Bits mask_;
+};
+
+class Supports final : public CompactTable {
+ public:
+  explicit Supports(Arguments& in) : CompactTable(in), residues_(sets_->values) {}
+
+  Status propagate(Store& store) override {
+    const int changes = drop_invalid_rows(store);
+    if (live_words().empty()) return Status::failed;
+    if (has_begun_ && !changes) return Status::consistent;
+    // A column's losses take no support from its own values.
+    const std::size_t safe = has_begun_ && changes == 1 ? changed_ : scope.size();
+    if (!has_begun_) store.set(has_begun_, true);
+    int open = 0;
+    for (std::size_t column = 0; column < scope.size(); ++column) {
+      if (store.is_fixed(scope[column])) continue;
+      store.spend(sizes_[column]);
+      const auto stays = [&](int a) { return is_supported(column, a); };
+      if (column != safe && !store.keep_positions(scope[column], stays)) return Status::failed;
+      take_note(store, column);
+      open += !store.is_fixed(scope[column]);
+    }
+    return status(true, open <= 1);
+  }
+
+ private:
+  bool is_supported(std::size_t column, int a) {
+    const Word* rows = sets_->of(column, a);
+    int& residue = residues_[sets_->starts[column] + a];
+    if (rows[residue] & valid_[residue]) return true;
+    for (int r : live_words()) {
+      if (!(rows[r] & valid_[r])) continue;
+      residue = r;
+      return true;
+    }
+    return false;
+  }
+
+  std::vector<int> residues_;
+  Trailed<bool> has_begun_;
+};
+
+// A value goes when every way to complete it is forbidden. Rows are distinct, and have no stars.
+class Conflicts final : public CompactTable {
+ public:
+  explicit Conflicts(Arguments& in) : CompactTable(in) {}
+
+  Status propagate(Store& store) override {
+    drop_invalid_rows(store);
+    if (live_words().empty()) return Status::entailed;
+    std::int64_t rows = 0, tuples = 1;
+    for (int r : live_words()) rows += count(valid_[r]);
+    for (int size : sizes_)
+      if ((tuples *= size) > rows << 22 || tuples > kInfinity >> 30) return Status::consistent;
+    for (std::size_t column = 0; column < scope.size(); ++column) {
+      const std::int64_t completions = tuples / sizes_[column];
+      if (completions > rows) continue;
+      store.spend(std::uint64_t(sizes_[column]) * live_words().size());
+      const auto has_completion = [&](int a) {
+        std::int64_t forbidden = 0;
+        for (int r : live_words()) forbidden += count(sets_->of(column, a)[r] & valid_[r]);
+        return forbidden < completions;
+      };
+      if (!store.keep_positions(scope[column], has_completion)) return Status::failed;
+    }
+    return Status::consistent;
+  }
+};
+
+const Entry<Supports> kSupports("supports");
+const Entry<Conflicts> kConflicts("conflicts");
+
+}  // namespace
+}  // namespace maxrpc

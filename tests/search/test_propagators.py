@@ -1,0 +1,174 @@
+"""One harness holds every propagator to brute force, by way of the constraints that use it.
+
+Enumerating all solutions backtracks through every node, so it tests what propagators restore too.
+"""
+
+import random
+import re
+from functools import cache
+from itertools import product
+
+import pytest
+from cases import CASES, OBJECTIVES, instance, listed, random_instance, tag
+
+from maxrpc_plugin._basics import Options
+from maxrpc_plugin._engines import _native
+from maxrpc_plugin._model import domain
+from maxrpc_plugin._search import partition, program
+from maxrpc_plugin._search.compiling import counting, scheduling, tabulation
+from maxrpc_plugin._search.run import SearchRun
+from maxrpc_plugin.adapters.xcsp3.reader import read
+
+LEVELS = ["auto", "ac", "lmaxrpc", "maxrpc", "smaxrpc"]
+# Small cases are made to take the paths that are meant for large ones.
+NO_EDGES = [(partition.EdgeChoice, "__call__", lambda *_: False)]
+DECOMPOSED = [
+    *NO_EDGES,
+    (tabulation.Tabulation, "_shape", lambda _, expression: (expression, [])),
+    (counting, "_MOST_ITEMS_COMPARED_IN_PAIRS", 0),
+    (scheduling, "_MOST_TASKS_TO_ORDER", 0),
+]
+REGIMES = {
+    "as usual": [],
+    "no edges": NO_EDGES,
+    "decomposed": DECOMPOSED,
+    "by bounds": [*DECOMPOSED, (program, "_MOST_VALUES_KEPT_LISTED", 0)],
+    "vast ranges": [(domain, "MOST_TO_LIST", 1)],
+    "vast ranges, no edges": [*NO_EDGES, (domain, "MOST_TO_LIST", 1)],
+}
+
+
+@cache
+def brute_force(text):
+    """tests/model holds the constraints' own checks to two independent readings."""
+    model = read(text, "case").model
+    solutions = (dict(zip(model.names, row)) for row in product(*(d.values for d in model.domains)))
+    return [s for s in solutions if not model.violated(model.assignment(s))]
+
+
+def search(text, **options):
+    return SearchRun(read(text, "case").model, Options(**options).for_search())
+
+
+def check_solutions(text, **options):
+    print(text, options)
+    expected = brute_force(text)
+    assert sorted(search(text, **options).solutions(), key=str) == sorted(expected, key=str)
+    answer = search(text, **options).count().answer()
+    assert (answer.solutions, answer.complete) == (len(expected), True)
+
+
+def check_optimum(text, **options):
+    print(text, options)
+    model = read(text, "case").model
+    costs = {model.objective.value(model.assignment(s)) for s in brute_force(text)} - {None}
+    best = (max if model.objective.maximize else min)(costs, default=None)
+    answer = search(text, **options).first().answer()
+    assert (answer.status, answer.objective) == ("optimal" if costs else "unsat", best)
+    assert not costs or model.objective.value(model.assignment(answer.solution)) == best
+
+
+def in_each_regime(monkeypatch):
+    for name, patches in REGIMES.items():
+        with monkeypatch.context() as patch:
+            for change in patches:
+                patch.setattr(*change)
+            print(name)
+            yield name
+
+
+def varied(seed):
+    return {
+        "level": LEVELS[seed % 5],
+        "search": "plain" if seed % 3 == 0 else "default",
+        "seed": seed,
+    }
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_each_constraint(case, monkeypatch, thorough):
+    seeds = (10 if thorough else 1) * (60 if case == "intension" else 15)
+    for regime in in_each_regime(monkeypatch):
+        for seed in range(seeds):
+            options = varied(seed) if regime in ("as usual", "vast ranges") else {"seed": seed}
+            check_solutions(random_instance(case, seed), **options)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_each_objective(objective, monkeypatch, thorough):
+    for _ in in_each_regime(monkeypatch):
+        for seed in range(100 if thorough else 10):
+            case = random.Random(f"{objective} {seed}").choice(
+                [c for c in CASES if c != "symbolic"]
+            )
+            check_optimum(
+                random_instance([] if seed < 2 else case, seed, objective=objective), **varied(seed)
+            )
+
+
+@pytest.mark.parametrize("first", range(0, 120, 20))
+def test_constraints_that_share_variables(first, monkeypatch, thorough):
+    mixable = [case for case in CASES if not re.search("symbolic|binPacking|all values", case)]
+    for _ in in_each_regime(monkeypatch):
+        for seed in range(20 * first, 20 * first + 400) if thorough else range(first, first + 20):
+            check_solutions(
+                random_instance(random.Random(seed).sample(mixable, 2), seed), **varied(seed)
+            )
+
+
+@pytest.mark.parametrize("options", [{"engine": "python"}, {"workers": 2}], ids=str)
+def test_other_ways_to_search(options):
+    for seed, case in enumerate(CASES):
+        check_solutions(random_instance(case, 3), **options)
+        if case != "symbolic":
+            check_optimum(
+                random_instance(case, 3, objective=["sum", "maximum"][seed % 2]), **options
+            )
+
+
+def test_the_harness_reaches_every_propagator_and_never_calls_python(monkeypatch):
+    kinds = set()
+    for _ in in_each_regime(monkeypatch):
+        for case, seed in product(CASES, range(6)):
+            if compiled := search(random_instance(case, seed))._compiled:
+                kinds.update(compiled.code.kinds)
+                assert not compiled.predicates.variables
+    assert kinds == set(_native.propagators())
+
+
+WIDE = '<array id="t" size="[3]"> -2000000000..2000000000 </array> <var id="i"> 0..2 </var>'
+
+
+TOP = "max(t[0],t[1],t[2])"
+
+
+def table(scope, kind, rows):
+    return listed("extension", [scope], tag(kind, rows))
+
+
+@pytest.mark.parametrize(
+    ("constraint", "cost", "best"),
+    [
+        ("<intension> ge(mul(t[0],t[0]),1000000000001) </intension>", "abs(t[0])", 1000001),
+        ("<intension> eq(div(t[0],-1000),1234567) </intension>", "t[0]", -1234567999),
+        ("<intension> and(eq(mod(t[0],1000),-7),gt(t[0],-5000000)) </intension>", "t[0]", -4999007),
+        ("<allDifferent> t[] </allDifferent>", TOP, -1999999998),
+        ("<element><list>t[]</list><index>i</index><value>77</value></element>", TOP, 77),
+        (table("t[]", "supports", "(5,*,1)(*,9,3)"), "max(t[0],t[1])", 5),
+        (table("t[0] i", "conflicts", "(-2000000000,*)"), "t[0]", -1999999999),
+        (
+            "<noOverlap><origins>t[]</origins><lengths>5000000 7000000 9</lengths></noOverlap>",
+            TOP,
+            -1994999991,
+        ),
+        (
+            "<count><list>t[]</list><values>123456789</values><condition>(ge,2)</condition></count>",
+            "max(t[0],t[1])",
+            123456789,
+        ),
+    ],
+)
+def test_ranges_of_billions(constraint, cost, best):
+    text = instance(WIDE, constraint, f"<objectives><minimize> {cost} </minimize></objectives>")
+    answer = search(text, node_limit=100_000).first().answer()
+    assert (answer.status, answer.objective) == ("optimal", best)
