@@ -7,6 +7,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 
@@ -49,5 +50,8 @@ def run() -> None:
     except KeyboardInterrupt:
         print("maxrpc: interrupted", file=sys.stderr)
         status = 130
-    gc.freeze()
-    sys.exit(status)
+    # Taking a large model apart object by object would only make the user wait.
+    with suppress(OSError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+    os._exit(status)

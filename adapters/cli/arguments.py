@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+import os
+from argparse import ArgumentParser, HelpFormatter, Namespace
 from dataclasses import fields
 
 from maxrpc_plugin import __version__
@@ -18,9 +19,19 @@ from maxrpc_plugin._basics import (
 from ..units import size
 
 
+def _formatter(prog: str) -> HelpFormatter:
+    """The usual one finds the width by way of `shutil`, which is slow to import."""
+    try:
+        columns = int(os.environ.get("COLUMNS") or os.get_terminal_size().columns)
+    except (OSError, ValueError):
+        columns = 0
+    return HelpFormatter(prog, width=(columns or 80) - 2)
+
+
 def parser() -> ArgumentParser:
     main = ArgumentParser(
         prog="maxrpc",
+        formatter_class=_formatter,
         description="Filter, solve and explain XCSP3 instances with maxRPC.",
     )
     main.add_argument("--version", action="version", version=f"maxrpc-plugin {__version__}")
@@ -28,7 +39,9 @@ def parser() -> ArgumentParser:
 
     def command(name: str, purpose: str, levels: tuple[str, ...], usual: str) -> ArgumentParser:
         # Without abbreviations, a new option can never break an old command line.
-        own = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        own = commands.add_parser(
+            name, help=purpose, description=purpose, allow_abbrev=False, formatter_class=_formatter
+        )
         own.add_argument("file", metavar="FILE", help="XCSP3, plain or compressed; - for stdin")
         own.add_argument("--filter", dest="level", help=f"{_either(levels)} (default: {usual})")
         own.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")

@@ -97,14 +97,16 @@ class _Reader:
     def _group(self, group: Element, label: str, excuse: str) -> None:
         first, *rows = group
         template, label = Template(first), label_of(first, label)
-        if len(rows) != len(group.findall("args")) or group.find("args/*") is not None:
+        if len(rows) != group.xpath("count(args[not(*)])"):
             excuse = excuse or "its group holds more than one constraint and its <args>"
-        self._apply(template, self._rows(rows, label), excuse or _strange_arguments(group))
+        if are_labelled := bool(group.xpath("boolean(args/@*)")):
+            excuse = excuse or next(filter(None, map(_strange_attribute, rows)), "")
+        self._apply(template, self._rows(rows, label, are_labelled), excuse)
 
-    def _rows(self, rows: Sequence[Element], label: str) -> Iterator[_Use]:
+    def _rows(self, rows: Sequence[Element], label: str, are_labelled: bool) -> Iterator[_Use]:
         for row in rows:
-            own_label = label_of(row, label) if row.keys() else label
-            yield (row.text or "").split(), line_of(row), own_label
+            line: Any = row.sourceline
+            yield (row.text or "").split(), line, label_of(row, label) if are_labelled else label
 
     def _slide(self, slide: Element, label: str) -> None:
         whole, line = Template(slide), self.line
@@ -204,7 +206,7 @@ class _Reader:
 def _on_other_variables(c: Intension | Table) -> Callable[[tuple[int, ...]], Constraint]:
     if isinstance(c, Intension):
         return partial(Intension, c.formula)
-    return partial(Table, tuples=c.tuples, allowed=c.allowed)
+    return lambda scope: Table(scope, c.tuples, c.allowed)
 
 
 def _names_a_variable(part: Template) -> bool:
@@ -217,12 +219,6 @@ def _names_a_variable(part: Template) -> bool:
 def _strange_attribute(element: Element) -> str:
     strange = [str(name) for name in element.attrib if name not in REMARKS]
     return f"the attribute {excerpt(strange[0])} is not understood" if strange else ""
-
-
-def _strange_arguments(group: Element) -> str:
-    if not group.xpath("boolean(args/@*)"):
-        return ""
-    return next(filter(None, map(_strange_attribute, group.iterfind("args"))), "")
 
 
 def _windows(

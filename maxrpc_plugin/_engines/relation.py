@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from .._basics import Array, bitsets, np
@@ -62,6 +62,7 @@ class Edges:
 
     def __init__(self, derived_at: int | None = None) -> None:
         self.by_relation: dict[Relation | LazyRelation, array[int]] = {}
+        self.like: dict[Hashable, array[int]] = {}  # Some of the same, by keys of their maker's.
         # For edges that hold only given earlier removals: how long the history was.
         self.derived_at = derived_at
 

@@ -9,16 +9,26 @@ from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 from .._basics import Array, Deadline, np
+from .._engines.relation import Relation
 from .._model import INFINITY, LOGICAL, Domain, Expression, Lookup, Ranges
+from .expression_lists import ListEvaluation
 from .tabulators import Tabulator
 
 
 class ExpressionTabulator(Tabulator):
     """An expression whose variables are numbered 0, 1, ..."""
 
-    def __init__(self, expression: Expression) -> None:
-        self._expression = expression
+    def __init__(self, expression: Expression, on_lists: ListEvaluation) -> None:
+        self._expression, self._on_lists = expression, on_lists
         self.effort = 0.0007 * _size(expression)
+
+    def mask(self, domain: Domain, deadline: Deadline) -> tuple[int, bool]:
+        mask = self._on_lists.mask(self._expression, domain)
+        return super().mask(domain, deadline) if mask is None else (mask, False)
+
+    def relation(self, xs: Domain, ys: Domain, deadline: Deadline) -> tuple[Relation, bool]:
+        relation = self._on_lists.relation(self._expression, xs, ys)
+        return super().relation(xs, ys, deadline) if relation is None else (relation, False)
 
     def grid(
         self, domains: Sequence[Domain], places: Sequence[Array], deadline: Deadline | None = None

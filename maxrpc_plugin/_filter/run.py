@@ -154,6 +154,7 @@ class FilterRun:
                 derived.append(v)
             else:
                 coverage[v] = use
+        work.edges.like.clear()
         return derived
 
     def _alternate(self, level: str) -> None:

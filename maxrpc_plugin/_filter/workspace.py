@@ -116,6 +116,20 @@ class Workspace:
             self.charge(size * _VALUE_BYTES)
             del self.unlisted[x]
 
+    def add_edge_like(self, key: Hashable, x: int, y: int, owner: int) -> bool:
+        """The short way for most edges, if one with that key has been added and this one fits."""
+        triples = self.edges.like.get(key)
+        if (
+            triples is None
+            or self.bytes_left < EDGE_BYTES
+            or x in self.unlisted
+            or y in self.unlisted
+        ):
+            return False
+        self.bytes_left -= EDGE_BYTES
+        triples.extend((x, y, owner))
+        return True
+
     def afford(self, size: int) -> None:
         if size > self.bytes_left:
             raise OverBudget(f"it needs {size / 2**20:,.0f} MiB, which is over the memory limit")

@@ -1,6 +1,6 @@
 """What a model means: variables, domains, expressions, constraints and an objective."""
 
-from .constraints.base import Conjunction, Constraint, Unknown
+from .constraints.base import Conjunction, Constraint, OnVariables, Unknown
 from .constraints.comparison import AllDifferent, AllDifferentLists, AllEqual, Lex, Ordered
 from .constraints.connection import (
     Channel,
@@ -97,6 +97,7 @@ __all__ = [
     "NValues",
     "NoOverlap",
     "Objective",
+    "OnVariables",
     "OneHot",
     "Ordered",
     "Precedence",

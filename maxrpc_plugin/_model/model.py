@@ -64,7 +64,7 @@ class Model:
 
     def add(self, constraint: Constraint, source: Source) -> None:
         constraint.source = source
-        if isinstance(constraint, Conjunction):
+        if type(constraint) is Conjunction:
             for part in constraint.leaves():
                 part.source = source
         self.constraints.append(constraint)
@@ -106,7 +106,10 @@ class Model:
 
     def violated(self, values: Assignment) -> Constraint | None:
         """The first constraint that a full assignment does not satisfy."""
-        return next((c for c in self.constraints if not c.holds(values)), None)
+        for constraint in self.constraints:
+            if not constraint.holds(values):
+                return constraint
+        return None
 
     def __getstate__(self) -> dict[str, Any]:
         # Some shared domains are known by the identity of their values, which does not travel.

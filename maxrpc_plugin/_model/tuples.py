@@ -30,7 +30,7 @@ class Tuples:
     ) -> None:
         self.arity, self.has_stars, self.are_integers = arity, has_stars, are_integers
         self._content = content
-        self._matches = 0
+        self._scans_left = _MOST_SCANS
         self._fitting: dict[tuple[Expression, ...], Tuples] = {}
 
     def __len__(self) -> int:
@@ -54,8 +54,8 @@ class Tuples:
     def match(self, row: Row) -> bool:
         if not self.has_stars:
             # Most tables are asked once, about the one solution that is reported.
-            self._matches += 1
-            return row in (self._members if self._matches > _MOST_SCANS else self.rows())
+            self._scans_left -= 1
+            return row in (self._members if self._scans_left < 0 else self.rows())
         candidates = self.rows()
         for column, value in enumerate(row):
             wanted = value, STAR

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from html import escape
 from importlib.resources import files
 from itertools import islice
 from string import Template
-from typing import Any
 
 from .._basics import counted
 from .._explain.explanation import describe_values, refutation

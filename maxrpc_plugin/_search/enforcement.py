@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from .._basics import UnsupportedError
@@ -47,7 +46,7 @@ class Enforcement:
         self.highest_first: list[int] = []
         self.notices: list[str] = []
         # Checks go first, since they list vast ranges that a propagator would take as intervals.
-        compiled = [c for c in chain(self._inexact(root), others) if not self._is_checked(c)]
+        compiled = [c for c in (*self._inexact(root), *others) if not self._is_checked(c)]
         for c in compiled:
             work.deadline.check()
             with self._blaming(c.source):
@@ -75,16 +74,20 @@ class Enforcement:
         if not self.notices and "_compiler" in vars(self) and self._compiler.may_be_undefined:
             self.notices.append(_UNDEFINED.format(source))
 
-    def _inexact(self, root: FilterRun) -> Iterator[Constraint]:
+    def _inexact(self, root: FilterRun) -> list[Constraint]:
         """Those that the filter was given, and that are not predicates with a place already."""
-        coverage = iter(root.coverage)
-        for c, (views, whole, _) in zip(root.model.constraints, root.lowered):
-            own = list(islice(coverage, len(views)))
-            if isinstance(c, Predicate | WeightedSum):
+        exact, constraints = Coverage.EXACT, root.model.constraints
+        rows = zip(root.owners, root.views, root.coverage)
+        # The Python engine asks a binary predicate only later, so that any may still raise.
+        doubted = [row for row in rows if row[2] is not exact or not self._is_native]
+        inexact = {owner for owner, own in enumerate(root.lowered) if not own.whole}
+        for owner, view, coverage in doubted:
+            if isinstance(c := constraints[owner], Predicate | WeightedSum):
                 with self._blaming(c.source):
-                    self._add_predicate(c, views[0], own[0])
-            elif not whole or own.count(Coverage.EXACT) < len(own):
-                yield c
+                    self._add_predicate(c, view, coverage)
+            elif coverage is not Coverage.EXACT:
+                inexact.add(owner)
+        return [constraints[owner] for owner in sorted(inexact)]
 
     def _add_predicate(
         self, c: Predicate | WeightedSum, view: View, coverage: Coverage | None

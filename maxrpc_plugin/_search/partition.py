@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 
 from .._basics import Options
 from .._model import (
@@ -18,6 +18,7 @@ from .._model import (
     Intension,
     Matrix,
     Model,
+    OnVariables,
     Ordered,
     Predicate,
     Table,
@@ -35,19 +36,21 @@ _MOST_ITEMS_IN_A_CLIQUE = 150
 _ARITHMETIC_OF_BOUNDS = {"var", "add", "sub", "neg", "abs", "dist", "min", "max", *LOGICAL}
 
 
-def pieces(model: Model) -> Iterator[Constraint]:
+def pieces(model: Model) -> list[Constraint]:
     """The constraints, taken apart wherever a part may be binary."""
+    found: list[Constraint] = []
     for whole in model.constraints:
+        if isinstance(whole, OnVariables) and len(whole.scope) <= 2:
+            found.append(whole)
+            continue
         for c in whole.leaves() if isinstance(whole, Conjunction) else (whole,):
-            if (parts := _parts(model, c)) is None:
-                yield c
-                continue
-            for part in parts:
+            for part in _parts(model, c):
                 part.source = c.source
-                yield part
+                found.append(part)
+    return found
 
 
-def _parts(model: Model, c: Constraint) -> Iterable[Constraint] | None:
+def _parts(model: Model, c: Constraint) -> Iterable[Constraint]:
     match c:
         case Intension() if len(c.scope) > 2 and operator_of(c.formula.shape) == "and":
             return map(model.intension, flattened("and", c.expression))
@@ -57,7 +60,7 @@ def _parts(model: Model, c: Constraint) -> Iterable[Constraint] | None:
             return c, AllDifferent(c.first.items)
         case Circuit():
             return c, AllDifferent(c.successors.items)
-    return None
+    return (c,)
 
 
 class EdgeChoice:
@@ -68,11 +71,14 @@ class EdgeChoice:
         self._is_thrifty = options.level == "auto"
         # Arc consistency gains nothing from the pairs that a propagator's constraint implies.
         self._takes_all = options.level not in ("auto", "ac") or options.engine == "python"
+        self._are_all_small = all(d.size**2 <= _MOST_CELLS_FOR_BOUNDS for d in set(model.domains))
         self._cells_left = _MOST_CELLS_IN_ALL
         self._verdicts: dict[Hashable, bool] = {}
 
     def __call__(self, c: Constraint) -> bool:
         """Whether the filter gets the constraint."""
+        if self._are_all_small and isinstance(c, OnVariables) and len(c.scope) <= 2:
+            return True
         if self._takes_all or isinstance(c, Predicate | WeightedSum | Matrix | Instantiation):
             return True
         if isinstance(c, AllDifferent):

@@ -274,8 +274,9 @@ def test_a_terminal_shows_progress_and_ctrl_c_ends_it(tmp_path):
     assert b"Traceback" not in shown and not (tmp_path / "out.xml").exists()
 
 
-def test_tables_are_solved_without_importing_numpy(python, tmp_path):
+def test_small_models_are_solved_without_importing_numpy(python, tmp_path):
     table = "<extension><list>ant bee</list><supports>(0,1)</supports></extension>"
-    (tmp_path / "table.xml").write_text(instance(THREE, table + DIFFER))
+    less = "<intension> lt(ant,add(cow,2)) </intension>"
+    (tmp_path / "table.xml").write_text(instance(THREE, table + DIFFER + SUM + less))
     imports = python("-X", "importtime", *COMMAND[1:], "solve", "table.xml").stderr
     assert " lxml" in imports and " numpy" not in imports and " rich" not in imports

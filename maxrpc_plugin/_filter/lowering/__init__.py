@@ -43,9 +43,12 @@ from .expressions import NoView
 def lower(model: Model, deadline: Deadline) -> list[Lowered]:
     """The views of each constraint. Those that there is no time for have none."""
     builder, lowered = ViewBuilder(model.domains), list[Lowered]()
-    for constraint in model.constraints:
-        if not len(lowered) % 64 and not deadline.left():
+    for place, constraint in enumerate(model.constraints):
+        if not place % 64 and not deadline.left():
             break
+        if view := generic.on_two(builder, constraint):
+            lowered.append(Lowered((view,)))
+            continue
         builder.views, builder.whole = [], True
         try:
             _lower(builder, constraint)
@@ -73,7 +76,6 @@ def _unknown(_: ViewBuilder, c: Unknown) -> None:
 _LOWERINGS: dict[type, Callable[[ViewBuilder, Any], None]] = {
     Conjunction: _conjunction,
     Unknown: _unknown,
-    Intension: generic.intension,
     Membership: generic.membership,
     Instantiation: generic.instantiation,
     Table: generic.table,

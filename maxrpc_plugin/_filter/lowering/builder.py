@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from math import prod
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from ..._model import (
     Constraint,
@@ -15,21 +15,23 @@ from ..._model import (
     definition,
     variables_in,
 )
+from ..tabulators import Tabulator
 from ..views.base import View
 from .expressions import ExpressionLowering, NoView
 
 _T = TypeVar("_T")
 
 
-class Lowered(NamedTuple):
+class Lowered:
     """A constraint implies each of its views, and all of them imply it if `whole`.
 
     `remark` says why it has no views, if it has none.
     """
 
-    views: Sequence[View]
-    whole: bool = True
-    remark: str = ""
+    __slots__ = ("remark", "views", "whole")
+
+    def __init__(self, views: Sequence[View], whole: bool = True, remark: str = "") -> None:
+        self.views, self.whole, self.remark = views, whole, remark
 
 
 class ViewBuilder:
@@ -38,6 +40,7 @@ class ViewBuilder:
         self.expressions = ExpressionLowering(domains)
         self.views: list[View] = []
         self.whole = True  # Cleared if the views say less than the constraint.
+        self.on_two: dict[Hashable, Tabulator] = {}
         self._shared: dict[Hashable, Any] = {}
         # For breaking constraints into more pieces than they have items, in nominal microseconds.
         self._effort_left = 3e6

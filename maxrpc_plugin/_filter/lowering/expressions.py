@@ -19,6 +19,7 @@ from ..._model import (
     total,
 )
 from ..expression_grid import ExpressionTabulator
+from ..expression_lists import ListEvaluation
 from ..views.base import View
 from ..views.disjunction import Disjunction
 from ..views.linear import Linear, Term
@@ -35,7 +36,7 @@ class NoView(Exception):
 
 class ExpressionLowering:
     def __init__(self, domains: Sequence[Domain]) -> None:
-        self._domains = domains
+        self._domains, self._on_lists = domains, ListEvaluation()
         self._tabulators: dict[Expression, ExpressionTabulator] = {}
 
     def tabulator(self, expression: Expression) -> tuple[ExpressionTabulator, tuple[int, ...]]:
@@ -43,7 +44,7 @@ class ExpressionLowering:
         shape, scope = normalised(expression)
         tabulator = self._tabulators.get(shape)
         if tabulator is None:
-            tabulator = self._tabulators[shape] = ExpressionTabulator(shape)
+            tabulator = self._tabulators[shape] = ExpressionTabulator(shape, self._on_lists)
         return tabulator, scope
 
     def views(self, expression: Expression) -> list[View]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import Any
 
 from ..._model import (
+    Constraint,
     HybridTable,
     Instantiation,
     Intension,
@@ -22,12 +24,24 @@ from ..views.tabulated import Tabulated
 from .builder import ViewBuilder
 
 
-def intension(builder: ViewBuilder, c: Intension) -> None:
+def on_two(builder: ViewBuilder, c: Constraint) -> View | None:
+    """The short way for what most constraints are: a formula or a table on two listed variables."""
+    if type(c) is Intension:
+        key: Hashable = c.formula
+    elif type(c) is Table:
+        key = c.tuples, c.allowed
+    else:
+        return None
     scope, domains = c.scope, builder.domains
-    if not 1 <= len(scope) <= 2 or domains[scope[0]].is_vast or domains[scope[-1]].is_vast:
-        return builder.require(c.expression)
-    tabulator = builder.shared(c.formula, lambda: builder.expressions.tabulator(c.formula.shape)[0])
-    return builder.views.append(Tabulated(scope, tabulator))
+    if len(scope) != 2 or domains[scope[0]].is_vast or domains[scope[1]].is_vast:
+        return None
+    if key not in builder.on_two:
+        builder.on_two[key] = (
+            TupleTabulator(c.tuples, c.allowed)
+            if isinstance(c, Table)
+            else builder.expressions.tabulator(c.formula.shape)[0]
+        )
+    return Tabulated(scope, builder.on_two[key])
 
 
 def membership(builder: ViewBuilder, c: Membership) -> None:

@@ -48,12 +48,17 @@ class Tabulated(View):
     def post(self, work: Workspace, owner: int) -> Coverage:
         if len(self.scope) > 2:
             return Coverage.DERIVED
+        x, y = self.scope[0], self.scope[-1]
+        like = self.tabulator, work.domains[x], work.domains[y]
+        if x != y and work.add_edge_like(like, x, y, owner):
+            return Coverage.EXACT
         try:
             if len(self.scope) == 2:
-                x, y = self.scope
                 work.charge(EDGE_BYTES)
                 relation, doubt = self.relation(work)
                 work.edges.add(relation, x, y, owner)
+                if not doubt and not isinstance(self.tabulator, PredicateTabulator):
+                    work.edges.like[like] = work.edges.triples(relation)
             elif self.equivalent and self.scope[0] in work.unlisted:
                 return Coverage.EXACT if self.narrow(work, owner) else Coverage.DERIVED
             else:

@@ -27,6 +27,7 @@ class Constraint:
             return False
 
     def _holds(self, values: Assignment) -> bool:
+        """It may raise Undefined. A kind that never does can override `holds` instead."""
         raise NotImplementedError
 
     def operands(self) -> list[Any]:

@@ -33,7 +33,7 @@ class Intension(OnVariables):
         expression: Expression = substituted(self.formula.shape, lambda p: ("var", self.scope[p]))
         return expression
 
-    def _holds(self, values: Assignment) -> bool:
+    def holds(self, values: Assignment) -> bool:
         return bool(self.formula.test([values[x] for x in self.scope]))
 
 
@@ -61,7 +61,7 @@ class Table(OnVariables):
             scope, tuples if len(scope) == len(items) else tuples.fitting(shape[1:]), allowed
         )
 
-    def _holds(self, values: Assignment) -> bool:
+    def holds(self, values: Assignment) -> bool:
         return self.tuples.match(tuple([values[x] for x in self.scope])) == self.allowed
 
 
