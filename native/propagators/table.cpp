@@ -1,4 +1,4 @@
-// Tables of allowed or forbidden tuples, by the compact-table algorithm.
+// Tables of allowed or forbidden tuples.
 #include "propagators/catalogue.hpp"
 
 namespace maxrpc {
@@ -6,18 +6,39 @@ namespace {
 
 constexpr Value kStar = std::numeric_limits<Value>::min();
 
+struct TableArguments {
+  std::span<const Value> cells;
+  std::vector<const ValueList*> columns;
+  std::vector<const void*> key;  // The same for tables that can share what is made of them.
+};
+
+TableArguments read_table(Arguments& in, const std::vector<int>& scope) {
+  TableArguments table{in.block(), {}, {}};
+  require(!scope.empty() && table.cells.size() % scope.size() == 0,
+          "a table does not fit its scope");
+  for (int x : scope) table.columns.push_back(&in.store.list(x));
+  table.key.assign(table.columns.begin(), table.columns.end());
+  table.key.push_back(table.cells.data());
+  return table;
+}
+
+// Where the rows start that have only values of their columns.
+std::vector<std::size_t> fitting_rows(std::span<const Value> cells,
+                                      std::span<const ValueList* const> columns) {
+  const auto fits = [](Value cell, const ValueList* list) {
+    return cell == kStar || list->find(cell) >= 0;
+  };
+  std::vector<std::size_t> starts;
+  for (std::size_t at = 0; at < cells.size(); at += columns.size())
+    if (std::ranges::equal(cells.subspan(at, columns.size()), columns, fits)) starts.push_back(at);
+  return starts;
+}
+
 // For each value of each column, the set of the rows that match it.
 class RowSets {
  public:
   RowSets(std::span<const Value> cells, std::span<const ValueList* const> columns) {
-    const std::size_t arity = columns.size();
-    std::vector<std::size_t> fitting;
-    for (std::size_t at = 0; at < cells.size(); at += arity) {
-      const auto fits = [](Value cell, const ValueList* list) {
-        return cell == kStar || list->find(cell) >= 0;
-      };
-      if (std::ranges::equal(cells.subspan(at, arity), columns, fits)) fitting.push_back(at);
-    }
+    const std::vector<std::size_t> fitting = fitting_rows(cells, columns);
     rows = int(fitting.size());
     width = words_for(rows);
     for (const ValueList* list : columns) {
@@ -51,25 +72,20 @@ class RowSets {
   Bits words_;
 };
 
-// Keeps the set of the rows whose values are all left. The variables are distinct.
+// Compact-table: keeps the set of the rows whose values are all left. The variables are distinct.
 class CompactTable : public Propagator {
  protected:
   explicit CompactTable(Arguments& in) : Propagator(Cost::linear) {
-    watch(in.listed_variables(), Event::domain);
-    const auto cells = in.block();
-    require(!scope.empty() && cells.size() % scope.size() == 0, "a table does not fit its scope");
-    std::vector<const ValueList*> columns;
-    for (int x : scope) columns.push_back(&in.store.list(x));
-    std::vector<const void*> key(columns.begin(), columns.end());
-    key.push_back(cells.data());
-    sets_ = in.shared(key, [&] { return std::make_shared<const RowSets>(cells, columns); });
+    const TableArguments table = read_table(in, watch(in.listed_variables(), Event::domain));
+    sets_ = in.shared(table.key,
+                      [&] { return std::make_shared<const RowSets>(table.cells, table.columns); });
     for (int w = 0; w < sets_->width; ++w) {
       valid_.push_back(full_word(sets_->rows, w));
       live_words_.push_back(w);
     }
     live_count_ = sets_->width;
     mask_.resize(sets_->width);
-    for (const ValueList* list : columns) {
+    for (const ValueList* list : table.columns) {
       sizes_.push_back(list->size());
       seen_starts_.push_back(seen_.size());
       for (int w = 0; w < words_for(list->size()); ++w) seen_.push_back(full_word(list->size(), w));
@@ -206,6 +222,64 @@ class Conflicts final : public CompactTable {
   }
 };
 
+// Simple tabular reduction, for tables with so many values that sets of rows would be mostly empty.
+class SparseSupports final : public Propagator {
+ public:
+  explicit SparseSupports(Arguments& in) : Propagator(Cost::quadratic) {
+    TableArguments table = read_table(in, watch(in.listed_variables(), Event::domain));
+    table.key.push_back(nullptr);
+    positions_ = in.shared(table.key, [&] {
+      auto own = std::make_shared<std::vector<int>>();
+      for (std::size_t at : fitting_rows(table.cells, table.columns))
+        for (const ValueList* list : table.columns) {
+          const Value cell = table.cells[at++];
+          own->push_back(cell == kStar ? -1 : list->find(cell));
+        }
+      return own;
+    });
+    rows_.resize(positions_->size() / scope.size());
+    std::iota(rows_.begin(), rows_.end(), 0);
+    valid_ = rows_.size();
+    for (int x : scope) used_.emplace_back(in.store.domains().width(x));
+  }
+
+  Status propagate(Store& store) override {
+    const Domains& domains = store.domains();
+    const std::size_t arity = scope.size();
+    for (Bits& used : used_) std::ranges::fill(used, 0);
+    has_star_.assign(arity, false);
+    std::size_t valid = valid_;
+    store.spend(valid * arity);
+    for (std::size_t i = valid; i--;) {
+      const std::span row(positions_->data() + rows_[i] * arity, arity);
+      if (!std::ranges::equal(scope, row,
+                              [&](int x, int a) { return a < 0 || domains.contains(x, a); })) {
+        std::swap(rows_[i], rows_[--valid]);
+        continue;
+      }
+      for (std::size_t column = 0; column < arity; ++column)
+        if (row[column] < 0)
+          has_star_[column] = true;
+        else
+          used_[column][row[column] >> 6] |= bit(row[column]);
+    }
+    if (!valid) return Status::failed;
+    store.set(valid_, valid);
+    for (std::size_t column = 0; column < arity; ++column)
+      for (int w = 0; !has_star_[column] && w < int(used_[column].size()); ++w)
+        if (!store.remove(scope[column], w, ~used_[column][w])) return Status::failed;
+    return Status::consistent;
+  }
+
+ private:
+  std::shared_ptr<const std::vector<int>> positions_;  // Row by row, with -1 for a star.
+  std::vector<std::uint32_t> rows_;                    // The valid ones first.
+  Trailed<std::size_t> valid_;
+  std::vector<Bits> used_;
+  std::vector<char> has_star_;
+};
+
+const Entry<SparseSupports> kSparseSupports("sparse supports");
 const Entry<Supports> kSupports("supports");
 const Entry<Conflicts> kConflicts("conflicts");
 

@@ -15,7 +15,7 @@ from maxrpc_plugin._basics import Options
 from maxrpc_plugin._engines import _native
 from maxrpc_plugin._model import domain
 from maxrpc_plugin._search import partition, program
-from maxrpc_plugin._search.compiling import counting, scheduling, tabulation
+from maxrpc_plugin._search.compiling import counting, generic, scheduling, tabulation
 from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
@@ -32,7 +32,11 @@ REGIMES = {
     "as usual": [],
     "no edges": NO_EDGES,
     "decomposed": DECOMPOSED,
-    "by bounds": [*DECOMPOSED, (program, "_MOST_VALUES_KEPT_LISTED", 0)],
+    "by bounds": [
+        *DECOMPOSED,
+        (program, "_MOST_VALUES_KEPT_LISTED", 0),
+        (generic, "_MOST_VALUES_FOR_ROW_SETS", 0),
+    ],
     "vast ranges": [(domain, "MOST_TO_LIST", 1)],
     "vast ranges, no edges": [*NO_EDGES, (domain, "MOST_TO_LIST", 1)],
 }

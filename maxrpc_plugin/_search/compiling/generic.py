@@ -19,6 +19,8 @@ from ..program import NoPropagator
 from .expressions import Compiler
 from .linear import difference
 
+_MOST_VALUES_FOR_ROW_SETS = 256  # In a column, on average.
+
 
 def intension(compiler: Compiler, c: Intension) -> None:
     compiler.require(c.expression)
@@ -43,15 +45,19 @@ def table(compiler: Compiler, c: Table) -> None:
         for row in (row for row in tuples.rows() if STAR in row) if tuples.has_stars else ():
             differences = (("ne", ("var", x), v) for x, v in zip(c.scope, row) if v != STAR)
             compiler.test(any_of(differences), True)
-        plain = (row for row in tuples.rows() if STAR not in row)
+        plain = (row for row in tuples.rows() if not tuples.has_stars or STAR not in row)
         kind = "conflicts"
         block = program.shared(
             (kind, tuples), lambda: program.block(chain.from_iterable(dict.fromkeys(plain)))
         )
     scope = [_column(compiler, c, column) for column in range(len(c.scope))]
-    key = "row sets", block, *(program.positions[x] for x in scope)
-    size = len(tuples) * sum(len(program.positions[x]) for x in scope) // 8
-    program.shared(key, lambda: program.work.charge(size))
+    values = sum(len(program.positions[x]) for x in scope)
+    if c.allowed and values > _MOST_VALUES_FOR_ROW_SETS * len(scope):
+        kind = "sparse supports"
+        program.work.charge(4 * len(tuples))
+    else:
+        key = "row sets", block, *(program.positions[x] for x in scope)
+        program.shared(key, lambda: program.work.charge(len(tuples) * values // 8))
     program.post(kind, scope, block)
 
 
