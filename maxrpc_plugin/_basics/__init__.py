@@ -14,6 +14,7 @@ from .options import (
     Options,
 )
 from .phrases import counted, listing, suggestion
+from .units import seconds
 
 __all__ = [
     "ALGORITHMS",
@@ -36,5 +37,6 @@ __all__ = [
     "counted",
     "listing",
     "np",
+    "seconds",
     "suggestion",
 ]

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 
 # Told what is going on, and how much of it is done if that is known.
 Progress = Callable[[str, float | None], None]
+_PATIENCE, _LONGEST_ALARM = 0.15, 1e8  # Seconds.
 
 
 class OutOfTime(Exception):
@@ -15,8 +17,11 @@ class OutOfTime(Exception):
 
 
 class Deadline:
-    def __init__(self, seconds: float | None) -> None:
+    """`interrupts` lets `watched` use the process's alarm signal."""
+
+    def __init__(self, seconds: float | None, interrupts: bool = False) -> None:
         self._end = math.inf if seconds is None else time.perf_counter() + seconds
+        self._interrupts = interrupts
 
     def left(self) -> float:
         return max(0.0, self._end - time.perf_counter())
@@ -24,3 +29,21 @@ class Deadline:
     def check(self) -> None:
         if time.perf_counter() >= self._end:
             raise OutOfTime
+
+    def moved(self, seconds: float) -> Deadline:
+        return Deadline(self._end + seconds - time.perf_counter(), self._interrupts)
+
+    def halved(self) -> Deadline:
+        """For the first of two steps."""
+        return Deadline(self.left() / 2, self._interrupts)
+
+    def watched(self) -> AbstractContextManager[None]:
+        """For work that may be dropped at any point: OutOfTime is raised where it fails to `check`.
+
+        Any loop can be made long by some input, and a check in each would slow the usual ones.
+        """
+        if not self._interrupts or self.left() > _LONGEST_ALARM:
+            return nullcontext()
+        from .alarm import alarm
+
+        return alarm(self.left() + _PATIENCE, OutOfTime)

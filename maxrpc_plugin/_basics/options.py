@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 from .errors import OptionError
+from .units import seconds, size
 
 FILTER_LEVELS = ("ac", "lmaxrpc", "maxrpc", "smaxrpc")
 SEARCH_LEVELS = (*FILTER_LEVELS, "auto")
@@ -17,6 +18,11 @@ ALGORITHMS = (*NATIVE_ALGORITHMS, "maxrpc1", "maxrpc2", "maxrpcrm", "ac3rm")
 HEURISTICS = ("dom", "del_ratio", "wdeg", "dom/wdeg")
 PLACES = ("list", "case1", "case2", "case3", "case4")
 DEFAULT_MEMORY_LIMIT = 2**30
+_SPELT_AS_TEXT: dict[str, Callable[[str], object]] = {
+    **dict.fromkeys(["level", "algorithm"], str.lower),
+    "time_limit": seconds,
+    "memory_limit": size,
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,11 @@ class Options:
     node_limit: int | None = None
     seed: int = 0
     workers: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, read in _SPELT_AS_TEXT.items():
+            if isinstance(text := getattr(self, name), str):
+                object.__setattr__(self, name, read(text))
 
     def for_filtering(self) -> Options:
         """These options with the defaults of filtering filled in, and checked."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -70,6 +70,22 @@ class Findings:
             kept = self.kept(x)
             return declared.ranges - (kept if isinstance(kept, Ranges) else Ranges.of(kept))
         return bitsets.select(declared.listed, declared.full ^ self.run.work.mask(x))
+
+    def likeness(self, x: int) -> Hashable:
+        """The same for variables that were declared alike and have lost the same values."""
+        work = self.run.work
+        return self.model.domains[x], work.domains[x], work.alive.get(x)
+
+    def hull(self, x: int, most_runs: int) -> Ranges | None:
+        """The declared integers between the ends of those kept, if those are in too many runs."""
+        work, declared = self.run.work, self.model.domains[x]
+        if not isinstance(declared.values, Ranges):
+            return None
+        mask = work.alive.get(x, 0)
+        holes = len(work.domains[x].ranges.runs) - len(declared.values.runs)
+        if holes + (mask & ~(mask << 1)).bit_count() <= most_runs:
+            return None
+        return declared.values & Ranges([work.bounds(x)])
 
     def __str__(self) -> str:
         before, gone = self.values_before, self.values_before - self.values_after

@@ -14,7 +14,7 @@ from .._engines.relation import Edges, LazyRelation, pack
 from .._model import Constraint, Model
 from .agenda import Agenda
 from .history import Propagated
-from .lowering import lower
+from .lowering import TOO_LATE, lower
 from .lowering.builder import Lowered
 from .views.base import Coverage
 from .workspace import OverBudget, WipeOut, Workspace
@@ -95,7 +95,7 @@ class FilterRun:
             if use is Coverage.UNUSED:
                 excuses[owner] = self._excuses.get(v, "it is too large to look into")
             elif use is None and (self.out_of_time or self.out_of_effort) and not self.refuted:
-                excuses[owner] = "the time or effort ran out first"
+                excuses[owner] = TOO_LATE
             else:
                 used[owner] = True
         for edges in self._posted:
@@ -116,7 +116,8 @@ class FilterRun:
     def _phase(self, name: str) -> Iterator[None]:
         started = time.perf_counter()
         try:
-            yield
+            with self.work.deadline.watched():
+                yield
         except WipeOut:
             self.refuted = True
         except OutOfTime:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import compress, islice, product, starmap
 from operator import itemgetter, truth
 from typing import Any
@@ -60,20 +60,23 @@ class TupleTabulator(Tabulator):
     def __init__(self, tuples: Tuples, allowed: bool) -> None:
         self._tuples, self._allowed = tuples, allowed
 
-    def _where(self, domain: Domain) -> Mapping[Any, Sequence[int]]:
-        return (
-            {**domain.where, STAR: range(domain.size)} if self._tuples.has_stars else domain.where
-        )
-
     def mask(self, domain: Domain, deadline: Deadline) -> tuple[int, bool]:
-        where = self._where(domain)
-        listed = (a for (key,) in self._tuples.rows() for a in where.get(key, ()))
-        mask = bitsets.from_positions(listed, domain.size)
+        mask = self._mask_of({key for (key,) in self._tuples.rows()}, domain)
         return mask if self._allowed else domain.full ^ mask, False
+
+    def _mask_of(self, keys: Collection[Any], domain: Domain) -> int:
+        if self._tuples.has_stars and STAR in keys:
+            return domain.full
+        listed = (a for key in keys for a in domain.where.get(key, ()))
+        return bitsets.from_positions(listed, domain.size)
 
     def relation(self, xs: Domain, ys: Domain, deadline: Deadline) -> tuple[Relation, bool]:
         deadline.check()
-        rows, columns = self._where(xs), self._where(ys)
+        bits = self._starred_bits(xs, ys) if self._tuples.has_stars else self._bits(xs, ys)
+        return Relation(xs.size, ys.size, bits if self._allowed else bits.translate(_INVERT)), False
+
+    def _bits(self, xs: Domain, ys: Domain) -> bytes:
+        rows, columns = xs.where, ys.where
         row_bits = (ys.size + 7) // 8 * 8
         bits = bytearray(xs.size * row_bits // 8)
         for first, second in self._tuples.rows():
@@ -82,8 +85,15 @@ class TupleTabulator(Tabulator):
                     for b in columns[second]:
                         b += a * row_bits
                         bits[b >> 3] |= 1 << (b & 7)
-        packed = bytes(bits if self._allowed else bits.translate(_INVERT))
-        return Relation(xs.size, ys.size, packed), False
+        return bytes(bits)
+
+    def _starred_bits(self, xs: Domain, ys: Domain) -> bytes:
+        partners: dict[Any, set[Any]] = {}
+        for first, second in self._tuples.rows():
+            partners.setdefault(first, set()).add(second)
+        masks = {first: self._mask_of(seconds, ys) for first, seconds in partners.items()}
+        common = masks.get(STAR, 0)
+        return Relation.from_masks([common | masks.get(key, 0) for key in xs.keys], ys.size).bits
 
 
 _INVERT = bytes(range(255, -1, -1))

@@ -11,7 +11,7 @@ from .._model import Domain, Model, Ranges
 from .history import Pruned, Shrunk, Step
 
 EDGE_BYTES = 200
-_VALUE_BYTES = 64
+_VALUE_BYTES, _SHARED_VALUE_BYTES = 64, 8  # For the first variable of a domain, and the others.
 _MOST_VALUES_EVER_LISTED = 2**22
 
 
@@ -37,6 +37,7 @@ class Workspace:
         self.deadline = deadline
         self.domains = list(model.domains)
         self.unlisted = {x: None for x, domain in enumerate(self.domains) if domain.is_vast}
+        self._listed: set[Domain] = set()
         self.alive: dict[int, int] = {}
         self.changed: dict[int, None] = {}
         self.history: list[Step] = []
@@ -113,7 +114,9 @@ class Workspace:
             size = self.domains[x].size
             if size > _MOST_VALUES_EVER_LISTED:
                 raise OverBudget(f"{self.model.names[x]} has {size:,} values, too many to list")
-            self.charge(size * _VALUE_BYTES)
+            is_shared = self.domains[x] in self._listed
+            self.charge(size * (_SHARED_VALUE_BYTES if is_shared else _VALUE_BYTES))
+            self._listed.add(self.domains[x])
             del self.unlisted[x]
 
     def add_edge_like(self, key: Hashable, x: int, y: int, owner: int) -> bool:
@@ -132,7 +135,11 @@ class Workspace:
 
     def afford(self, size: int) -> None:
         if size > self.bytes_left:
-            raise OverBudget(f"it needs {size / 2**20:,.0f} MiB, which is over the memory limit")
+            need = -((self.bytes_left - self.options.memory_limit - size) // 2**20)
+            raise OverBudget(
+                f"with what is there already it needs {need:,.0f} MiB, "
+                "which is over the memory limit"
+            )
 
     def charge(self, size: int) -> None:
         self.afford(size)

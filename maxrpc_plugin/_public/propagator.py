@@ -23,7 +23,7 @@ class Propagator:
 
     def __init__(self, network: Network, level: str = "lmaxrpc") -> None:
         options = Options(level).for_filtering()
-        if level == "smaxrpc":
+        if options.level == "smaxrpc":
             raise OptionError(
                 "a Propagator has no level 'smaxrpc'; choose from ac, lmaxrpc, maxrpc"
             )

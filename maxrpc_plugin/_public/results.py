@@ -95,7 +95,7 @@ class FilterResult:
 
         return find_conflict(self._timeline, time_limit)
 
-    def to_html(self, title: str = "FilterRun report") -> str:
+    def to_html(self, title: str = "Filtering report") -> str:
         """A self-contained page that shows what was removed, and why."""
         from .._report import page
 

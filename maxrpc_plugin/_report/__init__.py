@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from html import escape
@@ -10,7 +11,7 @@ from importlib.resources import files
 from itertools import islice
 from string import Template
 
-from .._basics import counted
+from .._basics import Deadline, OutOfTime, counted
 from .._explain.explanation import describe_values, refutation
 from .._explain.timeline import Timeline
 from .._filter.findings import Findings
@@ -22,10 +23,16 @@ from .picture import picture
 _MOST_IGNORED, _MOST_ROWS_IN_A_NOTEBOOK = 200, 20
 
 
-def page(found: Findings, title: str) -> str:
+def page(found: Findings, title: str, deadline: Deadline | None = None) -> str:
+    """Reasons are worked out until `deadline`. Raises OutOfTime if the rest cannot be."""
     run, timeline = found.run, Timeline(found.run)
     options = replace(run.work.options, level="ac", algorithm=None, heuristic=None)
-    by_ac = found if found.level == "ac" else Findings(run_filter(run.model, options))
+    by_ac = found
+    if found.level != "ac":
+        by_ac = Findings(run_filter(run.model, options, deadline=deadline))
+        if deadline and by_ac.run.out_of_time:
+            raise OutOfTime
+    data = picture(timeline, Timeline(by_ac.run), deadline.left() if deadline else math.inf)
     tiles = [
         _tile(f"{len(run.model.names):,}", "variables"),
         _tile(f"{found.values_before:,}", "values before"),
@@ -46,9 +53,7 @@ def page(found: Findings, title: str) -> str:
         style=assets.joinpath("page.css").read_text("utf-8"),
         script=assets.joinpath("page.js").read_text("utf-8"),
         # With no "<" in it, no name can end the element that holds the data.
-        data=json.dumps(picture(timeline, Timeline(by_ac.run)), separators=(",", ":")).replace(
-            "<", "\\u003c"
-        ),
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
     )
 
 

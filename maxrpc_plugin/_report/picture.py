@@ -17,9 +17,9 @@ _MOST_PREMISES = 8
 _SECONDS_FOR_REASONS = 10
 
 
-def picture(timeline: Timeline, by_ac: Timeline) -> dict[str, Any]:
+def picture(timeline: Timeline, by_ac: Timeline, seconds: float) -> dict[str, Any]:
     """Rows are [name, cells]. A cell is [label, state, reason], for one value or a run."""
-    model = timeline.run.model
+    model, deadline = timeline.run.model, Deadline(min(seconds, _SECONDS_FOR_REASONS))
     # If not all fit, the variables that lost values go first.
     order = sorted(range(len(model.names)), key=lambda x: not timeline.times(x))
     cells_of, room = {}, _MOST_CELLS
@@ -32,7 +32,6 @@ def picture(timeline: Timeline, by_ac: Timeline) -> dict[str, Any]:
         x: [[label, state] for label, state, _ in cells_of[x]] for x in sorted(cells_of)
     }
     texts: dict[str, int] = {}
-    deadline = Deadline(_SECONDS_FOR_REASONS)
     for wanted in (BY_LEVEL, BY_AC):
         for x, cells in rows.items():
             for cell, (_, state, value) in zip(cells, cells_of[x]):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from typing import Any
 
 from .._basics import Deadline, Options, OutOfTime, Progress
@@ -23,10 +24,12 @@ class Preparation:
         self._options, self._deadline, self._progress = options, deadline, progress
         is_filtered, filtered = EdgeChoice(model, options), list[Constraint]()
         self._others: list[Constraint] = []
-        for c in pieces(model):
-            if isinstance(c, Unknown):
-                raise refusal(c.source, c.reason)
-            (filtered if is_filtered(c) else self._others).append(c)
+        # If time runs out here, it has run out for `compile` too.
+        with suppress(OutOfTime), deadline.watched():
+            for c in pieces(model):
+                if isinstance(c, Unknown):
+                    raise refusal(c.source, c.reason)
+                (filtered if is_filtered(c) else self._others).append(c)
         self._filtered = model.with_constraints(filtered)
         self._lowered = lower(self._filtered, deadline)
         self._tables: dict[Hashable, Any] = {}
@@ -45,7 +48,8 @@ class Preparation:
         if root.refuted or root.out_of_time:
             return None
         try:
-            return CompiledModel(root, [*self._others, *self._objective_check(is_better)])
+            with self._deadline.watched():
+                return CompiledModel(root, [*self._others, *self._objective_check(is_better)])
         except OutOfTime:
             return None
 

@@ -27,26 +27,36 @@ int most_conflicts(const Word* rows, const Domains& domains, int of, int in) {
 
 }  // namespace
 
-Graph::Graph(std::vector<int> capacities, std::vector<Matrix> matrices, std::span<const Post> posts)
+Graph::Graph(std::vector<int> capacities, std::vector<Matrix> matrices, std::span<const Post> posts,
+             Clock& clock)
     : relations_(std::make_shared<std::deque<Relation>>()), capacities_(std::move(capacities)) {
   for (int capacity : capacities_) require(capacity > 0 && capacity <= 1 << 30, "bad domain size");
   require(posts.size() < 1u << 30, "too many edges");
   auto& relations = *relations_;
-  for (Matrix& matrix : matrices) relations.emplace_back(std::move(matrix));
+  for (Matrix& matrix : matrices) {
+    clock.spend(matrix.words.size());
+    relations.emplace_back(std::move(matrix));
+  }
   const auto matrix = [&](Oriented r) -> const Matrix& { return relations[r / 2].matrix[r % 2]; };
   const auto conflicts = [&](Oriented r) { return relations[r / 2].conflicts[r % 2]; };
 
-  std::vector<Post> ordered;
-  ordered.reserve(posts.size());
+  std::vector<int> next(variables() + 1);
   for (const auto [x, y, r] : posts) {
     require(x >= 0 && x < variables() && y >= 0 && y < variables() && x != y, "bad edge");
     require(r >= 0 && std::size_t(r) < matrices.size(), "an edge names no relation");
     require(matrix(2 * r).rows == capacities_[x] && matrix(2 * r).columns == capacities_[y],
             "a relation does not fit its variables");
-    ordered.push_back(x < y ? Post{x, y, 2 * r} : Post{y, x, 2 * r + 1});
+    ++next[std::min(x, y) + 1];
   }
-  const auto key = [](const Post& post) { return std::tie(post.x, post.y, post.relation); };
-  std::ranges::sort(ordered, {}, key);
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  std::vector<Post> ordered(posts.size());
+  for (const auto [x, y, r] : posts)
+    ordered[next[std::min(x, y)]++] = x < y ? Post{x, y, 2 * r} : Post{y, x, 2 * r + 1};
+  for (int x = 0, start = 0; x < variables(); start = next[x++]) {
+    const std::span own(ordered.data() + start, next[x] - start);
+    clock.spend(own.size());
+    std::ranges::sort(own, {}, [](const Post& post) { return std::pair(post.y, post.relation); });
+  }
 
   std::map<std::vector<Oriented>, Oriented> intersections;
   std::vector<Oriented> parts;
@@ -63,17 +73,19 @@ Graph::Graph(std::vector<int> capacities, std::vector<Matrix> matrices, std::spa
   };
 
   std::vector<Edge> edges;
+  edges.reserve(ordered.size());
   for (auto post = ordered.begin(); post != ordered.end();) {
     const int x = post->x, y = post->y;
+    clock.spend(1);
     for (parts.clear(); post != ordered.end() && post->x == x && post->y == y; ++post)
       if (parts.empty() || parts.back() != post->relation) parts.push_back(post->relation);
     const Oriented r = parts.size() == 1 ? parts[0] : intersection();
     edges.push_back({x, y, conflicts(r ^ 1), conflicts(r), matrix(r).row(0), matrix(r ^ 1).row(0)});
   }
-  link(edges);
+  link(edges, clock);
 }
 
-Graph Graph::below(const Domains& domains, bool drop_entailed) const {
+Graph Graph::below(const Domains& domains, bool drop_entailed, Clock& clock) const {
   std::vector<Edge> edges;
   for (int x = 0; x < variables(); ++x)
     for (const Arc& arc : arcs(x)) {
@@ -81,6 +93,7 @@ Graph Graph::below(const Domains& domains, bool drop_entailed) const {
       if (y < x || domains.size(x) == 1 || domains.size(y) == 1) continue;
       // Counting again is worth its cost only where many values have gone.
       const bool shrunk = domains.size(x) < capacities_[x] || domains.size(y) < capacities_[y];
+      clock.spend(shrunk ? domains.size(x) * domains.width(y) : 1);
       const int in_x = shrunk ? most_conflicts(arc.back_rows, domains, y, x) : arc.conflicts;
       const int in_y = shrunk ? most_conflicts(arc.rows, domains, x, y) : arc.back_conflicts;
       if (in_x || !drop_entailed) edges.push_back({x, y, in_x, in_y, arc.rows, arc.back_rows});
@@ -88,11 +101,11 @@ Graph Graph::below(const Domains& domains, bool drop_entailed) const {
   Graph result;
   result.relations_ = relations_;
   result.capacities_ = capacities_;
-  result.link(edges);
+  result.link(edges, clock);
   return result;
 }
 
-void Graph::link(const std::vector<Edge>& edges) {
+void Graph::link(const std::vector<Edge>& edges, Clock& clock) {
   const int n = variables();
   if (n) largest_capacity_ = std::ranges::max(capacities_);
   starts_.assign(n + 1, 0);
@@ -104,12 +117,14 @@ void Graph::link(const std::vector<Edge>& edges) {
   std::vector<int> next = starts_;
   int name = 0;
   for (const auto& [x, y, in_x, in_y, rows_of_x, rows_of_y] : edges) {
+    clock.spend(1);
     arcs_[next[x]++] = {y, name++, in_x, in_y, rows_of_x, rows_of_y};
     arcs_[next[y]++] = {x, name++, in_y, in_x, rows_of_y, rows_of_x};
   }
   fragile_sizes_.assign(n, 0);
   for (int x = 0; x < n; ++x) {
     const std::span own(arcs_.data() + starts_[x], degree(x));
+    clock.spend(own.size());
     std::ranges::sort(own, {}, [](const Arc& arc) { return std::pair(-arc.conflicts, arc.to); });
     if (own.size() > 1) fragile_sizes_[x] = own[0].conflicts + own[1].conflicts;
   }

@@ -5,6 +5,7 @@
 #include <memory>
 #include <span>
 
+#include "basics/clock.hpp"
 #include "binary/domains.hpp"
 #include "binary/relation.hpp"
 
@@ -29,11 +30,12 @@ struct Arc {
 class Graph {
  public:
   // Relations posted on the same pair are intersected.
-  Graph(std::vector<int> capacities, std::vector<Matrix> matrices, std::span<const Post> posts);
+  Graph(std::vector<int> capacities, std::vector<Matrix> matrices, std::span<const Post> posts,
+        Clock& clock);
 
   // The graph that matters below arc consistent `domains`: no assigned variables, and conflict
   // counts over the remaining values. Edges that forbid nothing go too if `drop_entailed`.
-  Graph below(const Domains& domains, bool drop_entailed) const;
+  Graph below(const Domains& domains, bool drop_entailed, Clock& clock) const;
 
   int variables() const { return int(capacities_.size()); }
   const std::vector<int>& capacities() const { return capacities_; }
@@ -65,7 +67,7 @@ class Graph {
   };
 
   Graph() = default;
-  void link(const std::vector<Edge>& edges);
+  void link(const std::vector<Edge>& edges, Clock& clock);
   int look_up(int x, int y) const;
 
   std::shared_ptr<std::deque<Relation>> relations_;

@@ -27,8 +27,10 @@ void make_graph(Graph* self, std::vector<int> capacities,
     for (Post& post : std::span(posts).subspan(start)) post.relation = int(matrices.size());
     matrices.emplace_back(rows, columns, bytes_of(bits));
   }
+  Clock clock;
+  listen(clock, [] {});
   nb::gil_scoped_release no_gil;
-  new (self) Graph(std::move(capacities), std::move(matrices), posts);
+  new (self) Graph(std::move(capacities), std::move(matrices), posts, clock);
 }
 
 nb::tuple filter(const Graph& graph, nb::dict alive, const Method& method, bool singleton,

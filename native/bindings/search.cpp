@@ -83,6 +83,7 @@ class PythonSearch {
       const auto kind = std::size_t(in.number());
       require(kind < makers.size(), "no such propagator");
       store().add(makers[kind](in));
+      clock_.spend(100 * store().propagator(store().propagators() - 1).scope.size());
     }
   }
 

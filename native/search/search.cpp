@@ -13,7 +13,7 @@ constexpr double kFirstCutoff = 30, kCutoffGrowth = 1.2;
 Search::Search(const Graph& graph, const Domains& domains, Variables variables, Strategy strategy,
                Clock& clock)
     // An edge that forbids nothing still makes triangles, so a level that was asked for keeps it.
-    : graph_(graph.below(domains, strategy.adaptive || strategy.method.level == Level::ac)),
+    : graph_(graph.below(domains, strategy.adaptive || strategy.method.level == Level::ac, clock)),
       strategy_(strategy),
       clock_(clock),
       network_(graph_, domains, strategy.method, clock),

@@ -1,9 +1,10 @@
 """From each kind of constraint to its views. docs/constraints.md lists them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
-from ..._basics import Deadline
+from ..._basics import Deadline, OutOfTime
 from ..._model import (
     AllDifferent,
     AllDifferentLists,
@@ -21,7 +22,6 @@ from ..._model import (
     ExtremumIndex,
     HybridTable,
     Instantiation,
-    Intension,
     Lex,
     Matrix,
     Membership,
@@ -39,24 +39,26 @@ from . import comparison, connection, counting, generic, language, packing
 from .builder import Lowered, ViewBuilder
 from .expressions import NoView
 
+TOO_LATE = "the time or effort ran out first"
+
 
 def lower(model: Model, deadline: Deadline) -> list[Lowered]:
     """The views of each constraint. Those that there is no time for have none."""
     builder, lowered = ViewBuilder(model.domains), list[Lowered]()
-    for place, constraint in enumerate(model.constraints):
-        if not place % 64 and not deadline.left():
-            break
-        if view := generic.on_two(builder, constraint):
-            lowered.append(Lowered((view,)))
-            continue
-        builder.views, builder.whole = [], True
-        try:
-            _lower(builder, constraint)
-            lowered.append(Lowered(builder.views, builder.whole))
-        except NoView as reason:
-            lowered.append(Lowered((), False, str(reason)))
-    late = Lowered((), False, "the time or effort ran out first")
-    return lowered + [late] * (len(model.constraints) - len(lowered))
+    with suppress(OutOfTime), deadline.watched():
+        for place, constraint in enumerate(model.constraints):
+            if not place % 64 and not isinstance(constraint, Unknown):
+                deadline.check()
+            if view := generic.on_two(builder, constraint):
+                lowered.append(Lowered((view,)))
+                continue
+            builder.views, builder.whole = [], True
+            try:
+                _lower(builder, constraint)
+                lowered.append(Lowered(builder.views, builder.whole))
+            except NoView as reason:
+                lowered.append(Lowered((), False, str(reason)))
+    return lowered + [Lowered((), False, TOO_LATE)] * (len(model.constraints) - len(lowered))
 
 
 def _lower(builder: ViewBuilder, constraint: Constraint) -> None:
