@@ -35,8 +35,9 @@ def parse(text: str, name: str) -> Element:
         remove_pis=True,
         huge_tree=True,
     )
+    pieces: Any = _Pieces(text)
     try:
-        root = etree.fromstring(text.encode("utf-8", "replace"), parser)
+        root = etree.parse(pieces, parser).getroot()
     except etree.XMLSyntaxError as error:
         problem = re.sub(r",? line \d+, column \d+.*", "", str(error.msg), flags=re.S)
         if "depth" in problem.lower():
@@ -44,8 +45,23 @@ def parse(text: str, name: str) -> Element:
         else:
             problem = f"the XML is cut off or malformed: {excerpt(problem, 120)}"
         raise FileError(name, error.lineno or 1, problem) from None
+    if root.tag.startswith("{"):  # XCSP3's own parser knows of no namespaces.
+        namespace = root.tag.partition("}")[0] + "}"
+        for element in root.iter():
+            element.tag = element.tag.removeprefix(namespace)
     _check_format(root, name)
     return root
+
+
+class _Pieces:
+    """Parsing comes back to Python between them, so that a time limit or Ctrl-C can end it."""
+
+    def __init__(self, text: str) -> None:
+        self._text, self._at = text, 0
+
+    def read(self, _: int = -1) -> bytes:
+        self._at += 2**18
+        return self._text[self._at - 2**18 : self._at].encode("utf-8", "replace")
 
 
 def escaped(text: str) -> str:
@@ -78,8 +94,8 @@ def _check_format(root: Element, name: str) -> None:
         problem = f"it is not XCSP3: the root element is <{root.tag}>, not <instance>"
     elif root.find("presentation") is not None or root.find("domains") is not None:
         problem = "it is in the XCSP 2.1 format, which is not read; convert it to XCSP3"
-    elif root.get("format") != "XCSP3":
-        problem = 'it is not XCSP3: <instance> lacks format="XCSP3"'
+    elif root.get("format", "XCSP3").upper() != "XCSP3":
+        problem = f"it is not XCSP3: its format is {excerpt(root.get('format', ''))!r}"
     elif root.find("variables") is None:
         problem = "the instance has no <variables>"
     else:

@@ -12,6 +12,13 @@ class FileError(MaxRPCError):
         super().__init__(f"{name}:{line}: {problem}" if line else f"{name}: {problem}")
 
 
+class Unread(FileError):
+    """The time limit ran out before anything was known of an instance."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, None, "the time limit ran out while it was being read")
+
+
 class Malformed(Exception):
     """Some text is wrong. The reader adds the file, and the line if none is given."""
 

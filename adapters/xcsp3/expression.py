@@ -10,7 +10,7 @@ from maxrpc_plugin._model import FIRST_SYMBOL, Domain, Expression, among, not_am
 
 from .document import MOST_NESTING
 from .errors import Malformed, Unsupported, excerpt
-from .variables import Variables
+from .variables import INTEGER, Variables
 
 _MANY = 2**62
 # The least and most operands of each operator.
@@ -23,21 +23,24 @@ ARITY = {
     "set": (0, _MANY),
 }
 _TOKEN = re.compile(r"[(),]|[^\s(),]+")
-_INTEGER = re.compile(r"[+-]?\d+", re.A)
 
 
 def atom(token: str, variables: Variables) -> Expression:
     if token in variables.index:
         return "var", variables.index[token]
-    if _INTEGER.fullmatch(token):
-        if len(token) > 30 or abs(int(token)) >= FIRST_SYMBOL:
-            raise Unsupported(f"the number {excerpt(token)} is beyond 2^61")
-        return int(token)
+    if INTEGER.fullmatch(token):
+        return number(token)
     if token in variables.symbols:
         return variables.symbols[token]
     if re.fullmatch(r"[+-]?(infinity|\d+(\.\d+|/\d+|\.\.[+-]?\d+))", token):
         raise Unsupported(f"{excerpt(token)} is not an integer")
     return "var", variables.find(token)
+
+
+def number(token: str) -> int:
+    if len(token) > 30 or abs(int(token)) >= FIRST_SYMBOL:
+        raise Unsupported(f"the number {excerpt(token)} is beyond 2^61")
+    return int(token)
 
 
 def parse(text: str, variables: Variables) -> Expression:
@@ -66,7 +69,7 @@ def parse(text: str, variables: Variables) -> Expression:
                 if not token.isidentifier():
                     raise malformed(f"{excerpt(token)!r} is not an operator")
                 position += 1
-                calls.append([token])
+                calls.append([token.lower()])
                 if len(calls) > MOST_NESTING:
                     raise Malformed(f"an expression is nested more than {MOST_NESTING} deep")
             else:

@@ -10,9 +10,12 @@ import sys
 from contextlib import suppress
 from importlib import import_module
 
+from maxrpc_plugin._basics import Deadline, OutOfTime
+
 from .errors import FileError
 
 MOST_BYTES = 2**30
+_BYTES_PACKED_WELL_IN_A_SECOND = 500_000
 _MODULE_BY_MAGIC = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma", b"\x5d\0\0": "lzma"}
 _ENCODING_BY_MARK = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -45,9 +48,12 @@ def read_text(path: str) -> str:
     return _decode(_unpack(data, name), name)
 
 
-def write_text(path: str, text: str) -> None:
+def write_text(path: str, text: str, deadline: Deadline | None = None) -> None:
     """Writes UTF-8, compressed if the suffix says so, to a file or to standard output for "-"."""
-    data = _pack(text.encode("utf-8", "replace"), path)
+    try:
+        data = _pack(text.encode("utf-8", "replace"), path, (deadline or Deadline(None)).moved(0.9))
+    except OutOfTime:
+        raise FileError(path, None, "the time limit left no time to compress it") from None
     if path == "-":
         sys.stdout.buffer.write(data)
         return
@@ -106,15 +112,22 @@ def _unpack(data: bytes, name: str) -> bytes:
     return b"".join(chunks)
 
 
-def _pack(data: bytes, path: str) -> bytes:
+def _pack(data: bytes, path: str, deadline: Deadline) -> bytes:
     suffix = os.path.splitext(path)[1].lower()
     module = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma", ".lzma": "lzma"}.get(suffix)
     if module is None:
         return data
-    packer = import_module(module)
-    return bytes(
-        packer.compress(data, packer.FORMAT_ALONE) if suffix == ".lzma" else packer.compress(data)
-    )
+    packer, packed = import_module(module), io.BytesIO()
+    level = 1 if len(data) > _BYTES_PACKED_WELL_IN_A_SECOND * deadline.left() else 6
+    options = {"preset": level} if module == "lzma" else {"compresslevel": level}
+    if suffix == ".lzma":
+        options["format"] = packer.FORMAT_ALONE
+    with packer.open(packed, "wb", **options) as stream:
+        for start in range(0, len(data), 2**18):
+            if start:
+                deadline.check()
+            stream.write(data[start : start + 2**18])
+    return packed.getvalue()
 
 
 def _decode(data: bytes, name: str) -> str:

@@ -11,6 +11,8 @@ from .errors import Unsupported, excerpt
 from .parts import Context, Parts
 from .template import Template, XmlSource, label_of
 
+_KINDS = {kind.lower(): kind for kind in ("expression", *OBJECTIVE_KINDS)}
+
 
 def read_objective(context: Context, elements: Sequence[Element]) -> Objective:
     """`elements` are all that an instance has."""
@@ -28,7 +30,8 @@ def read_objective(context: Context, elements: Sequence[Element]) -> Objective:
 
 def _terms(parts: Parts) -> tuple[str, list[Expression]]:
     holes = parts.context.variables.holes_met
-    kind = parts.attribute(None, "type", "expression")
+    spelt = parts.attribute(None, "type", "") or "expression"
+    kind = _KINDS.get(spelt.lower(), spelt)
     if kind == "expression":
         kind, terms = "sum", [parts.operand(parts.text("function").strip())]
     elif kind not in OBJECTIVE_KINDS:

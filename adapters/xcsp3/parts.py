@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Sequence, Sized
+from collections.abc import Hashable, Iterable, Sequence, Sized
 from math import prod
 from typing import Any
 
@@ -18,11 +18,12 @@ from maxrpc_plugin._model import (
 )
 
 from .errors import Malformed, Unsupported, excerpt
-from .expression import atom, check_symbols, parse, tighten_brackets
+from .expression import atom, check_symbols, number, parse, tighten_brackets
 from .template import REMARKS, Template
 from .variables import MOST_VARIABLES, Variables
 
 _REPEAT = re.compile(r"(.+)x(\d{1,12})", re.A)
+_REIFICATIONS = ("reifiedBy", "hreifiedFrom", "hreifiedTo")
 _RANGE = re.compile(r"([+-]?\d+)\.\.([+-]?\d+)", re.A)
 
 
@@ -33,6 +34,11 @@ class Context:
         self.model = Model()
         self.variables = Variables(self.model)
         self.memo: dict[Hashable, Any] = {}
+        # Variables that a constraint names, though what it is read as may do without them.
+        self.mentioned: set[int] = set()
+
+    def mention(self, words: Iterable[str]) -> None:
+        self.mentioned.update(x for x in map(self.variables.index.get, words) if x is not None)
 
     def words(self, text: str) -> list[str]:
         """The items of a list, with parts of arrays and repeats such as 5x3 written out."""
@@ -52,6 +58,19 @@ class Context:
                 words.append(token)
             if len(words) > MOST_VARIABLES:
                 raise Malformed(f"a list is over the limit of {MOST_VARIABLES:,} items")
+        return words
+
+    def values(self, text: str) -> list[str]:
+        """The same, with ranges such as 2..5 written out too."""
+        if ".." not in text:
+            return self.words(text)
+        words: list[str] = []
+        for word in self.words(text):
+            run = _RANGE.fullmatch(word)
+            numbers = range(number(run[1]), number(run[2]) + 1) if run else ()
+            if len(words) + len(numbers) > MOST_VARIABLES:
+                raise Malformed(f"a list is over the limit of {MOST_VARIABLES:,} items")
+            words += map(str, numbers) if run else [word]
         return words
 
 
@@ -89,7 +108,7 @@ class Parts:
         return part.attributes.get(name, default).strip()
 
     def flag(self, tag: str | None, name: str, default: bool) -> bool:
-        value = self.attribute(tag, name, str(default).lower())
+        value = self.attribute(tag, name, str(default)).lower()
         if value not in ("true", "false"):
             raise Unsupported(f"{name} is {excerpt(value)!r}")
         return value == "true"
@@ -99,7 +118,9 @@ class Parts:
 
     def check_all_read(self, only_attributes: bool = False) -> None:
         for part in self._template.walk():
-            for name in part.attributes:
+            for name, value in part.attributes.items():
+                if name in _REIFICATIONS and not value.startswith("%"):
+                    self.context.variables.find(value.strip())
                 if name not in REMARKS and (part, name) not in self._read:
                     raise Unsupported(f"the attribute {excerpt(name)} is not understood")
             if only_attributes:
@@ -116,7 +137,7 @@ class Parts:
         return operand
 
     def operands(self, tag: str | Template, symbolic: bool = False) -> list[Expression]:
-        return [self.operand(word, symbolic) for word in self.context.words(self.text(tag))]
+        return [self.operand(word, symbolic) for word in self.context.values(self.text(tag))]
 
     def single(self, tag: str, symbolic: bool = False) -> Expression:
         operands = self.operands(tag, symbolic)
@@ -137,7 +158,7 @@ class Parts:
         return value
 
     def integers(self, tag: str) -> list[int]:
-        return [self.integer(word) for word in self.context.words(self.text(tag))]
+        return [self.integer(word) for word in self.context.values(self.text(tag))]
 
     def tuples(self, tag: str | Template) -> list[list[str]]:
         """The items of `(a,b)(c,d)`."""
@@ -155,6 +176,7 @@ class Parts:
         else:
             _, axes, spans = variables.axes(text)
             lengths = [len(axis) for axis, is_span in zip(axes, spans) if is_span]
+            lengths += [1] * (len(lengths) == 1)  # One axis makes a column.
             cells = variables.expand(text)
             if len(lengths) != 2 or len(cells) != prod(lengths) or not cells:
                 raise Unsupported("its matrix has holes, or not two axes")
@@ -164,7 +186,7 @@ class Parts:
 
     def members(self, word: str) -> Ranges | None:
         """If `word` is a range such as 2..5, or a set such as {1,4}."""
-        if listed := re.fullmatch(r"\{(.*)\}|set\s*\((.*)\)", word, re.S):
+        if listed := re.fullmatch(r"\{(.*)\}|set\s*\((.*)\)", word, re.S | re.I):
             items = (listed[1] or listed[2] or "").replace(",", " ").split()
             return Ranges.of(map(self.integer, items))
         run = _RANGE.fullmatch("".join(word.split()))
@@ -173,8 +195,10 @@ class Parts:
     def conditions(self, tag: str | Template) -> list[Condition]:
         """Each `(le,3)` or `(in,2..5)`."""
         conditions: list[Condition] = []
-        for name, *rest in self.tuples(tag):
-            word = ",".join(rest)
+        text = self.text(tag).strip()
+        is_bare = text and not text.startswith("(")
+        for name, *rest in [_split_at_commas(text)] if is_bare else self.tuples(tag):
+            name, word = name.lower(), ",".join(rest)
             if name in COMPARISONS and len(rest) == 1:
                 conditions.append(Condition(name, self.operand(word, name in ("eq", "ne"))))
             elif name not in ("in", "notin"):
@@ -209,7 +233,7 @@ class Parts:
         return [("mul", factor, item) for factor, item in zip(factors, items)]
 
     def order(self) -> str:
-        name = self.text("operator").strip()
+        name = self.text("operator").strip().lower()
         if name not in COMPARISONS[:4]:
             raise Unsupported(f"the operator {excerpt(name)} is not an order")
         return name

@@ -5,15 +5,17 @@ from __future__ import annotations
 import re
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from maxrpc_plugin._model import Constraint, Intension, Model, Table, Unknown
+from maxrpc_plugin._basics import Deadline, OutOfTime
+from maxrpc_plugin._model import Constraint, Intension, Model, Source, Table, Unknown
 
 from .constraints import reader_for
 from .document import MOST_NESTING, Element, line_of, parse
-from .errors import FileError, Malformed, Unsupported, excerpt
+from .errors import FileError, Malformed, Unread, Unsupported, excerpt
 from .files import display_name, read_text
 from .objective import read_objective
 from .parts import Context, Parts
@@ -21,6 +23,7 @@ from .template import REMARKS, Template, XmlSource, label_of
 from .variables import Variables
 
 OWN_CLASS = "maxrpc"  # Marks the block of constraints that filtering has added.
+_GRACE_SECONDS = 0.15  # So that a small file is read whatever the time limit.
 _ORDERLESS = ("allDifferent", "allEqual", "sum", "count", "nValues", "minimum", "maximum", "clause")
 
 # The arguments of one use of a template, as split at spaces, with their line and label.
@@ -34,30 +37,60 @@ class Instance:
     model: Model
     variables: Variables
     own_constraints: Sequence[Constraint]
+    mentioned: set[int]
     seconds: float
+    is_whole: bool  # Otherwise time ran out, and one Unknown stands for all the constraints.
+
+    def constrained_variables(self) -> set[int]:
+        return self.model.constrained_variables() | self.mentioned
 
 
-def load(path: str) -> Instance:
-    started = time.perf_counter()
-    return read(read_text(path), display_name(path), started)
-
-
-def read(text: str, name: str, started: float | None = None) -> Instance:
-    started = started or time.perf_counter()
-    root, reader = parse(text, name), _Reader()
+def load(path: str, deadline: Deadline | None = None) -> Instance:
+    """Raises Unread if the deadline passes before the variables are known."""
+    started, name = time.perf_counter(), display_name(path)
     try:
-        reader.instance(root)
+        with (deadline or Deadline(None)).moved(_GRACE_SECONDS).watched():
+            text = read_text(path)
+    except OutOfTime:
+        raise Unread(name) from None
+    return read(text, name, deadline, started)
+
+
+def read(
+    text: str, name: str, deadline: Deadline | None = None, started: float | None = None
+) -> Instance:
+    started = started or time.perf_counter()
+    reader, is_whole = _Reader((deadline or Deadline(None)).moved(_GRACE_SECONDS)), True
+    context = reader.context
+    try:
+        with reader.deadline.watched():
+            reader.instance(parse(text, name))
     except Malformed as error:
         raise FileError(name, error.line or reader.line, str(error)) from None
-    context, seconds = reader.context, time.perf_counter() - started
-    return Instance(name, text, context.model, context.variables, reader.own, seconds)
+    except OutOfTime:
+        if not reader.has_variables:
+            raise Unread(name) from None
+        reader.give_up()
+        is_whole = False
+    seconds = time.perf_counter() - started
+    return Instance(
+        name,
+        text,
+        context.model,
+        context.variables,
+        reader.own,
+        context.mentioned,
+        seconds,
+        is_whole,
+    )
 
 
 class _Reader:
-    def __init__(self) -> None:
-        self.context = Context()
+    def __init__(self, deadline: Deadline) -> None:
+        self.context, self.deadline = Context(), deadline
         self.line = 1
         self.own: list[Constraint] = []
+        self.has_variables = False
         self._constraints = self.context.model.constraints
         self._ordinary: dict[str, int] = {}
 
@@ -65,15 +98,28 @@ class _Reader:
         for element in root.iterfind("variables/*"):
             self.line = line_of(element)
             self.context.variables.declare(element)
+        self.has_variables = True
         model, index = self.context.model, self.context.variables.index
         self._ordinary = {name: x for name, x in index.items() if not model.domains[x].is_symbolic}
-        kind = root.get("type", "CSP")
+        kind = (root.get("type") or "CSP").upper()
         excuse = "" if kind in ("CSP", "COP") else f"constraints may be soft in a {excerpt(kind)}"
         for constraints in root.iterfind("constraints"):
             self._block(constraints, "", excuse, 0)
+            excuse = excuse or "solvers read only the first <constraints>"
         if objectives := root.findall("objectives/*"):
             self.line = line_of(objectives[0])
             model.objective = read_objective(self.context, objectives)
+        for decision in root.iterfind("annotations/decision"):
+            self.line = line_of(decision)
+            for word in self.context.words("".join(map(str, decision.itertext()))):
+                with suppress(Unsupported):
+                    self.context.variables.find(word)
+
+    def give_up(self) -> None:
+        self._constraints.clear()
+        self.own.clear()
+        rest = Unknown(f"the time limit ran out while they were being read, at line {self.line}")
+        self.context.model.add(rest, _AllConstraints())
 
     def _block(self, block: Element, label: str, excuse: str, depth: int) -> None:
         if depth > MOST_NESTING:
@@ -117,18 +163,22 @@ class _Reader:
                 raise Unsupported("it is not some lists and then one constraint")
             whole.children = lists
             parts = Parts(self.context, whole, [])
-            circular = parts.flag(None, "circular", False)
-            usual = str(rest[0].parameters if len(lists) == 1 else 1)
+            circular = parts.attribute(None, "circular", "false") == "true"
             tracks = [
                 (
                     self.context.words(parts.text(part)),
                     parts.integer(parts.attribute(part, "offset", "1")),
-                    parts.integer(parts.attribute(part, "collect", usual)),
+                    parts.integer(parts.attribute(part, "collect", "1")),
                 )
                 for part in lists
             ]
             parts.check_all_read()
             self.context.variables.refuse_holes(holes)
+            # As in XCSP3's own parser, a window on one list is as wide as the constraint takes.
+            if len(tracks) == 1 and not rest[0].takes_the_rest:
+                tracks = [(*tracks[0][:2], rest[0].parameters)]
+            for items, _, _ in tracks:
+                self.context.mention(items)
             windows = _windows(tracks, circular, rest[0].parameters)
         except Unsupported as reason:
             self._add(Template(slide), [], label, str(reason))
@@ -151,7 +201,10 @@ class _Reader:
             variables, key = self._pattern(words)
             if key in shared:
                 make, places = shared[key]
-                scope = variables if places is None else tuple([variables[p] for p in places])
+                scope = variables
+                if places is not None:
+                    scope = tuple([variables[p] for p in places])
+                    self.context.mentioned.update(variables)
                 model.add(make(scope), XmlSource(template, words, label, self.line))
                 continue
             first = self._add(template, words, label, excuse)
@@ -173,7 +226,10 @@ class _Reader:
 
     def _add(self, template: Template, words: list[str], label: str, excuse: str) -> Constraint:
         holes = self.context.variables.holes_met
-        words = self.context.words(" ".join(words)) if words else words
+        self.deadline.check()
+        if words:
+            words = self.context.words(" ".join(words))
+            self.context.mention(words)
         try:
             if excuse:
                 raise Unsupported(excuse)
@@ -203,6 +259,11 @@ class _Reader:
         return constraint
 
 
+class _AllConstraints(Source):
+    def __str__(self) -> str:
+        return "all constraints"
+
+
 def _on_other_variables(c: Intension | Table) -> Callable[[tuple[int, ...]], Constraint]:
     if isinstance(c, Intension):
         return partial(Intension, c.formula)
@@ -225,21 +286,17 @@ def _windows(
     tracks: Sequence[tuple[list[str], int, int]], circular: bool, parameters: int
 ) -> Iterator[list[str]]:
     """Each track is a list, how far its window moves at each step, and how wide the window is."""
-    if any(not 0 < width <= len(items) or offset <= 0 for items, offset, width in tracks):
+    if any(not items or width <= 0 or offset <= 0 for items, offset, width in tracks):
         raise Unsupported("its offset or width does not fit its list")
     if sum(width for _, _, width in tracks) < parameters:
         raise Malformed("the slide collects fewer variables than its constraint has parameters")
-    counts = {
-        len(range(0, len(items) - (0 if circular else width - 1), offset))
-        for items, offset, width in tracks
-    }
-    if len(counts) > 1 or (circular and any(len(items) % offset for items, offset, _ in tracks)):
-        raise Unsupported("its lists do not divide into the same number of windows")
+    # The first list says how many windows there are. The others start again if they are shorter.
+    first, stride, reach = tracks[0]
     return (
         [
             items[(step * offset + i) % len(items)]
             for items, offset, width in tracks
             for i in range(width)
         ]
-        for step in range(counts.pop())
+        for step in range(len(range(0, len(first) - (0 if circular else reach - 1), stride)))
     )

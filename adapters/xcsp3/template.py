@@ -43,6 +43,10 @@ class Template:
         )
         return max((int(p) + 1 for p in found if p != "..."), default=0)
 
+    @property
+    def takes_the_rest(self) -> bool:
+        return any("%..." in part.text for part in self.walk() if part.has_parameters)
+
     def fill(self, part: Template, arguments: Sequence[str]) -> str:
         """The text of `part` with the arguments put in."""
         if not part.has_parameters:

@@ -16,7 +16,8 @@ from .errors import Malformed, Unsupported, excerpt
 MOST_VARIABLES = 5_000_000
 
 _RUN = re.compile(r"([+-]?\d{1,30})(?:\.\.([+-]?\d{1,30}))?", re.A)
-_NAME = re.compile(r"[^\s\[\](),%*+\-\d][^\s\[\](),%]*")
+INTEGER = re.compile(r"[+-]?\d+", re.A)
+_NAME = re.compile(r"(?![+-]?\d+$|[*+-])[^\s\[\](),%]+(\[\d+\])*")
 _CELLS = re.compile(r"([^\[\]]+)((?:\[(?:\d{1,9}(?:\.\.\d{1,9})?)?\])+)", re.A)
 
 
@@ -40,35 +41,51 @@ class Variables:
         self.opaque: dict[str, str] = {}  # The others, each with what it is.
         self.arrays: dict[str, list[range]] = {}
         self.holes_met = 0
+        self._declared: set[str] = set()
         self._by_id: dict[str, Element] = {}
+        self._spellings: dict[int, str] = {}  # Of the symbols that are numbers.
         self._domains: dict[tuple[str, str], Domain | str] = {}
         self._room = MOST_VARIABLES
 
     def declare(self, element: Element) -> None:
         name = element.get("id", "")
-        if not _NAME.fullmatch(name):
+        if not _NAME.fullmatch(name) or (element.tag == "array" and "[" in name):
             raise Malformed(f"<{element.tag}> needs a name as its id, not {excerpt(name)!r}")
-        if name in self._by_id:
+        if name in self._declared:
             raise Malformed(f"{name} is declared twice")
         if element.tag not in ("var", "array"):
             raise Malformed(f"expected <var> or <array>, not <{element.tag}>")
-        definition = element
-        if (alias := element.get("as")) is not None:
-            if alias not in self._by_id:
-                raise Malformed(f"{name} is declared as {alias}, which is not declared before it")
-            definition = self._by_id[alias]
-        self._by_id[name] = definition
-        kind = definition.get("type", element.get("type", "integer"))
-        if element.tag == "var":
+        self._declared.add(name)
+        definition = self._definition(element, name)
+        owner = definition.getparent() if definition.tag == "domain" else definition
+        assert owner is not None
+        kind = owner.get("type") or element.get("type") or "integer"
+        if element.tag == "array":
+            self._declare_array(name, element, definition, kind)
+        elif len(definition.findall("domain")) > 1:
+            raise Malformed(f"{name} is one variable, and has several domains")
+        else:
             self._reserve(1)
             self._add([name], self._domain(definition, kind))
-        else:
-            self._declare_array(name, element, definition, kind)
+
+    def _definition(self, element: Element, name: str) -> Element:
+        """Follows `as`, which may name any declaration or <domain>, earlier or later."""
+        followed: set[str] = set()
+        while alias := element.get("as"):
+            if not self._by_id:
+                declarations = next(element.iterancestors("instance")).iterfind("variables//*[@id]")
+                self._by_id = {own.get("id", ""): own for own in declarations}
+            if alias not in self._by_id or alias in followed:
+                raise Malformed(f"{name} is declared as {excerpt(alias)}, which has no domain")
+            followed.add(alias)
+            element = self._by_id[alias]
+        return element
 
     def _declare_array(self, name: str, element: Element, definition: Element, kind: str) -> None:
         size = "".join(element.get("size", definition.get("size", "")).split())
-        start = element.get("startIndex", "0")
-        if not re.fullmatch(r"(\[\d{1,18}\])+", size, re.A) or not re.fullmatch(r"\d{1,9}", start):
+        start = element.get("startIndex", "0").strip()
+        is_size = re.fullmatch(r"(\[\d{1,18}\])+|\d{1,18}", size, re.A)
+        if not is_size or not re.fullmatch(r"\d{1,9}", start):
             raise Malformed(f'array {name} needs a size such as "[3][4]", not {excerpt(size)!r}')
         lengths = [int(length) for length in re.findall(r"\d+", size)]
         self._reserve(max(*lengths, prod(lengths)))
@@ -78,24 +95,26 @@ class Variables:
             self._add(cells, self._domain(definition, kind))
             return
         domains: dict[str, Domain | str] = {}
-        others = None
         for part in definition:
             try:
-                domain = self._domain(self._by_id.get(part.get("as", ""), part), kind)
-                self._by_id.setdefault(part.get("id", "domain for"), part)
+                domain = self._domain(self._definition(part, f"a part of {name}"), kind)
                 for token in part.get("for", "others").split():
-                    if token == "others":
-                        others = domain
-                        continue
-                    owner, bracket, indices = token.partition("[")
-                    if owner != definition.get("id") or not bracket:
-                        raise Malformed(f"{excerpt(token)} is not a part of array {name}")
-                    domains.update(dict.fromkeys(self.cells(f"{name}[{indices}"), domain))
+                    for cell in self._part(name, token, definition):
+                        if domains.setdefault(cell, domain) is not domain:
+                            raise Malformed(f"two domains are given for {cell}")
             except Malformed as error:
                 raise Malformed(str(error), line_of(part)) from None
         for cell in cells:
-            if (own := domains.get(cell, others)) is not None:
+            if (own := domains.get(cell, domains.get("others"))) is not None:
                 self._add([cell], own)
+
+    def _part(self, name: str, token: str, definition: Element) -> list[str]:
+        if token == "others":
+            return [token]
+        owner, bracket, indices = token.partition("[")
+        if owner != definition.get("id") or not bracket:
+            raise Malformed(f"{excerpt(token)} is not a part of array {name}")
+        return self.cells(f"{name}[{indices}")
 
     def _reserve(self, count: int) -> None:
         self._room -= count
@@ -109,6 +128,8 @@ class Variables:
         runs = domain.values.runs if isinstance(domain.values, Ranges) else ()
         is_huge = bool(runs) and max(-runs[0][0], runs[-1][1]) >= FIRST_SYMBOL
         for name in names:
+            if name in self._model.index:
+                raise Malformed(f"{name} is declared twice")
             if is_huge:
                 self.opaque[name] = "a variable with values beyond 2^61"
             else:
@@ -116,9 +137,7 @@ class Variables:
             self._model.declare(name, domain)
 
     def _domain(self, element: Element, kind: str) -> Domain | str:
-        text = element.text or ""
-        if len(element):
-            return f"a variable of type {kind}"
+        text = "".join(map(str, element.itertext())) if len(element) else element.text or ""
         if (kind, text) not in self._domains:
             self._domains[kind, text] = self._parse_domain(text, kind)
         return self._domains[kind, text]
@@ -126,6 +145,9 @@ class Variables:
     def _parse_domain(self, text: str, kind: str) -> Domain | str:
         if kind == "symbolic":
             names = tuple(dict.fromkeys(text.split()))
+            for name in filter(INTEGER.fullmatch, names):
+                if len(name) > 18 or self._spellings.setdefault(int(name), name) != name:
+                    return f"a variable whose symbol {excerpt(name)} would pass for another"
             return Domain(names, [self.code(name) for name in names])
         if kind != "integer":
             return f"a variable of type {kind}"
@@ -137,7 +159,9 @@ class Variables:
         return self._model.domain(values)
 
     def code(self, symbol: str) -> int:
-        return self.symbols.setdefault(symbol, FIRST_SYMBOL + len(self.symbols))
+        """A symbol in digits is that number, since tables and expressions spell both alike."""
+        own = int(symbol) if INTEGER.fullmatch(symbol) else FIRST_SYMBOL + len(self.symbols)
+        return self.symbols.setdefault(symbol, own)
 
     def find(self, name: str) -> int:
         if name in self.index:

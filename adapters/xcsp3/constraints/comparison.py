@@ -16,6 +16,13 @@ from maxrpc_plugin._model import (
 from ..errors import Unsupported
 from ..parts import Parts
 
+_CASES = {
+    "strictlyIncreasing": "lt",
+    "increasing": "le",
+    "decreasing": "ge",
+    "strictlyDecreasing": "gt",
+}
+
 
 def all_different(parts: Parts) -> Constraint:
     if len(parts.all("list")) > 1:
@@ -37,7 +44,11 @@ def all_equal(parts: Parts) -> Constraint:
 
 
 def ordered(parts: Parts) -> Constraint:
-    items, order = parts.operands("list"), parts.order()
+    if len(parts.all("list")) > 1 or parts.has("matrix"):
+        return lex(parts)
+    items = parts.operands("list")
+    order = None if parts.has("operator") else _CASES.get(parts.attribute(None, "case", ""))
+    order = order or parts.order()
     lengths = parts.operands("lengths") if parts.has("lengths") else None
     if lengths is not None and len(lengths) != max(0, len(items) - 1):
         raise Unsupported("it does not have one length for each pair")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from maxrpc_plugin._model import Constraint, Instantiation, any_of
+from maxrpc_plugin._model import Constraint, Instantiation, any_of, variables_in
 
 from ..expression import check_symbols, parse
 from ..parts import Parts
@@ -22,7 +22,10 @@ def clause(parts: Parts) -> Constraint:
 
 
 def instantiation(parts: Parts) -> Constraint:
-    items, words = parts.operands("list", symbolic=True), parts.context.words(parts.text("values"))
+    items, words = parts.operands("list", symbolic=True), parts.context.values(parts.text("values"))
     parts.same_length(items, words)
+    parts.context.mentioned.update(variables_in(items))
+    for remark in ("type", "cost"):  # A solver's answer has them.
+        parts.attribute(None, remark, "")
     wanted = [cell_value(parts, word) for word in words if word != "*"]
     return Instantiation([item for item, word in zip(items, words) if word != "*"], wanted)

@@ -22,7 +22,7 @@ from ..parts import Parts
 
 
 def no_overlap(parts: Parts) -> Constraint:
-    if parts.text("origins").lstrip().startswith("("):
+    if parts.text("lengths").lstrip().startswith("("):
         origins, lengths = parts.matrix("origins"), parts.matrix("lengths")
     else:
         origins, lengths = ([[item] for item in parts.operands(t)] for t in ("origins", "lengths"))
@@ -59,7 +59,9 @@ def bin_packing(parts: Parts) -> Constraint:
 def knapsack(parts: Parts) -> Constraint:
     conditions = [parts.condition(part) for part in parts.all("condition")]
     if parts.has("limit"):
-        conditions.insert(0, Condition("le", parts.single("limit")))
+        is_condition = parts.text("limit").lstrip().startswith("(")
+        limit = parts.condition("limit") if is_condition else Condition("le", parts.single("limit"))
+        conditions.insert(0, limit)
     if len(conditions) != 2 or not (parts.has("weights") and parts.has("profits")):
         raise Unsupported("it does not have weights and profits, each with a condition")
     return Conjunction(

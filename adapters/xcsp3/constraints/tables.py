@@ -22,12 +22,14 @@ from maxrpc_plugin._model import (
 )
 
 from ..errors import Malformed, Unsupported, excerpt
+from ..expression import number
 from ..parts import Parts
-from ..variables import parse_ranges
+from ..variables import INTEGER, parse_ranges
 
 _NOT_STRUCTURE = dict.fromkeys(map(ord, "0123456789+-* \t\r\n"))
 _DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
 _BETWEEN_TUPLES = re.compile(r"\)\s*\(")
+_PIECE = 2**20  # Characters. A long table is read in pieces, to save memory and to be stopped.
 _SIGNS = {
     "": "eq",
     "=": "eq",
@@ -59,7 +61,7 @@ def extension(parts: Parts) -> Constraint:
         members = _unary(parts, text)
         return Membership(items[0], members if allowed else ~members)
     if (text, len(items)) not in memo:
-        cells = _plain_cells(text, len(items)) if len(items) > 2 else None
+        cells = _plain_cells(text, len(items)) if len(items) > 2 or len(text) > _PIECE else None
         content = _rows(parts, text, len(items)) if cells is None else cells
         memo[text, len(items)] = Tuples(len(items), content, "*" in text)
     return Table.on(items, memo[text, len(items)], allowed)
@@ -76,8 +78,8 @@ def _unary(parts: Parts, text: str) -> Ranges:
 
 def cell_value(parts: Parts, word: str) -> int:
     variables = parts.context.variables
-    if re.fullmatch(r"[+-]?\d+", word, re.A):
-        return parts.integer(word)
+    if INTEGER.fullmatch(word):
+        return number(word)
     if word in variables.symbols or (variables.symbols and word.isidentifier()):
         return variables.code(word)
     if re.fullmatch(r"[\w+\-*]*|.*[\s()].*", word, re.A | re.S):
@@ -100,7 +102,7 @@ def _rows(parts: Parts, text: str, arity: int) -> list[tuple[Any, ...]]:
             continue
         before, _, inside = spelling.partition("(")
         words = [word.strip() for word in inside.split(",")]
-        if before.strip():
+        if before.strip() not in ("", ",", ";"):
             raise Malformed(f"expected a tuple such as (1,2), not {excerpt(spelling)!r}")
         for word in words:
             if word not in cells:
@@ -113,21 +115,22 @@ def _rows(parts: Parts, text: str, arity: int) -> list[tuple[Any, ...]]:
 
 def _plain_cells(text: str, arity: int) -> array[int] | None:
     """The quick way, for a well-formed table of short integers and stars."""
-    text, shape = text.strip(), "(" + "," * (arity - 1) + ")"
-    structure = text.translate(_NOT_STRUCTURE)
-    if structure != shape * (len(structure) // len(shape)) or text[:1] + text[-1:] != "()":
-        return None
-    if "0" * 19 in text.translate(_DIGITS_TO_ZERO):
-        return None
-    flat = _BETWEEN_TUPLES.sub(",", text[1:-1]).replace("*", f" {STAR} ") + ","
-    cells, start = array("q"), 0
-    while start < len(flat):
-        end = flat.find(",", min(start + 2**20, len(flat) - 1))
+    cells, start, shape = array("q"), 0, "(" + "," * (arity - 1) + ")"
+    while start < len(text):
+        end = text.find(")", start + _PIECE) + 1 or len(text)
+        piece, start = text[start:end].strip(), end
+        if not piece:
+            break
+        structure = piece.translate(_NOT_STRUCTURE)
+        if structure != shape * (len(structure) // len(shape)) or piece[0] + piece[-1] != "()":
+            return None
+        if "0" * 19 in piece.translate(_DIGITS_TO_ZERO):
+            return None
+        flat = _BETWEEN_TUPLES.sub(",", piece[1:-1]).replace("*", f" {STAR} ")
         try:
-            cells.extend(map(int, flat[start:end].split(",")))
+            cells.extend(map(int, flat.split(",")))
         except ValueError:
             return None
-        start = end + 1
     return cells
 
 
@@ -135,10 +138,10 @@ def _hybrid_row(parts: Parts, row: list[str], arity: int) -> Expression:
     if len(row) != arity:
         raise Malformed(f"the tuple ({excerpt(','.join(row))}) should have {arity} values")
     cells = ((("var", column), word) for column, word in enumerate(row) if word != "*")
-    return all_of(_hybrid_cell(parts, word, arity).on(column) for column, word in cells)
+    return all_of(hybrid_cell(parts, word, arity).on(column) for column, word in cells)
 
 
-def _hybrid_cell(parts: Parts, word: str, arity: int) -> Condition:
+def hybrid_cell(parts: Parts, word: str, arity: int) -> Condition:
     """Such as ≥3, 2..5, ∁{1,4} or ≠c0+1, where c0 is the value in the first column."""
 
     def term(text: str) -> Expression:
