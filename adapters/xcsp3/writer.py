@@ -6,74 +6,174 @@ Declarations are left alone: shrinking them crashes solvers, and changes what <p
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from operator import itemgetter
+from typing import Any, NamedTuple
 
-from maxrpc_plugin._basics import Options
-from maxrpc_plugin._filter import Findings, run_filter
+from maxrpc_plugin._basics import Deadline, Options, OutOfTime, counted
+from maxrpc_plugin._filter import FilterRun, Findings, run_filter
 from maxrpc_plugin._model import Ranges
 
+from ..terminal import notice
 from .document import escaped, find_markup
 from .reader import OWN_CLASS, Instance
 
-_OPENING = f'<block class="{OWN_CLASS}" note="values removed by filtering">'
+_OPENING, _CLOSING = (
+    f'<block class="{OWN_CLASS}" note="values removed by filtering">',
+    "\n    </block>",
+)
+_INDENT = "\n      "
 _MOST_VALUES_IN_A_TABLE = 100_000  # Solvers list the ranges in a table.
+_MOST_RUNS = 1000  # Beyond that only a variable's bounds are stated.
+_BASE_BYTES, _BYTES_FOR_EACH_OF_THE_INPUT = 50_000, 3
+_GRACE_SECONDS = 0.4
 
 
-def block(instance: Instance, found: Findings) -> str:
+class _Statement(NamedTuple):
+    """Constraints on "%0" that hold for each of some variables."""
+
+    templates: list[str]
+    variables: list[int]
+    size: int  # Of the domain that they leave.
+    share: float  # Of the declared one, that they remove.
+    is_whole: bool
+
+
+def block(instance: Instance, found: Findings, deadline: Deadline | None = None) -> str:
     """The block to add, or nothing if there is nothing new to say."""
-    lines = "".join(f"\n      {line}" for line in _constraints(instance, found))
-    return lines and f"{_OPENING}{lines}\n    </block>"
+    try:
+        with (deadline or Deadline(None)).moved(_GRACE_SECONDS).watched():
+            lines = _INDENT.join(_constraints(instance, found))
+    except OutOfTime:
+        notice("the time limit left no time to state the removals, so the output has none")
+        return ""
+    return lines and f"{_OPENING}{_INDENT}{lines}{_CLOSING}"
 
 
-def filtered_text(instance: Instance, found: Findings) -> str:
+def filtered_text(instance: Instance, found: Findings, deadline: Deadline | None = None) -> str:
     """The input as it was, plus the block. A block from an earlier run is added to."""
-    text, new = instance.text, block(instance, found)
+    text, new = instance.text, block(instance, found, deadline)
     if not new:
         return text
     if instance.own_constraints and (opening := find_markup(text, re.escape(_OPENING[1:]))):
-        at, new = opening.end(), new.removeprefix(_OPENING).removesuffix("\n    </block>")
-    else:
-        closing = find_markup(text, r"/constraints\s*>")
-        assert closing is not None
+        at, new = opening.end(), new.removeprefix(_OPENING).removesuffix(_CLOSING)
+    elif closing := find_markup(text, r"/constraints\s*>"):
         at, new = closing.start(), f"  {new}\n  "
+    else:
+        return text
     return text[:at] + (new.replace("\n", "\r\n") if "\r\n" in text else new) + text[at:]
 
 
+def without_block(text: str) -> str:
+    opening = find_markup(text, rf'block class="{OWN_CLASS}"[^>]*(?<!/)>')
+    if not opening or (end := text.find("</block>", opening.end())) < 0:
+        return text
+    return text[: opening.start()] + text[end + len("</block>") :]
+
+
+def already_said(instance: Instance) -> FilterRun | None:
+    """The domains that the block of an earlier run leaves."""
+    own = instance.own_constraints
+    return run_filter(instance.model.with_constraints(own), Options("ac")) if own else None
+
+
 def _constraints(instance: Instance, found: Findings) -> Iterator[str]:
-    model = instance.model
-    said = None
-    if instance.own_constraints:
-        said = run_filter(model.with_constraints(instance.own_constraints), Options("ac"))
-        if said.refuted:
-            return
-    if found.run.refuted:
-        # An empty domain or table crashes the solvers; forbidding every value does not.
-        scopes = (x for view in found.run.views for x in view.scope)
-        x = min(scopes, key=lambda x: model.domains[x].size, default=0)
-        if model.domains and all(domain.size for domain in model.domains):
-            yield from _unary(str(model.names[x]), [], model.domains[x].values)
+    model, said = instance.model, already_said(instance)
+    if said and said.refuted:
         return
-    for x in found.touched():
-        kept = found.kept(x)
-        if said is None or len(kept) < said.work.size(x):
-            yield from _unary(str(model.names[x]), kept, found.lost(x))
+    if found.run.refuted:
+        yield from _wipe_out(instance, found)
+        return
+    touched = found.touched()
+    statements, are_grouped = _worth_their_room(instance, _statements(instance, found, touched))
+    whole = sum(len(s.variables) for s in statements if s.is_whole)
+    if whole < len(touched):
+        notice(
+            f"the output leaves out removals from {counted(len(touched) - whole, 'variable')}: "
+            "they would take too much room, or are in an array whose startIndex solvers ignore"
+        )
+    lines: list[tuple[int, str]] = []
+    for statement in statements:
+        new = [x for x in statement.variables if not said or statement.size < said.work.size(x)]
+        names = [escaped(str(model.names[x])) for x in new]
+        for template in statement.templates:
+            if are_grouped and len(new) > 1:
+                arguments = "".join(f"<args>{name}</args>" for name in names)
+                lines.append((new[0], f"<group> {template} {arguments} </group>"))
+            else:
+                lines += [(x, template.replace("%0", name)) for x, name in zip(new, names)]
+    yield from (line for _, line in sorted(lines, key=itemgetter(0)))
 
 
-def _unary(name: str, kept: Sequence[Any], lost: Sequence[Any]) -> Iterator[str]:
-    name = escaped(name)
+def _can_be_named(instance: Instance, x: int) -> bool:
+    """Solvers count every array from 0, whatever its startIndex."""
+    axes = instance.variables.arrays.get(str(instance.model.names[x]).partition("[")[0])
+    return not axes or not axes[0].start
+
+
+def _wipe_out(instance: Instance, found: Findings) -> Iterator[str]:
+    """An empty domain or table crashes the solvers; forbidding every value does not."""
+    model = instance.model
+    used = {x: None for view in found.run.views for x in view.scope} or range(len(model.names))
+    named = [x for x in used if _can_be_named(instance, x)]
+    if named and all(domain.size for domain in model.domains):
+        x = min(named, key=lambda x: model.domains[x].size)
+        for template in _unary([], model.domains[x].values):
+            yield template.replace("%0", escaped(str(model.names[x])))
+
+
+def _statements(instance: Instance, found: Findings, touched: list[int]) -> Iterator[_Statement]:
+    alike: dict[Hashable, list[int]] = {}
+    for x in touched:
+        if _can_be_named(instance, x):
+            alike.setdefault(found.likeness(x), []).append(x)
+    for variables in alike.values():
+        x, declared = variables[0], instance.model.domains[variables[0]]
+        hull = found.hull(x, _MOST_RUNS)
+        kept, lost = (hull, declared.ranges - hull) if hull else (found.kept(x), found.lost(x))
+        if lost:
+            share = len(lost) / declared.size
+            yield _Statement(list(_unary(kept, lost)), variables, len(kept), share, not hull)
+
+
+def _worth_their_room(
+    instance: Instance, every: Iterable[_Statement]
+) -> tuple[list[_Statement], bool]:
+    """Those that keep the block in proportion to the input, and whether they must be grouped."""
+    names, statements = instance.model.names, list(every)
+    text_sizes = [sum(len(t) + len(_INDENT) for t in s.templates) for s in statements]
+    name_sizes = [len(s.templates) * len(str(names[s.variables[-1]])) for s in statements]
+    plain = sum((t + n) * len(s.variables) for s, t, n in zip(statements, text_sizes, name_sizes))
+    if plain <= _BASE_BYTES:
+        return statements, False
+    # Filtering the output again must come to the same room.
+    text = without_block(instance.text) if instance.own_constraints else instance.text
+    room = _BASE_BYTES + _BYTES_FOR_EACH_OF_THE_INPUT * (len(text) - sum(map(text.count, " \r\n")))
+    if plain <= room:
+        return statements, False
+    chosen = []
+    rows = sorted(zip(statements, text_sizes, name_sizes), key=lambda row: -row[0].share / row[1])
+    for statement, text_size, name_size in rows:
+        each = name_size + len(statement.templates) * len("<args></args>")
+        if (count := min(len(statement.variables), (room - text_size) // each)) > 0:
+            chosen.append(statement._replace(variables=statement.variables[:count]))
+            room -= text_size + count * each
+    return chosen, True
+
+
+def _unary(kept: Sequence[Any], lost: Sequence[Any]) -> Iterator[str]:
     tag, values = ("supports", kept) if 0 < len(kept) <= len(lost) else ("conflicts", lost)
     if not isinstance(values, Ranges) and isinstance(values[0], int):
         values = Ranges.of(values)
     if not isinstance(values, Ranges) or len(values) <= _MOST_VALUES_IN_A_TABLE:
         text = escaped(str(values) if isinstance(values, Ranges) else " ".join(values))
-        yield f"<extension> <list> {name} </list> <{tag}> {text} </{tag}> </extension>"
+        yield f"<extension> <list> %0 </list> <{tag}> {text} </{tag}> </extension>"
         return
     assert isinstance(lost, Ranges)
     if not kept:
-        yield f"<intension> lt({name},{lost[0]}) </intension>"
+        yield f"<intension> lt(%0,{lost[0]}) </intension>"
         return
     for low, high in lost.runs:
-        sides = [f"lt({name},{low})"] * (kept[0] < low) + [f"gt({name},{high})"] * (high < kept[-1])
+        sides = [f"lt(%0,{low})"] * (kept[0] < low) + [f"gt(%0,{high})"] * (high < kept[-1])
         outside = sides[0] if len(sides) == 1 else f"or({','.join(sides)})"
         yield f"<intension> {outside} </intension>"

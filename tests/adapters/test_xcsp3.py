@@ -298,6 +298,31 @@ def test_half_of_a_vast_range_is_not_written_as_a_table():
     assert rewritten(output) == output
 
 
+def test_a_range_full_of_holes_is_stated_by_its_bounds(capsys):
+    sevens = "<intension> eq(mod(n,7),3) </intension>"
+    output = rewritten(instance('<var id="n"> 0..200000 </var>', sevens))
+    assert "<conflicts> 0..2 </conflicts>" in output and len(output) < 500
+    assert "leaves out removals from 1 variable" in capsys.readouterr().err
+    assert rewritten(output) == output
+
+
+@pytest.mark.parametrize(("size", "is_whole"), [(1500, True), (20_000, False)])
+def test_the_output_stays_in_proportion(size, is_whole):
+    slide = "<slide><list> x[] </list><intension> ne(%0,1) </intension></slide>"
+    output = rewritten(instance(f'<array id="x" size="[{size}]"> 0..2 </array>', slide))
+    own = read(output, "output").own_constraints
+    assert len(output) < 55_000 and len(own) >= 1500 and (len(own) == size) == is_whole
+    assert rewritten(output) == output
+
+
+def test_a_need_is_over_the_limit_that_it_is_said_to_be_over():
+    clique = instance(
+        '<array id="q" size="[60]">0..59</array>', "<allDifferent>q[]</allDifferent>" * 4
+    )
+    (ignored, *_) = filter_instance(read(clique, "model.xml"), memory_limit="1M").ignored
+    assert "it needs 2 MiB, which is over the memory limit" in ignored.reason
+
+
 def test_bounds_that_creep_end_with_the_effort():
     result = filtered(
         "<intension>lt(t[0],t[1])</intension><intension>lt(t[1],t[0])</intension>", VAST
