@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from measuring import MAXRPC, geometric_mean, heading, instances, on_own_cores, parser, row, run
 
@@ -19,7 +19,8 @@ from maxrpc_plugin._basics import Deadline, Options, bitsets
 from maxrpc_plugin._engines.relation import Relation
 from maxrpc_plugin._filter.run import FilterRun
 from maxrpc_plugin.adapters.xcsp3 import external
-from maxrpc_plugin.adapters.xcsp3.reader import load
+from maxrpc_plugin.adapters.xcsp3.external.solutions import Checker, Rejected
+from maxrpc_plugin.adapters.xcsp3.reader import Instance, load
 
 RIVALS = "ACE", "Choco", "cosoco"
 SOLVERS = "maxrpc", *RIVALS, "CP-SAT"
@@ -47,15 +48,11 @@ def commands(path: Path) -> dict[str, list[object]]:
     }
 
 
-def is_solution(built: FilterRun, solution: Mapping[Hashable, Any]) -> bool:
-    work = built.work
-    places = [frame.find(value) for frame, value in zip(work.domains, solution.values())]
-    chosen = [a for x, a in enumerate(places) if a is not None and work.mask(x) >> a & 1]
-    return len(chosen) == len(places) and all(
-        relation.allows(chosen[x], chosen[y])
-        for edges in built.edges
-        for relation, x, y, _ in edges
-    )
+def is_solution(instance: Instance, instantiation: str) -> bool:
+    try:
+        return bool(Checker(instance, counts=False).checked(instantiation))
+    except Rejected:
+        return False
 
 
 def cp_sat(built: FilterRun, limit: float) -> Outcome:
@@ -96,8 +93,8 @@ def race(path: Path, limit: float) -> dict[str, Outcome]:
     for name, command in commands(path).items():
         done = run(command, limit)
         outcomes[name] = Outcome(done.verdict, done.seconds)
-        found = re.findall(r"<list>(.*?)</list>.*?<values>(.*?)</values>", done.output, re.S)
-        if found and not is_solution(built, external._solution(instance, *found[-1])):
+        found = re.findall(r"<instantiation.*?</instantiation>", done.output, re.S)
+        if found and not is_solution(instance, found[-1]):
             outcomes[name] = Outcome("wrong", limit)
     return outcomes | {"CP-SAT": cp_sat(built, limit)}
 

@@ -1,6 +1,5 @@
 """The public instances of `--corpus DIR`. With `--thorough`, nothing is sampled."""
 
-import math
 import zlib
 from functools import cache
 
@@ -37,7 +36,8 @@ def sampled(row, thorough, one_in):
 
 
 @pytest.mark.parametrize("level", ["ac", "maxrpc"])
-def test_closures(row, level):
+def test_closures(row, level, thorough):
+    sampled(row, thorough, 4 if level == "ac" else 1)
     model = model_of(row["path"])
     result = filter_instance(model, level)
     assert (result.values_before, result.complete) == (int(row["values"]), True)
@@ -61,12 +61,12 @@ def test_singleton_closures(row, thorough):
 
 @pytest.mark.rows(where=lambda row: is_confirmed(row) and not is_mixed(row))
 @pytest.mark.usefixtures("java")
-def test_answers(row, tmp_path):
+def test_answers(row, thorough, tmp_path):
     model = model_of(row["path"])
     result = builtin.prepare(model, Options().for_search(), Deadline(60)).first().answer()
     expected = CORRECTIONS.get(row["file"], row["answer"])
     assert result.status == {"solutions=0": "unsat"}.get(expected, expected)
-    if result.solution is not None:
+    if result.solution is not None and thorough:
         assert solution_checker(model.text, [result.solution], tmp_path) == [True]
 
 
@@ -77,11 +77,10 @@ def test_answers(row, tmp_path):
 @pytest.mark.usefixtures("java")
 def test_any_model_is_searched(row, thorough, tmp_path):
     """Whatever is proved within the limit is what the tables say."""
-    if not is_mixed(row):
-        sampled(row, thorough, 4)
+    sampled(row, thorough, 2 if is_mixed(row) else 8)
     model, (kind, _, number) = load(str(row["path"])), row["answer"].partition("=")
     options = Options(node_limit=None if thorough else 5000).for_search()
-    search = builtin.prepare(model, options, Deadline(10))
+    search = builtin.prepare(model, options, Deadline(10 if thorough else 2))
     answer = (search.count() if kind == "solutions" else search.first()).answer()
     if answer.complete and kind:
         found = {"solutions": answer.solutions, "optimum": answer.objective}.get(
@@ -91,7 +90,7 @@ def test_any_model_is_searched(row, thorough, tmp_path):
     elif kind == "optimum" and answer.solution:
         assert (answer.objective - int(number)) * (-1 if model.model.objective.maximize else 1) >= 0
     assert not answer.solution or kind != "unsat"
-    if answer.solution and (thorough or zlib.crc32(row["file"].encode()) % 4 == 0):
+    if answer.solution and (thorough or zlib.crc32(row["file"].encode()) % 8 == 0):
         verdict = True if answer.objective is None else answer.objective
         assert solution_checker(model.text, [answer.solution], tmp_path) == [verdict]
 
@@ -99,19 +98,28 @@ def test_any_model_is_searched(row, thorough, tmp_path):
 @pytest.mark.rows(where=lambda row: is_confirmed(row) and is_mixed(row))
 @pytest.mark.usefixtures("java")
 def test_ace_gives_the_same_answer_after_filtering(row, thorough):
-    sampled(row, thorough, 8)
+    sampled(row, thorough, 20)
     model, (kind, _, number) = model_of(row["path"]), row["answer"].partition("=")
     results = (filter_instance(model, v, time_limit=5) for v in ("maxrpc", "smaxrpc"))
     goal = "count" if kind == "solutions" else "first"
     for text in {output_of(model, result) for result in results}:
-        answer = external.run("ace", model, text, goal, math.inf, 0)
+        answer = external.run("ace", model, text, goal)
         if kind == "optimum":
             assert (answer.status, answer.objective) == ("optimal", int(number))
         else:
             assert str(answer.count) == number if number else answer.status == kind
 
 
+@pytest.mark.rows(where=lambda row: row["file"] in CORRECTIONS)
+@pytest.mark.usefixtures("java")
+def test_a_wrong_solution_of_aces_is_not_printed(row, maxrpc):
+    done = maxrpc("solve", row["path"], "--solver", "ace", "--time-limit", 30)
+    assert "instantiation" not in done.stdout
+    assert "ACE is wrong" in done.stderr or done.stdout.startswith("s UN")
+
+
 def test_explanations_replay(row, thorough):
+    sampled(row, thorough, 4)
     result = filter_instance(model_of(row["path"]))
     if not result.removed:
         assert result.values_after == result.values_before
@@ -126,8 +134,8 @@ def test_explanations_replay(row, thorough):
 @pytest.mark.rows(where=lambda row: row["maxrpc"] == "0")
 @pytest.mark.usefixtures("java")
 def test_conflicts_are_unsatisfiable(row, thorough):
-    if "composed-25" not in row["file"]:
-        sampled(row, thorough, 3)
+    if "composed-25-01-02" not in row["file"]:
+        sampled(row, thorough, 6)
     model = model_of(row["path"])
     conflict = filter_instance(model).conflict(60)
     assert conflict.minimal
@@ -141,4 +149,4 @@ def test_conflicts_are_unsatisfiable(row, thorough):
         group.getparent().remove(group)
     text = semantics.etree.tostring(root, encoding="unicode")
     assert len(read(text, "conflict").model.constraints) == len(lines)
-    assert external.run("ace", model, text, "first", math.inf, 0).status == "unsat"
+    assert external.run("ace", model, text, "first").status == "unsat"

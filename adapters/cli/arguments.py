@@ -16,8 +16,6 @@ from maxrpc_plugin._basics import (
     Options,
 )
 
-from ..units import size
-
 
 def _formatter(prog: str) -> HelpFormatter:
     """The usual one finds the width by way of `shutil`, which is slow to import."""
@@ -44,10 +42,9 @@ def parser() -> ArgumentParser:
         )
         own.add_argument("file", metavar="FILE", help="XCSP3, plain or compressed; - for stdin")
         own.add_argument("--filter", dest="level", help=f"{_either(levels)} (default: {usual})")
-        own.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")
+        own.add_argument("--time-limit", metavar="S", help="stop after S seconds; or 500ms, 5m, 1h")
         own.add_argument(
             "--memory-limit",
-            type=size,
             default=DEFAULT_MEMORY_LIMIT,
             metavar="SIZE",
             help="leave out relations beyond this, such as 500M (default: 1G)",
@@ -79,9 +76,10 @@ def parser() -> ArgumentParser:
     solving.add_argument("--seed", type=int, default=0, metavar="N", help="break ties differently")
     solving.add_argument(
         "--solver",
-        choices=("auto", "maxrpc", "ace", "choco"),
+        type=str.lower,
+        choices=("auto", "maxrpc", "ace", "choco", "cosoco", "cpsat"),
         default="auto",
-        help="auto uses the built-in search where it can, and otherwise filters for ACE",
+        help="auto uses the built-in search where it can, and otherwise filters for the others",
     )
     _add_engine(solving)
 

@@ -8,29 +8,34 @@ from argparse import Namespace
 from typing import Any, TextIO
 
 from maxrpc_plugin import FilterResult
-from maxrpc_plugin._basics import Deadline, OptionError, counted
+from maxrpc_plugin._basics import Deadline, OptionError, Options, counted
 from maxrpc_plugin._filter import Findings, run_filter
 
+from ..report import page_in_time
 from ..terminal import ProgressBar
 from ..xcsp3.files import write_text
 from ..xcsp3.reader import Instance, load
 from ..xcsp3.writer import filtered_text
 from .arguments import options_of
 
-_MOST_IGNORED_TO_SHOW = 8
+_MOST_IGNORED_TO_SHOW, _MOST_IGNORED_IF_CUT_SHORT = 8, 10_000
 
 
 def run(arguments: Namespace) -> int:
     output, report = arguments.output, arguments.report
     if report and os.path.realpath(report) in map(os.path.realpath, (arguments.file, output or "")):
         raise OptionError(f"--report would overwrite {report}, which is an instance")
-    instance, found = filter_file(arguments)
+    options = options_of(arguments).for_filtering()
+    deadline = Deadline(options.time_limit, interrupts=True)
+    instance = load(arguments.file, deadline)
+    found = filter_instance(instance, options, deadline.halved() if report else deadline)
     result = FilterResult(found)
-    page = report and result.to_html(os.path.basename(instance.name))
-    if output is not None:
-        write_text(output, filtered_text(instance, found))
-    if report:
-        write_text(report, page)
+    text = None if output is None else filtered_text(instance, found, deadline)
+    page = report and page_in_time(found, os.path.basename(instance.name), deadline)
+    if text is not None:
+        write_text(output, text, deadline)
+    if page:
+        write_text(report, page, deadline)
     stream = sys.stderr if "-" in (output, report) else sys.stdout
     if arguments.json:
         import json
@@ -41,20 +46,17 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def filter_file(arguments: Namespace) -> tuple[Instance, Findings]:
-    options = options_of(arguments).for_filtering()
-    deadline = Deadline(options.time_limit)
-    instance = load(arguments.file)
+def filter_instance(instance: Instance, options: Options, deadline: Deadline) -> Findings:
     with ProgressBar() as progress:
-        filtering = run_filter(instance.model, options, progress, deadline)
-    return instance, Findings(filtering, instance.seconds)
+        return Findings(run_filter(instance.model, options, progress, deadline), instance.seconds)
 
 
 def _as_json(result: FilterResult) -> dict[str, Any]:
     keys = "status", "level", "complete", "values_before", "values_after", "constraints", "seconds"
+    ignored = result.ignored if result.complete else result.ignored[:_MOST_IGNORED_IF_CUT_SHORT]
     return {
         **{key: getattr(result, key) for key in keys},
-        "ignored": [{"constraint": str(source), "reason": why} for source, why in result.ignored],
+        "ignored": [{"constraint": str(source), "reason": why} for source, why in ignored],
         **({} if result.checks is None else {"checks": result.checks}),
     }
 

@@ -10,12 +10,12 @@ from typing import Any
 
 from maxrpc_plugin import FilterResult
 from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedError, counted
-from maxrpc_plugin._filter import Findings, run_filter
 from maxrpc_plugin._model import Cost
-from maxrpc_plugin._search import SearchRun
+from maxrpc_plugin._search import Answer, SearchRun
 
 from ..terminal import ProgressBar, notice
 from ..xcsp3.builtin import instantiation, prepare, spelt
+from ..xcsp3.errors import Unread
 from ..xcsp3.reader import Instance, load
 from .arguments import options_of
 
@@ -33,6 +33,7 @@ class _Output:
     def __init__(self, arguments: Namespace) -> None:
         self.goal, self.as_json = arguments.goal, arguments.json
         self._listed: list[dict[Hashable, Any]] = []
+        self._cost: Cost | None = None
 
     def solution(self, solution: dict[Hashable, Any]) -> None:
         """For --all."""
@@ -42,7 +43,8 @@ class _Output:
             print("v", instantiation(solution))
 
     def improvement(self, cost: Cost) -> None:
-        if not self.as_json:
+        if not self.as_json and cost != self._cost:
+            self._cost = cost
             print("o", spelt(cost), flush=True)
 
     def finish(self, answer: dict[str, Any], cause: str = "a limit") -> None:
@@ -53,6 +55,8 @@ class _Output:
                 json.dumps(answer | ({"all_solutions": self._listed} if self.goal == "all" else {}))
             )
             return
+        if answer["objective"] is not None:
+            self.improvement(answer["objective"])  # Ctrl-C may have come before its line.
         print("s", _VERDICTS[answer["status"]])
         if answer["solution"] is not None and self.goal == "first":
             print("v", instantiation(answer["solution"], answer["objective"]))
@@ -68,30 +72,40 @@ class _Output:
 
 def run(arguments: Namespace) -> int:
     options = options_of(arguments).for_search()
-    deadline, output = Deadline(options.time_limit), _Output(arguments)
-    instance, solver = load(arguments.file), arguments.solver
+    deadline, output = Deadline(options.time_limit, interrupts=True), _Output(arguments)
+    solver = arguments.solver
+    try:
+        instance = load(arguments.file, deadline)
+    except Unread:
+        instance = None
+    if instance is None or not instance.is_whole:
+        seconds = {"read": options.time_limit or 0.0, "build": 0.0, "search": 0.0}
+        nothing = Answer("unknown", None, 0, 0, False, seconds, None, None)
+        output.finish(_as_dict(nothing, "maxrpc"), "the time limit, while the file was being read,")
+        return 0
     if instance.model.objective and output.goal != "first":
         raise OptionError(f"--{output.goal} needs an instance without an objective")
-    with ProgressBar() as progress:
-        if solver in ("auto", "maxrpc"):
+    if solver in ("auto", "maxrpc"):
+        with ProgressBar() as progress:
             try:
-                solving = prepare(instance, options, deadline, progress)
+                search = prepare(instance, options, deadline, progress)
             except UnsupportedError as obstacle:
                 if solver == "maxrpc":
                     raise UnsupportedError(
                         f"{instance.name}: {obstacle}; try --solver ace"
                     ) from None
-                notice(f"filtering for ACE, because {obstacle}")
+                progress.close()
+                notice(f"filtering for another solver, because {obstacle}")
             else:
-                return _search(instance, solving, output, progress)
-        level = "maxrpc" if options.level == "auto" else options.level
-        filtering = run_filter(instance.model, replace(options, level=level), progress, deadline)
-    return _hand_over(
-        instance, Findings(filtering, instance.seconds), solver, options, deadline, output
-    )
+                return _search(instance, search, output, progress)
+    return _hand_over(instance, solver, options, deadline, output)
 
 
 def _search(instance: Instance, search: SearchRun, output: _Output, progress: ProgressBar) -> int:
+    def tell(_: object, cost: Cost) -> None:
+        with progress.aside():
+            output.improvement(cost)
+
     for message in search.notices:
         notice(message)
     if output.goal == "all":
@@ -102,66 +116,71 @@ def _search(instance: Instance, search: SearchRun, output: _Output, progress: Pr
     elif output.goal == "count":
         search.count()
     elif instance.model.objective:
-        for _, cost in search.improvements():
-            with progress.aside():
-                output.improvement(cost)
+        search.optimise(tell)
     else:
         search.first()
     progress.close()
     if output.goal != "first" and search.pinned:
         notice(f"the count leaves out {counted(len(search.pinned), 'variable')} in no constraint")
-    answer = dict(search.answer(instance.seconds)._asdict(), solver="maxrpc")
-    if answer["checks"] is None:
-        del answer["checks"]
+    answer = _as_dict(search.answer(instance.seconds), "maxrpc")
     output.finish(answer, "Ctrl-C" if search.was_interrupted else "a limit")
     return 130 if search.was_interrupted else 0
 
 
+def _as_dict(answer: Answer, solver: str) -> dict[str, Any]:
+    fields = answer._asdict() | {"solver": solver}
+    if answer.checks is None:
+        del fields["checks"]
+    return fields
+
+
 def _hand_over(
-    instance: Instance,
-    found: Findings,
-    solver: str,
-    options: Options,
-    deadline: Deadline,
-    output: _Output,
+    instance: Instance, solver: str, options: Options, deadline: Deadline, output: _Output
 ) -> int:
     from ..xcsp3 import external
     from ..xcsp3.writer import filtered_text
+    from .filter import filter_instance
 
-    filtered = FilterResult(found)
+    level = "maxrpc" if options.level == "auto" else options.level
+    found = filter_instance(instance, replace(options, level=level), deadline.halved())
+    filtered, started = FilterResult(found), time.perf_counter()
     notice(filtered)
-    started = time.perf_counter()
-    if solver == "auto" and filtered.status == "unsat":
+    # CPMpy crashes on the constraint that states a wipe-out.
+    if solver in ("auto", "cpsat") and filtered.status == "unsat":
         solver, answer = "maxrpc", external.Answer("unsat", [], 0, None, True)
     else:
-        solver = "ace" if solver == "auto" else solver
         if options.node_limit is not None or options.workers is not None:
-            notice(f"--node-limit and --workers do not apply to {external.NAMES[solver]}")
-        text = filtered_text(instance, found)
-        try:
-            answer = external.run(
-                solver, instance, text, output.goal, deadline.left(), options.seed
-            )
-        except external.SolverError as error:
-            notice(f"error: {error}")
-            return 1
-    if answer.objective is not None:
-        output.improvement(answer.objective)
+            notice("--node-limit and --workers apply only to the built-in search")
+        text, tell = filtered_text(instance, found, deadline), output.improvement
+        installed = [*filter(external.is_installed, external.NAMES)] or ["ace"]
+        solvers = installed if solver == "auto" else [solver]
+        for solver in solvers:
+            try:
+                answer = external.run(
+                    solver, instance, text, output.goal, deadline, options.seed, tell
+                )
+                break
+            except external.SolverError as error:
+                if solver == solvers[-1]:
+                    others = [name for name in installed if name not in solvers]
+                    notice(f"error: {error}" + (f"; try --solver {others[0]}" if others else ""))
+                    return 1
+                notice(f"{error}; trying {external.NAMES[solvers[solvers.index(solver) + 1]]}")
     for solution in answer.solutions if output.goal == "all" else ():
         output.solution(solution)
     seconds = filtered.seconds
-    searching = seconds.pop("filter") + time.perf_counter() - started
-    output.finish(
-        {
-            "status": answer.status,
-            "solution": answer.solutions[0] if answer.solutions else None,
-            "solutions": answer.count,
-            "nodes": 0 if solver == "maxrpc" else None,
-            "complete": answer.complete,
-            "seconds": {**seconds, "search": searching},
-            "objective": answer.objective,
-            "solver": solver,
-            **({} if filtered.checks is None else {"checks": filtered.checks}),
-        }
+    seconds["search"] = seconds.pop("filter") + time.perf_counter() - started
+    first = answer.solutions[0] if answer.solutions else None
+    whole = Answer(
+        answer.status,
+        first,
+        answer.count,
+        0,
+        answer.complete,
+        seconds,
+        filtered.checks,
+        answer.objective,
     )
-    return 0
+    fields = _as_dict(whole, solver) | {"nodes": 0 if solver == "maxrpc" else None}
+    output.finish(fields, "Ctrl-C" if answer.was_interrupted else "a limit")
+    return 130 if answer.was_interrupted else 0

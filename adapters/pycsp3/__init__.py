@@ -8,14 +8,14 @@ __all__ = ["disable", "enable"]
 def enable(
     level: str | None = None,
     *,
-    time_limit: float | None = None,
-    memory_limit: int | None = None,
+    time_limit: float | str | None = None,
+    memory_limit: int | str | None = None,
     report: str | None = None,
 ) -> None:
     """Filters each model that is compiled from now on, and lets `solve(solver="maxrpc")` work.
 
     Without a `level`, filtering uses "maxrpc" and the built-in search "auto". `report` is where to
-    write a page on what was removed.
+    write a page on what was removed. The limits may be spelt as "10s" and "1G".
     """
     from ._settings import Settings
 

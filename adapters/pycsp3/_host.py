@@ -22,6 +22,11 @@ from ._settings import Settings
 # Handlers run in reverse order, so this is set before PyCSP3 compiles at exit.
 _exiting: list[bool] = []
 atexit.register(_exiting.append, True)
+_failures: list[bool] = []
+
+
+def has_failed() -> bool:
+    return bool(_failures)
 
 
 def solve_arguments() -> dict[str, Any]:
@@ -44,6 +49,7 @@ def our_turn(settings: Settings) -> Iterator[None]:
     try:
         yield
     except (Exception, KeyboardInterrupt) as error:
+        _failures.append(True)
         Compilation.done = True  # Or PyCSP3 would try again at exit.
         if not _exiting and not settings.from_flags:
             raise

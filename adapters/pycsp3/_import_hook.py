@@ -1,7 +1,8 @@
 """Makes --filter work on an unedited model.
 
-maxrpc_plugin.pth calls `install` at start-up if the command line might be meant for us. Other
-programs have a --filter too, so nothing happens until pycsp3 is really imported.
+maxrpc_plugin.pth calls `install` at start-up if the command line or the environment might be
+meant for us. Other programs have a --filter too, so nothing happens until pycsp3 is really
+imported.
 """
 
 from __future__ import annotations
@@ -38,7 +39,7 @@ class _Loader:
         from maxrpc_plugin._basics import OptionError
 
         from ..terminal import notice
-        from ._settings import take_flags
+        from ._flags import take_flags
 
         sys.meta_path[:] = [finder for finder in sys.meta_path if not isinstance(finder, _Finder)]
         module.__loader__ = module.__spec__.loader = self._loader

@@ -2,95 +2,165 @@
 
 from __future__ import annotations
 
+import atexit
+import os
+import tempfile
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial, wraps
+from pathlib import Path
 from typing import Any
 
 import pycsp3
 import pycsp3.compiler
 from lxml import etree
-from pycsp3.solvers.solver import process_options
+from pycsp3.dashboard import options as host_options
+from pycsp3.solvers.solver import SolverProcess
 
-from maxrpc_plugin import FilterResult
-from maxrpc_plugin._basics import listing
+from maxrpc_plugin._basics import Deadline, listing
 from maxrpc_plugin._filter import Findings, run_filter
 
+from ..report import page_in_time
 from ..terminal import ProgressBar, notice
+from ..xcsp3.errors import Unread
 from ..xcsp3.files import write_text
 from ..xcsp3.reader import read
-from ..xcsp3.writer import block
-from ._host import our_turn, solve_arguments
-from ._settings import Settings
-from ._solver import NAME, BuiltInSolver
+from ..xcsp3.writer import block, without_block
+from ._flags import OUR_SOLVERS, solver_name
+from ._host import has_failed, our_turn, solve_arguments
+from ._settings import Settings, pass_to_workers
+from ._solver import OurSolver
 
-_originals: list[tuple[Any, str, Any]] = []
+_current: list[_Patches] = []
 
 
 def install(settings: Settings) -> None:
+    if _current and not settings.solver:  # `enable` does not undo -solver=maxrpc.
+        settings = replace(settings, solver=_current[0].settings.solver)
     uninstall()
-    wrappers: list[tuple[Any, str, Callable[..., Any]]] = [
-        (pycsp3.compiler, "build_document", partial(_build_document, settings)),
-        (pycsp3, "_process_solving", _process_solving),
-        (pycsp3, "_set_solver", partial(_set_solver, settings)),
-        (pycsp3, "warning", _warning),
-    ]
-    for module, name, wrapper in wrappers:
-        if original := getattr(module, name, None):
-            _originals.append((module, name, original))
-            setattr(module, name, partial(wrapper, original))
+    _current.append(_Patches(settings))
+    pass_to_workers(settings)
+    if settings.filters and getattr(host_options, "callback", None):
+        notice("not filtering, since -callback= bypasses the XML document")
 
 
 def uninstall() -> None:
-    while _originals:
-        setattr(*_originals.pop())
+    while _current:
+        _current.pop().undo()
+    pass_to_workers(None)
 
 
-def _build_document(settings: Settings, original: Callable[[], Any]) -> Any:
-    """Edits the compiled tree. Changing the variables' domains would outlast `unpost`."""
-    root = original()
-    if root is None or not settings.filters:
+class _Patches:
+    """Each method that takes `original` stands in for the host's function of its name."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self._originals: list[tuple[Any, str, Any]] = []
+        self._has_solved = False
+        self._wrap(pycsp3.compiler, "build_document", self._build_document)
+        self._wrap(pycsp3, "_process_solving", self._process_solving)
+        self._wrap(pycsp3, "_set_solver", self._set_solver)
+        self._wrap(pycsp3, "warning", self._warning)
+        self._wrap(SolverProcess, "solve", self._solve)
+        atexit.register(self._tell_of_unused_solver)
+
+    def undo(self) -> None:
+        atexit.unregister(self._tell_of_unused_solver)
+        while self._originals:
+            setattr(*self._originals.pop())
+
+    def _wrap(self, owner: Any, name: str, wrapper: Callable[..., Any]) -> None:
+        if original := getattr(owner, name, None):
+            self._originals.append((owner, name, original))
+            bound = partial(wrapper, original)
+            setattr(owner, name, wraps(original)(lambda *given, **named: bound(*given, **named)))
+
+    def _build_document(self, original: Callable[[], Any]) -> Any:
+        """Edits the compiled tree. Changing the variables' domains would outlast `unpost`."""
+        root = original()
+        if root is None or not self.settings.filters:
+            return root
+        if solve_arguments().get("extraction"):
+            notice("not filtering, since that would distort the unsatisfiable core")
+            return root
+        with our_turn(self.settings):
+            try:
+                _filter(root, self.settings)
+            except Unread:
+                notice("not filtering, since the time limit ran out while the model was being read")
         return root
-    if solve_arguments().get("extraction"):
-        notice("not filtering, since that would distort the unsatisfiable core")
-        return root
-    with our_turn(settings):
-        # Laid out as PyCSP3 will write it, so that line numbers are those of its file.
-        instance = read(
-            etree.tostring(root, pretty_print=True, encoding="unicode"), "the compiled model"
-        )
-        with ProgressBar() as progress:
-            filtering = run_filter(instance.model, settings.for_filtering(), progress)
-        found = Findings(filtering, instance.seconds)
-        result = FilterResult(found)
-        if (text := block(instance, found)) and (
-            constraints := root.find("constraints")
-        ) is not None:
-            constraints.append(
-                etree.fromstring(text, etree.XMLParser(remove_blank_text=True, huge_tree=True))
-            )
-        if settings.report:
-            write_text(settings.report, result.to_html(pycsp3.compiler.Compilation.string_model))
-        kinds = list({getattr(source, "kind", ""): None for source, _ in result.ignored})
-        notice(f"{result} ({listing(kinds, len(kinds))})" if kinds else result)
-    return root
 
+    def _process_solving(self, original: Callable[[str], Any], solving: str) -> Any:
+        """ACE is what PyCSP3 takes if nothing is said, so -solver=maxrpc stands in for that."""
+        flag, name = self.settings.solver, solver_name(solving)
+        if flag and name == "ace" and not solve_arguments().get("extraction"):
+            return _Ours(flag), {}, {}
+        if name not in OUR_SOLVERS:
+            return original(solving)
+        if name != "maxrpc":
+            with suppress(AssertionError):  # Another plugin may offer it.
+                return original(solving)
+        return _Ours(solving), {}, {}
 
-def _is_ours(solving: object) -> bool:
-    return isinstance(solving, str) and solving.strip("[]").split(",")[0].lower() == NAME
-
-
-def _process_solving(original: Callable[[str], Any], solving: str) -> Any:
-    return (NAME, *process_options(solving)[1:]) if _is_ours(solving) else original(solving)
-
-
-def _set_solver(settings: Settings, original: Callable[[Any], Any], name: Any) -> Any:
-    if not _is_ours(name):
+    def _set_solver(self, original: Callable[[Any], Any], name: Any) -> Any:
+        self._has_solved = True
+        if isinstance(name, _Ours) or solver_name(name) == "maxrpc":
+            pycsp3._solver = OurSolver(self.settings, str(name))
+            return pycsp3._solver
+        if self.settings.solver:
+            notice(f"-solver={self.settings.solver} does not apply: the model picks its own solver")
         return original(name)
-    pycsp3._solver = BuiltInSolver(settings)
-    return pycsp3._solver
+
+    def _warning(
+        self, original: Callable[..., None], message: str, *rest: Any, **named: Any
+    ) -> None:
+        """PyCSP3 says that it ignores `sols` and `verbose` if the solver is a string. We do not."""
+        is_ours = solver_name(solve_arguments().get("solver")) in OUR_SOLVERS
+        if "parameter 'solver'" not in message or not is_ours:
+            original(message, *rest, **named)
+
+    def _solve(
+        self, original: Callable[..., Any], solver: Any, instance: Any, *rest: Any, **named: Any
+    ) -> Any:
+        """A solver object may be asked for the core of a file that was compiled before."""
+        if not named.get("extraction") or not instance[0] or not instance[0].endswith(".xml"):
+            return original(solver, instance, *rest, **named)
+        text = Path(instance[0]).read_text("utf-8", "replace")
+        if (bare := without_block(text)) == text:
+            return original(solver, instance, *rest, **named)
+        notice("leaving out what filtering added, since that would distort the unsatisfiable core")
+        with tempfile.TemporaryDirectory() as folder:
+            write_text(path := os.path.join(folder, os.path.basename(instance[0])), bare)
+            return original(solver, (path, *instance[1:]), *rest, **named)
+
+    def _tell_of_unused_solver(self) -> None:
+        # This runs before PyCSP3's own handler, which solves only what it has to compile.
+        is_done = pycsp3.compiler.Compilation.done and not has_failed()
+        if self.settings.solver and self.settings.from_flags and is_done and not self._has_solved:
+            notice(
+                f"-solver={self.settings.solver} was not used: the model compiles without solving"
+            )
 
 
-def _warning(original: Callable[..., None], message: str, *rest: Any, **named: Any) -> None:
-    """PyCSP3 says that it ignores `sols` and `verbose` if the solver is a string. We do not."""
-    if "parameter 'solver'" not in message or not _is_ours(solve_arguments().get("solver")):
-        original(message, *rest, **named)
+class _Ours(str):
+    """A solver with its options, as PyCSP3 hands it from `_process_solving` to `_set_solver`."""
+
+
+def _filter(root: Any, settings: Settings) -> None:
+    deadline = Deadline(settings.options.time_limit, interrupts=True)
+    # Laid out as PyCSP3 will write it, so that line numbers are those of its file.
+    text = etree.tostring(root, pretty_print=True, encoding="unicode")
+    instance = read(text, "the compiled model", deadline)
+    own = deadline.halved() if settings.report else deadline
+    with ProgressBar() as progress:
+        filtering = run_filter(instance.model, settings.for_filtering(), progress, own)
+    found, constraints = Findings(filtering, instance.seconds), root.find("constraints")
+    if (added := block(instance, found, deadline)) and constraints is not None:
+        parser = etree.XMLParser(remove_blank_text=True, huge_tree=True)
+        constraints.append(etree.fromstring(added, parser))
+    title = pycsp3.compiler.Compilation.string_model
+    if settings.report and (page := page_in_time(found, title, deadline)):
+        write_text(settings.report, page, deadline)
+    kinds = list({getattr(source, "kind", "all"): None for source, _ in found.ignored})
+    notice(f"{found} ({listing(kinds, len(kinds))})" if kinds else found)

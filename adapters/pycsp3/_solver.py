@@ -1,12 +1,12 @@
-"""The built-in search, in the shape of one of PyCSP3's solvers."""
+"""The built-in search, cosoco and CP-SAT, in the shape of PyCSP3's solvers."""
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Generator, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import closing
-from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -14,27 +14,31 @@ import pycsp3
 from lxml import etree
 from pycsp3.classes.entities import EVar, VarEntities
 from pycsp3.classes.main.variables import Variable
+from pycsp3.dashboard import options as host_options
 from pycsp3.solvers.solver import Instantiation, SolverProcess
 from pycsp3.tools.utilities import flatten
 
-from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedError
+from maxrpc_plugin._basics import Deadline, OptionError, UnsupportedError
 from maxrpc_plugin._model import Cost
-from maxrpc_plugin._search import Answer, SearchRun, Solution
+from maxrpc_plugin._search import Answer, Solution
 
 from ..terminal import ProgressBar, notice
 from ..xcsp3.builtin import instantiation, prepare, spelt
-from ..xcsp3.reader import load
+from ..xcsp3.errors import Unread
+from ..xcsp3.reader import Instance, load
+from ..xcsp3.writer import already_said
+from ._flags import solver_name
 from ._host import our_turn, solve_arguments
+from ._request import Request
 from ._settings import Settings
 
-NAME = "maxrpc"
-_KNOWN_OPTIONS = ("limit_time", "limit_sols", "nolimit", "seed", "verbose")
 
+class OurSolver(SolverProcess):  # type: ignore[misc]
+    """`solving` is its name, or that and its options, as in "[maxrpc,v]"."""
 
-class BuiltInSolver(SolverProcess):  # type: ignore[misc]
-    def __init__(self, settings: Settings) -> None:
-        super().__init__(name=NAME, command="", cp="")
-        self._settings = settings
+    def __init__(self, settings: Settings, solving: str) -> None:
+        super().__init__(name=solver_name(solving), command="", cp="")
+        self._settings, self._solving = settings, solving
         self.last_solution: Any = None
         self.n_solutions: int | None = None
         self.bound: Cost | None = None
@@ -47,6 +51,7 @@ class BuiltInSolver(SolverProcess):  # type: ignore[misc]
         dict_simplified_options: Any = None,
         compiler: bool = False,
         *,
+        verbose: int = -1,
         extraction: bool = False,
         **_: Any,
     ) -> Any:
@@ -54,65 +59,44 @@ class BuiltInSolver(SolverProcess):  # type: ignore[misc]
             return None
         with our_turn(self._settings):
             if extraction:
-                raise UnsupportedError("the built-in search extracts no cores; use ACE")
-            given = dict_simplified_options or {}
-            options, wanted = self._read_options(given)
-            is_verbose = "verbose" in given or solve_arguments().get("verbose", -1) >= 0
+                raise UnsupportedError(f"the solver {self.name} extracts no cores; use ACE")
+            request = Request(self.name, self._settings.options)
+            # At exit, PyCSP3 is always verbose, and names ACE in place of any solver after -solve.
+            request.is_verbose = getattr(host_options, "solve", False) if compiler else verbose >= 0
+            for text in (self._solving, string_options):
+                request.read_list("" if text.lower() in (self.name, "ace") else text)
+            request.read_dict(dict_options)
+            request.read_dict(dict_simplified_options)
+            request.read_flags(self.options)
+            if (sols := solve_arguments().get("sols")) is not None and request.wanted is None:
+                request.set("sols", "all" if sols == pycsp3.ALL else str(sols))
+            request.options = request.options.for_search()
             # At exit, nothing can ask for any solution but the last.
-            self.status = self._search(instance[0], options, wanted, is_verbose, compiler)
-            if is_verbose or "nolimit" in given:
+            self.status = self._solve_file(instance[0], request, compiler)
+            if request.is_verbose or (request.wanted == math.inf and sols is None):
                 print("d FOUND SOLUTIONS", self.n_solutions or 0)
         return self.status
 
-    def _read_options(self, given: dict[str, Any]) -> tuple[Options, float | None]:
-        """The options, and how many solutions are wanted, if that is said."""
-        if unknown := [name for name in given if name not in _KNOWN_OPTIONS]:
-            raise OptionError(
-                f"the solver maxrpc has no option {unknown[0]!r}; it has limit, seed and v"
-            )
-        options, sols = self._settings.options, solve_arguments().get("sols")
-        try:
-            seconds = float(given["limit_time"]) if "limit_time" in given else options.time_limit
-            options = replace(options, time_limit=seconds, seed=int(given.get("seed", 0)))
-            if "nolimit" in given or (sols is not None and sols == pycsp3.ALL):
-                return options.for_search(), math.inf
-            wanted = given.get("limit_sols", sols)
-            return options.for_search(), None if wanted is None else max(1, int(wanted))
-        except (TypeError, ValueError) as error:
-            raise OptionError(f"a solver option is not a number: {error}") from None
-
-    def _search(
-        self, path: str, options: Options, wanted: float | None, is_verbose: bool, only_last: bool
-    ) -> Any:
-        deadline, instance = Deadline(options.time_limit), load(path)
+    def _solve_file(self, path: str, request: Request, only_last: bool) -> Any:
         self.last_solution = self.n_solutions = self.bound = None
-        with ProgressBar() as bar:
-            progress = _Log() if is_verbose else bar
-            try:
-                search = prepare(instance, options, deadline, progress)
-            except UnsupportedError as obstacle:
-                raise UnsupportedError(f"{obstacle}; try ACE, with -solve or solve()") from None
-            for message in search.notices:
-                notice(message)
-            if instance.model.objective:
-                solutions = _improve(search, wanted, is_verbose)
-            elif wanted == math.inf and only_last:
-                solutions = list(filter(None, [search.count().answer().solution]))
-            else:
-                solutions = _take(search.solutions(), wanted or 1)
-        answer = search.answer()
-        if is_verbose:
-            print("d NODES", answer.nodes)
-        if not answer.complete and answer.solutions != (
-            wanted or (None if instance.model.objective else 1)
-        ):
-            notice(
-                f"{'Ctrl-C' if search.was_interrupted else 'the time limit'} cut the search short"
-            )
+        deadline = Deadline(request.options.time_limit, interrupts=True)
+        try:
+            instance = load(path, deadline)
+        except Unread:
+            instance = None
+        if instance is None or not instance.is_whole:
+            notice("the time limit ran out while the model was being read")
+            return pycsp3.UNKNOWN
+        run = _search if self.name == "maxrpc" else _hand_over
+        solutions, answer, was_interrupted = run(instance, request, deadline, only_last)
+        enough = request.wanted or (None if instance.model.objective else 1)
+        if not answer.complete and answer.solutions != enough:
+            notice(f"{'Ctrl-C' if was_interrupted else 'the time limit'} cut the search short")
         if not solutions:
             return pycsp3.UNSAT if answer.complete else pycsp3.UNKNOWN
         # As with ACE, a variable that is in no constraint takes any value.
-        free = {instance.model.names[x]: pycsp3.ANY for x in search.pinned}
+        used = instance.constrained_variables()
+        free = {name: pycsp3.ANY for x, name in enumerate(instance.model.names) if x not in used}
         self._record([solution | free for solution in solutions], answer)
         return pycsp3.OPTIMUM if answer.status == "optimal" else pycsp3.SAT
 
@@ -149,22 +133,63 @@ class _Log:
             print(f"c {seconds:.0f} s: {stage}", flush=True)
 
 
-def _take(solutions: Generator[Solution, None, None], wanted: float) -> list[Solution]:
-    with closing(solutions):
-        return list(islice(solutions, None if wanted == math.inf else int(wanted)))
+def _search(
+    instance: Instance, request: Request, deadline: Deadline, only_last: bool
+) -> tuple[list[Solution], Answer, bool]:
+    wanted, solutions = request.wanted, list[Solution]()
+
+    def keep(solution: Solution, cost: Cost) -> bool:
+        """As with ACE, the earlier solutions are kept only if a number of them was asked for."""
+        solutions[len(solutions) if wanted else 0 :] = [solution]
+        _show_cost(request, cost)
+        return len(solutions) == wanted
+
+    with ProgressBar() as bar:
+        try:
+            search = prepare(
+                instance, request.options, deadline, _Log() if request.is_verbose else bar
+            )
+        except UnsupportedError as obstacle:
+            raise UnsupportedError(f"{obstacle}; try ACE, with -solve or solve()") from None
+        for message in search.notices:
+            notice(message)
+        if instance.model.objective:
+            search.optimise(keep, skips=wanted is None)
+        elif wanted == math.inf and only_last:
+            solutions += filter(None, [search.count().answer().solution])
+        else:
+            with closing(search.solutions()) as found:
+                solutions += islice(found, None if wanted == math.inf else int(wanted or 1))
+    answer = search.answer()
+    if instance.model.objective and answer.solution and solutions[-1:] != [answer.solution]:
+        solutions.append(answer.solution)  # Ctrl-C came before it could be kept.
+    if request.is_verbose:
+        print("d NODES", answer.nodes)
+    return solutions, answer, search.was_interrupted
 
 
-def _improve(search: SearchRun, wanted: float | None, is_verbose: bool) -> list[Solution]:
-    """As with ACE, the earlier solutions are kept only if a number of them was asked for."""
-    solutions: list[Solution] = []
-    with closing(search.improvements(skips=wanted is None)) as improvements:
-        for solution, cost in improvements:
-            if is_verbose:
-                print("o", spelt(cost), flush=True)
-            solutions[len(solutions) if wanted else 0 :] = [solution]
-            if len(solutions) == wanted:
-                break
-    return solutions
+def _hand_over(
+    instance: Instance, request: Request, deadline: Deadline, only_last: bool
+) -> tuple[list[Solution], Answer, bool]:
+    from ..xcsp3 import external
+
+    if request.wanted not in (
+        (None, math.inf) if instance.model.objective else (None, 1, math.inf)
+    ):
+        raise OptionError(f"the solver {request.name} finds one solution, the best or all")
+    if (said := already_said(instance)) and said.refuted:
+        return [], Answer("unsat", None, 0, 0, True, {}, None, None), False
+    is_all = request.wanted == math.inf and not instance.model.objective
+    goal = "first" if not is_all else "count" if only_last else "all"
+    seed, tell = request.options.seed, partial(_show_cost, request)
+    own = external.run(request.name, instance, instance.text, goal, deadline, seed, tell)
+    answer = Answer(own.status, None, own.count, 0, own.complete, {}, None, own.objective)
+    return own.solutions, answer, own.was_interrupted
+
+
+def _show_cost(request: Request, cost: Cost) -> None:
+    if request.is_verbose:
+        print("o", spelt(cost), flush=True)
 
 
 def _variables_by_name() -> dict[Hashable, Any]:

@@ -19,7 +19,7 @@ def prepare(
     """Raises UnsupportedError, with what is in the way, if the model cannot be enforced."""
     model = instance.model
     # Like ACE, count no solution twice on account of a variable that is in no constraint.
-    pinned = set(range(len(model.names))) - model.constrained_variables()
+    pinned = set(range(len(model.names))) - instance.constrained_variables()
     return SearchRun(model, options, progress=progress, deadline=deadline, pinned=pinned)
 
 

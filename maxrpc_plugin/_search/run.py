@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import time
-from collections import deque
-from collections.abc import Collection, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
+from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
 from .._basics import Deadline, MaxRPCError, OptionError, Options, OutOfTime, Progress
@@ -36,7 +36,7 @@ class _RationSpent(Exception):
 
 
 class SearchRun:
-    """Call one of `first`, `count`, `solutions` and `improvements`, and then `answer`.
+    """Call one of `first`, `count`, `solutions` and `optimise`, and then `answer`.
 
     Making one raises UnsupportedError if the model cannot be enforced.
     """
@@ -76,8 +76,7 @@ class SearchRun:
     def first(self) -> SearchRun:
         """Finds a solution or, if there is an objective, the best."""
         if self._model.objective:
-            deque(self.improvements(), maxlen=0)
-            return self
+            return self.optimise()
         with closing(self.solutions(only_first=True)) as solutions:
             if next(solutions, None) is not None:
                 self._complete = True
@@ -102,7 +101,7 @@ class SearchRun:
     def solutions(self, only_first: bool = False) -> Generator[Solution, None, None]:
         """Each one or, if there is an objective, each that is better than the one before."""
         if self._model.objective:
-            yield from (solution for solution, _ in self.improvements(skips=False))
+            yield from (solution for solution, _ in self._improvements(skips=False))
             return
         seen: set[Positions] = set()
         with suppress(OutOfTime):
@@ -122,29 +121,35 @@ class SearchRun:
     def all_solutions(self) -> Iterator[Solution]:
         """Raises LimitReached, after those that were found, if a limit cuts the search short."""
         yield from self.solutions()
-        if self.was_interrupted:
-            raise KeyboardInterrupt
         self.answer().require_complete()
 
-    def improvements(self, skips: bool = True) -> Generator[tuple[Solution, Cost], None, None]:
-        """Ever better solutions. Once there is one, Ctrl-C only ends them."""
-        wait = self._until_next_check if skips and self._options.engine == "native" else lambda: 0.0
+    def optimise(
+        self, tell: Callable[[Solution, Cost], object] | None = None, skips: bool = True
+    ) -> SearchRun:
+        """Tells of ever better solutions, until told True. After one, Ctrl-C only ends them."""
+        tell = tell or (lambda solution, cost: None)
         try:
-            while driver := self._start():
-                try:
-                    yield from self._improved(driver.improvements(wait))
-                except _RationSpent:
-                    yield from self._improved([driver.unreported] if driver.unreported else [])
-                    self._grow_ration()
-                    continue
-                self._complete = driver.exhausted
-                return
+            with closing(self._improvements(skips)) as improvements:
+                any(starmap(tell, improvements))
         except KeyboardInterrupt:
             row = self._driver and self._driver.unreported
             if self._solution is None and not row:
                 raise
             self.was_interrupted = True
-            yield from self._improved([row] if row else [])
+            any(starmap(tell, self._improved([row] if row else [])))
+        return self
+
+    def _improvements(self, skips: bool) -> Generator[tuple[Solution, Cost], None, None]:
+        wait = self._until_next_check if skips and self._options.engine == "native" else lambda: 0.0
+        while driver := self._start():
+            try:
+                yield from self._improved(driver.improvements(wait))
+            except _RationSpent:
+                yield from self._improved([driver.unreported] if driver.unreported else [])
+                self._grow_ration()
+                continue
+            self._complete = driver.exhausted
+            return
 
     def answer(self, read_seconds: float = 0.0) -> Answer:
         driver, root = self._driver, self._preparation.root
@@ -190,7 +195,9 @@ class SearchRun:
 
             self._driver = ParallelSearch(*common, self._executor)
         else:
-            self._driver = SequentialSearch(*common, self._spend)
+            self._driver = None
+            with suppress(OutOfTime), self._deadline.watched():
+                self._driver = SequentialSearch(*common, self._spend)
         return self._driver
 
     def _new_rows(

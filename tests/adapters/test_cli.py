@@ -16,7 +16,6 @@ COMMAND = [sys.executable, "-m", "maxrpc_plugin.adapters.cli"]
 THREE = '<var id="ant">0..2</var> <var id="bee">0 1</var> <var id="cow">0 1</var>'
 DIFFER = '<allDifferent id="pens"> ant bee cow </allDifferent>'
 SUM = "<sum><list>ant bee cow</list><condition>(le,3)</condition></sum>"
-# ACE 2.6 crashes on that allDifferent, filtered or not, so it gets the same as a table.
 TABLE = "<extension><list>ant bee cow</list><supports>(2,0,1)(2,1,0)</supports></extension>"
 VAST = '<array id="t" size="[3]"> 0..2000000000 </array>'
 # A Golomb ruler: solutions are easy to find, and the best takes hours to prove.
@@ -35,8 +34,6 @@ def models(tmp_path):
     for name, text in {
         "binary": instance(THREE + '<var id="free">1..9</var>', DIFFER),
         "mixed": instance(THREE, DIFFER + SUM),
-        "table": instance(THREE, TABLE + SUM),
-        "refuted": instance(THREE, f"{TABLE}<intension>ne(ant,2)</intension>"),
         "best": instance(THREE, TABLE, best),
         "two": instance(THREE, TABLE, best.replace("</obj", "<minimize> cow </minimize></obj")),
         "odd": instance(THREE, "<unheardOf> ant </unheardOf>"),
@@ -121,7 +118,8 @@ def test_output_is_replaced_whole_or_not_at_all(maxrpc, tmp_path, monkeypatch):
         ("filter .", "Is a directory"),
         ("filter binary.xml -o no/such/folder.xml", "folder.xml: cannot write it"),
         ("filter binary.xml --filter best", "unknown level 'best'; choose from ac, lmaxrpc"),
-        ("filter binary.xml --memory-limit lots", "--memory-limit"),
+        ("filter binary.xml --memory-limit lots", "a size such as 500M or 2G, not 'lots'"),
+        ("solve binary.xml --time-limit 3days", "such as 10s or 5m, not '3days'"),
         ("filter binary.xml --report binary.xml", "would overwrite"),
         ("solve binary.xml --algorithm maxrpc2", "choose from maxrpc3, maxrpc3rm"),
         ("solve binary.xml --all --count", "not allowed with"),
@@ -167,38 +165,10 @@ def test_running_out_of_time_is_an_answer(maxrpc):
     assert maxrpc("solve", "queens.xml", "--time-limit", 0).stdout.startswith("s UNKNOWN")
 
 
-@pytest.mark.usefixtures("java")
-@pytest.mark.parametrize("solver", ["auto", "ace", "choco"])
-def test_each_solver_lists_and_optimises(maxrpc, solver):
-    done = maxrpc("solve", "table.xml", "--all", "--json", "--solver", solver)
-    answer = json.loads(done.stdout)
-    assert (answer["status"], answer["solutions"], answer["complete"]) == ("sat", 2, True)
-    assert sorted(tuple(s.values()) for s in answer["all_solutions"]) == [(2, 0, 1), (2, 1, 0)]
-    assert answer["solver"] == solver.replace("auto", "maxrpc")
-    best = json.loads(
-        maxrpc("solve", "best.xml", "--json", "--solver", solver, "--time-limit", 60).stdout
-    )
-    assert (best["status"], best["objective"], best["solution"]["bee"]) == ("optimal", 1, 1)
-
-
-@pytest.mark.usefixtures("java")
-@pytest.mark.parametrize("solver", ["ace", "choco"])
-def test_external_solvers_accept_a_wipe_out(maxrpc, solver):
-    assert maxrpc("solve", "refuted.xml", "--solver", solver).stdout.startswith("s UNSATISFIABLE")
-
-
-@pytest.mark.usefixtures("java")
-def test_a_crashed_solver_is_reported(maxrpc):
-    done = maxrpc("solve", "odd.xml")
-    assert (done.returncode, done.stdout) == (1, "")
-    assert "filtering for ACE, because" in done.stderr and "ACE crashed" in done.stderr
-
-
-def test_a_missing_java_is_reported(maxrpc, monkeypatch, tmp_path):
-    monkeypatch.setenv("PATH", str(tmp_path))
-    done = maxrpc("solve", "mixed.xml", "--solver", "ace")
-    assert (done.returncode, "needs Java" in done.stderr) == (1, True)
-    assert maxrpc("solve", "mixed.xml").stdout.startswith("s SATISFIABLE")
+def test_ordinary_spellings(python):
+    words = "--filter", "maxRPC", "--time-limit", "2m", "--memory-limit", "1GB", "--json"
+    answer = json.loads(python("-m", "maxrpc_plugin", "filter", "binary.xml", *words).stdout)
+    assert (answer["level"], answer["complete"]) == ("maxrpc", True)
 
 
 def test_an_optimum_is_proved(maxrpc):
@@ -251,6 +221,13 @@ def test_explain(maxrpc):
     assert ([c["line"] for c in conflict["conflict"]], conflict["minimal"]) == ([5, 6], True)
     why = json.loads(maxrpc("explain", "binary.xml", "ant=0", "--json").stdout)["explanation"]
     assert (why["neighbour"], why["candidates"]) == ("bee", [[1, "cow"]])
+
+
+def test_explain_does_not_blame_our_block(maxrpc):
+    maxrpc("filter", "binary.xml", "-o", "filtered.xml")
+    assert "by pens" in maxrpc("explain", "filtered.xml", "ant=0").stdout
+    weaker = maxrpc("explain", "filtered.xml", "ant=0", "--filter", "ac")
+    assert "removed by filtering" in weaker.stdout and "earlier filter" in weaker.stderr
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_ends_it(tmp_path):

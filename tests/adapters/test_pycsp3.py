@@ -1,6 +1,7 @@
 """Real PyCSP3 models, as files in a scratch folder, with ACE and Choco really run."""
 
 import lzma
+import os
 import re
 
 import pytest
@@ -22,9 +23,9 @@ BLOCK = '<block class="maxrpc"'
 
 @pytest.fixture
 def run(python, tmp_path):
-    def run_model(*words, ending="", start="", model=MODEL):
+    def run_model(*words, ending="", start="", model=MODEL, **environment):
         (tmp_path / "model.py").write_text(start + model + ending)
-        return python("model.py", *words)
+        return python("model.py", *words, env=os.environ | environment)
 
     return run_model
 
@@ -41,7 +42,7 @@ def said(done):
         ("--filter=maxrpc -output=other", "other.xml"),
         ("-filter=maxrpc -lzma", "model.xml.lzma"),
         ("-data=2 --filter smaxrpc --time-limit 30 -variant=wide", "model-wide-2.xml"),
-        ("--filter auto", "model.xml"),
+        ("--filter Auto --time-limit 10s --memory-limit=1G", "model.xml"),
     ],
 )
 def test_the_flag_filters_what_is_compiled(run, tmp_path, words, file):
@@ -77,7 +78,11 @@ def test_programs_that_do_not_import_pycsp3_notice_nothing(python):
 @pytest.mark.parametrize(
     ("words", "ending", "message"),
     [
-        ("--filter best", "", "unknown level 'best'"),
+        ("--filter maxrcp", "", "unknown level 'maxrcp'"),
+        ("--filter -solve", "", "--filter needs a value"),
+        ("--filter ac --report -solve", "", "--report needs a value"),
+        ("-solver=[maxrpc,limit=10]", "", "a limit is such as 10s"),
+        ("-solver=maxrpc", "solve(options='-varh=Dom')", "has no option '-varh=Dom'"),
         ("--filter", "", "--filter needs a value"),
         ("--filter ac --report no/such/page.html", "", "cannot write it"),
         ("--filter ac --report no/such/page.html", "compile()", "cannot write it"),
@@ -96,7 +101,7 @@ def test_enable_and_disable(run):
 def is_filtered():
     print("SAID", "maxrpc" in open(compile()[0]).read())
 is_filtered()
-enable("ac"); enable()
+enable("AC", memory_limit="1G", time_limit="1m"); enable()
 is_filtered()
 disable()
 is_filtered()
@@ -112,7 +117,7 @@ except ValueError as error:
 
 @pytest.mark.usefixtures("java")
 @pytest.mark.parametrize("solver", ["ACE", "CHOCO"])
-def test_counts_and_optima_are_the_same_with_the_flag(run, solver):
+def test_counts_and_optima_are_the_same_with_the_flag(run, solver, thorough):
     ending = f"""
 def tell(**options):
     print("SAID", solve(solver={solver}, **options), bound() or n_solutions())
@@ -130,8 +135,8 @@ minimize(z[0] + 2 * z[3])
 tell()
 """
     filtered = run("--filter", "maxrpc", ending=ending)
-    assert said(filtered) == said(run(ending=ending))
-    assert [line.split()[0] for line in said(filtered)] == ["UNSAT", "SAT", "SAT", "OPTIMUM"]
+    assert said(filtered) == ["UNSAT None", "SAT 2", "SAT 9", "OPTIMUM 6"]
+    assert not thorough or said(filtered) == said(run(ending=ending))
     assert filtered.stderr.count("maxrpc: ") == 4
 
 
@@ -149,13 +154,85 @@ def test_cores_are_extracted_from_the_unfiltered_model(run, tmp_path):
     )
     assert said(done) and "not filtering" in done.stderr
     assert BLOCK not in (tmp_path / "model.xml").read_text()
+    ending = """
+ace = solver(ACE)
+ace.command, ace.switch_to_extraction = "cat", list  # Its log is then the file that it gets.
+ace.solve(compile(), extraction=True)
+print("SAID", [word in open(ace.last_log).read() for word in ("allDifferent", "maxrpc")])
+"""
+    done = run("--filter", "maxrpc", ending=ending)
+    assert said(done) == ["[True, False]"] and "distort" in done.stderr
+
+
+def test_the_environment_can_carry_the_flag(run, tmp_path):
+    assert "removed 2 of" in run(MAXRPC_FILTER="maxRPC").stderr
+    assert " ac removed" in run("--filter", "ac", MAXRPC_FILTER="maxrpc").stderr
+    done = run(MAXRPC_FILTER="best")
+    assert done.returncode == 2 and "MAXRPC_FILTER: unknown level 'best'" in done.stderr
+
+
+def test_a_programs_own_flag_is_left_to_it(run):
+    ending = "import sys; print('SAID', *sys.argv[1:])"
+    words = "--filter weekdays --time-limit soon"
+    assert said(run(*words.split(), ending=ending)) == [words]
+    assert said(run("--filter=ac", "--solver", "mine", ending=ending)) == ["--solver mine"]
+
+
+def test_help(run, tmp_path):
+    assert "--report OUT.html" in run("--filter", "maxrpc", "--help").stdout
+    assert not (tmp_path / "model.xml").exists()
+
+
+def test_the_flag_reaches_workers_but_no_other_program(run):
+    model = """
+import multiprocessing, subprocess, sys
+from pycsp3 import *
+
+def job():
+    satisfy(Var(range(3), id="x") != 1)
+    return "maxrpc" in open(compile("job")[0]).read()
+
+if sys.argv[1:] == ["alone"]:
+    print("SAID", job())
+elif __name__ == "__main__":
+    for method in ("spawn", "forkserver"):
+        with multiprocessing.get_context(method).Pool(1) as pool:
+            print("SAID", pool.apply(job), flush=True)
+    subprocess.run([sys.executable, "model.py", "alone"])
+"""
+    assert said(run("--filter", "ac", model=model)) == ["True", "True", "False"]
+
+
+def test_every_way_to_ask_our_solver(run):
+    ending = """
+def tell(outcome):
+    print("SAID", solver().name, outcome, n_solutions())
+tell(solve())
+tell(solve(sols=ALL))
+tell(solve(solver="maxrpc", options="-s=4 -t=60s -seed=2"))
+tell(solver("maxrpc").solve(compile(), "limit=5sols"))
+solver("maxrpc").setting("-s=all")
+tell(solver().solve(compile()))
+tell(solve(solver="cosoco", sols=ALL))
+solver(CHOCO)
+"""
+    done = run("-data=3", "-solver=maxrpc", ending=ending, PATH="")
+    assert said(done) == [*(f"maxrpc SAT {n}" for n in (1, 6, 4, 5, 6)), "cosoco SAT 6"]
+    assert "picks its own solver" in done.stderr
+    assert "was not used" in run("-solver=maxrpc", ending="compile()").stderr
 
 
 @pytest.mark.parametrize(
-    "words", ["-solver=maxrpc", "--filter lmaxrpc -solver=[maxrpc,limit=9s,seed=3]"]
+    "words",
+    [
+        "--solver maxrpc",
+        "-solver=maxrpc -solve",
+        "--filter lmaxrpc -solver=[maxrpc,limit=9s,seed=3]",
+        "--filter ac -solver=cosoco",
+    ],
 )
 def test_the_built_in_solver_at_exit(run, words):
-    done = run(*words.split())
+    done = run(*words.split(), PATH="")
     assert re.search(r"Result:  SAT.*<values> 2 [01] [01] \* </values>", done.stdout, re.S)
 
 

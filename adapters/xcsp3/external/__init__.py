@@ -1,0 +1,168 @@
+"""Runs another solver. Its solutions are checked, and its run is complete only if it says so."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from maxrpc_plugin._basics import Deadline, OutOfTime, counted
+from maxrpc_plugin._model import Cost
+
+from ...terminal import notice
+from ..errors import excerpt
+from ..reader import Instance
+from .process import Process, running
+from .solutions import Checker, Rejected, Solution, counted_from_zero
+from .solvers import NAMES, SolverError, command, flags, is_installed, takes_a_seed
+
+__all__ = ["NAMES", "Answer", "SolverError", "command", "is_installed", "run"]
+
+# How solvers tell of a fault, the most telling first. Python's last line is its error.
+_COMPLAINTS = [
+    re.compile(pattern, re.M)
+    for pattern in (
+        r"^Problem:\s*\S.*",
+        r"\b[\w.]*(?:Exception|Error)\b:? \S.*",
+        r"\b[\w.]*(?:Exception|Error)\b.*",
+        r"(?i)^.*(?:missing|error|unsupported|not (?:yet )?(?:supp|impl)|what\(\)|assert).*",
+    )
+]
+_MOST_REMARKS = 400
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: Literal["sat", "unsat", "optimal", "unknown"]
+    solutions: list[Solution]  # The best or the first, unless all were asked for.
+    count: int
+    objective: Cost | None
+    complete: bool
+    was_interrupted: bool = False
+
+
+def run(
+    solver: str,
+    instance: Instance,
+    text: str,
+    goal: str = "first",
+    deadline: Deadline | None = None,
+    seed: int = 0,
+    tell: Callable[[Cost], None] | None = None,
+) -> Answer:
+    """Solves `text`, the filtered form of `instance`. `goal` is "first", "count" or "all".
+
+    `tell` gets the cost of each better solution.
+    """
+    words, deadline = command(solver), deadline or Deadline(None)
+    if not deadline.left():
+        return Answer("unknown", [], 0, None, False)
+    if seed and not takes_a_seed(solver):
+        notice(f"{NAMES[solver]} takes no seed")
+    listener = _Listener(solver, instance, goal, tell)
+    text, options = counted_from_zero(instance, text), flags(solver, goal != "first", seed)
+    try:
+        with running(words, text, options, deadline) as process:
+            try:
+                listener.follow(process, deadline)
+            except KeyboardInterrupt:
+                listener.was_interrupted = True
+                process.stop()
+                listener.follow(process, deadline)
+    except Rejected as fault:
+        raise SolverError(f"{NAMES[solver]} is wrong: its solution {fault}") from None
+    except OSError as error:
+        raise SolverError(f"{NAMES[solver]} could not be run: {error.strerror}") from None
+    return listener.answer(process)
+
+
+class _Listener:
+    def __init__(
+        self, solver: str, instance: Instance, goal: str, tell: Callable[[Cost], None] | None
+    ) -> None:
+        self._solver, self._goal, self._tell = solver, goal, tell
+        self._objective = instance.model.objective
+        self._checker = Checker(instance, goal != "first")
+        self._solutions: list[Solution] = []
+        self._seen: set[bytes] = set()
+        self._cost: Cost | None = None
+        self._remarks: list[str] = []
+        self._facts: set[str] = set()  # Its `s` and `d` lines.
+        self._instantiation = ""
+        self.was_interrupted = False
+
+    def follow(self, process: Process, deadline: Deadline) -> None:
+        try:
+            with deadline.moved(0.7).watched():
+                for line in process.lines():
+                    self._hear(re.sub(r"\x1b\[[0-9;]*m", "", line))
+        except OutOfTime:
+            process.was_stopped = True
+
+    def _hear(self, line: str) -> None:
+        if line.startswith("v "):
+            self._instantiation += line[1:]
+            if "</instantiation>" in line:
+                self._accept(self._instantiation)
+                self._instantiation = ""
+        elif line.startswith(("s ", "d ")):
+            self._facts.add(" ".join(line.split()))
+        elif line.strip() and not line.startswith(("o ", "c solution", "Picked up ", "\tat ")):
+            self._remarks[_MOST_REMARKS:] = []
+            self._remarks.append(line)
+
+    def _accept(self, instantiation: str) -> None:
+        # Some print their last solution twice, and ACE one for each value of its own variables.
+        values = " ".join(instantiation.partition("<values>")[2].split())
+        digest = hashlib.blake2b(values.encode(), digest_size=12).digest()
+        if digest in self._seen:
+            return
+        solution, cost = self._checker.checked(instantiation)
+        self._seen.add(digest)
+        if self._goal != "all":
+            self._solutions.clear()
+        self._solutions.append(solution)
+        self._cost = cost
+        if self._tell and cost is not None:
+            self._tell(cost)
+
+    def answer(self, process: Process) -> Answer:
+        facts, found = self._facts, bool(self._solutions)
+        has_ended = not process.was_stopped and not process.status
+        is_exhausted = (
+            "d COMPLETE EXPLORATION" in facts
+            if self._solver == "ace"
+            else has_ended and "d INCOMPLETE EXPLORATION" not in facts
+        )
+        status: Literal["sat", "unsat", "optimal", "unknown"] = "sat" if found else "unknown"
+        if not found:
+            if complete := "s UNSATISFIABLE" in facts and is_exhausted:
+                status = "unsat"
+        elif self._objective:
+            if complete := "s OPTIMUM FOUND" in facts and is_exhausted:
+                status = "optimal"
+        else:
+            complete = self._goal == "first" or ("s SATISFIABLE" in facts and is_exhausted)
+        if not complete and not process.was_stopped:
+            raise SolverError(f"{NAMES[self._solver]} crashed: {self._complaint(process.status)}")
+        if found and (unchecked := self._checker.unchecked):
+            notice(
+                f"{counted(len(unchecked), 'constraint')} could not be checked, such as "
+                f"{unchecked[0].source}"
+            )
+        return Answer(
+            status, self._solutions, len(self._seen), self._cost, complete, self.was_interrupted
+        )
+
+    def _complaint(self, status: int | None) -> str:
+        remarks = self._remarks[-1:] if self._solver == "cpsat" else self._remarks
+        text = "\n".join([*remarks, *sorted(self._facts)])
+        for pattern in _COMPLAINTS:
+            if said := pattern.search(text):
+                return excerpt(said[0].removeprefix("c "), 200)
+        if status and status < 0:
+            return f"it was ended by signal {-status}"
+        last = f", after {excerpt(remarks[-1], 120)!r}" if remarks else ""
+        return f"it ended with status {status} and no full answer{last}"
