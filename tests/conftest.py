@@ -17,6 +17,12 @@ def pytest_addoption(parser):
     parser.addoption("--thorough", action="store_true", help="also run the slow corpus checks")
 
 
+def pytest_configure():
+    # Java's optimising compiler and parallel collector only slow runs as short as ours.
+    os.environ["JAVA_TOOL_OPTIONS"] = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-UsePerfData"
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def pytest_generate_tests(metafunc):
     """A test that takes `row` runs for each line of the corpus's table that its mark accepts."""
     if "row" not in metafunc.fixturenames:

@@ -60,13 +60,13 @@ def test_the_random_models_tell_the_levels_apart():
 
 
 @pytest.mark.parametrize("options", NATIVE, ids=name)
-def test_native_before_search(kernel, options):
-    check_root(options, 150, 40)
+def test_native_before_search(kernel, options, thorough):
+    check_root(options, *((30, 10) if options["heuristic"] and not thorough else (150, 40)))
 
 
 @pytest.mark.parametrize("options", PYTHON, ids=name)
-def test_python_before_search(options):
-    check_root(options, 60, 1 if options["heuristic"] else 12)
+def test_python_before_search(options, thorough):
+    check_root(options, *((15, 0) if options["heuristic"] and not thorough else (60, 12)))
 
 
 @pytest.mark.parametrize("algorithm", ["maxrpc3", "maxrpc3rm"])

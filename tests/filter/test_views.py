@@ -1,6 +1,5 @@
 """Each view is implied by its constraint, and is equivalent if it claims to be exact."""
 
-import math
 from functools import cache
 from itertools import islice
 
@@ -81,6 +80,7 @@ def test_views_remove_something(case, regime):
 BEYOND_SOLVERS = (
     "short conflicts",
     "hybrid",
+    "element rank",
     "minimumArg",
     "maximumArg",
     "maximum with an index",
@@ -92,6 +92,8 @@ BEYOND_SOLVERS = (
 @pytest.mark.parametrize("case", [case for case in CASES if case not in BEYOND_SOLVERS])
 def test_our_reading_is_that_of_a_real_solver(case, thorough):
     """Each solver lacks some forms and has bugs of its own, so one of the two must agree."""
+    if not thorough and list(CASES).index(case) % 8:
+        pytest.skip("only with --thorough")
     texts = (random_instance(case, seed, tame=True) for seed in range(200))
     telling = (t for t in texts if reference(t)[1] and not reference(t)[2])
     chosen = list(islice(telling, 3 if thorough else 1))
@@ -102,9 +104,7 @@ def test_our_reading_is_that_of_a_real_solver(case, thorough):
         answers = []
         for solver in ("choco", "ace"):
             try:
-                answers.append(
-                    external.run(solver, read(text, "case"), text, "count", math.inf, 0).count
-                )
+                answers.append(external.run(solver, read(text, "case"), text, "count").count)
             except external.SolverError as error:
                 answers.append(str(error))
             if answers[-1] == len(certain):

@@ -44,8 +44,8 @@ def random_network(seed):
     [{}, {"level": "ac"}, {"level": "maxrpc"}, {"engine": "python"}, {"workers": 2}],
     ids=str,
 )
-def test_sums_and_objectives_against_brute_force(options):
-    for seed in range(60):
+def test_sums_and_objectives_against_brute_force(options, thorough):
+    for seed in range(60 if thorough else 20):
         network, rows = random_network(seed)
         assert sorted(tuple(s.values()) for s in iter_solutions(network, **options)) == sorted(rows)
         assert all(

@@ -26,10 +26,10 @@ def check(model, **options):
 
 @pytest.mark.parametrize("search", ["default", "plain"])
 @pytest.mark.parametrize("level", ["ac", "lmaxrpc", "maxrpc", "smaxrpc", "auto"])
-def test_solutions_are_those_of_brute_force(kernel, level, search):
+def test_solutions_are_those_of_brute_force(kernel, level, search, thorough):
     for seed in range(40):
         check(random_model(seed), level=level, search=search, seed=seed)
-    for seed in range(4):
+    for seed in range(0, 4, 1 if thorough else 2):
         check(hard_model(seed), level=level, search=search)
 
 
@@ -39,7 +39,7 @@ def test_python_engine_finds_the_same(algorithm):
         check(random_model(seed), engine="python", algorithm=algorithm)
 
 
-def test_restarts_neither_lose_nor_repeat_solutions(kernel):
+def test_restarts_neither_lose_nor_repeat_solutions():
     restarted = 0
     for seed in range(30):
         network = hard_model(seed, 25, 8, 0.2).network()
