@@ -12,6 +12,7 @@ from .options import (
     PLACES,
     SEARCH_LEVELS,
     Options,
+    checked,
 )
 from .phrases import counted, listing, suggestion
 from .units import seconds
@@ -34,6 +35,7 @@ __all__ = [
     "Progress",
     "UnsupportedError",
     "bitsets",
+    "checked",
     "counted",
     "listing",
     "np",

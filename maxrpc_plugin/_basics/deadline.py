@@ -30,6 +30,9 @@ class Deadline:
         if time.perf_counter() >= self._end:
             raise OutOfTime
 
+    def extend(self, seconds: float) -> None:
+        self._end += seconds
+
     def moved(self, seconds: float) -> Deadline:
         return Deadline(self._end + seconds - time.perf_counter(), self._interrupts)
 

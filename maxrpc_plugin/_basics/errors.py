@@ -1,5 +1,7 @@
 """The exceptions that users see."""
 
+from typing import Any
+
 
 class MaxRPCError(Exception):
     """The base of every error that this package raises on purpose."""
@@ -18,4 +20,11 @@ class UnsupportedError(MaxRPCError):
 
 
 class LimitReached(MaxRPCError, TimeoutError):
-    """A time or node limit ended a search whose answer is still unknown."""
+    """A time or node limit ended a search whose answer is still unknown.
+
+    `solutions` are those that had been found and not yet handed over.
+    """
+
+    def __init__(self, *arguments: object) -> None:
+        super().__init__(*arguments)
+        self.solutions: list[dict[Any, Any]] = []

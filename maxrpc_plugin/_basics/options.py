@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from numbers import Integral, Real
+from typing import Any
 
 from .errors import OptionError
 from .units import seconds, size
@@ -108,6 +110,19 @@ class Options:
 
     def _places(self) -> Sequence[str]:
         return PLACES[: {"ac": 2, "lmaxrpc": 3}.get(self.level or "", 5)]
+
+
+def checked(purpose: Callable[[Options], Options], *fields: Any) -> Options:
+    """`purpose(Options(*fields))`, remembered: checking takes as long as solving a tiny problem."""
+    try:
+        return _remembered(purpose, *fields)
+    except TypeError:  # A field cannot be hashed.
+        return purpose(Options(*fields))
+
+
+@lru_cache(maxsize=64, typed=True)
+def _remembered(purpose: Callable[[Options], Options], *fields: Any) -> Options:
+    return purpose(Options(*fields))
 
 
 def _given(value: str | None, default: str) -> str:

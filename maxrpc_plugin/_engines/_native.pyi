@@ -1,9 +1,28 @@
 # The C++ kernel. Variables and values are positions, and a set of values is the bits of an int.
-from collections.abc import Callable, Sequence
-from typing import Literal
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, Literal
 
 def has_avx2() -> bool: ...
 def propagators() -> list[str]: ...
+
+# A dict for each row of `width` numbers. Each is a position in its column, if it has one.
+def decode(
+    names: list[Hashable], columns: list[Any], rows: bytes, width: int, /
+) -> list[dict[Hashable, Any]]: ...
+
+class Answers:
+    def __init__(
+        self,
+        predicate: Callable[..., object],
+        columns: Sequence[list[Any]],
+        on_doubt: Callable[[], object],
+        /,
+    ) -> None: ...
+    # A byte, 0 or 1, for each combination of positions, and whether any was in doubt. Given bytes
+    # that say which may be 1, it asks only what it takes to get the projections on pairs right.
+    def tabulate(
+        self, axes: Sequence[Sequence[int]], check: Callable[[], None], among: bytes | None, /
+    ) -> tuple[bytes, bool]: ...
 
 class Graph:
     # Each relation is (rows, columns, bits, edges), the edges being int32 triples (x, y, anything).
@@ -60,14 +79,19 @@ class Search:
         objective: int | None,
         auxiliaries: Sequence[int],
         highest_first: Sequence[int],
+        descending: bool,
         /,
     ) -> None: ...
     def add_sum(
         self, scope: Sequence[int], weights: Sequence[Sequence[int]], low: int, high: int, /
     ) -> None: ...
-    def add_table(self, scope: Sequence[int], allowed: bytes, /) -> None: ...
+    def add_predicates(
+        self, scopes: Sequence[Sequence[int]], answers: list[Answers], /
+    ) -> None: ...
+    # Until it has listed `most_solutions`, it tells how many binary answers it reuses.
+    def on_recall(self, tell: Callable[[int], None], most_solutions: int, /) -> None: ...
     def add_callback(
-        self, scope: Sequence[int], narrow: Callable[[list[int]], None], eager: bool, /
+        self, scope: Sequence[int], narrow: Callable[[list[int]], None], /
     ) -> None: ...
     def enter(
         self, path: Sequence[tuple[int, int, bool]], restarts: bool, cost_to_beat: int | None, /

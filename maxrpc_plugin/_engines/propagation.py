@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Sequence
 
@@ -26,11 +27,13 @@ def propagate(
     level: str,
     seconds: float,
     progress: Callable[[float], None] | None = None,
+    most_checks: float = math.inf,
 ) -> Outcome:
+    """Only the Python engine heeds `most_checks`."""
     if options.engine == "python":
         from .paper import run_filter
 
-        return run_filter(sizes, edges, alive, options, seconds)
+        return run_filter(sizes, edges, alive, options, seconds, most_checks)
     singleton = level == "smaxrpc"
     method = native_method(options, "maxrpc" if singleton else level, singleton)
     graph = native.Graph(sizes, pack(edges))

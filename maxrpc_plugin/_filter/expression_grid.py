@@ -30,9 +30,7 @@ class ExpressionTabulator(Tabulator):
         relation = self._on_lists.relation(self._expression, xs, ys)
         return super().relation(xs, ys, deadline) if relation is None else (relation, False)
 
-    def grid(
-        self, domains: Sequence[Domain], places: Sequence[Array], deadline: Deadline | None = None
-    ) -> tuple[Array, bool]:
+    def grid(self, domains: Sequence[Domain], places: Sequence[Array]) -> tuple[Array, bool]:
         evaluation = _Evaluation([domain.numbers[own] for domain, own in zip(domains, places)])
         with np.errstate(all="ignore"):
             allowed = evaluation.truth(self._expression)

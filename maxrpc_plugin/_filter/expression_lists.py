@@ -74,9 +74,9 @@ class ListEvaluation:
 
 def _is_modest(domain: Domain) -> bool:
     values = domain.values
-    return (
-        isinstance(values, Ranges) and max(-values.runs[0][0], values.runs[-1][1]) < _MOST_MAGNITUDE
-    )
+    if isinstance(values, Ranges):
+        return max(-values.runs[0][0], values.runs[-1][1]) < _MOST_MAGNITUDE
+    return not domain.is_symbolic and max(map(abs, values)) < _MOST_MAGNITUDE
 
 
 def _is_simple(expression: Expression) -> bool:

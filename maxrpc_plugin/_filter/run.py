@@ -8,9 +8,8 @@ from contextlib import contextmanager
 from functools import partial
 
 from .._basics import Deadline, Options, OutOfTime, Progress
-from .._engines.kernel import native
-from .._engines.propagation import native_method, propagate
-from .._engines.relation import Edges, LazyRelation, pack
+from .._engines.propagation import propagate
+from .._engines.relation import Edges, LazyRelation
 from .._model import Constraint, Model
 from .agenda import Agenda
 from .history import Propagated
@@ -209,8 +208,9 @@ class FilterRun:
         tell = (
             partial(self._tell, stage) if level == "smaxrpc" else lambda _: self._tell(stage, None)
         )
+        limits = work.deadline.left(), tell, work.checks_left - self.checks
         complete, changed, trail, done = propagate(
-            work.sizes(), edges, work.alive, work.options, level, work.deadline.left(), tell
+            work.sizes(), edges, work.alive, work.options, level, *limits
         )
         self.checks += done
         if work.options.engine == "native":
@@ -240,12 +240,3 @@ def run_filter(
     assert options.level is not None
     run = FilterRun(model, options, deadline or Deadline(options.time_limit), progress)
     return run.build().filter(options.level)
-
-
-def start_propagator(run: FilterRun, level: str) -> native.Propagator:
-    """Keeps `level` on the edges of a run, for someone else's search."""
-    work = run.work
-    for x in list(work.unlisted):
-        work.list_values(x)
-    graph = native.Graph(work.sizes(), pack(run.edges))
-    return native.Propagator(graph, work.alive, native_method(work.options, level, True))

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Sequence
-from itertools import compress, islice, product, starmap
-from operator import itemgetter, truth
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Collection, Sequence
+from functools import reduce
+from itertools import accumulate, compress, count
+from operator import itemgetter, or_
 from typing import Any
 
 from .._basics import Array, Deadline, bitsets, np
 from .._engines.relation import Relation
-from .._model import STAR, Domain, Tuples
+from .._model import STAR, Domain, Tuples, Weights
+from .workspace import Workspace
 
 _CELLS_AT_ONCE = 2**18
-_CALLS_AT_ONCE = 256
 
 
 class Tabulator:
@@ -20,11 +22,15 @@ class Tabulator:
 
     effort = 0.002  # For each tuple, in nominal microseconds.
 
-    def grid(
-        self, domains: Sequence[Domain], places: Sequence[Array], deadline: Deadline | None = None
-    ) -> tuple[Array, bool]:
+    def grid(self, domains: Sequence[Domain], places: Sequence[Array]) -> tuple[Array, bool]:
         """Which combinations of the positions `places` are allowed, with one axis for each."""
         raise NotImplementedError
+
+    def projectable(
+        self, work: Workspace, domains: Sequence[Domain], places: Sequence[Array]
+    ) -> Array:
+        """The grid, or a part of it that has the same projection on each pair of axes."""
+        return self.grid(domains, places)[0]
 
     def mask(self, domain: Domain, deadline: Deadline) -> tuple[int, bool]:
         allowed, doubt = self.grid([domain], [np.arange(domain.size)])
@@ -48,9 +54,7 @@ class MatrixTabulator(Tabulator):
     def __init__(self, allowed: Array) -> None:
         self._allowed = allowed
 
-    def grid(
-        self, domains: Sequence[Domain], places: Sequence[Array], deadline: Deadline | None = None
-    ) -> tuple[Array, bool]:
+    def grid(self, domains: Sequence[Domain], places: Sequence[Array]) -> tuple[Array, bool]:
         return self._allowed[np.ix_(*places)], False
 
 
@@ -100,56 +104,37 @@ _INVERT = bytes(range(255, -1, -1))
 
 
 class PredicateTabulator(Tabulator):
-    """A Python function of the values. A tuple on which it raises is in doubt."""
+    """A Python function of the values. A tuple on which it raises is in doubt.
+
+    It need not be asked about the tuples that `screen` forbids.
+    """
 
     effort = 0.4
 
-    def __init__(self, predicate: Callable[..., object]) -> None:
-        self.predicate = predicate
+    def __init__(self, predicate: Callable[..., object], screen: Tabulator | None = None) -> None:
+        self.predicate, self._screen = predicate, screen
 
-    def flags(
-        self, columns: Sequence[Sequence[Any]], deadline: Deadline | None = None
-    ) -> tuple[bytes, bool]:
-        """A byte, 0 or 1, for each combination of the values in `columns`."""
-        rows, flags, doubt = product(*columns), bytearray(), False
-        while True:
-            some = list(islice(rows, _CALLS_AT_ONCE))
-            try:
-                answers = bytes(map(truth, starmap(self.predicate, some)))
-            except Exception:
-                answers = b""
-            if len(answers) < len(some):  # It raised; StopIteration would just end the map.
-                answers, doubt = bytes(map(self._holds_or_raises, some)), True
-            flags += answers
-            if len(some) < _CALLS_AT_ONCE:
-                return bytes(flags), doubt
-            if deadline:
-                deadline.check()
+    def projectable(
+        self, work: Workspace, domains: Sequence[Domain], places: Sequence[Array]
+    ) -> Array:
+        shape = list(map(len, places))
+        among = self._screen.grid(domains, places)[0] if self._screen else np.ones(shape, bool)
+        axes, answers = [own.tolist() for own in places], work.memory.of(self.predicate, domains)
+        flags, _ = answers.tabulate(axes, work.deadline.check, among.tobytes())
+        return np.frombuffer(flags, bool).reshape(shape)
 
-    def _holds_or_raises(self, row: Iterable[Any]) -> bool:
-        try:
-            return bool(self.predicate(*row))
-        except Exception:
-            return True
+    def live_mask(self, work: Workspace, x: int) -> tuple[int, bool]:
+        domain, alive = work.domains[x], work.positions(x)
+        answers = work.memory.of(self.predicate, [domain])
+        flags, doubt = answers.tabulate([alive], work.deadline.check, None)
+        return bitsets.from_positions(compress(alive, flags), domain.size), doubt
 
-    def grid(
-        self, domains: Sequence[Domain], places: Sequence[Array], deadline: Deadline | None = None
-    ) -> tuple[Array, bool]:
-        columns = [[d.listed[a] for a in own.tolist()] for d, own in zip(domains, places)]
-        flags, doubt = self.flags(columns, deadline)
-        return np.frombuffer(flags, bool).reshape([len(column) for column in columns]), doubt
-
-    def live_mask(self, domain: Domain, alive: int, deadline: Deadline) -> tuple[int, bool]:
-        flags, doubt = self.flags([bitsets.select(domain.listed, alive)], deadline)
-        return bitsets.from_positions(compress(bitsets.positions(alive), flags), domain.size), doubt
-
-    def live_relation(
-        self, xs: Domain, ys: Domain, alive_x: int, alive_y: int, deadline: Deadline
-    ) -> tuple[Relation, bool]:
+    def live_relation(self, work: Workspace, x: int, y: int) -> tuple[Relation, bool]:
         """Asks only about live values. Dead ones are allowed with everything."""
-        rows, columns = bitsets.positions(alive_x), bitsets.positions(alive_y)
-        values = bitsets.select(xs.listed, alive_x), bitsets.select(ys.listed, alive_y)
-        flags, doubt = self.flags(values, deadline)
+        xs, ys = work.domains[x], work.domains[y]
+        rows, columns = work.positions(x), work.positions(y)
+        answers = work.memory.of(self.predicate, (xs, ys))
+        flags, doubt = answers.tabulate((rows, columns), work.deadline.check, None)
         width, masks = len(columns), [ys.full] * xs.size
         place = {b: column for column, b in enumerate(columns)}
         spread = itemgetter(*(place.get(b, width) for b in range(ys.size)))
@@ -157,3 +142,29 @@ class PredicateTabulator(Tabulator):
             row = flags[start : start + width]
             masks[a] = bitsets.from_flags(row if width == ys.size else bytes(spread(row + b"\1")))
         return Relation.from_masks(masks, ys.size), doubt
+
+
+class WeightsTabulator(Tabulator):
+    """Bounds on a sum of one weight for each variable's position."""
+
+    def __init__(self, weights: Weights) -> None:
+        self._rows = list(weights.rows.values())
+        self._low, self._high = weights.bounds()
+
+    def grid(self, domains: Sequence[Domain], places: Sequence[Array]) -> tuple[Array, bool]:
+        live = (np.array(row, np.int64)[own] for row, own in zip(self._rows, places))
+        sums = reduce(np.add.outer, live)
+        return (self._low <= sums) & (sums <= self._high), False
+
+    def mask(self, domain: Domain, deadline: Deadline) -> tuple[int, bool]:
+        return bitsets.from_flags(bytes(self._low <= w <= self._high for w in self._rows[0])), False
+
+    def relation(self, xs: Domain, ys: Domain, deadline: Deadline) -> tuple[Relation, bool]:
+        weights, order = zip(*sorted(zip(self._rows[1], count())))
+        lightest = list(accumulate((1 << b for b in order), or_, initial=0))
+        masks = [
+            lightest[bisect_right(weights, self._high - weight)]
+            & ~lightest[bisect_left(weights, self._low - weight)]
+            for weight in self._rows[0]
+        ]
+        return Relation.from_masks(masks, ys.size), False

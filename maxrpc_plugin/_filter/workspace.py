@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from typing import Any, NoReturn
 
 from .._basics import Array, Deadline, Options, bitsets
+from .._engines.memory import Memory
 from .._engines.relation import Edges
 from .._model import Domain, Model, Ranges
 from .history import Pruned, Shrunk, Step
@@ -48,6 +49,8 @@ class Workspace:
         self.bytes_left = options.memory_limit
         # Calls of users' predicates: search rations them, and keeps what it has paid for.
         self.calls_left: float = float("inf")
+        self.memory = Memory()
+        self.checks_left: float = float("inf")  # For the Python engine, which then gives up.
         self.tables: dict[Hashable, Any] = {}
         # The effort for views that are derived again and again, in nominal microseconds. It is
         # counted and not timed, so that every run gives the same result.

@@ -46,12 +46,12 @@ from .expression import (
     total,
     variables_in,
 )
-from .model import Model
+from .model import Model, differ
 from .objective import OBJECTIVE_KINDS, Cost, Objective
 from .ranges import INFINITY, Ranges
 from .source import PythonSource, Source
 from .tuples import STAR, Tuples
-from .weights import Weights, weigh_product, weigh_sum
+from .weights import Precision, Weights, precision_of, weigh_product, weigh_sum
 
 __all__ = [
     "COMPARISONS",
@@ -101,6 +101,7 @@ __all__ = [
     "OneHot",
     "Ordered",
     "Precedence",
+    "Precision",
     "Predicate",
     "Pruner",
     "PythonSource",
@@ -119,6 +120,7 @@ __all__ = [
     "any_of",
     "declared_values",
     "definition",
+    "differ",
     "distinct_values",
     "flattened",
     "linking_pairs",
@@ -127,6 +129,7 @@ __all__ = [
     "number_function",
     "operator_of",
     "operators_in",
+    "precision_of",
     "rank_of_element",
     "span",
     "summands",

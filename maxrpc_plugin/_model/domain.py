@@ -25,6 +25,8 @@ class Domain:
         self.keys: Sequence[Any] = values if codes is None else codes
         self.is_symbolic = codes is not None
         self.is_vast = isinstance(values, Ranges) and self.size > MOST_TO_LIST
+        if type(values) is tuple:  # It is sure to be needed, and the property is slow to start.
+            self.listed = list(values)
 
     @property
     def ranges(self) -> Ranges:

@@ -18,6 +18,8 @@ from .objective import Objective
 from .ranges import INFINITY, Ranges
 from .source import Source
 
+_PLAIN = frozenset((int, str))
+
 
 class Model:
     """A variable is an index into `names` and `domains`."""
@@ -43,7 +45,7 @@ class Model:
         else:
             values = tuple(values)
             # Only these types have no equal values that a predicate could tell apart.
-            plain = all(type(value) is int or type(value) is str for value in values)
+            plain = _PLAIN.issuperset(map(type, values))
             key = values if plain else (object, *map(id, values))
         domain = self._shared_domains.get(key)
         if domain is None:
@@ -81,7 +83,7 @@ class Model:
         """For variables with any values at all."""
         if all(self.domains[x].is_hashable for x in scope):
             return AllDifferent([("var", x) for x in scope])
-        return Conjunction([Predicate(pair, _differ) for pair in combinations(scope, 2)])
+        return Conjunction([Predicate(pair, differ) for pair in combinations(scope, 2)])
 
     def with_constraints(self, constraints: Iterable[Constraint]) -> Model:
         """A copy with other constraints. Later additions miss it."""
@@ -116,5 +118,5 @@ class Model:
         return {**vars(self), "_shared_domains": {}}
 
 
-def _differ(left: object, right: object) -> bool:
+def differ(left: object, right: object) -> bool:
     return not (left is right or left == right)

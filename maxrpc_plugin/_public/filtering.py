@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .._basics import DEFAULT_MEMORY_LIMIT, Options
 from .._filter.findings import Findings
-from .._filter.run import run_filter
+from .._filter.sparing import filter_sparingly
 from .network import Network, model_of
 from .results import FilterResult
 
@@ -25,4 +25,4 @@ def filter_domains(
     holds what has been proved so far. Relations beyond `memory_limit` bytes are ignored and named.
     """
     options = Options(level, engine, algorithm, heuristic, time_limit, memory_limit)
-    return FilterResult(Findings(run_filter(model_of(network), options.for_filtering())))
+    return FilterResult(Findings(filter_sparingly(model_of(network), options.for_filtering())))

@@ -50,6 +50,7 @@ def iter_solutions(
     With an objective, it yields ever better ones, of which the last is optimal.
 
     Raises `LimitReached`, after the solutions found so far, if a limit cuts the search short.
+    The time between two solutions is the caller's, and does not count.
     """
     checked = Options(level, **options).for_search()
-    return SearchRun(model_of(network), checked, executor).all_solutions()
+    return SearchRun(model_of(network), checked, executor).iterate()

@@ -21,10 +21,11 @@ class Answer(NamedTuple):
     checks: int | None
     objective: Cost | None
 
-    def require_complete(self) -> Answer:
-        if not self.complete:
-            raise LimitReached(
-                f"a limit ended the search after {counted(self.nodes, 'node')} and "
-                f"{counted(self.solutions, 'solution')}; there may be more"
-            )
-        return self
+
+def limit_reached(nodes: int, found: int, solutions: list[dict[Hashable, Any]]) -> LimitReached:
+    error = LimitReached(
+        f"a limit ended the search after {counted(nodes, 'node')} and "
+        f"{counted(found, 'solution')}; there may be more"
+    )
+    error.solutions = solutions
+    return error

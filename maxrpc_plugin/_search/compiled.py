@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import struct
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from .._engines.kernel import native
+from .._engines.memory import Memory
 from .._engines.propagation import native_method
 from .._engines.relation import pack
 from .._filter.run import FilterRun
 from .._filter.workspace import Workspace
 from .._model import Constraint, Domain
 from .enforcement import Enforcement
-from .predicates import Positions
 
 if TYPE_CHECKING:
     from .._engines.paper.search import Search as PaperSearch
@@ -48,24 +47,24 @@ class CompiledModel:
     def _by_position(self, enforcement: Enforcement) -> Iterator[int]:
         if not enforcement.program.values:
             return
-        yield from self.predicates.variables
+        yield from self.predicates.variables()
         for edges in self._edges:
             for triples in edges.by_relation.values():
                 yield from {*triples[::3], *triples[1::3]}
 
-    def start(self, spend: Callable[[int], None] | None = None) -> native.Search | PaperSearch:
-        """A new search. `spend` is told of calls that tabulation would have saved."""
+    def start(self, memory: Memory, descending: bool = False) -> native.Search | PaperSearch:
+        """A new search. If `descending`, the default search tries the last position first."""
         search: native.Search | PaperSearch
         if self.options.engine == "python":
             from .._engines.paper import start_search
 
             search = start_search(self.code.sizes, self._edges, self.code.alive, self.options)
         else:
-            search = self._start_kernel()
-        self.predicates.add_to(search, spend)
+            search = self._start_kernel(descending and self.options.search == "default")
+        self.predicates.add_to(search, memory)
         return search
 
-    def _start_kernel(self) -> native.Search:
+    def _start_kernel(self, descending: bool) -> native.Search:
         options, code = self.options, self.code
         adaptive = options.level in ("auto", "smaxrpc")
         search = native.Search(
@@ -85,6 +84,7 @@ class CompiledModel:
             self.objective,
             code.auxiliaries,
             self._highest_first,
+            descending,
         )
         return search
 
@@ -92,9 +92,6 @@ class CompiledModel:
     def width(self) -> int:
         """Of a row. With no variables there is one solution, which has a dummy."""
         return max(1, self.variables) + (self.objective is not None)
-
-    def rows(self, packed: bytes) -> Iterable[Positions]:
-        return self.predicates.accepted(struct.iter_unpack(f"={self.width}q", packed))
 
 
 def _labels(work: Workspace, sizes: Sequence[int]) -> tuple[list[list[int]], list[int]]:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Collection, Hashable, Iterable, Iterator
+from array import array
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
+from .._basics import Deadline
+from .._engines.kernel import native
 from .._filter.workspace import Workspace
 from .predicates import Positions
 from .program import Code
@@ -14,37 +16,39 @@ from .program import Code
 Solution = dict[Hashable, Any]
 
 
-class _Itself:
-    """An interval's entry in a row is its value."""
+class Decoder(NamedTuple):
+    names: list[Hashable]
+    columns: list[Sequence[Any] | None]  # None for an interval, whose entry in a row is its value.
+    # The vast ranges that search never saw. Each of their values goes with every row.
+    free: Sequence[tuple[Hashable, Sequence[Any]]] = ()
 
-    def __getitem__(self, value: int) -> int:
-        return value
-
-
-class Decoder:
-    def __init__(self, work: Workspace, code: Code, pinned: Collection[int]) -> None:
-        self._names, self._deadline = work.model.names, work.deadline
-        self._columns: list[Any] = [
-            (domain.values if domain.is_vast else domain.listed) if code.is_listed(x) else _Itself()
-            for x, domain in enumerate(work.domains)
+    @staticmethod
+    def of(work: Workspace, code: Code, pinned: Collection[int]) -> Decoder:
+        names, domains = work.model.names, work.domains
+        columns = [
+            (domain.values if domain.is_vast else domain.listed) if code.is_listed(x) else None
+            for x, domain in enumerate(domains)
         ]
-        # The vast ranges that search never saw. Each of their values goes with every row.
         free = (x for x in work.unlisted if x not in pinned and code.is_listed(x))
-        self._free = [(self._names[x], work.domains[x].values) for x in free]
-        self.solutions_in_a_row = prod(len(values) for _, values in self._free)
+        return Decoder(names, columns, [(names[x], domains[x].values) for x in free])
+
+    @property
+    def solutions_in_a_row(self) -> int:
+        return prod(len(values) for _, values in self.free)
 
     def first(self, row: Positions) -> Solution:
-        return dict(zip(self._names, map(operator.getitem, self._columns, row)))
+        return native.decode(self.names, self.columns, array("q", row).tobytes(), len(row))[0]
 
-    def all(self, rows: Iterable[Positions]) -> Iterator[Solution]:
+    def batches(self, packed: bytes, width: int, deadline: Deadline) -> Iterator[list[Solution]]:
         """Raises OutOfTime if the deadline passes among the solutions of one row."""
-        if not self._free:
-            yield from map(self.first, rows)
+        solutions = native.decode(self.names, self.columns, packed, width)
+        if solutions and not self.free:
+            yield solutions
             return
-        for solution in map(self.first, rows):
+        for solution in solutions:
             for number in range(self.solutions_in_a_row):
-                for name, values in self._free:
+                for name, values in self.free:
                     number, position = divmod(number, len(values))
                     solution[name] = values[position]
-                yield dict(solution)
-                self._deadline.check()
+                yield [dict(solution)]
+                deadline.check()

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from .._basics import UnsupportedError
 from .._filter.run import FilterRun
-from .._filter.tabulators import PredicateTabulator
-from .._filter.views.base import Coverage, View
-from .._filter.views.tabulated import Tabulated
+from .._filter.views.base import Coverage
 from .._filter.workspace import OverBudget
 from .._model import (
     AllDifferent,
     Constraint,
     Matrix,
     Predicate,
+    Pruner,
     Source,
     Table,
     WeightedSum,
     operator_of,
 )
-from .predicates import Predicates, own_check, prune_repeats
+from .predicates import Predicates, Question, own_check, prune_repeats
 from .program import NoPropagator, Overflow, Program
 
 if TYPE_CHECKING:
@@ -75,50 +74,57 @@ class Enforcement:
             self.notices.append(_UNDEFINED.format(source))
 
     def _inexact(self, root: FilterRun) -> list[Constraint]:
-        """Those that the filter was given, and that are not predicates with a place already."""
+        """Those that the filter was given, and whose equivalent it has not posted."""
         exact, constraints = Coverage.EXACT, root.model.constraints
-        rows = zip(root.owners, root.views, root.coverage)
-        # The Python engine asks a binary predicate only later, so that any may still raise.
-        doubted = [row for row in rows if row[2] is not exact or not self._is_native]
         inexact = {owner for owner, own in enumerate(root.lowered) if not own.whole}
-        for owner, view, coverage in doubted:
-            if isinstance(c := constraints[owner], Predicate | WeightedSum):
-                with self._blaming(c.source):
-                    self._add_predicate(c, view, coverage)
-            elif coverage is not Coverage.EXACT:
+        for owner, coverage in zip(root.owners, root.coverage):
+            if coverage is exact and self._is_native:
+                continue
+            c = constraints[owner]
+            # The Python engine asks a binary predicate only later, so that any may still raise.
+            if isinstance(c, Predicate | WeightedSum) and coverage in (exact, Coverage.DOUBTED):
+                self.predicates.doubted.append(self._question(c.scope, c.function))
+            elif coverage is not exact:
                 inexact.add(owner)
         return [constraints[owner] for owner in sorted(inexact)]
 
-    def _add_predicate(
-        self, c: Predicate | WeightedSum, view: View, coverage: Coverage | None
+    def _question(self, scope: Sequence[int], function: Callable[..., object]) -> Question:
+        work = self._work
+        for x in scope if work.unlisted else ():
+            work.list_values(x)
+        return Question(scope, [work.domains[x] for x in scope], function)
+
+    def _ask(
+        self, scope: Sequence[int], function: Callable[..., object], pruner: Pruner | None
     ) -> None:
-        assert isinstance(view, Tabulated) and isinstance(view.tabulator, PredicateTabulator)
-        is_lazy = not self._is_native and len(view.scope) == 2
-        if coverage is Coverage.DOUBTED or (coverage is Coverage.EXACT and is_lazy):
-            self.predicates.watch(self._work, view.scope, view.tabulator).has_raised = True
-        elif coverage is not Coverage.EXACT and isinstance(c, Predicate):
-            self.predicates.add(self._work, view.scope, view.tabulator, c.pruner)
-        elif coverage is not Coverage.EXACT and isinstance(c, WeightedSum):
-            self.predicates.add_sum(c)
-            if not c.weights.exact:
-                self.predicates.add(self._work, view.scope, view.tabulator)
+        self.predicates.asked.append(question := self._question(scope, function))
+        if pruner is not None:
+            self.predicates.pruners.append((question, pruner))
 
     def _is_checked(self, c: Constraint) -> bool:
         """Adds its own check if the kernel can have no propagator for it."""
-        domains = self._work.domains
-        is_on_objects = isinstance(c, Matrix) or (
-            isinstance(c, Table | AllDifferent)
-            and not all(domains[x].is_integer for x in c.variables())
-        )
-        if (
-            self._is_native
-            and not is_on_objects
-            and not (isinstance(c, Table) and not c.tuples.are_integers)
-        ):
-            return False
-        with self._blaming(c.source):
-            self._check(c)
+        try:
+            if isinstance(c, Predicate):
+                self._ask(c.scope, c.function, c.pruner)
+            elif isinstance(c, WeightedSum):
+                self.predicates.sums.append(c)
+                if not c.weights.exact:
+                    self._ask(c.scope, c.function, None)
+            elif self._is_native and not self._is_on_objects(c):
+                return False
+            else:
+                self._check(c)
+        except OverBudget as excuse:
+            raise refusal(c.source, str(excuse)) from None
         return True
+
+    def _is_on_objects(self, c: Constraint) -> bool:
+        if isinstance(c, Matrix) or (isinstance(c, Table) and not c.tuples.are_integers):
+            return True
+        domains = self._work.domains
+        return isinstance(c, Table | AllDifferent) and not all(
+            domains[x].is_integer for x in c.variables()
+        )
 
     def _check(self, c: Constraint) -> None:
         scope, work = c.variables() or (0,), self._work
@@ -127,9 +133,9 @@ class Enforcement:
             and not c.exceptions
             and all(operator_of(item) == "var" for item in c.items)
         )
-        # It is kept with the tables, so that they outlast a growing ration of calls.
+        # It is kept with the tables, so that its answers outlast a growing ration of calls.
         check = work.tables.setdefault(c, own_check(scope, work.domains, c.holds))
-        self.predicates.add(work, scope, check, prune_repeats if is_plain else None)
+        self._ask(scope, check, prune_repeats if is_plain else None)
 
     def _compile(self, c: Constraint) -> None:
         from .compiling import compile_constraint

@@ -13,14 +13,17 @@ import pickle
 import threading
 import time
 import uuid
+from array import array
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from itertools import chain
 from typing import Literal, NamedTuple
 
 import cloudpickle
 
 from .._basics import Deadline, bitsets
 from .._engines.kernel import native
+from .._engines.memory import Memory
 from .compiled import CompiledModel
 from .predicates import Positions
 from .sequential import NO_LIMIT, SequentialSearch
@@ -55,9 +58,10 @@ class ParallelSearch:
         node_limit: int,
         progress: Callable[[int], None] | None,
         executor: Executor | None,
+        descending: bool,
     ) -> None:
         self._compiled, self._deadline, self._node_limit = compiled, deadline, node_limit
-        self._progress, self._executor = progress, executor
+        self._progress, self._executor, self._descending = progress, executor, descending
         self._slots = (
             compiled.options.workers
             or getattr(executor, "_max_workers", None)
@@ -68,13 +72,13 @@ class ParallelSearch:
         self.exhausted = False
         self._cost: int | None = None  # The best so far, which each new task is given.
 
-    def rows(self, goal: Goal = "all") -> Iterator[Positions]:
+    def batches(self, goal: Goal) -> Iterator[bytes]:
         for report in self._reports(goal):
-            yield from report.rows
+            yield array("q", chain.from_iterable(report.rows)).tobytes()
 
     def improvements(self, wait: Callable[[], float]) -> Iterator[Positions]:
         """A task reports only its best row, so none needs to be passed over."""
-        for row in self.rows("best"):
+        for row in chain.from_iterable(report.rows for report in self._reports("best")):
             if self._cost is None or row[-1] < self._cost:
                 self._cost = row[-1]
                 yield row
@@ -108,9 +112,8 @@ class ParallelSearch:
                     )
                     # The first task is not cut short: what it learns decides the top of the tree.
                     seconds = _SLICE_WHILE_OTHERS_WAIT if others_wait and own[0] else _SLICE
-                    task = _Task(
-                        name, payload, own, goal, nodes, seconds, self._deadline.left(), self._cost
-                    )
+                    limits = nodes, seconds, self._deadline.left(), self._cost
+                    task = _Task(name, payload, self._descending, own, goal, *limits)
                     running[executor.submit(_explore, task)] = nodes
                 if not running or not self._deadline.left():
                     self.exhausted = not paths and not running
@@ -133,6 +136,7 @@ class ParallelSearch:
 class _Task(NamedTuple):
     name: str  # Of the whole search.
     payload: CompiledModel | bytes
+    descending: bool
     paths: list[Path]
     goal: Goal
     nodes: int
@@ -144,7 +148,7 @@ class _Task(NamedTuple):
 def _explore(task: _Task) -> _Report:
     driver = _driver_for(task)
     search = driver.search
-    assert isinstance(search, native.Search)
+    assert isinstance(search, native.Search) and isinstance(driver.compiled, CompiledModel)
     nodes_before, count_before = driver.nodes, search.count()
     driver.deadline, driver.node_limit = Deadline(task.time_limit), nodes_before + task.nodes
     search.take_solutions()
@@ -165,7 +169,9 @@ def _explore(task: _Task) -> _Report:
 def _driver_for(task: _Task) -> SequentialSearch:
     if getattr(_kept, "name", None) != task.name:
         compiled = pickle.loads(task.payload) if isinstance(task.payload, bytes) else task.payload
-        _kept.driver, _kept.name = SequentialSearch(compiled, Deadline(None), NO_LIMIT), task.name
+        limits = Deadline(None), NO_LIMIT, None
+        _kept.driver = SequentialSearch(compiled, *limits, Memory(), task.descending)
+        _kept.name = task.name
     driver: SequentialSearch = _kept.driver
     return driver
 
@@ -176,7 +182,7 @@ class _Harvest:
     def __init__(self, task: _Task, driver: SequentialSearch) -> None:
         self._goal, self._driver = task.goal, driver
         self._pause_at = time.perf_counter() + task.seconds
-        self.lists_all = task.goal != "count" or bool(driver.compiled.predicates.callbacks)
+        self.lists_all = task.goal != "count" or driver.compiled.predicates.see_solutions
         self.rows: list[Positions] = []
         self.listed = 0
         self.cost = task.cost_to_beat
@@ -195,7 +201,7 @@ class _Harvest:
             )
             paused = driver.step(wanted, self._pause_at - time.perf_counter())
             packed = driver.search.take_solutions()
-            found = list(driver.compiled.rows(packed))
+            found = list(driver.unpacked(packed))
             self.listed += len(found)
             if found and self._goal == "best":
                 self.rows, self.cost = found[-1:], found[-1][-1]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from math import prod
 
 from .._basics import Options
 from .._model import (
@@ -79,7 +80,11 @@ class EdgeChoice:
         """Whether the filter gets the constraint."""
         if self._are_all_small and isinstance(c, OnVariables) and len(c.scope) <= 2:
             return True
-        if self._takes_all or isinstance(c, Predicate | WeightedSum | Matrix | Instantiation):
+        if isinstance(c, Predicate | WeightedSum):
+            is_sum = self._is_thrifty and isinstance(c, WeightedSum)
+            cells = prod(self._domains[x].size for x in c.scope)
+            return len(c.scope) <= 2 and not (is_sum and cells > _MOST_CELLS_FOR_BOUNDS)
+        if self._takes_all or isinstance(c, Matrix | Instantiation):
             return True
         if isinstance(c, AllDifferent):
             return self._is_clique(c)

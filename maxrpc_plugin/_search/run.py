@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
-from itertools import starmap
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from itertools import chain, filterfalse, starmap
+from typing import TYPE_CHECKING, Any, Literal
 
 from .._basics import Deadline, MaxRPCError, OptionError, Options, OutOfTime, Progress
+from .._engines.kernel import native
+from .._engines.memory import Memory
 from .._model import Cost, Model
-from .answer import Answer
+from .answer import Answer, limit_reached
+from .compiled import CompiledModel
 from .decoding import Decoder, Solution
+from .glance import MOST_NODES_IN_A_GLANCE, Glance
 from .predicates import Positions
 from .preparation import Preparation
+from .rationing import MOST_SOLUTIONS_BEFORE_TABLES, Ration, RationSpent
 from .sequential import NO_LIMIT, SequentialSearch
 
 if TYPE_CHECKING:
@@ -22,17 +27,10 @@ if TYPE_CHECKING:
 
     from .parallel import ParallelSearch
 
-# Tabulating a predicate may cost far more than solving without it. So only this many calls are
-# spent at first, and the other predicates are called from search. Whenever those calls have cost as
-# much again, the ration grows and search starts afresh.
-_FIRST_RATION, _RATION_GROWTH = 100_000, 4
+_Wanted = Literal["first", "some", "all"]
 # Checking an improving solution may take longer than finding the next. Then some are passed over,
 # so that search goes on for this many times as long as the check took.
 _SEARCH_FOR_EACH_CHECK, _FREE_CHECK_SECONDS = 10, 0.002
-
-
-class _RationSpent(Exception):
-    pass
 
 
 class SearchRun:
@@ -49,25 +47,37 @@ class SearchRun:
         progress: Progress | None = None,
         deadline: Deadline | None = None,
         pinned: Collection[int] = (),
+        like_a_host: bool = False,
     ) -> None:
-        """`pinned` are variables in no constraint, to be left at their first value."""
+        """`pinned` are variables in no constraint, to be left at their first value.
+
+        `like_a_host` is for a model on listed Python values that nobody else holds: its last values
+        are tried first, and it gets a glance before anything is built.
+        """
         if executor is not None and options.engine == "python":
             raise OptionError("the python engine takes no executor; use the native engine")
         self._started = time.perf_counter()
-        self._model = model.with_constraints(model.constraints)
+        self._model = model if like_a_host else model.with_constraints(model.constraints)
         self._options, self._executor, self._progress = options, executor, progress
         self._deadline = deadline or Deadline(options.time_limit)
-        self.pinned = pinned
+        self.pinned, self._like_a_host = pinned, like_a_host
         self._is_parallel = executor is not None or (options.workers or 1) > 1
-        self._ration = math.inf if self._is_parallel else _FIRST_RATION
-        self._calls = self._earlier_nodes = self._found = 0
+        self._ration = Ration(options, self._is_parallel, len(model.constraints))
+        self._memory = Memory()
+        self._earlier_nodes = self._found = 0
         self._solution: Solution | None = None
         self._cost: Cost | None = None
         self._complete = self.was_interrupted = False
         self._build_seconds = self._next_check = 0.0
-        self._preparation = Preparation(self._model, options, self._deadline, progress)
+        self._preparation: Preparation | None = None
+        self._compiled: CompiledModel | Glance | None = None
         self._driver: SequentialSearch | ParallelSearch | None = None
-        self._prepare()
+        is_usual = like_a_host and not self._ration.calls and options.search == "default"
+        if is_usual and options.node_limit is None and (glance := Glance(model, options)).fits:
+            self._compiled = glance
+            self._decoder = Decoder(model.names, [domain.listed for domain in model.domains])
+        else:
+            self._prepare()
 
     @property
     def notices(self) -> Sequence[str]:
@@ -77,9 +87,9 @@ class SearchRun:
         """Finds a solution or, if there is an objective, the best."""
         if self._model.objective:
             return self.optimise()
-        with closing(self.solutions(only_first=True)) as solutions:
-            if next(solutions, None) is not None:
-                self._complete = True
+        with closing(self._batches("first")) as batches:
+            if next(batches, None) is not None:
+                self._found, self._complete = 1, True
         return self
 
     def count(self) -> SearchRun:
@@ -88,8 +98,8 @@ class SearchRun:
         while driver := self._start():
             try:
                 row, count = driver.count()
-            except _RationSpent:
-                self._grow_ration()
+            except RationSpent:
+                self._start_afresh()
                 continue
             if row is not None:
                 self._accept(self._decoder.first(row))
@@ -100,28 +110,61 @@ class SearchRun:
 
     def solutions(self, only_first: bool = False) -> Generator[Solution, None, None]:
         """Each one or, if there is an objective, each that is better than the one before."""
+        with closing(self._batches("first" if only_first else "some")) as batches:
+            for batch in batches:
+                for solution in batch:
+                    self._found += not self._model.objective
+                    yield solution
+
+    def iterate(self) -> Iterator[Solution]:
+        """The same, but the caller's time is not counted, and a limit raises LimitReached."""
+        return self._iterate(time.perf_counter())
+
+    def _iterate(self, paused_at: float) -> Iterator[Solution]:
+        self._deadline.extend(time.perf_counter() - paused_at)
+        for batch in self._batches("some"):
+            self._found += 0 if self._model.objective else len(batch)
+            paused_at = time.perf_counter()
+            yield from batch
+            self._deadline.extend(time.perf_counter() - paused_at)
+        self._require_complete([])
+
+    def listed(self) -> list[Solution]:
+        """All at once. If a limit cuts the search short, LimitReached has those that were found."""
+        solutions = list(chain.from_iterable(self._batches("all")))
+        self._found = len(solutions)
+        self._require_complete(solutions)
+        return solutions
+
+    def solution(self) -> Solution | None:
+        """The first, or None if there is none. A limit raises LimitReached."""
+        self.first()._require_complete([])
+        return self._solution
+
+    def _require_complete(self, solutions: list[Solution]) -> None:
+        if not self._complete:
+            raise limit_reached(self.answer().nodes, self._found, solutions)
+
+    def _batches(self, wanted: _Wanted) -> Generator[list[Solution], None, None]:
         if self._model.objective:
-            yield from (solution for solution, _ in self._improvements(skips=False))
+            yield from ([solution] for solution, _ in self._improvements(skips=False))
             return
-        seen: set[Positions] = set()
-        with suppress(OutOfTime):
+        given: set[bytes] = set()
+        try:
             while driver := self._start():
                 try:
-                    for solution in self._decoder.all(self._new_rows(driver, seen, only_first)):
-                        if not self._found:
-                            self._accept(dict(solution))
-                        self._found += 1
-                        yield solution
-                except _RationSpent:
-                    self._grow_ration()
+                    for packed, width in self._new_rows(driver, given, wanted):
+                        for batch in self._decoder.batches(packed, width, self._deadline):
+                            if self._solution is None:
+                                self._accept(dict(batch[0]))
+                            yield batch
+                except RationSpent:
+                    self._start_afresh()
                     continue
                 self._complete = driver.exhausted
                 return
-
-    def all_solutions(self) -> Iterator[Solution]:
-        """Raises LimitReached, after those that were found, if a limit cuts the search short."""
-        yield from self.solutions()
-        self.answer().require_complete()
+        except OutOfTime:
+            return
 
     def optimise(
         self, tell: Callable[[Solution, Cost], object] | None = None, skips: bool = True
@@ -144,17 +187,17 @@ class SearchRun:
         while driver := self._start():
             try:
                 yield from self._improved(driver.improvements(wait))
-            except _RationSpent:
+            except RationSpent:
                 yield from self._improved([driver.unreported] if driver.unreported else [])
-                self._grow_ration()
+                self._start_afresh()
                 continue
             self._complete = driver.exhausted
             return
 
     def answer(self, read_seconds: float = 0.0) -> Answer:
-        driver, root = self._driver, self._preparation.root
+        driver, preparation = self._driver, self._preparation
         searching = time.perf_counter() - self._started - self._build_seconds
-        checks = root.checks + (driver.checks if driver else 0)
+        checks = (preparation.root.checks if preparation else 0) + (driver.checks if driver else 0)
         is_optimal = self._complete and self._cost is not None
         return Answer(
             status="optimal"
@@ -175,50 +218,70 @@ class SearchRun:
 
     def _prepare(self) -> None:
         started = time.perf_counter()
-        self._compiled = self._preparation.compile(self._ration, self._is_better)
-        root = self._preparation.root
-        self._complete = root.refuted
-        if self._compiled:
-            self._compiled.code.alive.update(dict.fromkeys(self.pinned, 1))
-            self._decoder = Decoder(root.work, self._compiled.code, self.pinned)
+        preparation = self._preparation = self._preparation or Preparation(
+            self._model, self._options, self._deadline, self._progress, self._memory
+        )
+        compiled = preparation.compile(self._ration.calls, self._is_better, self._like_a_host)
+        root = preparation.root
+        self._compiled, self._complete = compiled, root.refuted
+        if compiled:
+            compiled.code.alive.update(dict.fromkeys(self.pinned, 1))
+            self._decoder = Decoder.of(root.work, compiled.code, self.pinned)
         self._build_seconds += time.perf_counter() - started - root.seconds["filter"]
 
     def _start(self) -> SequentialSearch | ParallelSearch | None:
         """Sets up a search, unless the answer is known or time is up."""
-        if self._compiled is None:
+        compiled, deadline, limit = self._compiled, self._deadline, self._options.node_limit
+        if compiled is None:
             return None
-        limit = self._options.node_limit
+        if isinstance(compiled, Glance):
+            limits = deadline, MOST_NODES_IN_A_GLANCE, None
+            self._driver = SequentialSearch(compiled, *limits, self._memory, True)
+            return self._driver
         nodes = max(0, min(NO_LIMIT if limit is None else limit, NO_LIMIT) - self._earlier_nodes)
-        common = self._compiled, self._deadline, nodes, self._tell
+        common = compiled, deadline, nodes, self._tell
         if self._is_parallel:
             from .parallel import ParallelSearch
 
-            self._driver = ParallelSearch(*common, self._executor)
-        else:
-            self._driver = None
-            with suppress(OutOfTime), self._deadline.watched():
-                self._driver = SequentialSearch(*common, self._spend)
+            self._driver = ParallelSearch(*common, self._executor, self._like_a_host)
+            return self._driver
+        self._driver = None
+        with suppress(OutOfTime), deadline.watched():
+            driver = SequentialSearch(*common, self._memory, self._like_a_host)
+            if isinstance(driver.search, native.Search):
+                note = partial(self._ration.note, compiled.predicates.asked)
+                driver.search.on_recall(note, MOST_SOLUTIONS_BEFORE_TABLES)
+            self._driver = driver
         return self._driver
 
+    def _start_afresh(self) -> None:
+        self._earlier_nodes += self._driver.nodes if self._driver else 0
+        self._driver = None
+        self._prepare()
+
     def _new_rows(
-        self, driver: SequentialSearch | ParallelSearch, seen: set[Positions], only_first: bool
-    ) -> Iterator[Positions]:
-        """`seen` has the rows of searches that were given up, and gets those of one that may be."""
+        self, driver: SequentialSearch | ParallelSearch, given: set[bytes], wanted: _Wanted
+    ) -> Iterator[tuple[bytes, int]]:
+        """Packed, with their width. `given` has the rows of the searches that were given up."""
         assert self._compiled is not None
-        rows = (
-            driver.rows()
-            if isinstance(driver, SequentialSearch)
-            else driver.rows("first" if only_first else "all")
-        )
-        is_provisional = any(c.could_be_tabulated for c in self._compiled.predicates.callbacks)
-        if not is_provisional and not seen:
-            yield from rows
-        for row in rows:
-            if row not in seen:
-                yield row
-                if is_provisional:
-                    seen.add(row)
-                    self._spend(1)
+        width, own, room = self._compiled.width, [], MOST_SOLUTIONS_BEFORE_TABLES
+        try:
+            for packed in (
+                driver.batches(wanted == "all")
+                if isinstance(driver, SequentialSearch)
+                else driver.batches("first" if wanted == "first" else "all")
+            ):
+                if room > 0:
+                    own.append(packed)
+                    room -= len(packed) // (8 * width)
+                if given:
+                    packed = b"".join(filterfalse(given.__contains__, _split(packed, width)))
+                yield packed, width
+            if isinstance(self._compiled, Glance) and not driver.exhausted:
+                raise RationSpent
+        except RationSpent:
+            given.update(_split(b"".join(own), width))
+            raise
 
     def _improved(self, rows: Iterable[Positions]) -> Iterator[tuple[Solution, Cost]]:
         assert self._model.objective is not None
@@ -248,18 +311,11 @@ class SearchRun:
             )
         self._solution, self._cost, self._found = solution, cost, self._found + (cost is not None)
 
-    def _spend(self, calls: int) -> None:
-        self._calls += calls
-        if self._calls > self._ration:
-            raise _RationSpent
-
-    def _grow_ration(self) -> None:
-        self._earlier_nodes += self._driver.nodes if self._driver else 0
-        self._driver, self._calls = None, 0
-        self._ration *= _RATION_GROWTH
-        self._prepare()
-
     def _tell(self, nodes: int) -> None:
         if self._progress:
             best = "" if self._cost is None else f", best {self._cost}"
             self._progress(f"searching, {self._earlier_nodes + nodes:,} nodes{best}", None)
+
+
+def _split(packed: bytes, width: int) -> Iterator[bytes]:
+    return (packed[start : start + 8 * width] for start in range(0, len(packed), 8 * width))

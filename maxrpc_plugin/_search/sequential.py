@@ -3,30 +3,36 @@
 from __future__ import annotations
 
 import math
+import struct
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 from .._basics import Deadline
+from .._engines.memory import Memory
 from .compiled import CompiledModel
+from .glance import Glance
 from .predicates import Positions
+from .rationing import RationSpent
 
 NO_LIMIT = 2**63
 _MOST_CELLS_IN_A_BATCH = 2**15
 
 
 class SequentialSearch:
-    """`exhausted` tells, once `rows` or `count` has ended, whether it was not by a limit."""
+    """`exhausted` tells, once `batches` or `count` has ended, whether it was not by a limit."""
 
     def __init__(
         self,
-        compiled: CompiledModel,
+        compiled: CompiledModel | Glance,
         deadline: Deadline,
         node_limit: int,
-        progress: Callable[[int], None] | None = None,
-        spend: Callable[[int], None] | None = None,
+        progress: Callable[[int], None] | None,
+        memory: Memory,
+        descending: bool,
     ) -> None:
         self.compiled, self.deadline, self.node_limit = compiled, deadline, node_limit
-        self.progress = progress
-        self.search = compiled.start(spend)
+        self.progress, self._memory = progress, memory
+        self.search = compiled.start(memory, descending)
         self.exhausted = False
         self.unreported: Positions | None = None  # The best row, if it has been passed over.
 
@@ -46,25 +52,39 @@ class SequentialSearch:
         self.exhausted = outcome == "exhausted"
         return outcome == "paused"
 
-    def rows(self) -> Iterator[Positions]:
-        """Looks ahead by no more solutions than have been taken, and never for long."""
-        batch, most = 1, max(1, _MOST_CELLS_IN_A_BATCH // self.compiled.width)
+    def batches(self, wants_all: bool = False) -> Iterator[bytes]:
+        """Packed rows. Unless it `wants_all`, it looks ahead by no more than have been taken."""
+        width, accepted = self.compiled.width, self.compiled.predicates.accepted
+        most = max(1, _MOST_CELLS_IN_A_BATCH // width)
+        batch = most if wants_all else 1
         while True:
-            paused = self.step(batch, 0.05)
-            packed = self.search.take_solutions()
-            yield from self.compiled.rows(packed)
+            try:
+                paused = self.step(batch, 0.05)
+            except RationSpent:
+                # Where a batch ends depends on the time, and the order of solutions must not.
+                yield from accepted(self.search.take_solutions(), width, self._memory)
+                raise
+            if packed := self.search.take_solutions():
+                yield from accepted(packed, width, self._memory)
+                batch = min(most, 2 * batch)
             if not paused or (not packed and self.nodes >= self.node_limit):
                 return
-            if packed:
-                batch = min(most, 2 * batch)
             if self.progress:
                 self.progress(self.nodes)
+
+    def unpacked(self, packed: bytes) -> Iterator[Positions]:
+        """The rows that the predicates accept."""
+        batches = self.compiled.predicates.accepted(packed, self.compiled.width, self._memory)
+        return chain.from_iterable(map(self._layout().iter_unpack, batches))
+
+    def _layout(self) -> struct.Struct:
+        return struct.Struct(f"={self.compiled.width}q")
 
     def improvements(self, wait: Callable[[], float]) -> Iterator[Positions]:
         """Ever better rows. Those found while `wait` gives a time still to go are passed over."""
         while True:
             paused = self.step(1, wait() if self.unreported else math.inf)
-            found = list(self.compiled.rows(self.search.take_solutions()))
+            found = list(self.unpacked(self.search.take_solutions()))
             self.unreported = found[-1] if found else self.unreported
             is_over = not paused or (not found and self.nodes >= self.node_limit)
             if self.unreported and (is_over or wait() <= 0):
@@ -75,9 +95,9 @@ class SequentialSearch:
 
     def count(self) -> tuple[Positions | None, int]:
         """The first solution, and how many there are."""
-        rows = self.rows()
+        rows = chain.from_iterable(map(self._layout().iter_unpack, self.batches()))
         first = next(rows, None)
-        if self.compiled.predicates.callbacks:  # Each solution may have to be shown to them.
+        if self.compiled.predicates.see_solutions:
             return first, sum(1 for _ in rows) + (first is not None)
         if first is not None and not self.exhausted:
             self.step(0)

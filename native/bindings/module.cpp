@@ -10,6 +10,8 @@
 
 namespace maxrpc {
 
+void define_answers(nb::module_& module);
+void define_decoding(nb::module_& module);
 void define_search(nb::module_& module);
 
 namespace {
@@ -151,6 +153,8 @@ void define(nb::module_& module) {
       .def("changes", &PythonPropagator::changes)
       .def("consistent", &PythonPropagator::consistent);
 
+  define_answers(module);
+  define_decoding(module);
   define_search(module);
 }
 

@@ -4,6 +4,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include "bindings/answers.hpp"
 #include "bindings/convert.hpp"
 #include "bindings/guards.hpp"
 #include "propagators/catalogue.hpp"
@@ -88,12 +89,13 @@ class PythonSearch {
   }
 
   void guide(int shown, std::optional<Value> objective, const std::vector<Value>& auxiliaries,
-             const std::vector<Value>& highest_first) {
+             const std::vector<Value>& highest_first, bool descending) {
     const InUse guard(busy_);
     require(shown >= 0 && shown <= graph().variables(), "no such variable");
     search_->show(shown);
     Arguments names(store(), {}, {});
     Guidance guidance;
+    guidance.descending = descending;
     for (Value name : auxiliaries) guidance.auxiliaries.push_back(names.to_variable(name));
     for (Value name : highest_first) guidance.highest_first.push_back(names.to_variable(name));
     search_->guide(std::move(guidance));
@@ -114,15 +116,28 @@ class PythonSearch {
     store().add(std::make_unique<WeightedSum>(std::move(scope), std::move(weights), low, high));
   }
 
-  void add_table(std::vector<int> scope, nb::bytes allowed) {
+  void add_predicates(const std::vector<std::vector<int>>& scopes, const nb::list& answers) {
     const InUse guard(busy_);
-    check_scope(scope);
-    const auto bits = bytes_of(allowed);
-    store().add(std::make_unique<BitTable>(std::move(scope), graph(),
-                                           std::vector(bits.begin(), bits.end())));
+    require(scopes.size() == answers.size(), "each predicate needs a scope");
+    for (std::size_t p = 0; p < scopes.size(); ++p) {
+      check_scope(scopes[p]);
+      const Answers& own = nb::cast<const Answers&>(answers[p]);
+      require(own.arity() == scopes[p].size(), "a predicate does not fit its scope");
+      for (std::size_t t = 0; t < own.arity(); ++t)
+        require(own.size(t) == graph().capacities()[scopes[p][t]],
+                "a predicate does not fit its scope");
+      // Only a binary predicate would be the better for a table.
+      const auto recalled = [this, counts = own.arity() == 2](int n) { meter(counts * n); };
+      store().add(std::make_unique<ForwardCheck>(scopes[p], answers[p], recalled));
+    }
   }
 
-  void add_callback(std::vector<int> scope, nb::callable function, bool eager) {
+  void on_recall(nb::callable function, std::uint64_t most_solutions) {
+    on_recall_ = std::move(function);
+    most_solutions_metered_ = most_solutions;
+  }
+
+  void add_callback(std::vector<int> scope, nb::callable function) {
     const InUse guard(busy_);
     check_scope(scope);
     const auto narrow = [function](std::vector<Bits>& domains) {
@@ -133,7 +148,7 @@ class PythonSearch {
       require(sets.size() == domains.size(), "a callback must keep one set for each variable");
       for (std::size_t t = 0; t < domains.size(); ++t) from_integer(sets[t], domains[t]);
     };
-    store().add(std::make_unique<Callback>(std::move(scope), narrow, eager));
+    store().add(std::make_unique<Callback>(std::move(scope), narrow));
   }
 
   void enter(const std::vector<Triple>& triples, bool restarts, std::optional<Value> cost_to_beat) {
@@ -212,6 +227,14 @@ class PythonSearch {
   const Graph& graph() const { return search_->graph(); }
   Store& store() { return search_->store(); }
 
+  void meter(int recalled) {
+    if ((recalled_ += recalled) < 4096) return;
+    const std::uint64_t count = std::exchange(recalled_, 0);
+    if (search_->listed() >= most_solutions_metered_) return;
+    nb::gil_scoped_acquire gil;
+    on_recall_(count);
+  }
+
   template <class Step>
   bool by_hand(Step step, int least_depth) {
     const InUse guard(busy_);
@@ -240,6 +263,8 @@ class PythonSearch {
   std::optional<Path> pending_;
   Value most_cost_ = kInfinity;
   nb::handle progress_;  // Borrowed for the length of a run.
+  nb::callable on_recall_;
+  std::uint64_t recalled_ = 0, most_solutions_metered_ = 0;
   bool restarts_ = true, refuted_ = false, broken_ = false, busy_ = false;
 };
 
@@ -256,9 +281,11 @@ void define_search(nb::module_& module) {
                     Method, bool, bool, std::uint64_t, std::vector<std::vector<int>>,
                     std::vector<int>>())
       .def("post", &PythonSearch::post)
-      .def("guide", &PythonSearch::guide, nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
+      .def("guide", &PythonSearch::guide, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(),
+           nb::arg())
       .def("add_sum", &PythonSearch::add_sum)
-      .def("add_table", &PythonSearch::add_table)
+      .def("add_predicates", &PythonSearch::add_predicates)
+      .def("on_recall", &PythonSearch::on_recall)
       .def("add_callback", &PythonSearch::add_callback)
       .def("enter", &PythonSearch::enter, nb::arg(), nb::arg(), nb::arg().none())
       .def("begin", &PythonSearch::begin)

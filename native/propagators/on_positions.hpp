@@ -18,29 +18,16 @@ class WeightedSum final : public Propagator {
   Value low_, high_;
 };
 
-// One bit for each tuple, the last variable running fastest. Forward checked.
-class BitTable final : public Propagator {
- public:
-  BitTable(std::vector<int> variables, const Graph& graph, std::vector<unsigned char> allowed);
-  Status propagate(Store& store) override;
-
- private:
-  std::vector<std::size_t> strides_;
-  std::vector<unsigned char> allowed_;
-};
-
-// A function that narrows the domains of its scope. It is called once at most one variable is
-// unassigned, or after every assignment if it is `eager`.
+// A function that narrows the domains of its scope. It is called after every assignment.
 class Callback final : public Propagator {
  public:
   using Function = std::function<void(std::vector<Bits>& domains)>;
 
-  Callback(std::vector<int> variables, Function function, bool eager);
+  Callback(std::vector<int> variables, Function function);
   Status propagate(Store& store) override;
 
  private:
   Function function_;
-  bool eager_;
   std::vector<Bits> domains_;
 };
 

@@ -24,6 +24,7 @@ Branching::Branching(const Graph& graph, Store& store, int enforcing, const Guid
       weights_(store.network().weights()),
       plain_(plain),
       is_binary_(!enforcing),
+      descending_(guidance.descending),
       blame_(store, decision_flags(store.variables(), guidance.auxiliaries)),
       policy_(plain ? &policies_.back() : &policies_.front()),
       interval_weights_(store.variables()),
@@ -37,10 +38,11 @@ Branching::Branching(const Graph& graph, Store& store, int enforcing, const Guid
       if (store.is_listed(x)) weights_.add_to_variable(x, 1, 1);
     }
   const std::vector<char> is_decision = decision_flags(n, guidance.auxiliaries);
-  std::mt19937_64 random(seed);
+  std::optional<std::mt19937_64> random;  // Seeding one costs as much as a tiny search.
+  if (seed) random.emplace(seed);
   for (int x = 0; x < n; ++x) {
     picks_[x] = 1e-3 * (1 + interval_weights_[x] + (x < graph.variables() ? graph.degree(x) : 0));
-    tie_breaks_[x] = 1 + 1e-9 * (seed ? double(random() >> 11) * 0x1p-53 : double(n - x) / n);
+    tie_breaks_[x] = 1 + 1e-9 * (seed ? double((*random)() >> 11) * 0x1p-53 : double(n - x) / n);
     if (!is_decision[x]) tie_breaks_[x] *= 1e-30;
     if (store.is_listed(x) || store.is_fixed(x)) continue;
     (is_decision[x] ? intervals_ : auxiliary_intervals_).push_back(x);
@@ -105,8 +107,11 @@ int Branching::choose_variable() {
 Choice Branching::choose_value(int x) const {
   const Value phase = phases_[x];
   if (store_.is_listed(x)) {
-    if (phase == kInfinity) return {last(domains_.of(x), domains_.width(x)), x, true};
-    return {phase >= 0 && domains_.contains(x, int(phase)) ? phase : domains_.value(x), x, true};
+    if (phase >= 0 && phase < kInfinity && domains_.contains(x, int(phase)))
+      return {phase, x, true};
+    if (phase == kInfinity || descending_)
+      return {last(domains_.of(x), domains_.width(x)), x, true};
+    return {domains_.value(x), x, true};
   }
   // Halving keeps the branch short, and refutes many values at once.
   const Value min = store_.min(x), max = store_.max(x), middle = min + (max - min) / 2;

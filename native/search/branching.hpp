@@ -11,6 +11,7 @@ namespace maxrpc {
 struct Guidance {
   std::vector<int> auxiliaries;  // Functions of the others, which search need not branch on.
   std::vector<int> highest_first;
+  bool descending = false;  // The last position goes first, for every listed variable.
 };
 
 // Plain branching is the paper's: dom/wdeg, smallest value first. Otherwise each run between two
@@ -62,7 +63,7 @@ class Branching {
   Store& store_;
   const Domains& domains_;
   Weights& weights_;
-  const bool plain_, is_binary_;
+  const bool plain_, is_binary_, descending_;
   Blame blame_;
 
   std::array<Policy, 4> policies_{{{false, true}, {true, false}, {true, true}, {false, false}}};

@@ -181,6 +181,7 @@ bool Search::count_unconstrained_rest() {
 }
 
 void Search::record_solution() {
+  ++listed_;
   for (int x = 0; x < shown_; ++x)
     solutions_.push_back(store_.is_listed(x) ? domains().value(x) : store_.min(x));
   if (objective_ < 0) return;

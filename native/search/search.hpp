@@ -54,6 +54,7 @@ class Search {
   const Graph& graph() const { return graph_; }
   const Domains& domains() const { return network_.domains(); }
   std::uint64_t nodes() const { return nodes_; }
+  std::uint64_t listed() const { return listed_; }
   const Tally& tally() const { return tally_; }
   // Positions for listed variables, and values for intervals.
   std::vector<Value> take_solutions() { return std::exchange(solutions_, {}); }
@@ -104,6 +105,7 @@ class Search {
 
   int shown_ = 0;
   std::vector<Value> solutions_;
+  std::uint64_t listed_ = 0;
   Tally tally_, product_;
 };
 

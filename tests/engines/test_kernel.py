@@ -74,9 +74,7 @@ def test_bad_moves(kernel, graph, method):
         lambda search: search.add_sum([0, 0], [[1, 2], [1, 2]], 0, 1),
         lambda search: search.add_sum([0], [[1]], 0, 1),
         lambda search: search.add_sum([0, 1], [[2**62, 0], [2**62, 0]], 0, 1),
-        lambda search: search.add_table([0, 2], b"\1"),
-        lambda search: search.add_table([], b"\1"),
-        lambda search: search.add_table([3], b"\1"),
+        lambda search: search.add_predicates([[0]], []),
         lambda search: search.post(["unheard of"], b"", []),
         lambda search: search.post(["product"], numbers(1, 0, 1, 2), []),
         lambda search: search.post(["product"], numbers(0, 0, 1), []),
@@ -87,11 +85,11 @@ def test_bad_moves(kernel, graph, method):
         lambda search: search.post(["function"], numbers(0, 0, 1, 0), [numbers(1)]),
         lambda search: search.post(["supports"], numbers(0, 1, -1, 0), [numbers(1)]),
         lambda search: search.post(["regular"], numbers(0, 1, 0, 0, 1, 0), [numbers(0, 0, 7)]),
-        lambda search: search.guide(3, 0, [], []),
+        lambda search: search.guide(3, 0, [], [], False),
         lambda search: search.pop(),
         lambda search: search.enter([(0, 5, True)], True, None),
-        lambda search: search.add_callback([0], lambda masks: masks.clear(), True),
-        lambda search: search.add_callback([0], lambda masks: search.nodes(), True),
+        lambda search: search.add_callback([0], lambda masks: masks.clear()),
+        lambda search: search.add_callback([0], lambda masks: search.nodes()),
     ],
 )
 def test_bad_searches(kernel, graph, method, mistake):
@@ -99,6 +97,31 @@ def test_bad_searches(kernel, graph, method, mistake):
     with pytest.raises(ValueError):
         mistake(search)
         search.run(1, 100, math.inf, math.inf, None)
+
+
+@pytest.mark.parametrize("scope", [[], [0], [0, 0], [0, 2], [0, 3]])
+def test_a_predicate_must_fit_its_scope(kernel, graph, method, scope):
+    search = kernel.Search(graph, {}, *DECLARED, method, False, True, 0, [], [])
+    with pytest.raises(ValueError):
+        search.add_predicates([scope], [kernel.Answers(max, [[1, 2], [1, 2]], print)])
+
+
+@pytest.mark.parametrize("size", [7, 300])
+def test_a_predicate_is_asked_about_each_tuple_once(kernel, size):
+    asked, doubts, values = [], [], list(range(size))
+
+    def divides(a, b):
+        asked.append((a, b))
+        return a % b == 0
+
+    answers = kernel.Answers(divides, [values, values], lambda: doubts.append(1))
+    for axes in ([[5], [1, 2]], [values[::3], values], [values, values], [[6], [0, 3, 4]]):
+        flags, doubt = answers.tabulate(axes, lambda: None, None)
+        assert list(flags) == [not b or a % b == 0 for a in axes[0] for b in axes[1]]
+        assert doubt == (0 in axes[1])
+    assert len(asked) == len(set(asked)) == size**2 and doubts == [1]
+    with pytest.raises(ValueError):
+        answers.tabulate([[size], [0]], lambda: None, None)
 
 
 @pytest.mark.parametrize(

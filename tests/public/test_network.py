@@ -116,7 +116,8 @@ def test_the_python_engine_serves_predicates_too_large_to_tabulate():
     network = Network()
     network.add_variables("xy", range(5000))
     network.add_predicate("xy", lambda x, y: x != y or x > 0)
-    assert "engine='python'" in filter_domains(network).ignored[0].reason
+    assert filter_domains(network).constraints["exact"] == 1
+    assert "engine='python'" in filter_domains(network, "smaxrpc").ignored[0].reason
     result = filter_domains(network, engine="python")
     assert result.constraints["exact"] == 1
     assert result.checks < 25_000

@@ -6,6 +6,7 @@ reading at maxrpc3.py.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from ..._basics import Deadline, Options, OutOfTime
@@ -39,10 +40,12 @@ def run_filter(
     alive: dict[int, int],
     options: Options,
     seconds: float,
+    most_checks: float = math.inf,
 ) -> Outcome:
     state = State(sizes, edges, alive)
     algorithm = _algorithm(state, options, "maxrpc3")
     state.deadline, complete = Deadline(seconds), True
+    algorithm.most_checks = most_checks
     try:
         algorithm.initialise()
     except OutOfTime:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 
+from ..._basics import OutOfTime
 from .heuristics import SCORES
 from .state import Arc, State
 
@@ -17,7 +19,7 @@ class Algorithm:
     def __init__(self, state: State, heuristics: Mapping[str, str], light: bool) -> None:
         self.state, self.valid, self.values = state, state.valid, state.values
         self.light = light
-        self.checks = 0
+        self.checks, self.most_checks = 0, math.inf
         self._scores = {place: SCORES[name] for place, name in heuristics.items()}
 
     def is_consistent(self, arc: Arc, a: int, b: int) -> bool:
@@ -38,7 +40,7 @@ class Algorithm:
         changed = []
         for i, arcs in enumerate(self.state.arcs):
             for a in self.values[i][:]:
-                self.state.deadline.check()
+                self.check_limits()
                 for arc in arcs.values():
                     if not self.has_support(arc, a):
                         self.state.delete(i, a, arc.j)
@@ -54,8 +56,8 @@ class Algorithm:
         while waiting:
             j = self.take(waiting)
             for arc in self.arcs_into(j):
-                self.state.deadline.check()
                 for a in self.values[arc.i][:]:
+                    self.check_limits()
                     if not self.has_support(arc, a):
                         self.state.delete(arc.i, a, j)
                         waiting[arc.i] = None
@@ -66,6 +68,11 @@ class Algorithm:
                     self.state.blame(arc)
                     return False
         return True
+
+    def check_limits(self) -> None:
+        self.state.deadline.check()
+        if self.checks > self.most_checks:
+            raise OutOfTime
 
     def has_heuristic(self, place: str) -> bool:
         return place in self._scores

@@ -46,7 +46,7 @@ class Search:
         return solutions.tobytes()
 
     def add_callback(
-        self, scope: Sequence[int], narrow: Callable[[list[int]], None], eager: bool
+        self, scope: Sequence[int], narrow: Callable[[list[int]], None], eager: bool = True
     ) -> None:
         self._sides.append((scope, narrow, eager))
 
@@ -58,7 +58,7 @@ class Search:
             if sum(map(min, live)) > high or sum(map(max, live)) < low:
                 masks[0] = 0
 
-        self.add_callback(scope, check_bounds, True)
+        self.add_callback(scope, check_bounds)
 
     def run(
         self,

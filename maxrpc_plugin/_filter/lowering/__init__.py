@@ -67,7 +67,10 @@ def _lower(builder: ViewBuilder, constraint: Constraint) -> None:
 
 def _conjunction(builder: ViewBuilder, c: Conjunction) -> None:
     for part in c.parts:
-        _lower(builder, part)
+        if isinstance(part, Unknown) and builder.views:
+            builder.whole = False
+        else:
+            _lower(builder, part)
 
 
 def _unknown(_: ViewBuilder, c: Unknown) -> None:

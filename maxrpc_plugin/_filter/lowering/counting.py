@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..._model import Cardinality, Count, Domain, NValues, WeightedSum
-from ..tabulators import PredicateTabulator
+from ..tabulators import PredicateTabulator, WeightsTabulator
 from ..views.linear import Linear, Term
 from ..views.tabulated import Tabulated
 from .builder import ViewBuilder
@@ -21,7 +21,8 @@ class _Row(tuple[int, ...]):
 def weighted_sum(builder: ViewBuilder, c: WeightedSum) -> None:
     rows, low, high, exact = c.weights
     terms = [Term((x,), _Row(row)) for x, row in zip(c.scope, rows.values())]
-    tabulator = PredicateTabulator(c.function)
+    by_weights = WeightsTabulator(c.weights)
+    tabulator = by_weights if exact else PredicateTabulator(c.function, by_weights)
     builder.views.append(Tabulated(c.scope, tabulator, [Linear(terms, low, high)], exact))
 
 

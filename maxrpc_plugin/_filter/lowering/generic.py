@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Any
 
 from ..._model import (
     Constraint,
@@ -98,13 +97,5 @@ def matrix(builder: ViewBuilder, c: Matrix) -> None:
 
 
 def predicate(builder: ViewBuilder, c: Predicate) -> None:
-    scope, function = c.variables(), c.function
-    places = tuple(map(scope.index, c.scope)) if len(scope) < len(c.scope) else ()
-
-    def spread(*row: Any) -> object:
-        return function(*[row[place] for place in places])
-
-    tabulator = builder.shared(
-        (id(function), places), lambda: PredicateTabulator(spread if places else function)
-    )
-    builder.views.append(Tabulated(scope, tabulator))
+    tabulator = builder.shared(id(c.function), lambda: PredicateTabulator(c.function))
+    builder.views.append(Tabulated(c.scope, tabulator))

@@ -82,7 +82,7 @@ class Tabulated(View):
         known: tuple[int, bool] | None = work.tables.get(key)
         if known is None:
             if isinstance(tabulator, PredicateTabulator):
-                known = tabulator.live_mask(domain, work.mask(x), work.deadline)
+                known = tabulator.live_mask(work, x)
             else:
                 known = tabulator.mask(domain, work.deadline)
             work.tables[key] = known
@@ -123,7 +123,7 @@ class Tabulated(View):
             return tabulator.relation(xs, ys, work.deadline)
         if lazy:
             return LazyRelation(tabulator.predicate, xs.listed, ys.listed), False
-        return tabulator.live_relation(xs, ys, work.mask(x), work.mask(y), work.deadline)
+        return tabulator.live_relation(work, x, y)
 
     def narrow(self, work: Workspace, owner: int) -> bool:
         if not self._is_small(work):
@@ -179,7 +179,7 @@ class Tabulated(View):
 
     def _grid(self, work: Workspace) -> tuple[list[Array], Array]:
         places = [work.flags(x).nonzero()[0] for x in self.scope]
-        grid, _ = self.tabulator.grid([work.domains[x] for x in self.scope], places, work.deadline)
+        grid = self.tabulator.projectable(work, [work.domains[x] for x in self.scope], places)
         work.spend(40 * len(self.scope) + self._effort(grid.size))
         return places, grid
 

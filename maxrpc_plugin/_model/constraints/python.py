@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..evaluation import Assignment
 from ..weights import Weights
 from .base import OnVariables
 
-# Given the values left to each distinct variable, it returns those to keep, or None for all.
+# Given the values left to each variable, it returns those to keep, or None for all.
 Pruner = Callable[[list[list[Any]]], Sequence[Sequence[Any]] | None]
 
 
@@ -22,12 +23,18 @@ class Predicate(OnVariables):
     def __init__(
         self, scope: tuple[int, ...], function: Callable[..., object], pruner: Pruner | None = None
     ) -> None:
-        self.scope = scope  # It may repeat a variable.
-        self.function = function
+        self.scope, self.function = scope, function
+        if len(set(scope)) < len(scope):  # Here each variable occurs once.
+            self.scope = tuple(dict.fromkeys(scope))
+            self.function = partial(_spread, function, tuple(map(self.scope.index, scope)))
         self.pruner = pruner
 
     def _holds(self, values: Assignment) -> bool:
         return bool(self.function(*[values[x] for x in self.scope]))
+
+
+def _spread(function: Callable[..., object], places: Sequence[int], *row: Any) -> object:
+    return function(*[row[place] for place in places])
 
 
 class WeightedSum(OnVariables):

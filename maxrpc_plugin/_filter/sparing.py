@@ -1,0 +1,54 @@
+"""Filters a model with large predicates without tabulating them, where that is less work."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+
+from .._basics import Deadline, Options
+from .._model import Model, Predicate
+from .run import FilterRun, run_filter
+
+_CELLS_FOR_A_CHECK = 8  # So many are tabulated in the time of one check of the Python engine.
+
+
+def filter_sparingly(model: Model, options: Options) -> FilterRun:
+    """A loose predicate gives each value a support after a few calls, however many pairs it has.
+
+    So the Python engine, which asks one pair at a time, goes first. It gives up once it has cost
+    about as much as the tables would.
+    """
+    deadline, checks = Deadline(options.time_limit), _checks_worth_trying(model, options)
+    if checks:
+        run = FilterRun(model, replace(options, engine="python"), deadline).build()
+        run.work.checks_left = checks
+        # A value with no support at all would fail many long searches for a witness.
+        for level in dict.fromkeys(("ac", str(options.level))):
+            run.work.options = replace(options, level=level, engine="python", algorithm="maxrpc3rm")
+            run.filter(level)
+        if not run.out_of_time or not deadline.left():
+            run.work.options = options
+            return run
+    return run_filter(model, options, deadline=deadline)
+
+
+def _checks_worth_trying(model: Model, options: Options) -> int:
+    is_usual = (options.engine, options.algorithm, options.heuristic) == ("native", None, None)
+    if not is_usual or options.level == "smaxrpc":
+        return 0
+    domains = model.domains
+    tables = {
+        (id(c.function), domains[c.scope[0]], domains[c.scope[1]])
+        for c in model.constraints
+        if isinstance(c, Predicate) and len(c.scope) == 2
+    }
+    checks = sum(xs.size * ys.size for _, xs, ys in tables) // _CELLS_FOR_A_CHECK
+    if not checks:
+        return 0
+    degrees = Counter[int]()
+    for scope in (c.variables() for c in model.constraints):
+        degrees.update(dict.fromkeys(scope, len(scope) - 1))
+    # Each value needs a support in each neighbour, and that a witness in up to all the others.
+    power = 1 if options.level == "ac" else 2
+    least = sum(domains[x].size * degree**power for x, degree in degrees.items())
+    return checks if 2 * least <= checks else 0

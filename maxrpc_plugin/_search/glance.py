@@ -1,0 +1,65 @@
+"""A short search with no filter and no compiling, which cost more than a tiny problem does."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+from itertools import combinations
+
+from .._basics import Options
+from .._engines.kernel import native
+from .._engines.memory import Memory
+from .._model import AllDifferent, Conjunction, Constraint, Model, Predicate, WeightedSum, differ
+from .predicates import Predicates, Question, own_check
+
+MOST_NODES_IN_A_GLANCE = 2000
+_MOST_VARIABLES, _MOST_QUESTIONS = 16, 64
+_ARC_CONSISTENCY = native.Method("ac", True, "", False)
+
+
+class Glance:
+    """It stands in for a `CompiledModel`, on a model whose domains are all listed."""
+
+    notices: Sequence[str] = ()
+
+    def __init__(self, model: Model, options: Options) -> None:
+        self._domains, self._seed = model.domains, options.seed % 2**64
+        self.width, self.predicates = len(model.domains), Predicates()
+        self.fits = (
+            0 < self.width <= _MOST_VARIABLES
+            and len(model.constraints) <= _MOST_QUESTIONS
+            and all(map(self._add, model.constraints))
+        )
+
+    def _add(self, c: Constraint) -> bool:
+        asked, domains = self.predicates.asked, self._domains
+        if isinstance(c, Conjunction):
+            return all(map(self._add, c.parts))
+        if isinstance(c, WeightedSum):
+            self.predicates.sums.append(c)
+            if c.weights.exact:
+                return True
+        if isinstance(c, Predicate | WeightedSum):
+            asked.append(Question(c.scope, [domains[x] for x in c.scope], c.function))
+        elif isinstance(c, AllDifferent):
+            if c.exceptions or c.items != [("var", x) for x in c.variables()]:
+                return False
+            for x, y in combinations(c.variables(), 2):
+                asked.append(Question((x, y), (domains[x], domains[y]), differ))
+        elif scope := c.variables():
+            check = own_check(scope, domains, c.holds)
+            asked.append(Question(scope, [domains[x] for x in scope], check))
+        else:
+            return False
+        return len(asked) <= _MOST_QUESTIONS
+
+    def start(self, memory: Memory, descending: bool) -> native.Search:
+        sizes = [domain.size for domain in self._domains]
+        triples = array("q", bytes(24 * self.width))
+        triples[::3] = array("q", range(self.width))
+        graph, lists = native.Graph(sizes, ()), [(b"", 0, size) for size in sizes]
+        strategy = _ARC_CONSISTENCY, False, True, self._seed
+        search = native.Search(graph, {}, lists, triples.tobytes(), *strategy, (), ())
+        search.guide(self.width, None, (), (), descending)
+        self.predicates.add_to(search, memory)
+        return search
