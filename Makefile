@@ -18,7 +18,7 @@ demo: .venv/installed
 # The two python-constraints share a module name, so the older one is kept in a folder of its own.
 test: .venv/test .venv/constraint1
 	$(PYTEST)
-	PYTHONPATH=.venv/constraint1 $(PYTEST) tests/adapters/test_python_constraint.py
+	PYTHONPATH=.venv/constraint1 $(PYTEST) tests/adapters/test_python_constraint*.py
 
 lint: .venv/lint .venv/test
 	$(BIN)/ruff check

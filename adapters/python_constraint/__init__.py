@@ -6,7 +6,7 @@ if find_spec("constraint") is None:
     raise ImportError("this adapter needs python-constraint: pip install python-constraint2")
 
 from ._filter import filter_problem
-from ._hook import with_maxrpc
 from ._solver import MaxRPCSolver
+from ._wrapper import with_maxrpc
 
 __all__ = ["MaxRPCSolver", "filter_problem", "with_maxrpc"]

@@ -12,11 +12,14 @@ import constraint as host
 
 from maxrpc_plugin import FilterResult
 from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, Options
-from maxrpc_plugin._filter import FilterRun, Findings, run_filter
+from maxrpc_plugin._filter import FilterRun, Findings, filter_sparingly
+from maxrpc_plugin._model import Model
 
-from ._host import Domains, Posted, read_problem
+from ._foreign import Guard, preprocessed
+from ._host import Domains, Posted, domain_like, read_problem
+from ._kinds import is_foreign
 from ._reliable import reliable_constraints
-from ._translate import translate
+from ._translate import Translator
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -43,12 +46,24 @@ def filter_problem(
     options = Options(level, engine, algorithm, heuristic, time_limit, memory_limit).for_filtering()
     started = time.perf_counter()
     domains, posted = read_problem(problem)
-    model = translate(domains, posted, preprocessed=False)
+    has_foreign = any(is_foreign(constraint) for constraint, _, _ in posted)
+    model = _translate(problem, domains, posted, has_foreign)
     seconds = time.perf_counter() - started
-    filtering = run_filter(model, options)
-    return ProblemResult(
-        Findings(filtering, seconds), _pruned_copy(problem, domains, posted, filtering)
+    filtering = filter_sparingly(model, options)
+    pruned = _pruned_copy(problem, domains, posted, filtering, has_foreign)
+    return ProblemResult(Findings(filtering, seconds), pruned)
+
+
+def _translate(
+    problem: Any, domains: Domains, posted: Sequence[Posted], has_foreign: bool
+) -> Model:
+    translator = Translator(domains)
+    known = (
+        preprocessed(translator.model, problem._variables, domains, posted) if has_foreign else {}
     )
+    for place, entry in enumerate(posted):
+        translator.add(*entry, known.get(place))
+    return translator.model
 
 
 def kept_values(domains: Domains, filtering: FilterRun) -> dict[Hashable, list[Any]]:
@@ -57,20 +72,27 @@ def kept_values(domains: Domains, filtering: FilterRun) -> dict[Hashable, list[A
 
 
 def _pruned_copy(
-    problem: Any, domains: Domains, posted: Sequence[Posted], filtering: FilterRun
+    problem: Any,
+    domains: Domains,
+    posted: Sequence[Posted],
+    filtering: FilterRun,
+    has_foreign: bool,
 ) -> Any:
     pruned = copy.copy(problem)
     if hasattr(pruned, "_str_constraints"):
         pruned._str_constraints = []  # `posted` has them, compiled.
+    kept = domains if filtering.refuted or has_foreign else kept_values(domains, filtering)
+    pruned._variables = {x: domain_like(problem._variables[x], kept[x]) for x in domains}
     if filtering.refuted:
         # The host's sums crash on an empty domain, so one constraint that allows nothing stands in.
-        kept = domains
         pruned._constraints = [(host.InSetConstraint([]), list(domains)[:1])]
-    else:
-        kept = kept_values(domains, filtering)
-        pruned._constraints = reliable_constraints(posted, kept)
-    pruned._variables = {}
-    for name, original in problem._variables.items():
-        domain = pruned._variables[name] = copy.copy(original)
-        domain[:], domain._hidden, domain._states = kept[name], [], []
+        return pruned
+    pruned._constraints = reliable_constraints((entry[:2] for entry in posted), kept)
+    if has_foreign and (removed := _removed(domains, kept_values(domains, filtering))):
+        pruned._constraints.append((Guard(removed), None))
     return pruned
+
+
+def _removed(domains: Domains, kept: Domains) -> dict[Hashable, list[Any]]:
+    ids = {name: set(map(id, own)) for name, own in kept.items() if len(own) < len(domains[name])}
+    return {name: [v for v in domains[name] if id(v) not in own] for name, own in ids.items()}

@@ -1,107 +1,166 @@
-"""`with_maxrpc`: the host's search, with our propagator at every node."""
+"""Our propagator inside the host's backtracking, for as long as that pays.
+
+Work is counted in steps, each about one call of a cheap predicate by the host.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+import math
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from functools import cached_property
 from typing import Any
 
-import constraint as host
+from maxrpc_plugin._basics import Options
+from maxrpc_plugin._filter import FilterRun, RationedFilter, start_propagator
 
-from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, OptionError, Options
-from maxrpc_plugin._filter import FilterRun, run_filter, start_propagator
+from ._host import Domains, hiding_safely, index_by_variable
+from ._kinds import OurConstraint, builtin_name, is_foreign
+from ._reliable import Entry, ready_constraints
+from ._translate import Translator
 
-from ._arithmetic import is_arithmetic
-from ._filter import kept_values
-from ._host import Domains, Posted, builtin_name, fresh_domains, index_by_variable
-from ._reliable import reliable_constraints
-from ._translate import translate
-
-_BACKTRACKING = ("BacktrackingSolver", "OptimizedBacktrackingSolver", "RecursiveBacktrackingSolver")
+_NODES_IN_A_SAMPLE = 8
+_STEPS_TO_SET_UP, _STEPS_FOR_EACH_CONSTRAINT = 400, 60
+_STEPS_BEFORE_LARGER_CONSTRAINTS = 3_000_000
+# If it prunes at too few nodes of a watch, the hook sleeps, for twice as long each time.
+_NODES_IN_A_WATCH, _LEAST_USEFUL_NODES, _LONGEST_SLEEP = 256, 48, 2**15
 
 
-def with_maxrpc(
-    solver: Any = None, level: str = "lmaxrpc", *, memory_limit: int = DEFAULT_MEMORY_LIMIT
-) -> Any:
-    """Wraps a python-constraint solver, by default a BacktrackingSolver.
+def with_hook(
+    domains: Domains, entries: Sequence[Entry], options: Options, first: Sequence[Any] = ()
+) -> tuple[Any, Any, Any]:
+    """A backtracking solver's arguments. The constraints `first` see every assignment."""
+    domains = {name: hiding_safely(domain) for name, domain in domains.items()}
+    names, hook = list(domains), _Hook(domains, entries, options)
+    ready = [*((c, names) for c in first), *ready_constraints(entries, domains), (hook, names)]
+    return domains, ready, index_by_variable(names, ready)
 
-    The host's own backtracking solvers keep `level` at every node if they forward check. Any other
-    solver gets filtered domains to start from.
+
+def filter_of(domains: Domains, entries: Sequence[Entry], options: Options) -> RationedFilter:
+    translator = Translator(domains, reads_strings=False)
+    for constraint, scope in entries:
+        translator.add(constraint, scope)
+    return RationedFilter(translator.model, options)
+
+
+class _Hook(OurConstraint):
+    """A constraint on all variables. It comes last, so it sees what the others have accepted.
+
+    It is set up once the host has worked about as long as that takes, and tabulates no more than
+    half as many tuples as the host has asked about.
     """
-    solver = host.BacktrackingSolver() if solver is None else solver
-    if not isinstance(solver, host.Solver):
-        raise OptionError(f"expected a solver such as BacktrackingSolver(), not {solver!r}")
-    return _Wrapper(solver, Options(level, memory_limit=memory_limit).for_filtering())
+
+    def __init__(self, domains: Domains, entries: Sequence[Entry], options: Options) -> None:
+        self._domains = {name: domain[:] for name, domain in domains.items()}
+        self._entries, self._options = entries, options
+        self._asleep = self._slept = _NODES_IN_A_SAMPLE
+        self._sleep = _NODES_IN_A_WATCH
+        self._watched = self._useful = 0
+        self._steps = self._calls = 0.0
+        self._next_filter: float | None = None
+        self._follower: _Follower | None = None
+
+    def __call__(
+        self, variables: Any, domains: Any, assignments: Any, forwardcheck: Any = False
+    ) -> bool:
+        if self._asleep:
+            self._asleep -= 1
+            return True
+        if self._slept or not self._watched % _NODES_IN_A_SAMPLE:
+            self._count(domains, assignments, self._slept or _NODES_IN_A_SAMPLE)
+        if self._follower is None:
+            self._asleep = self._slept = _NODES_IN_A_SAMPLE + int(self._steps // 10_000)
+            return True
+        pruned = self._follower.follow(domains, assignments, forwardcheck, bool(self._slept))
+        self._slept, self._watched = 0, self._watched + 1
+        self._useful += pruned != 0
+        if self._watched == _NODES_IN_A_WATCH:
+            is_idle = self._useful < _LEAST_USEFUL_NODES
+            self._sleep = min(2 * self._sleep, _LONGEST_SLEEP) if is_idle else _NODES_IN_A_WATCH
+            self._asleep = self._slept = self._sleep * is_idle
+            self._watched = self._useful = 0
+        return pruned is not None
+
+    def _count(self, domains: Any, assignments: Any, nodes: int) -> None:
+        """Takes this node as typical of the last few."""
+        name = next(reversed(assignments))
+        degrees, partners = self._neighbourhoods
+        calls = sum(len(domains[y]) for y in partners.get(name, ()) if y not in assignments)
+        self._calls += nodes * calls
+        self._steps += nodes * (calls + 2 * degrees[name] + len(domains) - len(assignments))
+        if self._next_filter is None:
+            sizes = (len(scope) for _, scope in self._entries)
+            self._next_filter = _STEPS_TO_SET_UP + sum(map(len, self._domains.values()))
+            self._next_filter += sum(_STEPS_FOR_EACH_CONSTRAINT + size**2 for size in sizes)
+        if self._steps >= self._next_filter:
+            is_late = self._steps >= _STEPS_BEFORE_LARGER_CONSTRAINTS
+            run = self._filter.run(self._calls / 2, derives=is_late)
+            has_use = run.refuted or run.work.alive or any(e.by_relation for e in run.edges)
+            hides = not any(is_foreign(constraint) for constraint, _ in self._entries)
+            self._follower = _Follower(self._domains, run, hides) if has_use else None
+            later = math.inf if is_late else _STEPS_BEFORE_LARGER_CONSTRAINTS
+            self._next_filter = 4 * self._steps if self._filter.wants_calls else later
+
+    @cached_property
+    def _filter(self) -> RationedFilter:
+        return filter_of(self._domains, self._entries, self._options)
+
+    @cached_property
+    def _neighbourhoods(self) -> tuple[Counter[Hashable], dict[Hashable, list[Hashable]]]:
+        """How many constraints each variable is in, and its partners in binary predicates."""
+        partners: dict[Hashable, list[Hashable]] = {}
+        for constraint, scope in self._entries:
+            if len(scope) == 2 and builtin_name(constraint) == "FunctionConstraint":
+                partners.setdefault(scope[0], []).append(scope[1])
+                partners.setdefault(scope[1], []).append(scope[0])
+        return Counter(name for _, scope in self._entries for name in scope), partners
 
 
-class _Wrapper(host.Solver):  # type: ignore[misc]
-    def __init__(self, solver: Any, options: Options) -> None:
-        self._solver, self._options = solver, options
-        self.requires_pickling = getattr(solver, "requires_pickling", False)
+class _Follower:
+    """Keeps a propagator in step with the host's assignments.
 
-    def getSolution(self, domains: Any, constraints: Any, vconstraints: Any) -> Any:
-        arguments = self._filtered(domains, constraints)
-        return self._solver.getSolution(*arguments) if arguments else None
+    Beside a foreign constraint it `hides` nothing, so that the host's search keeps its order.
+    """
 
-    def getSolutions(self, domains: Any, constraints: Any, vconstraints: Any) -> Any:
-        arguments = self._filtered(domains, constraints)
-        return self._solver.getSolutions(*arguments) if arguments else []
-
-    def getSolutionIter(self, domains: Any, constraints: Any, vconstraints: Any) -> Iterator[Any]:
-        arguments = self._filtered(domains, constraints)
-        return iter(self._solver.getSolutionIter(*arguments) if arguments else ())
-
-    def _filtered(self, domains: Domains, constraints: Any) -> tuple[Any, Any, Any] | None:
-        """The solver's arguments, on copies, or None if there is no solution."""
-        posted = [Posted(constraint, list(scope)) for constraint, scope in constraints]
-        filtering = run_filter(translate(domains, posted, preprocessed=True), self._options)
-        if filtering.refuted:
-            return None
-        copies = fresh_domains(kept_values(domains, filtering))
-        constraints = reliable_constraints(posted, copies)
-        index = index_by_variable(copies, constraints)
-        for constraint, scope in constraints[:]:
-            if is_arithmetic(constraint) and all(copies[name] for name in scope):
-                constraint.preProcess(scope, copies, constraints, index)
-        if not all(copies.values()):
-            return None
-        if builtin_name(type(self._solver)) in _BACKTRACKING and self._solver._forwardcheck:
-            level = "maxrpc" if self._options.level == "smaxrpc" else str(self._options.level)
-            constraints.append((_Hook(domains, filtering, level), list(copies)))
-        return copies, constraints, index_by_variable(copies, constraints)
-
-
-class _Hook(host.Constraint):  # type: ignore[misc]
-    """A constraint on all variables. It comes last, so it sees what the others have accepted."""
-
-    def __init__(self, domains: Domains, filtering: FilterRun, level: str) -> None:
-        self._propagator = start_propagator(filtering, level)
-        self._names, self._index = filtering.model.names, filtering.model.index
+    def __init__(self, domains: Domains, run: FilterRun, hides: bool) -> None:
+        self._propagator = None if run.refuted else start_propagator(run)
+        self._names, self._index, self._hides = run.model.names, run.model.index, hides
         # The solver hands back the very objects that it was given.
         self._places = [{id(value): a for a, value in enumerate(own)} for own in domains.values()]
         self._depth = 0
 
-    def __call__(
-        self,
-        variables: Sequence[Hashable],
-        domains: Any,
-        assignments: dict[Hashable, Any],
-        forwardcheck: Any = False,
-    ) -> bool:
-        # `assignments` is in the order of the decisions, so its length shows any backtracking.
+    def follow(
+        self, domains: Any, assignments: Any, forwardcheck: Any, is_lost: bool
+    ) -> int | None:
+        """How many values it has hidden, or None if the node has no solution."""
         propagator = self._propagator
-        for _ in range(self._depth - len(assignments) + 1):
+        if propagator is None:
+            return None
+        # `assignments` is in the order of the decisions, so its length shows any backtracking.
+        kept = 0 if is_lost else min(self._depth, len(assignments) - 1)
+        for _ in range(self._depth - kept):
             propagator.pop()
         self._depth = len(assignments)
-        propagator.push()
-        name = next(reversed(assignments))
-        x = self._index[name]
-        if not propagator.assign(x, self._places[x][id(assignments[name])]):
-            return False
-        for y, alive in propagator.changes().items() if forwardcheck else ():
-            if self._names[y] not in assignments:
-                domain, places = domains[self._names[y]], self._places[y]
-                domain._hidden += [v for v in domain if not alive >> places[id(v)] & 1]
-                domain[:] = [v for v in domain if alive >> places[id(v)] & 1]
+        is_next = kept == self._depth - 1
+        for name in (next(reversed(assignments)),) if is_next else list(assignments)[kept:]:
+            x = self._index[name]
+            propagator.push()
+            if (a := self._places[x].get(id(assignments[name]))) is not None:
+                propagator.assign(x, a)
+        if not propagator.consistent():
+            return None
+        if not (forwardcheck and self._hides):
+            return 0
+        hidden, names = 0, self._names
+        changes = (
+            propagator.changes() if kept else {y: propagator.domain(y) for y in range(len(names))}
+        )
+        for y, alive in changes.items():
+            if names[y] not in assignments and alive.bit_count() < len(domain := domains[names[y]]):
+                places = self._places[y]
+                for value in [v for v in domain if not alive >> places[id(v)] & 1]:
+                    domain.hideValue(value)
+                    hidden += 1
                 if not domain:
-                    return False
-        return True
+                    return None
+        return hidden

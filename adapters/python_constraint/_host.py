@@ -19,11 +19,6 @@ class Posted(NamedTuple):
     text: str | None = None  # The string that it was compiled from.
 
 
-def builtin_name(kind: type) -> str:
-    """The name of one of the host's own classes. A subclass can change anything, so it has none."""
-    return kind.__name__ if kind.__module__.partition(".")[0] == "constraint" else ""
-
-
 def read_problem(problem: Any) -> tuple[dict[Hashable, list[Any]], list[Posted]]:
     if not isinstance(problem, host.Problem):
         raise ModelError(f"expected a python-constraint Problem, not {type(problem).__name__}")
@@ -62,6 +57,22 @@ class OwnDomain(host.Domain):  # type: ignore[misc]
 
 def fresh_domains(domains: Domains) -> dict[Hashable, Any]:
     return {name: OwnDomain(values) for name, values in domains.items()}
+
+
+def domain_like(original: Any, values: Iterable[Any]) -> Any:
+    """A copy with other values. It is of the user's own class, if the original is."""
+    domain = copy.copy(original)
+    domain[:], domain._hidden, domain._states = values, [], []
+    return domain
+
+
+def hiding_safely(domain: Any) -> Any:
+    """The domain itself, unless it is a plain one with values that are equal."""
+    try:
+        is_safe = type(domain) is not host.Domain or len(set(domain)) == len(domain)
+    except TypeError:
+        is_safe = False
+    return domain if is_safe else OwnDomain(domain)
 
 
 def index_by_variable(

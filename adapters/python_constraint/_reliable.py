@@ -6,32 +6,50 @@ depends on the domains. So a filtered problem must not be left to it.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
-import constraint as host
+from ._arithmetic import ProductBounds, host_is_reliable, is_arithmetic, true_scope, weigh
+from ._host import Domains, FullCheck, fresh_domains, index_by_variable, unshared
+from ._kinds import OurConstraint
 
-from ._arithmetic import host_is_reliable, is_arithmetic, true_scope, weigh
-from ._host import Domains, FullCheck, Posted, fresh_domains, unshared
+Entry = tuple[Any, Sequence[Hashable]]
 
 
-def reliable_constraints(
-    posted: Iterable[Posted], domains: Domains
-) -> list[tuple[Any, Sequence[Hashable]]]:
+def reliable_constraints(entries: Iterable[Entry], domains: Domains) -> list[Entry]:
     """The sums and products among them are new objects, which still need `preProcess`."""
-    constraints = []
-    for constraint, scope, _ in posted:
-        if not is_arithmetic(constraint):
-            constraints.append((constraint, scope))
-        elif host_is_reliable(constraint, scope, domains):
-            constraints.append((unshared(constraint), scope))
-        else:
-            stand_in = ReliableArithmetic(constraint, true_scope(constraint, scope), domains)
-            constraints.append((stand_in, stand_in.check.names))
-    return constraints
+    return [
+        _reliable(c, scope, domains) if is_arithmetic(c) else (c, scope) for c, scope in entries
+    ]
 
 
-class ReliableArithmetic(host.Constraint):  # type: ignore[misc]
+def ready_constraints(entries: Sequence[Entry], domains: Domains) -> list[Entry]:
+    """The same for those that the host has preprocessed. The domains stay as they are."""
+    ready = list(entries)
+    places = [place for place, (constraint, _) in enumerate(entries) if is_arithmetic(constraint)]
+    uses = Counter(id(entries[place][0]) for place in places) if places else {}
+    for place in places:
+        original, scope = entries[place]
+        twin, _ = entry = _reliable(original, scope, domains)
+        if type(twin) is ReliableArithmetic:
+            ready[place] = entry
+        elif uses[id(original)] > 1:  # It has cached the bounds of only its last scope.
+            ready[place], copies = entry, fresh_domains({x: domains[x] for x in scope})
+            twin.preProcess(scope, copies, [entry], index_by_variable(scope, [entry]))
+    return ready
+
+
+def _reliable(constraint: Any, scope: Sequence[Hashable], domains: Domains) -> Entry:
+    names = true_scope(constraint, scope)
+    if not all(name in domains for name in names) or host_is_reliable(constraint, scope, domains):
+        return unshared(constraint), scope
+    stand_in = ReliableArithmetic(constraint, names, domains)
+    # Solvers order the variables by how often they are in a scope.
+    return stand_in, [*scope, *(name for name in stand_in.check.names if name not in scope)]
+
+
+class ReliableArithmetic(OurConstraint):
     """Reasons on bounds while variables are unassigned, and then lets the original decide."""
 
     def __init__(self, original: Any, scope: Sequence[Hashable], domains: Domains) -> None:
@@ -39,40 +57,54 @@ class ReliableArithmetic(host.Constraint):  # type: ignore[misc]
         self.check = FullCheck(
             unshared(original), scope, fresh_domains({x: domains[x] for x in scope})
         )
-        self._sum = weigh(original, scope, domains)
-        rows = self._sum.rows if self._sum else {}
-        self._weights = {x: dict(zip(domains[x], row)) for x, row in rows.items()}
-        self._ends = {x: (min(row), max(row)) for x, row in rows.items()}
+        weights = weigh(original, scope, domains)
+        if weights and list(weights.rows) != self.check.names:
+            weights = None
+        self._product = None if weights else ProductBounds.of(original, scope, domains)
+        self._is_exact = weights is not None and weights.exact
+        self._low, self._high = weights.bounds() if weights else (0, 0)
+        self._terms = [
+            (x, dict(zip(domains[x], row)), min(row), max(row))
+            for x, row in (weights.rows.items() if weights else ())
+        ]
 
     def __call__(
         self, variables: Any, domains: Any, assignments: Any, forwardcheck: Any = False
     ) -> bool:
-        missing = [x for x in variables if x not in assignments]
-        if not missing:
-            return bool(self.check(*(assignments[x] for x in variables)))
-        if self._sum is not None and not self._bound(domains, assignments, forwardcheck):
-            return False
-        return (
-            not forwardcheck
-            or len(missing) > 1
-            or self.forwardCheck(variables, domains, assignments)
-        )
-
-    def _bound(self, domains: Any, assignments: Any, forwardcheck: Any) -> bool:
-        assert self._sum is not None
-        ends = [
-            (weights[assignments[x]],) * 2 if x in assignments else self._ends[x]
-            for x, weights in self._weights.items()
-        ]
-        least, most = (sum(end[side] for end in ends) for side in (0, 1))
-        rise = (most if self._sum.high is None else self._sum.high) - least
-        fall = most - (least if self._sum.low is None else self._sum.low)
+        if not self._terms:
+            return self._without_weights(domains, assignments, forwardcheck)
+        # How far the sum may rise above its least, and fall below its most.
+        rise, fall, missing = self._high, -self._low, []
+        for term in self._terms:
+            if term[0] in assignments:
+                weight = term[1][assignments[term[0]]]
+                rise -= weight
+                fall += weight
+            else:
+                rise -= term[2]
+                fall += term[3]
+                missing.append(term)
         if rise < 0 or fall < 0:
             return False
-        for (x, weights), (low, high) in zip(self._weights.items(), ends) if forwardcheck else ():
-            if high - low > min(rise, fall):
-                for value in [v for v in domains[x] if not high - fall <= weights[v] <= low + rise]:
-                    domains[x].hideValue(value)
-                if not domains[x]:
+        if not missing:
+            return self._is_exact or self._holds(assignments)
+        for x, weights, least, most in missing if forwardcheck else ():
+            if most - least > rise or most - least > fall:
+                domain, low, high = domains[x], most - fall, least + rise
+                for value in [v for v in domain if not low <= weights[v] <= high]:
+                    domain.hideValue(value)
+                if not domain:
                     return False
         return True
+
+    def _holds(self, assignments: Any) -> bool:
+        return bool(self.check(*[assignments[x] for x in self.check.names]))
+
+    def _without_weights(self, domains: Any, assignments: Any, forwardcheck: Any) -> bool:
+        names = self.check.names
+        if all(x in assignments for x in names):
+            return self._holds(assignments)
+        columns = [[assignments[x]] if x in assignments else domains[x] for x in names]
+        if self._product and not self._product.allow(columns):
+            return False
+        return not forwardcheck or bool(self.forwardCheck(names, domains, assignments))

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import constraint as host
 
-from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, Options
+from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, OptionError, Options, checked
 from maxrpc_plugin._search import SearchRun
 
-from ._host import Posted
-from ._translate import translate
+from ._host import domain_like
+from ._host_search import HostSearch
+from ._kinds import is_foreign
+from ._translate import Translator
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
 class MaxRPCSolver(host.Solver):  # type: ignore[misc]
     """A solver for any Problem. The options are those of `maxrpc_plugin.solve`.
 
+    Like the host it tries a domain's last value first, unless `shuffle` orders them by `seed`.
     A time or node limit raises `maxrpc_plugin.LimitReached`, so it never looks like "no solution".
     """
 
@@ -31,6 +35,7 @@ class MaxRPCSolver(host.Solver):  # type: ignore[misc]
         time_limit: float | None = None,
         node_limit: int | None = None,
         seed: int = 0,
+        shuffle: bool = False,
         workers: int | None = None,
         executor: Executor | None = None,
         memory_limit: int = DEFAULT_MEMORY_LIMIT,
@@ -38,23 +43,31 @@ class MaxRPCSolver(host.Solver):  # type: ignore[misc]
         algorithm: str | None = None,
         heuristic: str | None = None,
     ) -> None:
-        self._executor = executor
+        if not isinstance(shuffle, bool):
+            raise OptionError(f"shuffle must be True or False, not {shuffle!r}")
+        self._executor, self._shuffle = executor, shuffle
         method = level, engine, algorithm, heuristic, time_limit, memory_limit
-        self._options = Options(*method, search, node_limit, seed, workers).for_search()
+        self._options = checked(Options.for_search, *method, search, node_limit, seed, workers)
 
     def getSolution(self, domains: Any, constraints: Any, vconstraints: Any) -> Any:
-        return self._prepare(domains, constraints).first().answer().require_complete().solution
+        return self._search(domains, constraints).solution()
 
     def getSolutions(self, domains: Any, constraints: Any, vconstraints: Any) -> list[Any]:
-        return list(self.getSolutionIter(domains, constraints, vconstraints))
+        return self._search(domains, constraints).listed()
 
     def getSolutionIter(
         self, domains: Any, constraints: Any, vconstraints: Any
     ) -> Iterator[dict[Hashable, Any]]:
-        return self._prepare(domains, constraints).all_solutions()
+        return self._search(domains, constraints).iterate()
 
-    def _prepare(self, domains: Any, constraints: Any) -> SearchRun:
-        posted = [Posted(constraint, list(scope)) for constraint, scope in constraints]
-        return SearchRun(
-            translate(domains, posted, preprocessed=True), self._options, self._executor
-        )
+    def _search(self, domains: Any, constraints: Any) -> SearchRun | HostSearch:
+        if self._shuffle:
+            sample = random.Random(int(self._options.seed)).sample
+            domains = {x: domain_like(own, sample(own, len(own))) for x, own in domains.items()}
+        for constraint, _ in constraints:
+            if is_foreign(constraint):
+                return HostSearch(domains, constraints, self._options)
+        translator = Translator(domains)
+        for constraint, scope in constraints:
+            translator.add(constraint, scope)
+        return SearchRun(translator.model, self._options, self._executor, like_a_host=True)

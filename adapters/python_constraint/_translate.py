@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from math import prod
 from typing import Any
 
-from maxrpc_plugin._basics import ModelError, np
+from maxrpc_plugin._basics import ModelError
 from maxrpc_plugin._model import (
     Conjunction,
     Constraint,
-    Matrix,
     Model,
     Predicate,
     PythonSource,
@@ -19,32 +20,38 @@ from maxrpc_plugin._model import (
     linking_pairs,
 )
 
-from ._arithmetic import count_members, is_arithmetic, true_scope, weigh
-from ._custom import custom_predicate, preprocess
-from ._host import Domains, FullCheck, Posted, builtin_name, fresh_domains, unshared
+from ._arithmetic import ProductBounds, count_members, is_arithmetic, true_scope, weigh
+from ._foreign import UNKNOWN, Guard
+from ._host import Domains, FullCheck, fresh_domains, unshared
+from ._kinds import builtin_name
 from ._reliable import ReliableArithmetic
+from ._strings import as_expression
+
+_MOST_TUPLES_ASKED = 2**12  # With no more, a string is called for less than compiling it costs.
 
 
-def translate(domains: Domains, posted: Iterable[Posted], preprocessed: bool) -> Model:
-    """`preprocessed` tells whether the host has already run each constraint's `preProcess`."""
-    translator = _Translator(domains, preprocessed)
-    for constraint, scope, text in posted:
-        translator.add(constraint, scope, text)
-    return translator.model
+class Translator:
+    """Unless it `reads_strings`, they stay predicates."""
 
-
-class _Translator:
-    def __init__(self, domains: Domains, preprocessed: bool) -> None:
-        self.model = Model()
-        self._domains, self._preprocessed = domains, preprocessed
-        self._copies = fresh_domains(domains)
+    def __init__(self, domains: Domains, reads_strings: bool = True) -> None:
+        self.model = model = Model()
+        self._domains, self._reads_strings = domains, reads_strings
         for name, values in domains.items():
-            self.model.declare(name, self.model.domain(values))
+            model.declare(name, model.domain(values))
 
-    def add(self, constraint: Any, scope: Sequence[Hashable], text: str | None) -> None:
+    def add(
+        self,
+        constraint: Any,
+        scope: Sequence[Hashable],
+        text: str | None = None,
+        meaning: Constraint | None = None,
+    ) -> None:
+        """`text` is the string that it was compiled from. `meaning` is given if it is known."""
+        if type(constraint) is Guard:  # It is implied by the others.
+            return
         if type(constraint) is ReliableArithmetic:  # The problem has been filtered before.
             constraint, scope = constraint.original, constraint.check.scope
-        if is_arithmetic(constraint):
+        elif is_arithmetic(constraint):
             scope = true_scope(constraint, scope)
         function = getattr(constraint, "_func", None)
         label = repr(text) if text else function if callable(function) else constraint
@@ -54,19 +61,22 @@ class _Translator:
         except ModelError as error:
             raise ModelError(f"{source}: {error}") from None
         if variables:
-            builtin = self._builtin(constraint, scope, variables)
-            self.model.add(builtin or self._custom(constraint, scope), source)
+            self.model.add(meaning or self._builtin(constraint, scope, variables), source)
+
+    @cached_property
+    def _copies(self) -> Domains:
+        return fresh_domains(self._domains)
 
     def _builtin(
         self, constraint: Any, scope: Sequence[Hashable], variables: tuple[int, ...]
-    ) -> Constraint | None:
-        match builtin_name(type(constraint)):
-            case "FunctionConstraint" if constraint._assigned:
-                return Predicate(variables, constraint._func)
+    ) -> Constraint:
+        match builtin_name(constraint):
+            case "FunctionConstraint":
+                return self._function(constraint._func, variables)
             case "CompilableFunctionConstraint":
                 from constraint.solvers import compile_to_function
 
-                return Predicate(variables, compile_to_function(constraint)._func)
+                return self._function(compile_to_function(constraint)._func, variables)
             case "AllDifferentConstraint":
                 return self.model.all_different(variables)
             case "AllEqualConstraint":
@@ -85,41 +95,28 @@ class _Translator:
                 )
         if is_arithmetic(constraint):
             return self._weighted(constraint, scope, weigh(constraint, scope, self._domains))
-        return None
+        return Unknown(UNKNOWN)
 
     def _weighted(
         self, constraint: Any, scope: Sequence[Hashable], weights: Weights | None
     ) -> Constraint:
         check = FullCheck(unshared(constraint), scope, self._copies)
         variables = tuple(map(self.model.find, check.names))
-        if weights is None or list(weights.rows) != check.names:
-            return Predicate(variables, check)
-        return WeightedSum(variables, check, weights)
+        if weights is not None and list(weights.rows) == check.names:
+            return WeightedSum(variables, check, weights)
+        product = is_arithmetic(constraint) and ProductBounds.of(constraint, scope, self._domains)
+        return Predicate(variables, check, product.prune if product else None)
 
-    def _custom(self, constraint: Any, scope: Sequence[Hashable]) -> Constraint:
-        parts: list[Constraint] = []
-        if not self._preprocessed:
-            try:
-                constraint, shrunk = preprocess(constraint, scope, self._domains)
-            except Exception as error:
-                return Unknown(f"its preProcess raised {error!r}")
-            parts += [self._one_of(name, values) for name, values in shrunk.items()]
-        if constraint is not None:
-            check = FullCheck(constraint, scope, self._copies)
-            parts.append(custom_predicate(check, tuple(map(self.model.find, check.names))))
-        return Conjunction(parts)
-
-    def _one_of(self, name: Hashable, values: Sequence[Any]) -> Constraint:
-        """If `preProcess` has put in objects of its own, nothing can be said."""
-        x, kept, declared = (
-            self.model.find(name),
-            set(map(id, values)),
-            list(map(id, self._domains[name])),
-        )
-        allowed = (
-            [own in kept for own in declared] if kept.issubset(declared) else [True] * len(declared)
-        )
-        return Matrix((x,), [self.model.domains[x]], np.array(allowed, bool))
+    def _function(self, function: Any, variables: tuple[int, ...]) -> Constraint:
+        domains = self.model.domains
+        if (
+            self._reads_strings
+            and getattr(function, "__name__", "") == "r"  # As the host calls its strings.
+            and prod(domains[x].size for x in variables) > _MOST_TUPLES_ASKED
+            and (expression := as_expression(function, variables, domains)) is not None
+        ):
+            return self.model.intension(expression)
+        return Predicate(variables, function)
 
 
 def _are_alike(left: Any, right: Any) -> bool:

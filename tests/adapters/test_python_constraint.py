@@ -1,174 +1,35 @@
 """Runs under whichever distribution is first on the path; `make test` runs it under both."""
 
 import copy
-import math
-import random
-from collections import Counter
-from fractions import Fraction
-from itertools import islice, product
+import time
+import zlib
+from itertools import combinations, islice
 
 import constraint as host
-import numpy as np
 import pytest
 from constraint import AllDifferentConstraint, BacktrackingSolver, Constraint, Problem
+from problems import STOCK, bag, brute_force, only_v2, random_problem, skip_the_easy_ways
 
 from maxrpc_plugin import LimitReached, MaxRPCError
-from maxrpc_plugin._filter.views import tabulated
-from maxrpc_plugin._search import predicates, run
 from maxrpc_plugin.adapters.python_constraint import MaxRPCSolver, filter_problem, with_maxrpc
 
-IS_V2 = hasattr(host, "OptimizedBacktrackingSolver")
-only_v2 = pytest.mark.skipif(not IS_V2, reason="python-constraint 1.4 lacks it")
-STOCK = [BacktrackingSolver, host.RecursiveBacktrackingSolver]
-STOCK += [host.OptimizedBacktrackingSolver] if IS_V2 else []
-POOLS = [
-    [1, 2, 3, 4, 5],
-    [0, 1, 2, 3],
-    [-2, -1, 0, 1, 3],
-    [0.1, 0.2, 0.3, 0.7, 1.5, 0.0],
-    [1, True, 1.0, 2, 2, 0],
-    [Fraction(1, 3), Fraction(2, 3), 1, -1],
-    list(np.arange(4)),
-]
 
-
-class Rising(Constraint):
-    """A user's own class, which prunes partial assignments."""
-
-    def __call__(self, variables, domains, assignments, forwardcheck=False):
-        values = [assignments[x] for x in variables if x in assignments]
-        return values == sorted(values) and (
-            not forwardcheck or self.forwardCheck(variables, domains, assignments)
-        )
-
-
-class Odd(host.MaxSumConstraint):
-    """A subclass that means something else altogether."""
-
-    def __call__(self, variables, domains, assignments, forwardcheck=False):
-        return any(x not in assignments for x in variables) or assignments[variables[0]] > 1
-
-    def preProcess(self, *arguments):
-        pass
-
-
-def random_constraint(rng, names, pool):
-    """A constraint, its scope, and what it means on the values of the scope."""
-    scope = rng.sample(names, rng.randint(1, len(names)))
-    scope += [rng.choice(scope)] * (rng.random() < 0.15)
-    if rng.random() < 0.1:
-        scope = names
-    members, n, exact = rng.sample(pool, 2), rng.randint(1, 2), rng.random() < 0.5
-    factors = rng.choice([None, [rng.choice([1, 2, 3, -1, 0, 0.5]) for _ in scope]])
-    side = rng.choice(["Exact", "Min", "Max"])
-
-    def compare(value, bound):
-        value = round(value, 10) if isinstance(value, float) else value
-        return {"Exact": value == bound, "Min": value >= bound, "Max": value <= bound}[side]
-
-    def dot(row):
-        return sum(v * f for v, f in zip(row, factors)) if factors else sum(row)
-
-    def counts(found):
-        return found == n if exact else found >= n
-
-    def tidy(number):
-        return round(number, 10) if isinstance(number, float) else number
-
-    def partial(*row):
-        return host.Unassigned in row or row[0] <= row[-1]
-
-    total, times = (
-        tidy(dot(rng.choices(pool, k=len(scope)))),
-        tidy(math.prod(rng.choices(pool, k=len(scope)))),
-    )
-    choices = [
-        (lambda *row: row[0] != row[-1] + 1,) * 2,
-        (lambda *row: type(row[0]) is not bool and sum(row) % 3 != 1,) * 2,
-        (host.FunctionConstraint(partial, assigned=False), partial),
-        (AllDifferentConstraint(), lambda *row: len(set(row)) == len(row)),
-        (host.AllEqualConstraint(), lambda *row: len(set(row)) == 1),
-        (host.InSetConstraint(pool[1:]), lambda *row: all(v in pool[1:] for v in row)),
-        (host.NotInSetConstraint(pool[:1]), lambda *row: pool[0] not in row),
-        (
-            host.SomeInSetConstraint(members, n, exact),
-            lambda *row: counts(sum(v in members for v in row)),
-        ),
-        (
-            host.SomeNotInSetConstraint(members, n, exact),
-            lambda *row: counts(sum(v not in members for v in row)),
-        ),
-        (Rising(), lambda *row: list(row) == sorted(row)),
-        (Odd(0), lambda *row: row[0] > 1),
-        *[
-            (
-                getattr(host, f"{side}SumConstraint")(total, factors),
-                lambda *row: compare(dot(row), total),
-            )
-        ]
-        * 3,
-    ]
-    if IS_V2:
-        target, operands = scope[-1], scope[:-1]
-        choices += [
-            (
-                getattr(host, f"{side}ProdConstraint")(times),
-                lambda *row: compare(math.prod(row), times),
-            )
-        ] * 2
-        if operands and type(target) is str and all(type(v) is int for v in pool):
-            choices += [
-                (
-                    getattr(host, f"Variable{side}SumConstraint")(target, operands),
-                    lambda *row: compare(sum(row[:-1]), row[-1]),
-                ),
-                (
-                    getattr(host, f"Variable{side}ProdConstraint")(target, operands),
-                    lambda *row: compare(math.prod(row[:-1]), row[-1]),
-                ),
-            ]
-    constraint, meaning = rng.choice(choices)
-    return constraint, rng.choice([None, []]) if scope is names else scope, meaning
-
-
-def random_problem(seed, solver=None):
-    rng = random.Random(seed)
-    pool, problem, meanings = rng.choice(POOLS), Problem(solver), []
-    # Version 1.4 sorts names, so its own solvers cannot take names of mixed types.
-    names = (["a", 2, ("c", 1), None] if IS_V2 and seed % 3 == 0 else list("abcd"))[
-        : rng.randint(2, 4)
-    ]
-    for name in names:
-        problem.addVariable(name, rng.sample(pool, rng.randint(1, 4)))
-    for _ in range(rng.randint(1, 3)):
-        constraint, scope, meaning = random_constraint(rng, names, pool)
-        problem.addConstraint(constraint, scope)
-        meanings.append((scope or names, meaning))
-    return problem, meanings
-
-
-def brute_force(domains, meanings):
-    rows = (dict(zip(domains, row)) for row in product(*domains.values()))
-    return bag(s for s in rows if all(meaning(*map(s.get, scope)) for scope, meaning in meanings))
-
-
-def bag(solutions):
-    """Tells 1 from True, and counts repeats."""
-    return Counter(frozenset(map(repr, solution.items())) for solution in solutions)
-
-
-@pytest.fixture(params=["tabulated", "called"])
+@pytest.fixture(params=["usual", "tabulated", "called"])
 def regime(request, monkeypatch):
-    if request.param == "called":
-        monkeypatch.setattr(tabulated, "_MOST_CELLS_IN_A_GRID", 0)
-        monkeypatch.setattr(predicates, "_MOST_CELLS_IN_A_TABLE", 0)
-        monkeypatch.setattr(run, "_FIRST_RATION", 1)
+    skip_the_easy_ways(monkeypatch, request.param)
+
+
+@pytest.fixture
+def seeds(request, thorough):
+    """Each test has its own."""
+    first = 1000 * zlib.crc32(request.node.name.encode())
+    return range(first, first + (3000 if thorough else 200))
 
 
 @pytest.mark.usefixtures("regime")
 @pytest.mark.parametrize("engine", ["native", "python"])
-def test_filter_problem_keeps_the_solutions(engine):
-    for seed in range(700):
+def test_filter_problem_keeps_the_solutions(engine, seeds):
+    for seed in seeds:
         problem, meanings = random_problem(seed, MaxRPCSolver())
         before = copy.deepcopy(problem._variables)
         result = filter_problem(problem, engine=engine)
@@ -192,22 +53,22 @@ SOLVERS = {
 
 @pytest.mark.usefixtures("regime")
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_solvers_find_what_brute_force_finds(solver):
+def test_solvers_find_what_brute_force_finds(solver, seeds):
     solved = 0
-    for seed in range(700):
+    for seed in seeds:
         problem, meanings = random_problem(seed, SOLVERS[solver]())
         # What the host's preProcess takes away, or crashes on, is gone before we are called.
         twin = random_problem(seed)[0]
         try:
             twin._getArgs()
-        except (ValueError, KeyError):
+        except (ValueError, KeyError, TypeError):
             continue
         expected = brute_force(twin._variables, meanings)
         assert bag(problem.getSolutions()) == expected, seed
         solution = random_problem(seed, SOLVERS[solver]())[0].getSolution()
         assert bag([solution]) <= expected if expected else solution is None
         solved += bool(expected)
-    assert solved > 250
+    assert solved > len(seeds) / 4
 
 
 @only_v2
@@ -281,7 +142,7 @@ def test_the_hook_saves_the_host_assignments():
                 seen.append(bool(forwardcheck))
                 return True
 
-        problem.addVariables(range(6), range(5))
+        problem.addVariables(range(7), range(6))
         problem.addConstraint(AllDifferentConstraint())
         problem.addConstraint(Watcher())
         assert problem.getSolution() is None
@@ -332,6 +193,108 @@ def test_a_time_out_does_not_look_like_no_solution():
     for ask in (problem.getSolution, problem.getSolutions):
         with pytest.raises(LimitReached):
             ask()
+
+
+def queens(n, solver, seen=None):
+    problem = Problem(solver)
+    problem.addVariables(range(n), range(n))
+    for i, j in combinations(range(n), 2):
+
+        def apart(a, b, i=i, j=j):
+            if seen is not None:
+                seen.append((i, j, a, b))
+            return a != b and abs(a - b) != j - i
+
+        problem.addConstraint(apart, (i, j))
+    return problem
+
+
+@pytest.fixture(params=["ours", "the host's"])
+def by_either_search(request):
+    def adapt(problem):
+        if request.param == "the host's":
+            problem.addConstraint(host.FunctionConstraint(lambda *_: True, assigned=False))
+        return problem
+
+    return adapt
+
+
+def test_a_limit_hands_over_the_solutions_so_far(by_either_search):
+    problem = by_either_search(queens(8, MaxRPCSolver(node_limit=300)))
+    with pytest.raises(LimitReached) as caught:
+        problem.getSolutions()
+    found = caught.value.solutions
+    assert 0 < len(found) < 92 and bag(found) <= bag(queens(8, None).getSolutions())
+    assert f"{len(found)} solution" in str(caught.value)
+    taken = []
+    with pytest.raises(LimitReached) as caught:
+        taken.extend(by_either_search(queens(8, MaxRPCSolver(node_limit=300))).getSolutionIter())
+    assert (taken, caught.value.solutions) == (found, [])
+
+
+def test_the_callers_time_is_not_counted(by_either_search, monkeypatch):
+    problem, lead = by_either_search(queens(9, MaxRPCSolver(time_limit=500))), [0]
+    monkeypatch.setattr(time, "perf_counter", lambda real=time.perf_counter: real() + lead[0])
+    solutions = problem.getSolutionIter()
+    for _ in range(352):
+        lead[0] += 1000
+        next(solutions)
+    assert list(solutions) == []
+
+
+def test_shuffling_varies_the_solutions_by_seed(by_either_search):
+    def solve(seed):
+        return by_either_search(queens(8, MaxRPCSolver(shuffle=True, seed=seed)))
+
+    firsts = [solve(seed).getSolution() for seed in range(30)]
+    assert len(bag(firsts)) > 15 and firsts[7] == solve(7).getSolution()
+    assert list(firsts[0]) == list(range(8))
+    assert bag(solve(3).getSolutions()) == bag(queens(8, None).getSolutions())
+    with pytest.raises(MaxRPCError, match="True or False"):
+        MaxRPCSolver(shuffle="yes")
+
+
+@pytest.mark.parametrize("n", [3, 40])
+@pytest.mark.parametrize("options", [{}, {"level": "maxrpc"}, {"workers": 2}])
+def test_the_last_value_is_tried_first(n, options):
+    problem = Problem(MaxRPCSolver(**options))
+    problem.addVariables(range(n), [5, 90, 2, 7])
+    problem.addConstraint(host.MaxSumConstraint(89 * n))
+    assert set(problem.getSolution().values()) == {7}
+
+
+@pytest.mark.parametrize("n", [6, 10])
+def test_no_question_is_asked_twice_and_runs_repeat(n):
+    seen, again = [], []
+    solutions = queens(n, MaxRPCSolver(), seen).getSolutions()
+    assert len(bag(solutions)) == len(solutions) == {6: 4, 10: 724}[n]
+    # The first solution is checked once more.
+    assert len(seen) - len(set(seen)) == n * (n - 1) // 2
+    assert list(queens(n, MaxRPCSolver(), again).getSolutionIter()) == solutions
+    assert again.sort() or again == sorted(seen)
+
+
+@pytest.mark.parametrize("entry", [MaxRPCSolver, with_maxrpc, filter_problem])
+def test_an_easy_problem_asks_few_questions(entry):
+    problem, seen = Problem(None if entry is filter_problem else entry()), []
+    problem.addVariables("abc", range(1000))
+    for pair in ("ab", "bc", "ac"):
+        problem.addConstraint(lambda x, y: seen.append(x) or (x + y) % 3 != 0 != x, pair)
+    if entry is filter_problem:
+        result = filter_problem(problem)
+        assert result.removed == {"a": [0], "b": [0]} and result.checks is None
+        assert "has no support" in str(result.explain("a", 0))
+    else:
+        assert problem.getSolution()
+    assert len(seen) < 100_000
+
+
+def test_a_tight_predicate_is_tabulated_after_all():
+    problem = Problem()
+    problem.addVariables("ab", range(200))
+    problem.addConstraint(lambda a, b: a == b + 150, "ab")
+    result = filter_problem(problem)
+    assert result.complete and result.domains == {"a": [*range(150, 200)], "b": [*range(50)]}
 
 
 def test_iteration_is_lazy():

@@ -1,0 +1,106 @@
+"""String constraints, which keep Python's meaning when they become expressions."""
+
+import random
+from itertools import product
+
+import pytest
+from constraint import Problem
+from problems import bag, only_v2, skip_the_easy_ways
+
+from maxrpc_plugin._model import Intension, Predicate
+from maxrpc_plugin.adapters.python_constraint import MaxRPCSolver, filter_problem, with_maxrpc
+
+pytestmark = only_v2
+
+
+def number(rng, depth):
+    if not depth or rng.random() < 0.2:
+        return rng.choice([*"abcdabcd", "2", "3", "(-2)", "7", "True"])
+    a, b = number(rng, depth - 1), number(rng, depth - 1)
+    divisor = rng.choice(["d", "d", "3", "(-4)", "(d * d)"])
+    forms = [f"({a} {operator} {b})" for operator in ("+", "-", "*", "or", "and")]
+    forms += [f"({a} // {divisor})", f"({a} % {divisor})", f"({a} ** 2)", f"(-{a})"]
+    forms += [f"abs({a})", f"min({a}, {b})", f"max({a}, {b})", f"({a} / 2)"]
+    return rng.choice([*forms, f"({a} if {truth(rng, depth - 1)} else {b})", truth(rng, 0)])
+
+
+def truth(rng, depth):
+    a, b, c = (number(rng, depth) for _ in range(3))
+    first, second = rng.choices(["<", "<=", "==", "!=", ">", ">="], k=2)
+    forms = [f"({a} {first} {b})"] * 3 + [f"({a} {first} {b} {second} {c})"]
+    forms += [f"({a} in (1, 2, {b}))", f"({a} not in [0, 3])"]
+    if depth:
+        p, q = truth(rng, depth - 1), truth(rng, depth - 1)
+        forms += [f"({p} {operator} {q})" for operator in ("and", "or", "&", "|", "^")]
+        forms += [f"(not {p})", a]
+    return rng.choice(forms)
+
+
+def problem_of(domains, texts, solver=None):
+    problem = Problem(solver)
+    for name, values in domains.items():
+        problem.addVariable(name, values)
+    problem.addConstraint(texts)
+    return problem
+
+
+def kind_of(text, values=range(-3, 4)):
+    problem = problem_of(dict.fromkeys("abc", values), [text])
+    return type(filter_problem(problem)._findings.model.constraints[0])
+
+
+def test_random_strings(monkeypatch, thorough):
+    skip_the_easy_ways(monkeypatch, "tabulated")
+    native = 0
+    for seed in range(3000 if thorough else 150):
+        rng = random.Random(seed)
+        domains = {name: rng.sample(range(-5, 9), 4) for name in "abc"}
+        domains["d"] = rng.sample([-3, -1, 1, 2, 5], 3)
+        # With an `or`, the host leaves a string whole.
+        texts = [f"{truth(rng, 2)} or a > 99" for _ in range(rng.randint(1, 2))]
+        code = compile(" and ".join(f"({text})" for text in texts), "", "eval")
+        rows = (dict(zip(domains, row)) for row in product(*domains.values()))
+        expected = bag(row for row in rows if eval(code, {}, row))
+        for solver in (MaxRPCSolver(), MaxRPCSolver("maxrpc"), with_maxrpc()):
+            assert bag(problem_of(domains, texts, solver).getSolutions()) == expected, texts
+        result = filter_problem(problem_of(domains, texts))
+        assert bag(result.problem.getSolutions()) == expected, texts
+        native += isinstance(result._findings.model.constraints[0], Intension)
+    assert native > 75
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a % b == c or a",
+        "a / 2 == b or c",
+        "a < 2.5 or b < c",
+        "a is b or c",
+        "a == 'x' or b == c",
+        "'%s' % a == '1' or b == c",
+        "a in {1, 2} or b == c",
+        "a ** 70 > b or c",
+        "2 ** a > b or c",
+        "len([a]) == b or c",
+    ],
+)
+def test_what_is_not_plain_stays_a_predicate(text, monkeypatch):
+    skip_the_easy_ways(monkeypatch, "tabulated")
+    assert kind_of(text) is Predicate
+    assert kind_of("a % 3 == b or c") is Intension
+    assert kind_of("a % 3 == b or c", [0.0, 1.0]) is Predicate
+
+
+def test_a_string_with_too_many_tuples_to_ask_about():
+    domains = {f"x{i}": range(1, 40) for i in range(12)}
+    text = " + ".join(f"{i + 1} * x{i}" for i in range(12)) + " + x0 * x1 < 82"
+    solutions = problem_of(domains, [text], MaxRPCSolver(node_limit=1000)).getSolutions()
+    assert sorted((s["x0"], s["x1"]) for s in solutions) == [(1, 1), (2, 1)]
+
+
+@pytest.mark.parametrize(("text", "count"), [("a+b+c < 3", 10), ("24 < a+b+c", 10)])
+def test_a_strict_sum_is_exact(text, count):
+    problem = problem_of(dict.fromkeys("abc", range(10)), [text], MaxRPCSolver())
+    result = filter_problem(problem)
+    assert result._findings.model.constraints[0].weights.exact and result.values_after == 9
+    assert len(problem.getSolutions()) == count
