@@ -15,7 +15,7 @@ from maxrpc_plugin._basics import Options
 from maxrpc_plugin._filter import FilterRun, RationedFilter, start_propagator
 
 from ._host import Domains, hiding_safely, index_by_variable
-from ._kinds import OurConstraint, builtin_name, is_foreign
+from ._kinds import builtin_name, is_foreign
 from ._reliable import Entry, ready_constraints
 from ._translate import Translator
 
@@ -32,7 +32,11 @@ def with_hook(
     """A backtracking solver's arguments. The constraints `first` see every assignment."""
     domains = {name: hiding_safely(domain) for name, domain in domains.items()}
     names, hook = list(domains), _Hook(domains, entries, options)
-    ready = [*((c, names) for c in first), *ready_constraints(entries, domains), (hook, names)]
+    ready = [
+        *((c, names) for c in first),
+        *ready_constraints(entries, domains),
+        (hook.check, names),
+    ]
     return domains, ready, index_by_variable(names, ready)
 
 
@@ -43,8 +47,8 @@ def filter_of(domains: Domains, entries: Sequence[Entry], options: Options) -> R
     return RationedFilter(translator.model, options)
 
 
-class _Hook(OurConstraint):
-    """A constraint on all variables. It comes last, so it sees what the others have accepted.
+class _Hook:
+    """`check` is a constraint on all variables. It comes last, and sees what the others accept.
 
     It is set up once the host has worked about as long as that takes, and tabulates no more than
     half as many tuples as the host has asked about.
@@ -60,9 +64,7 @@ class _Hook(OurConstraint):
         self._next_filter: float | None = None
         self._follower: _Follower | None = None
 
-    def __call__(
-        self, variables: Any, domains: Any, assignments: Any, forwardcheck: Any = False
-    ) -> bool:
+    def check(self, variables: Any, domains: Any, assignments: Any, forwardcheck: Any) -> bool:
         if self._asleep:
             self._asleep -= 1
             return True

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from functools import cached_property
 from math import prod
 from typing import Any
 
@@ -22,7 +21,7 @@ from maxrpc_plugin._model import (
 
 from ._arithmetic import ProductBounds, count_members, is_arithmetic, true_scope, weigh
 from ._foreign import UNKNOWN, Guard
-from ._host import Domains, FullCheck, fresh_domains, unshared
+from ._host import Domains, FullCheck, unshared
 from ._kinds import builtin_name
 from ._reliable import ReliableArithmetic
 from ._strings import as_expression
@@ -63,10 +62,6 @@ class Translator:
         if variables:
             self.model.add(meaning or self._builtin(constraint, scope, variables), source)
 
-    @cached_property
-    def _copies(self) -> Domains:
-        return fresh_domains(self._domains)
-
     def _builtin(
         self, constraint: Any, scope: Sequence[Hashable], variables: tuple[int, ...]
     ) -> Constraint:
@@ -100,11 +95,13 @@ class Translator:
     def _weighted(
         self, constraint: Any, scope: Sequence[Hashable], weights: Weights | None
     ) -> Constraint:
-        check = FullCheck(unshared(constraint), scope, self._copies)
+        # Of the host's classes, only products keep notes, or read the domains, in a full check.
+        is_product = builtin_name(constraint).endswith("ProdConstraint")
+        check = FullCheck(unshared(constraint) if is_product else constraint, scope, self._domains)
         variables = tuple(map(self.model.find, check.names))
         if weights is not None and list(weights.rows) == check.names:
             return WeightedSum(variables, check, weights)
-        product = is_arithmetic(constraint) and ProductBounds.of(constraint, scope, self._domains)
+        product = is_product and ProductBounds.of(constraint, scope, self._domains)
         return Predicate(variables, check, product.prune if product else None)
 
     def _function(self, function: Any, variables: tuple[int, ...]) -> Constraint:

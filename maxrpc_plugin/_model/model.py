@@ -81,7 +81,7 @@ class Model:
 
     def all_different(self, scope: Sequence[int]) -> Constraint:
         """For variables with any values at all."""
-        if all(self.domains[x].is_hashable for x in scope):
+        if all(domain.is_hashable for domain in {self.domains[x] for x in scope}):
             return AllDifferent([("var", x) for x in scope])
         return Conjunction([Predicate(pair, differ) for pair in combinations(scope, 2)])
 

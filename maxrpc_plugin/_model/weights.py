@@ -73,6 +73,8 @@ def weigh_sum(
 
     A sum of floats is rounded to `decimals`, if given, before it is compared.
     """
+    if weights := _weigh_integers(terms, values, low, high):
+        return weights
     low, high = (None if low == -math.inf else low), (None if high == math.inf else high)
     bounds = [bound for bound in (low, high) if bound is not None]
     numbers = list(chain.from_iterable((factor, *values[x]) for x, factor in terms))
@@ -92,6 +94,22 @@ def weigh_sum(
         return exact or _rounded(weighted, error + (10.0 ** (1 - decimals) if decimals else 0))
     except (ArithmeticError, TypeError, ValueError):  # Too large for a float, or a Decimal met one.
         return None
+
+
+def _weigh_integers(terms: Terms, values: Values, low: Any, high: Any) -> Weights | None:
+    """The short way for most sums, which matters to tiny problems."""
+    rows, kinds, reach = {}, {type(low), type(high)} - {type(None)}, 0
+    for x, factor in terms:
+        kinds.update(map(type, values[x]), [type(factor)])
+        if kinds != {int} or x in rows or not values[x]:
+            return None
+        rows[x] = row = list(values[x]) if factor == 1 else [factor * v for v in values[x]]
+        reach += max(max(row), -min(row))
+    return (
+        Weights(rows, low, high, True)
+        if reach + abs(low or 0) + abs(high or 0) < _MOST_EXACT
+        else None
+    )
 
 
 def weigh_product(

@@ -10,7 +10,7 @@ from .._basics import Options
 from .._engines.kernel import native
 from .._engines.memory import Memory
 from .._model import AllDifferent, Conjunction, Constraint, Model, Predicate, WeightedSum, differ
-from .predicates import Predicates, Question, own_check
+from .predicates import Predicates, Question
 
 MOST_NODES_IN_A_GLANCE = 2000
 _MOST_VARIABLES, _MOST_QUESTIONS = 16, 64
@@ -42,13 +42,15 @@ class Glance:
         if isinstance(c, Predicate | WeightedSum):
             asked.append(Question(c.scope, [domains[x] for x in c.scope], c.function))
         elif isinstance(c, AllDifferent):
-            if c.exceptions or c.items != [("var", x) for x in c.variables()]:
+            scope = [item[1] for item in c.items if type(item) is tuple and item[0] == "var"]
+            if (
+                c.exceptions
+                or len(set(scope)) < len(c.items)
+                or len(scope) ** 2 > 2 * _MOST_QUESTIONS
+            ):
                 return False
-            for x, y in combinations(c.variables(), 2):
+            for x, y in combinations(scope, 2):
                 asked.append(Question((x, y), (domains[x], domains[y]), differ))
-        elif scope := c.variables():
-            check = own_check(scope, domains, c.holds)
-            asked.append(Question(scope, [domains[x] for x in scope], check))
         else:
             return False
         return len(asked) <= _MOST_QUESTIONS

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 import time
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
@@ -274,8 +275,9 @@ class SearchRun:
                 if room > 0:
                     own.append(packed)
                     room -= len(packed) // (8 * width)
-                if given:
-                    packed = b"".join(filterfalse(given.__contains__, _split(packed, width)))
+                if given and not given.isdisjoint(rows := _split(packed, width)):
+                    packed = b"".join(filterfalse(given.__contains__, rows))
+                    given.difference_update(rows if room <= 0 else ())
                 yield packed, width
             if isinstance(self._compiled, Glance) and not driver.exhausted:
                 raise RationSpent
@@ -317,5 +319,5 @@ class SearchRun:
             self._progress(f"searching, {self._earlier_nodes + nodes:,} nodes{best}", None)
 
 
-def _split(packed: bytes, width: int) -> Iterator[bytes]:
-    return (packed[start : start + 8 * width] for start in range(0, len(packed), 8 * width))
+def _split(packed: bytes, width: int) -> tuple[bytes, ...]:
+    return struct.Struct(f"{8 * width}s" * (len(packed) // (8 * width))).unpack(packed)

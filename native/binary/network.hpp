@@ -34,6 +34,7 @@ class BinaryNetwork {
 
   const Domains& domains() const { return domains_; }
   Weights& weights() { return weights_; }
+  const Weights& weights() const { return weights_; }
   int depth() const { return int(marks_.size()); }
 
   // These change a domain and leave the consequences to the `enforce` functions.

@@ -30,6 +30,7 @@ class Weights {
   double of(const Arc& arc) const { return weights_[graph_.index(arc)]; }
   double sum(int x) const { return sums_[x].weight; }
   bool is_constrained(int x) const { return sums_[x].degree > 0; }
+  bool has_edges(int x) const { return sums_[x].degree > sums_[x].propagators; }
   std::span<const int> unassigned() const { return {order_.data(), std::size_t(unassigned_)}; }
 
   void add(const Arc& arc, double amount) {
@@ -41,6 +42,7 @@ class Weights {
   void add_to_variable(int x, double amount, int degree = 0) {
     sums_[x].weight += amount;
     sums_[x].degree += degree;
+    sums_[x].propagators += degree;
   }
 
   void catch_up() {
@@ -59,7 +61,7 @@ class Weights {
  private:
   struct Sum {
     double weight;
-    int degree;
+    int degree, propagators = 0;
   };
 
   void retire(int x, std::size_t trail_length) {

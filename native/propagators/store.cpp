@@ -152,6 +152,7 @@ bool Store::run_next() {
   if (outcome == Status::entailed) {
     is_entailed_[p] = true;
     entailed_.push_back(p);
+    unentailed_ -= p < enforcing_;
   }
   catch_up();
   running_ = -1;
@@ -173,8 +174,10 @@ void Store::pop() {
   seen_ = domains().trail().size();
   for (; old_bounds_.size() > mark.bounds; old_bounds_.pop_back())
     bounds_[old_bounds_.back().first] = old_bounds_.back().second;
-  for (; entailed_.size() > mark.entailed; entailed_.pop_back())
+  for (; entailed_.size() > mark.entailed; entailed_.pop_back()) {
     is_entailed_[entailed_.back()] = false;
+    unentailed_ += entailed_.back() < enforcing_;
+  }
   for (Queue& queue : queues_) queue.clear();
   moved_.clear();
   running_ = -1;

@@ -99,6 +99,9 @@ class Store {
   void add(std::unique_ptr<Propagator> propagator);
   int propagators() const { return int(propagators_.size()); }
   const Propagator& propagator(int index) const { return *propagators_[index]; }
+  // Those that are added from here on are only implied by the others.
+  void seal() { unentailed_ = enforcing_ = propagators(); }
+  bool is_all_entailed() const { return !unentailed_; }
   void wake_all();
   // Takes note of what the network has removed.
   void catch_up() {
@@ -160,7 +163,7 @@ class Store {
   std::array<Queue, 4> queues_;
   std::vector<char> is_entailed_;
   std::vector<int> entailed_;
-  int running_ = -1;
+  int running_ = -1, enforcing_ = 0, unentailed_ = 0;
 
   std::vector<Change> changes_;
   std::vector<char> is_reported_;

@@ -25,6 +25,8 @@ class Branching {
   // A variable that is not fixed, or -1. One that is still constrained goes before any that is not.
   int choose_variable();
   Choice choose_value(int x) const;
+  // As of the latest choice of variable.
+  bool has_open_intervals() const { return fixed_intervals_ < intervals_.size(); }
 
   void note_decision(int x, bool failed);
   // The failed propagation began at `trail_start`.

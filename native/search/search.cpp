@@ -7,6 +7,7 @@ namespace {
 
 // In conflicts between two restarts.
 constexpr double kFirstCutoff = 30, kCutoffGrowth = 1.2;
+constexpr std::uint64_t kListedOneByOne = 16, kMostListedAtOnce = 1024;
 
 }  // namespace
 
@@ -27,6 +28,7 @@ void Search::find_cliques(const Graph& whole_graph, const Labels& labels) {
 
 void Search::begin() {
   const int enforcing = store_.propagators();
+  store_.seal();
   for (auto& clique : cliques_.constraints) store_.add(std::move(clique));
   branching_.emplace(graph_, store_, enforcing, guidance_, strategy_.plain, strategy_.seed);
 }
@@ -169,15 +171,48 @@ void Search::aim_lower() {
     decide({store_.max(objective_) - stride_, objective_, true});
 }
 
-// If no constraint is left among the unassigned variables, counts their combinations at once.
-bool Search::count_unconstrained_rest() {
+// Whether every combination of the values that are left is a solution. x is the next to branch on.
+bool Search::is_rest_free(int x) const {
   const Weights& weights = network_.weights();
-  if (std::ranges::any_of(weights.unassigned(), [&](int x) { return weights.is_constrained(x); }))
-    return false;
+  if (!store_.is_listed(x) || weights.has_edges(x)) return false;
+  const auto rest = weights.unassigned();
+  if (!store_.is_all_entailed() || strategy_.plain || branching_->has_open_intervals() ||
+      std::ranges::any_of(rest, [&](int y) { return y >= shown_; }))
+    return !weights.is_constrained(x) &&
+           std::ranges::none_of(rest, [&](int y) { return weights.is_constrained(y); });
+  return std::ranges::none_of(rest, [&](int y) { return weights.has_edges(y); });
+}
+
+void Search::count_rest() {
   product_.set(1);
-  for (int x : weights.unassigned()) product_.multiply(domains().size(x));
+  for (int x : network_.weights().unassigned()) product_.multiply(domains().size(x));
   tally_.add(product_);
+}
+
+// Listing needs no branching either, once it is clear that many solutions are wanted.
+bool Search::is_rest_few() const {
+  if (strategy_.plain || listed_ < kListedOneByOne) return false;
+  std::uint64_t solutions = 1;
+  for (int x : network_.weights().unassigned())
+    if (x >= shown_ || (solutions *= domains().size(x)) > kMostListedAtOnce) return false;
   return true;
+}
+
+// The row at the end has the first value of each unassigned variable, and gets its variations.
+void Search::record_variations() {
+  const std::size_t start = solutions_.size() - shown_;
+  for (int x : network_.weights().unassigned()) {
+    const std::size_t cells = solutions_.size() - start;
+    domains().each(x, [&](int a) {
+      if (a == solutions_[start + x]) return;
+      solutions_.resize(solutions_.size() + cells);
+      const auto copy = solutions_.end() - cells;
+      std::copy_n(solutions_.begin() + start, cells, copy);
+      for (std::size_t cell = x; cell < cells; cell += shown_) copy[cell] = a;
+      listed_ += cells / shown_;
+    });
+  }
+  clock_.spend(solutions_.size() - start);
 }
 
 void Search::record_solution() {
@@ -196,7 +231,7 @@ bool Search::run(Quota quota) {
   const double pause_at = Clock::now() + quota.seconds;
   const bool only_counts = !quota.solutions && objective_ < 0;
   node_limit_ = quota.nodes;
-  for (std::uint64_t listed = 0;;) {
+  for (const std::uint64_t listed_before = listed_;;) {
     if (failed_) {
       if (!backtrack()) return true;
       continue;
@@ -206,17 +241,17 @@ bool Search::run(Quota quota) {
       continue;
     }
     // Before the choice of variable, so that the timing of a pause cannot change the search.
-    if (clock_.last_reading() >= pause_at && (network_.depth() > 1 || listed)) return false;
+    if (clock_.last_reading() >= pause_at && (network_.depth() > 1 || listed_ > listed_before)) return false;
     const int x = branching_->choose_variable();
-    const bool is_leaf =
-        x < 0 || (only_counts && store_.is_listed(x) && !network_.weights().is_constrained(x));
-    if (is_leaf && count_unconstrained_rest()) {
+    if (x < 0 || (objective_ < 0 && is_rest_free(x) && (only_counts || is_rest_few()))) {
+      count_rest();
       // From here on one tree is finished without restarts, so no solution can come twice.
       if (objective_ < 0 && std::exchange(may_restart_, false)) branching_->note_last_run();
       failed_ = true;
       if (only_counts) continue;
       record_solution();
-      if (++listed == quota.solutions) return network_.depth() == 1;
+      if (x >= 0) record_variations();
+      if (quota.solutions && listed_ - listed_before >= quota.solutions) return network_.depth() == 1;
       continue;
     }
     if (nodes_ >= quota.nodes) return false;

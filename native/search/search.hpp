@@ -17,7 +17,7 @@ struct Strategy {
 
 // When `Search::run` should pause.
 struct Quota {
-  std::uint64_t solutions;  // To list. Zero lists none, and only counts.
+  std::uint64_t solutions;  // To list, at least. Zero lists none, and only counts.
   std::uint64_t nodes;      // In all, since the search began.
   double seconds;           // Soft: it waits for a node where the work can be split.
 };
@@ -74,7 +74,10 @@ class Search {
   bool backtrack();
   void restart();
   void aim_lower();
-  bool count_unconstrained_rest();
+  bool is_rest_free(int x) const;
+  bool is_rest_few() const;
+  void count_rest();
+  void record_variations();
   void record_solution();
   bool worth_strength(std::uint64_t refutation_work) const;
 
