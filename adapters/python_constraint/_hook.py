@@ -7,14 +7,14 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any
 
 from maxrpc_plugin._basics import Options
 from maxrpc_plugin._filter import FilterRun, RationedFilter, start_propagator
 
-from ._host import Domains, hiding_safely, index_by_variable
+from ._host import Domains, are_distinct, hiding_safely, index_by_variable
 from ._kinds import builtin_name, is_foreign
 from ._reliable import Entry, ready_constraints
 from ._translate import Translator
@@ -30,7 +30,7 @@ def with_hook(
     domains: Domains, entries: Sequence[Entry], options: Options, first: Sequence[Any] = ()
 ) -> tuple[Any, Any, Any]:
     """A backtracking solver's arguments. The constraints `first` see every assignment."""
-    domains = {name: hiding_safely(domain) for name, domain in domains.items()}
+    domains = hiding_safely(domains)
     names, hook = list(domains), _Hook(domains, entries, options)
     ready = [
         *((c, names) for c in first),
@@ -118,6 +118,14 @@ class _Hook:
         return Counter(name for _, scope in self._entries for name in scope), partners
 
 
+def _place_finder(values: Sequence[Any]) -> Callable[[Any], int | None]:
+    """By equality where that is enough, since hiding may swap a value for an equal object."""
+    if are_distinct(values):
+        return {value: a for a, value in enumerate(values)}.get
+    places = {id(value): a for a, value in enumerate(values)}
+    return lambda value: places.get(id(value))
+
+
 class _Follower:
     """Keeps a propagator in step with the host's assignments.
 
@@ -127,8 +135,7 @@ class _Follower:
     def __init__(self, domains: Domains, run: FilterRun, hides: bool) -> None:
         self._propagator = None if run.refuted else start_propagator(run)
         self._names, self._index, self._hides = run.model.names, run.model.index, hides
-        # The solver hands back the very objects that it was given.
-        self._places = [{id(value): a for a, value in enumerate(own)} for own in domains.values()]
+        self._places = list(map(_place_finder, domains.values()))
         self._depth = 0
 
     def follow(
@@ -147,7 +154,7 @@ class _Follower:
         for name in (next(reversed(assignments)),) if is_next else list(assignments)[kept:]:
             x = self._index[name]
             propagator.push()
-            if (a := self._places[x].get(id(assignments[name]))) is not None:
+            if (a := self._places[x](assignments[name])) is not None:
                 propagator.assign(x, a)
         if not propagator.consistent():
             return None
@@ -159,8 +166,8 @@ class _Follower:
         )
         for y, alive in changes.items():
             if names[y] not in assignments and alive.bit_count() < len(domain := domains[names[y]]):
-                places = self._places[y]
-                for value in [v for v in domain if not alive >> places[id(v)] & 1]:
+                places = zip(domain, map(self._places[y], domain))
+                for value in [v for v, a in places if a is not None and not alive >> a & 1]:
                     domain.hideValue(value)
                     hidden += 1
                 if not domain:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import chain, compress, count, repeat
+from operator import is_
 from typing import Any, NamedTuple
 
 import constraint as host
@@ -51,8 +53,10 @@ class OwnDomain(host.Domain):  # type: ignore[misc]
     """Hides its own object. The host's would swap a 1 for the True that it was asked to hide."""
 
     def hideValue(self, value: Any) -> None:
-        place = next((p for p, own in enumerate(self) if own is value), None)
-        self._hidden.append(self.pop(self.index(value) if place is None else place))
+        place = self.index(value)
+        if self[place] is not value:
+            place = next(compress(count(), map(is_, self, repeat(value))), place)
+        self._hidden.append(self.pop(place))
 
 
 def fresh_domains(domains: Domains) -> dict[Hashable, Any]:
@@ -66,13 +70,22 @@ def domain_like(original: Any, values: Iterable[Any]) -> Any:
     return domain
 
 
-def hiding_safely(domain: Any) -> Any:
-    """The domain itself, unless it is a plain one with values that are equal."""
+def are_distinct(values: Sequence[Any]) -> bool:
     try:
-        is_safe = type(domain) is not host.Domain or len(set(domain)) == len(domain)
+        return len(set(values)) == len(values)
     except TypeError:
-        is_safe = False
-    return domain if is_safe else OwnDomain(domain)
+        return False
+
+
+def hiding_safely(domains: Domains) -> dict[Hashable, Any]:
+    """The domains themselves, but for plain ones in which an equal value could be swapped in."""
+    is_uniform = len(set(map(type, chain.from_iterable(domains.values()))) - {str}) <= 1
+    return {
+        name: own
+        if type(own) is not host.Domain or (is_uniform and are_distinct(own))
+        else OwnDomain(own)
+        for name, own in domains.items()
+    }
 
 
 def index_by_variable(

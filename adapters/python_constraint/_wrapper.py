@@ -64,5 +64,5 @@ class _Wrapper(host.Solver):  # type: ignore[misc]
             if filtering.refuted:
                 return None
             kept = kept_values(domains, filtering)
-            domains = {x: hiding_safely(domain_like(domains[x], kept[x])) for x in domains}
+            domains = hiding_safely({x: domain_like(domains[x], kept[x]) for x in domains})
         return domains, ready, index_by_variable(domains, ready)

@@ -129,6 +129,15 @@ def test_the_parallel_solver_gets_root_filtering(in_processes):
     assert problem.getSolutions() == [{"ant": 2, "bee": 0, "cow": 1}]
 
 
+def test_the_hook_follows_values_that_hiding_has_swapped_for_equal_ones():
+    problem = Problem(with_maxrpc())
+    for name in range(7):
+        problem.addVariable(name, [1000 + 7 * n for n in range(7)])
+    problem.addConstraint(AllDifferentConstraint())
+    problem.addConstraint(lambda a, b: a < b, (5, 6))
+    assert len(problem.getSolutions()) == 2520
+
+
 def test_min_conflicts_gets_root_filtering():
     assert pens(with_maxrpc(host.MinConflictsSolver())).getSolution()["ant"] == 2
 
