@@ -148,7 +148,7 @@ def costly_chain(n: int, d: int, share: float, problem: Any) -> None:
 def costly_triples(problem: Any) -> None:
     problem.addVariables(range(8), range(60))
     for i in range(6):
-        problem.addConstraint(partial(_is_lucky, 0.004), (i, i + 1, i + 2))
+        problem.addConstraint(partial(_is_lucky, 0.03), (i, i + 1, i + 2))
 
 
 def tiny(problem: Any) -> None:

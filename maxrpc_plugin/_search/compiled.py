@@ -25,10 +25,13 @@ class CompiledModel:
     other, and then, if there is an objective, a cost to minimise."""
 
     def __init__(
-        self, root: FilterRun, others: Iterable[Constraint], keeps_all_listed: bool = False
+        self, root: FilterRun, others: Iterable[Constraint], is_python: bool = False
     ) -> None:
-        """`others` are the constraints that `root` was not given."""
-        work, enforcement = root.work, Enforcement(root, others)
+        """`others` are the constraints that `root` was not given.
+
+        A model that `is_python` keeps all its variables listed, and has its expressions evaluated.
+        """
+        work, enforcement = root.work, Enforcement(root, others, is_python)
         self.options, self.variables = work.options, len(work.domains)
         self.predicates, self.objective, self.notices = (
             enforcement.predicates,
@@ -38,7 +41,7 @@ class CompiledModel:
         self._highest_first = enforcement.highest_first
         self._edges = root.edges
         self.code = enforcement.program.finish(
-            range(self.variables) if keeps_all_listed else self._by_position(enforcement)
+            range(self.variables) if is_python else self._by_position(enforcement)
         )
         self._labels = (
             _labels(work, self.code.sizes) if self.options.search == "default" else ([], [])

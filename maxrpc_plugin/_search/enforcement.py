@@ -14,6 +14,7 @@ from .._filter.workspace import OverBudget
 from .._model import (
     AllDifferent,
     Constraint,
+    Intension,
     Matrix,
     Predicate,
     Pruner,
@@ -37,7 +38,9 @@ def refusal(source: Source, why: str) -> UnsupportedError:
 
 
 class Enforcement:
-    def __init__(self, root: FilterRun, others: Iterable[Constraint]) -> None:
+    def __init__(self, root: FilterRun, others: Iterable[Constraint], evaluates: bool) -> None:
+        """If it `evaluates` expressions, they are not taken apart."""
+        self._evaluates = evaluates
         self._work = work = root.work
         self._is_native = work.options.engine == "native"
         self.program, self.predicates = Program(work), Predicates()
@@ -138,6 +141,9 @@ class Enforcement:
         self._ask(scope, check, prune_repeats if is_plain else None)
 
     def _compile(self, c: Constraint) -> None:
-        from .compiling import compile_constraint
+        from .compiling import compile_constraint, formula
 
-        compile_constraint(self._compiler, c)
+        if self._evaluates and isinstance(c, Intension) and c.scope:
+            formula(self._compiler, c)
+        else:
+            compile_constraint(self._compiler, c)

@@ -46,7 +46,7 @@ class Preparation:
         self._tables: dict[Hashable, Any] = {}
 
     def compile(
-        self, ration: float, is_better: Callable[[Cost], bool], by_position: bool
+        self, ration: float, is_better: Callable[[Cost], bool], is_python: bool
     ) -> CompiledModel | None:
         """None if `root` is refuted or time is up. Predicates are tabulated for `ration` calls."""
         options, deadline = self._options, self._deadline
@@ -69,7 +69,7 @@ class Preparation:
         try:
             with deadline.watched():
                 others = [*self._rationed, *self._others, *self._objective_check(is_better)]
-                return CompiledModel(root, others, by_position)
+                return CompiledModel(root, others, is_python)
         except OutOfTime:
             return None
 

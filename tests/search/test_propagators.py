@@ -136,8 +136,9 @@ def test_the_harness_reaches_every_propagator_and_never_calls_python(monkeypatch
         for case, seed in product(CASES, range(6)):
             if compiled := search(random_instance(case, seed))._compiled:
                 kinds.update(compiled.code.kinds)
-                assert not compiled.predicates.variables
-    assert kinds == set(_native.propagators())
+                assert not compiled.predicates.asked
+    # Only strings become formulas, and the tests of strings hold those to Python itself.
+    assert kinds == set(_native.propagators()) - {"formula"}
 
 
 WIDE = '<array id="t" size="[3]"> -2000000000..2000000000 </array> <var id="i"> 0..2 </var>'

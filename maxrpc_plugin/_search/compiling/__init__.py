@@ -29,9 +29,10 @@ from ..._model import (
 from ..program import NoPropagator
 from . import comparison, connection, counting, generic, scheduling
 from .expressions import Compiler
+from .formula import formula
 from .linear import Affine, combined
 
-__all__ = ["Compiler", "compile_constraint", "compile_objective"]
+__all__ = ["Compiler", "compile_constraint", "compile_objective", "formula"]
 
 
 def compile_constraint(compiler: Compiler, c: Constraint) -> None:

@@ -1,0 +1,52 @@
+"""An expression as code for the kernel to evaluate.
+
+It must have a value everywhere, far from overflow, as those made from Python's strings have.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import reduce
+from typing import Any
+
+from ..._model import Intension
+from .expressions import Compiler
+
+# In the order of native/propagators/formula.cpp.
+_OPERATORS = ["", "var", "add", "sub", "mul", "div", "mod", "pow", "max", "min", "le", "eq"]
+
+
+def formula(compiler: Compiler, c: Intension) -> None:
+    program = compiler.program
+    scope = list(map(program.number, c.scope))
+    program.keep_listed(*scope)
+    program.post("formula", scope, list(_postfix(c.formula.shape)))
+
+
+def _postfix(expression: Any) -> Iterator[int]:
+    match expression:
+        case int():
+            yield from (0, expression)
+        case ("var", place):
+            yield from (1, place)
+        case (name, left, right) if name in _OPERATORS:
+            yield from (*_postfix(left), *_postfix(right), _OPERATORS.index(name), 0)
+        case _:
+            yield from _postfix(_simpler(*expression))
+
+
+def _simpler(name: str, *operands: Any) -> Any:
+    """Truths are 0 or 1."""
+    first, last = operands[0], operands[-1]
+    if name in ("and", "or"):
+        return reduce(lambda a, b: ("min" if name == "and" else "max", a, b), operands)
+    return {
+        "neg": ("sub", 0, first),
+        "abs": ("max", first, ("neg", first)),
+        "not": ("sub", 1, first),
+        "ge": ("le", last, first),
+        "gt": ("not", ("le", first, last)),
+        "lt": ("not", ("le", last, first)),
+        "ne": ("not", ("eq", first, last)),
+        "xor": ("ne", first, last),
+    }[name]
