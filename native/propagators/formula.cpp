@@ -14,7 +14,9 @@ struct Range {
   Value low, high;
 };
 
-Value clamped(WideValue value) { return Value(std::clamp<WideValue>(value, -kInfinity, kInfinity)); }
+Value clamped(WideValue value) {
+  return Value(std::clamp<WideValue>(value, -kInfinity, kInfinity));
+}
 
 template <class Operation>
 Range at_corners(Range a, Range b, Operation apply) {
@@ -33,7 +35,8 @@ Value power(Value base, Value exponent) {
 // It is exact on single values. No divisor may be zero, and no exponent negative or over 64.
 Range applied(Operator name, Range a, Range b) {
   const Value reach = std::max(-a.low, a.high);
-  const bool are_values = a.low == a.high && b.low == b.high, spans_zero = b.low <= 0 && b.high >= 0;
+  const bool are_values = a.low == a.high && b.low == b.high,
+             spans_zero = b.low <= 0 && b.high >= 0;
   switch (name) {
     case Operator::add:
       return {clamped(WideValue{a.low} + b.low), clamped(WideValue{a.high} + b.high)};
@@ -73,7 +76,8 @@ class Formula final : public Propagator {
       const Step step = steps_.emplace_back(Step{Operator(code[at]), code[at + 1]});
       require(step.name != Operator::variable || std::size_t(step.number) < scope.size(),
               "no such variable");
-      require(step.name <= Operator::variable ? ++depth : depth && --depth, "an operand is missing");
+      require(step.name <= Operator::variable ? ++depth : depth && --depth,
+              "an operand is missing");
     }
     require(depth == 1, "the code must be one expression");
     ranges_.resize(scope.size());
@@ -86,7 +90,8 @@ class Formula final : public Propagator {
       ranges_[t] = {store.min(scope[t]), store.max(scope[t])};
       open += !store.is_fixed(scope[t]);
     }
-    if (const Range truth = evaluate(store); truth.low == truth.high) return status(truth.low, true);
+    if (const Range truth = evaluate(store); truth.low == truth.high)
+      return status(truth.low, true);
     for (std::size_t t = 0; t < scope.size(); ++t) {
       const int x = scope[t];
       if (store.is_fixed(x)) continue;
@@ -95,7 +100,8 @@ class Formula final : public Propagator {
         return evaluate(store).high != 0;
       };
       if (open == 1)
-        return status(store.keep_positions(x, [&](int a) { return may_be(store.list(x)[a]); }), true);
+        return status(store.keep_positions(x, [&](int a) { return may_be(store.list(x)[a]); }),
+                      true);
       for (const auto end : {&Store::min, &Store::max})
         while (!may_be((store.*end)(x)))
           if (!store.remove(x, (store.*end)(x))) return Status::failed;
