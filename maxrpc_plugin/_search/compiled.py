@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -81,6 +82,8 @@ class CompiledModel:
             options.seed % 2**64,
             *self._labels,
         )
+        if os.environ.get("MAXRPC_ALWAYS_LEARN"):
+            search.always_learn()
         search.post(code.kinds, code.arguments, code.blocks)
         search.guide(
             self.width - (self.objective is not None),

@@ -5,7 +5,8 @@ namespace maxrpc {
 
 bool BinaryNetwork::enforce_ac() {
   // At the root the cause of each removal is kept, for explanations.
-  if (lanes_ && depth() && method_.heuristic == Heuristic::none) return enforce_ac_in_lanes();
+  if (lanes_ && depth() && !keeps_causes_ && method_.heuristic == Heuristic::none)
+    return enforce_ac_in_lanes();
   while (!ac_queue_.empty()) {
     const int j = take(ac_queue_);
     if (!(one_word_ ? revise_neighbours<true>(j) : revise_neighbours<false>(j))) return false;

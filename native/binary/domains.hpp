@@ -8,7 +8,9 @@
 namespace maxrpc {
 
 // A cause is the variable in which values had no support, or one of these.
-constexpr int kDecision = -1, kFailedProbe = -2, kPropagator = -3, kUnrecorded = -4;
+constexpr int kDecision = -1, kFailedProbe = -2, kUnrecorded = -3;
+// Propagators and clauses take turns at the causes from here down.
+constexpr int kFirstReason = -4;
 
 struct Removal {
   Word values;
@@ -28,6 +30,8 @@ class Domains {
 
   int variables() const { return int(sizes_.size()); }
   int size(int x) const { return sizes_[x]; }
+  // Where the words of x start among those of all variables. x may be one past the last.
+  int start(int x) const { return int(starts_[x]); }
   int value(int x) const { return first(of(x)); }
   bool contains(int x, int a) const { return has(of(x), a); }
 

@@ -46,6 +46,9 @@ class BinaryNetwork {
   bool enforce_ac();
   bool enforce() { return enforce_ac() && (method_.level == Level::ac || enforce_maxrpc()); }
 
+  // The quickest way to arc consistency does not tell why each value went.
+  void keep_causes(bool keeps) { keeps_causes_ = keeps; }
+
   void push();
   void pop();
 
@@ -106,6 +109,7 @@ class BinaryNetwork {
   const Method method_;
   Clock& clock_;
   const bool one_word_;
+  bool keeps_causes_ = false;
   Weights weights_;
   std::optional<Lanes> lanes_;
   std::vector<int> changed_lanes_;

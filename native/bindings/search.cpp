@@ -283,6 +283,7 @@ void define_search(nb::module_& module) {
       .def("post", &PythonSearch::post)
       .def("guide", &PythonSearch::guide, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(),
            nb::arg())
+      .def("always_learn", [](PythonSearch& self) { self.idle().always_learn(); })
       .def("add_sum", &PythonSearch::add_sum)
       .def("add_predicates", &PythonSearch::add_predicates)
       .def("on_recall", &PythonSearch::on_recall)

@@ -1,5 +1,6 @@
 // allDifferent, where it is not a clique of edges.
 #include "propagators/catalogue.hpp"
+#include "propagators/hall.hpp"
 
 namespace maxrpc {
 namespace {
@@ -31,6 +32,19 @@ class Distinct final : public Propagator {
     }
     store.set(done_, fixed);
     return Status::consistent;
+  }
+
+  bool explain(Past& past) override {
+    std::vector<std::pair<Value, int>> taken;
+    for (int x : xs_)
+      if (past.is_fixed(x) && !std::ranges::count(exceptions_, past.min(x)))
+        taken.emplace_back(past.min(x), x);
+    std::ranges::sort(taken);
+    const auto clash = std::ranges::adjacent_find(taken, {}, [](auto own) { return own.first; });
+    if (clash == taken.end()) return false;
+    past.as_it_is(clash[0].second);
+    past.as_it_is(clash[1].second);
+    return true;
   }
 
  private:
@@ -86,6 +100,11 @@ class Matching final : public Propagator {
       if (!store.keep_positions(scope[t], is_possible)) return Status::failed;
     }
     return Status::consistent;
+  }
+
+  bool explain(Past& past) override {
+    return explain_by_hall_set(past, scope, taker_.size(),
+                               [&](int t, int a) { return nodes_[t].slots[a]; });
   }
 
  private:

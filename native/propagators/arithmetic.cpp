@@ -72,6 +72,17 @@ class Extremum final : public Propagator {
         (reaching != 1 || at_least(store, items_[candidate], floor - Sign * offsets_[candidate])));
   }
 
+  bool explain(Past& past) override {
+    const auto is_beyond = [&](int x, Value offset, int y) {
+      return Sign > 0 ? past.exceeds(x, offset, y) : past.exceeds(y, -offset, x);
+    };
+    for (std::size_t i = 0; i < items_.size(); ++i)
+      if (is_beyond(items_[i], offsets_[i], result_)) return true;
+    for (std::size_t i = 0; i < items_.size(); ++i)
+      if (!is_beyond(result_, -offsets_[i], items_[i])) return false;
+    return true;
+  }
+
  private:
   static Value low(const Store& store, int x) { return Sign > 0 ? store.min(x) : -store.max(x); }
   static Value high(const Store& store, int x) { return Sign > 0 ? store.max(x) : -store.min(x); }

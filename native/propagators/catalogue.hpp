@@ -4,6 +4,7 @@
 #include <string>
 
 #include "propagators/arguments.hpp"
+#include "propagators/past.hpp"
 
 namespace maxrpc {
 

@@ -3,6 +3,8 @@
 #include <array>
 #include <map>
 
+#include "propagators/hall.hpp"
+
 namespace maxrpc {
 namespace {
 
@@ -18,9 +20,8 @@ class Clique final : public Propagator {
   }
 
   Status propagate(Store& store) override {
-    BinaryNetwork& network = store.network();
     // Arc consistency has taken the values of assigned variables from the others.
-    const Domains& domains = network.domains();
+    const Domains& domains = store.domains();
     std::array<Member, 64> members;
     int n = 0;
     Word once = 0, twice = 0;
@@ -41,7 +42,7 @@ class Clique final : public Propagator {
     if (const Word lone = once & ~twice; lone && count(once) == n) {
       for (int m = 0; m < n; ++m) {
         const Word own = members[m].values & lone;
-        if (own && (count(own) > 1 || !drop(network, members[m].t, ~own))) return Status::failed;
+        if (own && (count(own) > 1 || !drop(store, members[m].t, ~own))) return Status::failed;
       }
       return Status::consistent;
     }
@@ -49,12 +50,17 @@ class Clique final : public Propagator {
     // Smallest domains first: k variables that cover just k values keep those to themselves.
     Word taken = 0, covered = 0;
     for (int m = 0, k = 0; m < n; ++m) {
-      if (members[m].values & taken && !drop(network, members[m].t, taken)) return Status::failed;
+      if (members[m].values & taken && !drop(store, members[m].t, taken)) return Status::failed;
       covered |= members[m].values & ~taken;
       if (count(covered) < ++k) return Status::failed;
       if (count(covered) == k) taken |= covered, covered = 0, k = 0;
     }
     return Status::consistent;
+  }
+
+  bool explain(Past& past) override {
+    return explain_by_hall_set(past, scope, 64,
+                               [&](int t, int a) { return slots_.empty() ? a : slots_[t][a]; });
   }
 
  private:
@@ -70,14 +76,14 @@ class Clique final : public Propagator {
     return result;
   }
 
-  bool drop(BinaryNetwork& network, int t, Word slots) const {
+  bool drop(Store& store, int t, Word slots) const {
     const int x = scope[t];
-    if (slots_.empty()) return network.remove(x, 0, slots, kPropagator);
-    for (int w = 0; w < network.domains().width(x); ++w) {
+    if (slots_.empty()) return store.remove(x, 0, slots);
+    for (int w = 0; w < store.domains().width(x); ++w) {
       Word lost = 0;
-      for (int a : Members{network.domains().of(x)[w], w})
+      for (int a : Members{store.domains().of(x)[w], w})
         if (slots & bit(slots_[t][a])) lost |= bit(a);
-      if (!network.remove(x, w, lost, kPropagator)) return false;
+      if (!store.remove(x, w, lost)) return false;
     }
     return true;
   }

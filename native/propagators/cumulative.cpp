@@ -31,18 +31,68 @@ class Cumulative final : public Propagator {
     return Status::consistent;
   }
 
+  bool explain(Past& past) override {
+    const Value limit = past.max(limit_);
+    const std::size_t i = std::ranges::find(origins_, past.supposed()) - origins_.begin();
+    build_profile(past, i);
+    if (i == origins_.size()) {
+      const auto peak = std::ranges::max_element(profile_, {}, &Stretch::height);
+      if (peak == profile_.end() || peak->height <= limit) return false;
+      const Value middle = peak->start + (peak->end - 1 - peak->start) / 2;
+      blame(past, middle, middle, 0);
+      return true;
+    }
+    // Wherever the task starts, it meets a stretch that is too tall.
+    const int origin = origins_[i];
+    const Value length = past.min(lengths_[i]), height = past.min(heights_[i]);
+    const Value latest = past.max(origin);
+    Value start = past.min(origin);
+    for (auto s = profile_.begin(); length > 0 && start <= latest;) {
+      auto tall = profile_.end();
+      for (; s != profile_.end() && s->start < start + length; ++s)
+        if (s->end > start && s->height + height > limit) tall = s;
+      if (tall == profile_.end()) return false;
+      const Value from = std::min(tall->end, start + length) - 1;
+      const Value to = std::max(from, std::min(tall->end - 1, latest));
+      if (start == past.min(origin)) past.at_least(origin, from + 1 - length);
+      blame(past, from, to, height);
+      start = to + 1;
+    }
+    past.at_most(origin, start - 1);
+    past.at_least(lengths_[i], length);
+    past.at_least(heights_[i], height);
+    return length > 0;
+  }
+
  private:
+  // Claims enough of the compulsory parts that cover these times to pass the limit.
+  void blame(Past& past, Value from, Value to, Value load) const {
+    for (std::size_t j = 0; j < parts_.size() && load <= past.max(limit_); ++j) {
+      const auto [start, end, height] = parts_[j];
+      if (!height || start > from || end <= to) continue;
+      const Value length = past.min(lengths_[j]);
+      past.at_most(origins_[j], from);
+      past.at_least(origins_[j], to + 1 - length);
+      past.at_least(lengths_[j], length);
+      past.at_least(heights_[j], height);
+      load += height;
+    }
+    past.at_most(limit_, load - 1);
+  }
+
   struct Stretch {
     Value start, end, height;
   };
 
   // Returns its peak. A task's compulsory part lies between its latest start and its earliest end.
-  Value build_profile(Store& store) {
+  template <class State>
+  Value build_profile(State& store, std::size_t left_out = -1) {
     steps_.clear();
     for (std::size_t i = 0; i < origins_.size(); ++i) {
       const int origin = origins_[i];
-      const Stretch part = parts_[i] = {
-          store.max(origin), store.min(origin) + store.min(lengths_[i]), store.min(heights_[i])};
+      const Stretch part =
+          parts_[i] = {store.max(origin), store.min(origin) + store.min(lengths_[i]),
+                       i == left_out ? 0 : store.min(heights_[i])};
       if (part.start >= part.end || !part.height) continue;
       steps_.emplace_back(part.start, part.height);
       steps_.emplace_back(part.end, -part.height);

@@ -31,6 +31,28 @@ class Function final : public Propagator {
     return status(reached_.empty() ? onto_bounds(store) : onto_values(store), was_fixed);
   }
 
+  bool explain(Past& past) override {
+    const auto fits = [&](int a) {
+      const Value image = (*images_)[a];
+      if (reached_.empty()) return past.contains(result_, image);
+      return image >= 0 && past.word(result_, int(image >> 6)) & bit(int(image));
+    };
+    if (!past.all_positions(x_, std::not_fn(fits))) return false;
+    if (past.supposed() != x_) {
+      past.as_it_is(result_);
+      past.lacks_those(x_, fits);
+      return true;
+    }
+    return past.all_positions(x_, [&](int a) {
+      const Value image = (*images_)[a];
+      if (reached_.empty())
+        past.lacks(result_, image);
+      else if (image >= 0)
+        past.lacks(result_, int(image >> 6), bit(int(image)));
+      return true;
+    });
+  }
+
  private:
   bool onto_bounds(Store& store) const {
     const Value min = store.min(result_), max = store.max(result_);
@@ -97,6 +119,11 @@ class Element final : public Propagator {
       return Status::failed;
     return status(residues_.empty() ||
                   store.keep_positions(result_, [&](int b) { return is_supported(store, b); }));
+  }
+
+  bool explain(Past& past) override {
+    past.as_it_is(index_);
+    return past.all_positions(index_, [&](int a) { return past.differs(result_, 0, items_[a]); });
   }
 
  private:

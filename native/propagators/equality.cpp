@@ -30,6 +30,11 @@ class Equal final : public Propagator {
     return status(!store.is_fixed(x_) || store.remove(y_, store.min(x_) - offset_));
   }
 
+  bool explain(Past& past) override {
+    past.as_it_is(literal_.variable);
+    return past.is(literal_, true) && past.differs(y_, offset_, x_);
+  }
+
  private:
   const Literal literal_;
   const int x_, y_;
@@ -140,6 +145,28 @@ class Indicators final : public Propagator {
         if (!store.assign(flag_of_[a], (live & bit(a)) != 0)) return Status::failed;
     }
     return status(true, is_fixed);
+  }
+
+  bool explain(Past& past) override {
+    const auto is_wrongly_raised = [&](int a) {
+      if (flag_of_[a] < 0 || !past.min(flag_of_[a]) || past.word(x_, a >> 6) & bit(a)) return false;
+      past.at_least(flag_of_[a], 1);
+      past.lacks(x_, a >> 6, bit(a));
+      return true;
+    };
+    const int flags = int(flag_of_.size());
+    const int own = int(std::ranges::find(flag_of_, past.supposed()) - flag_of_.begin());
+    if (own < flags && is_wrongly_raised(own)) return true;
+    if (past.all_positions(x_, [&](int a) { return flag_of_[a] >= 0 && !past.max(flag_of_[a]); })) {
+      past.as_it_is(x_);
+      return past.all_positions(x_, [&](int a) {
+        past.at_most(flag_of_[a], 0);
+        return true;
+      });
+    }
+    for (int a = 0; a < flags; ++a)
+      if (is_wrongly_raised(a)) return true;
+    return false;
   }
 
  private:

@@ -57,11 +57,55 @@ class Linear final : public Propagator {
     return status(avoid(store));
   }
 
+  bool explain(Past& past) override {
+    Value least = 0, most = 0;
+    for (const auto& [x, factor, range] : std::span(terms_).first(terms_.size() - 1)) {
+      least += factor * (factor > 0 ? past.min(x) : past.max(x));
+      most += factor * (factor > 0 ? past.max(x) : past.min(x));
+    }
+    if (past.is(literal_, true) && least > high_) {
+      blame(past, 1, least - high_ - 1);
+    } else if (past.is(literal_, true) && most < low_) {
+      blame(past, -1, low_ - most - 1);
+    } else if (past.is(literal_, false) && least >= low_ && most <= high_) {
+      blame(past, 1, least - low_);
+      blame(past, -1, high_ - most);
+    } else {
+      return false;
+    }
+    past.as_it_is(literal_.variable);
+    return true;
+  }
+
  private:
   struct Term {
     int variable;
     Value factor, range;  // The range that it had at first.
   };
+
+  // Claims the bounds that make `sign` times the sum so large, but for what `slack` can pay for.
+  void blame(Past& past, int sign, Value slack) const {
+    const auto claim = [&](const Term& term, Value eased) {
+      const int x = term.variable;
+      if (sign * term.factor > 0)
+        past.at_least(x, past.min(x) - eased);
+      else
+        past.at_most(x, past.max(x) + eased);
+    };
+    const Term* widest = nullptr;
+    for (auto term = terms_.rbegin() + 1; term != terms_.rend(); ++term) {
+      const int x = term->variable;
+      const Value moved =
+          sign * term->factor > 0 ? past.min(x) - past.free_min(x) : past.free_max(x) - past.max(x);
+      if (moved * std::abs(term->factor) <= slack) {
+        slack -= moved * std::abs(term->factor);
+        continue;
+      }
+      if (widest) claim(*widest, 0);
+      widest = &*term;
+    }
+    if (widest) claim(*widest, slack / std::abs(widest->factor));
+  }
 
   bool is_outside() const { return least_ > high_ || most_ < low_; }
   bool is_inside() const { return least_ >= low_ && most_ <= high_; }

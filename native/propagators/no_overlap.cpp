@@ -43,7 +43,35 @@ class NoOverlap final : public Propagator {
     return Status::consistent;
   }
 
+  bool explain(Past& past) override {
+    for (int box = 0; box < boxes_; ++box) {
+      const auto has_it = [&](const std::vector<int>& parts) {
+        return std::ranges::count(std::span(parts).subspan(box * axes_, axes_), past.supposed());
+      };
+      if (past.supposed() >= 0 && !has_it(origins_) && !has_it(lengths_)) continue;
+      past.spend(boxes_);
+      for (int other = 0; other < boxes_; ++other)
+        if (other != box && must_overlap(past, box, other)) return true;
+    }
+    return false;
+  }
+
  private:
+  bool must_overlap(Past& past, int box, int other) const {
+    past.claims.clear();
+    for (int axis = 0; axis < axes_; ++axis) {
+      const int i = box * axes_ + axis, j = other * axes_ + axis;
+      for (const auto& [a, b] : {std::pair(i, j), std::pair(j, i)}) {
+        const int length = lengths_[a];
+        if (!past.exceeds(origins_[a], past.min(length), origins_[b])) return false;
+        if (is_zero_ignored_ && past.contains(length, 0)) return false;
+        if (is_zero_ignored_) past.lacks(length, 0);
+        past.at_least(length, past.min(length));
+      }
+    }
+    return true;
+  }
+
   bool may_vanish(const Store& store, int box) const {
     const auto own = std::span(lengths_).subspan(box * axes_, axes_);
     return is_zero_ignored_ &&
@@ -101,84 +129,19 @@ class EitherOrder final : public Propagator {
                   store.set_max(early, store.max(late) - length));
   }
 
+  bool explain(Past& past) override {
+    past.as_it_is(first_);
+    if (!past.is_fixed(first_)) return false;
+    return past.min(first_) ? past.exceeds(x_, x_length_, y_) : past.exceeds(y_, y_length_, x_);
+  }
+
  private:
   const int first_, x_, y_;
   const Value x_length_, y_length_;
 };
 
-// On one machine: a task that cannot end before all of a set of others have ended comes after them.
-// It only adds to what keeps the tasks apart, and passes over those that may have no length.
-class EdgeFinding final : public Propagator {
- public:
-  explicit EdgeFinding(Arguments& in)
-      : Propagator(Cost::quadratic),
-        origins_(watch(in.variables(), Event::bounds)),
-        lengths_(in.variables(origins_.size())) {
-    for (int x : lengths_)
-      if (!in.store.is_fixed(x)) watch(x, Event::bounds);
-  }
-
-  Status propagate(Store& store) override {
-    return status(sweep(store, false) && sweep(store, true));
-  }
-
- private:
-  struct Window {
-    Value earliest, deadline, length;
-    int origin;
-    Value pushed, completion;
-  };
-
-  // If `is_mirrored`, time runs backwards.
-  bool sweep(Store& store, bool is_mirrored) {
-    tasks_.clear();
-    for (std::size_t i = 0; i < origins_.size(); ++i) {
-      const Value length = store.min(lengths_[i]), start = store.min(origins_[i]),
-                  end = store.max(origins_[i]) + length;
-      if (length > 0)
-        tasks_.push_back({is_mirrored ? -end : start, is_mirrored ? -start : end, length,
-                          origins_[i], -kInfinity, 0});
-    }
-    std::ranges::sort(tasks_, {}, &Window::earliest);
-    store.spend(tasks_.size() * tasks_.size());
-    for (const Window& last : tasks_)
-      if (!push_past(last.deadline)) return false;
-    return std::ranges::all_of(tasks_, [&](const Window& task) {
-      if (task.pushed <= task.earliest) return true;
-      return is_mirrored ? store.set_max(task.origin, -task.pushed - task.length)
-                         : store.set_min(task.origin, task.pushed);
-    });
-  }
-
-  // The sets are those of the tasks that are due by `deadline` and start from some time on.
-  bool push_past(Value deadline) {
-    Value work = 0, completion = -kInfinity, before = -kInfinity;
-    for (auto task = tasks_.rbegin(); task != tasks_.rend(); ++task) {
-      if (task->deadline <= deadline)
-        completion = std::max(completion, task->earliest + (work += task->length));
-      task->completion = completion;
-    }
-    if (completion > deadline) return false;
-    for (Window& task : tasks_) {
-      if (task.deadline <= deadline) {
-        before = std::max(before, task.earliest + work);
-        work -= task.length;
-      } else if (before + task.length > deadline) {
-        task.pushed = std::max(task.pushed, completion);
-      } else if (task.earliest + work + task.length > deadline) {
-        task.pushed = std::max(task.pushed, task.completion);
-      }
-    }
-    return true;
-  }
-
-  const std::vector<int> origins_, lengths_;
-  std::vector<Window> tasks_;
-};
-
 const Entry<NoOverlap> kNoOverlap("no overlap");
 const Entry<EitherOrder> kEitherOrder("either order");
-const Entry<EdgeFinding> kEdgeFinding("edge finding");
 
 }  // namespace
 }  // namespace maxrpc

@@ -52,7 +52,37 @@ class Channel final : public Propagator {
     return Status::consistent;
   }
 
+  bool explain(Past& past) override {
+    const bool both_ways = xs_.size() == ys_.size();
+    for (const auto& [own, others] : {std::pair(&xs_, &ys_), std::pair(&ys_, &xs_)}) {
+      const int i =
+          int(std::ranges::find(own->variables, past.supposed()) - own->variables.begin());
+      if (i == own->size()) continue;
+      if ((both_ways || own == &xs_) && is_barred(past, *own, i, *others)) return true;
+      past.claims.clear();
+      for (int j = 0; (both_ways || own == &ys_) && j < others->size(); ++j) {
+        const int other = (*others)[j];
+        if (!past.is({other, others->start + i}, true) || past.contains((*own)[i], own->start + j))
+          continue;
+        past.as_it_is(other);
+        past.lacks((*own)[i], own->start + j);
+        return true;
+      }
+    }
+    return false;
+  }
+
  private:
+  static bool is_barred(Past& past, const Pointers& from, int i, const Pointers& to) {
+    return past.all_positions(from[i], [&](int a) {
+      const Value j = past.list(from[i])[a] - from.start;
+      if (j < 0 || j >= to.size()) return true;
+      if (past.contains(to[int(j)], to.start + i)) return false;
+      past.lacks(to[int(j)], to.start + i);
+      return true;
+    });
+  }
+
   // The one that from[i] points to points back.
   static bool follow(Store& store, const Pointers& from, int i, const Pointers& to) {
     return !store.is_fixed(from[i]) ||

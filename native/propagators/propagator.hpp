@@ -7,6 +7,7 @@
 
 namespace maxrpc {
 
+class Past;
 class Store;
 
 enum class Status { failed, consistent, entailed };
@@ -26,6 +27,7 @@ enum class Cost { constant, linear, quadratic, python };
 // - It runs again if its own changes wake it, so it need not reach a fixpoint, and a variable may
 //   occur in it twice.
 // - A value inside an interval cannot be removed, so it is not entailed until that value has gone.
+// - What it removes follows from the model and from the domains of its scope alone.
 // - Its state is trailed, or else means nothing after backtracking.
 class Propagator {
  public:
@@ -43,6 +45,10 @@ class Propagator {
   // A variable that was watched with `note` has changed, and had these bounds before. It may change
   // no domain, and returns whether to wake the propagator.
   virtual bool advise(Store&, int /*note*/, Value /*min*/, Value /*max*/) { return true; }
+
+  // Makes claims about the past that leave it no solution, if it can see that there was none.
+  // Otherwise the domains of its whole scope are blamed, and any claims are dropped.
+  virtual bool explain(Past&) { return false; }
 
   // The variables that those it defines are functions of.
   virtual std::span<const int> inputs() const { return scope; }

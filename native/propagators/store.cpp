@@ -12,10 +12,11 @@ constexpr std::size_t kMostChangesLogged = 1 << 16;
 Store::Store(Variables declared, BinaryNetwork& network, Clock& clock)
     : network_(network),
       clock_(clock),
+      history_(network.domains(), int(declared.list_of.size())),
       value_lists_(std::move(declared.lists)),
       interest_(declared.list_of.size()),
       is_reported_(declared.list_of.size()),
-      moved_(unsigned(declared.list_of.size())) {
+      moved_(unsigned(2 * declared.list_of.size())) {
   for (int x = 0; x < int(declared.list_of.size()); ++x) {
     if (declared.list_of[x] < 0) {
       lists_.push_back(nullptr);
@@ -40,7 +41,10 @@ bool Store::shrink(int x, Value low, Value high) {
   }
   move(x, {low, high, 0, 0, 0});
   log(x, -1);
-  if (is_reported_[x]) moved_.push(x);
+  if (history_.is_on()) {
+    if (low != old.min) history_.note_move(x, false, old.min, cause_, network_.depth());
+    if (high != old.max) history_.note_move(x, true, -old.max, cause_, network_.depth());
+  }
   notify(x, low == high ? Event::fixed : Event::bounds, old.min, old.max);
   return true;
 }
@@ -48,7 +52,7 @@ bool Store::shrink(int x, Value low, Value high) {
 bool Store::remove_positions(int x, int from, int to) {
   for (int w = from >> 6; 64 * w < to; ++w) {
     const Word before = w == from >> 6 ? bit(from) - 1 : 0;
-    if (!network_.remove(x, w, full_word(to, w) & ~before, kPropagator)) return false;
+    if (!network_.remove(x, w, full_word(to, w) & ~before, cause_)) return false;
   }
   return true;
 }
@@ -64,7 +68,7 @@ bool Store::remove(int x, Value value) {
 }
 
 bool Store::remove(int x, int w, Word positions) {
-  if (!network_.remove(x, w, positions, kPropagator)) return false;
+  if (!network_.remove(x, w, positions, cause_)) return false;
   catch_up();
   return true;
 }
@@ -97,6 +101,10 @@ void Store::notice_removal(int x) {
 
 inline void Store::move(int x, Bounds bounds) {
   if (bounds_[x].stamp != trail_.stamp()) old_bounds_.emplace_back(x, bounds_[x]);
+  if (is_reported_[x]) {
+    if (bounds.min != bounds_[x].min) moved_.push(2 * x);
+    if (bounds.max != bounds_[x].max) moved_.push(2 * x + 1);
+  }
   bounds.stamp = trail_.stamp();
   bounds_[x] = bounds;
 }
@@ -147,6 +155,7 @@ bool Store::run_next() {
                : cost == Cost::constant ? 8
                                         : 2 * propagator.scope.size());
   running_ = p;
+  cause_ = cause_of_propagator(p);
   const Status outcome = propagator.propagate(*this);
   if (outcome == Status::failed) return false;
   if (outcome == Status::entailed) {
@@ -156,11 +165,13 @@ bool Store::run_next() {
   }
   catch_up();
   running_ = -1;
+  cause_ = kDecision;
   return true;
 }
 
 void Store::push() {
   if (starts_.empty()) index_subscribers();
+  if (history_.is_on()) history_.follow(network_.depth());
   marks_.push_back({old_bounds_.size(), entailed_.size()});
   trail_.push();
   network_.push();
@@ -171,6 +182,7 @@ void Store::pop() {
   marks_.pop_back();
   network_.pop();
   trail_.pop();
+  history_.rewind(network_.depth());
   seen_ = domains().trail().size();
   for (; old_bounds_.size() > mark.bounds; old_bounds_.pop_back())
     bounds_[old_bounds_.back().first] = old_bounds_.back().second;
@@ -180,6 +192,7 @@ void Store::pop() {
   }
   for (Queue& queue : queues_) queue.clear();
   moved_.clear();
+  cause_ = kDecision;
   running_ = -1;
 }
 

@@ -9,6 +9,7 @@
 
 #include "basics/trail.hpp"
 #include "binary/network.hpp"
+#include "propagators/history.hpp"
 #include "propagators/propagator.hpp"
 
 namespace maxrpc {
@@ -42,6 +43,7 @@ class Store {
   const ValueList& list(int x) const { return *lists_[x]; }
   const Domains& domains() const { return network_.domains(); }
   BinaryNetwork& network() { return network_; }
+  History& history() { return history_; }
   void spend(std::uint64_t work) { clock_.spend(work); }
 
   template <class Number>
@@ -51,6 +53,7 @@ class Store {
 
   // A listed variable has its bounds kept only after this.
   void keep_bounds(int x) { interest_[x] = Interest::bounds; }
+  bool keeps_bounds(int x) const { return interest_[x] == Interest::bounds; }
   Value min(int x) const { return bounds_[x].min; }
   Value max(int x) const { return bounds_[x].max; }
   bool is_fixed(int x) const { return min(x) == max(x); }
@@ -98,7 +101,7 @@ class Store {
   // All are added before the first `push`.
   void add(std::unique_ptr<Propagator> propagator);
   int propagators() const { return int(propagators_.size()); }
-  const Propagator& propagator(int index) const { return *propagators_[index]; }
+  Propagator& propagator(int index) const { return *propagators_[index]; }
   // Those that are added from here on are only implied by the others.
   void seal() { unentailed_ = enforcing_ = propagators(); }
   bool is_all_entailed() const { return !unentailed_; }
@@ -111,11 +114,14 @@ class Store {
   // Runs the cheapest one that is waiting. If that fails, it is the `culprit`.
   bool run_next();
   int culprit() const { return running_; }
+  // What changes are put down to. After a failure it is what failed, unless that was an edge.
+  int cause() const { return cause_; }
+  void put_down_to(int cause) { cause_ = cause; }
 
   // The first few since `forget_changes`, of the variables whose bounds are kept.
   std::span<const Change> changes() const { return changes_; }
   void forget_changes() { changes_.clear(); }
-  // The intervals whose bounds have moved, of those that were asked for.
+  // The bounds that have moved, of the variables that were asked for: 2x, plus 1 for the upper.
   void report_moves_of(int x) { is_reported_[x] = true; }
   Queue& moved() { return moved_; }
 
@@ -148,6 +154,7 @@ class Store {
   BinaryNetwork& network_;
   Clock& clock_;
   Trail trail_;
+  History history_;
   const std::vector<ValueList> value_lists_;
   std::vector<const ValueList*> lists_;
   std::vector<Interest> interest_;
@@ -163,7 +170,7 @@ class Store {
   std::array<Queue, 4> queues_;
   std::vector<char> is_entailed_;
   std::vector<int> entailed_;
-  int running_ = -1, enforcing_ = 0, unentailed_ = 0;
+  int running_ = -1, cause_ = kDecision, enforcing_ = 0, unentailed_ = 0;
 
   std::vector<Change> changes_;
   std::vector<char> is_reported_;

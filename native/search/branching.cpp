@@ -54,7 +54,9 @@ Branching::Branching(const Graph& graph, Store& store, int enforcing, const Guid
 template <class Merit>
 Branching::Best Branching::best_listed(Merit merit) {
   Best best;
-  for (int x : candidates()) {
+  const auto listed = candidates();
+  store_.spend(listed.size());
+  for (int x : listed) {
     const double score = weights_.is_constrained(x) * merit(x) * tie_breaks_[x] / domains_.size(x);
     if (score > best.score) best = {x, score};
   }
@@ -104,7 +106,7 @@ int Branching::choose_variable() {
   return listed.variable;
 }
 
-Choice Branching::choose_value(int x) const {
+Choice Branching::choose_value(int x, bool jumps) const {
   const Value phase = phases_[x];
   if (store_.is_listed(x)) {
     if (phase >= 0 && phase < kInfinity && domains_.contains(x, int(phase)))
@@ -113,8 +115,9 @@ Choice Branching::choose_value(int x) const {
       return {last(domains_.of(x), domains_.width(x)), x, true};
     return {domains_.value(x), x, true};
   }
-  // Halving keeps the branch short, and refutes many values at once.
   const Value min = store_.min(x), max = store_.max(x), middle = min + (max - min) / 2;
+  if (jumps && min <= phase && phase <= max) return {phase - (phase == max), x, phase < max};
+  // Halving keeps the branch short, and refutes many values at once.
   return {middle, x, phase <= middle};
 }
 
@@ -178,6 +181,16 @@ void Branching::save_phases(std::size_t trail_length) {
 void Branching::note_solution() {
   has_solution_ = true;
   save_phases(domains_.trail().size());
+  for (int x : auxiliary_intervals_) phases_[x] = store_.min(x);
+}
+
+void Branching::note_backjump(int level) {
+  const History& history = store_.history();
+  for (int time = history.size(); !has_solution_ && time-- && history[time].level > level;) {
+    const int x = history[time].variable;
+    if (store_.is_listed(x) ? domains_.size(x) == 1 : store_.is_fixed(x))
+      phases_[x] = store_.is_listed(x) ? domains_.value(x) : store_.min(x);
+  }
 }
 
 void Branching::note_restart(double progress) {

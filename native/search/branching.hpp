@@ -24,7 +24,8 @@ class Branching {
 
   // A variable that is not fixed, or -1. One that is still constrained goes before any that is not.
   int choose_variable();
-  Choice choose_value(int x) const;
+  // If it `jumps`, an interval goes straight for the value that it had before.
+  Choice choose_value(int x, bool jumps) const;
   // As of the latest choice of variable.
   bool has_open_intervals() const { return fixed_intervals_ < intervals_.size(); }
 
@@ -33,6 +34,8 @@ class Branching {
   void note_conflict(std::size_t trail_start);
   // The values of an improving solution are tried first from then on.
   void note_solution();
+  // The levels after this one are about to be undone, after a conflict that was learnt from.
+  void note_backjump(int level);
   void note_backtrack() { chosen_at_ = kNever; }
   // `progress` is the logarithm of the share of the search space refuted for each conflict.
   void note_restart(double progress);

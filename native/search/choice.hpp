@@ -1,4 +1,4 @@
-// What a decision, or a member of a nogood, says of one variable.
+// What a decision says of one variable.
 #pragma once
 
 #include "propagators/store.hpp"
@@ -14,20 +14,12 @@ struct Choice {
 
   Choice opposite() const { return {value, variable, !positive}; }
 
-  bool holds(const Store& store) const {
-    if (!store.is_listed(variable))
-      return positive ? store.max(variable) <= value : store.min(variable) > value;
-    const Domains& domains = store.domains();
-    const bool is_left = domains.contains(variable, int(value));
-    return positive ? is_left && domains.size(variable) == 1 : !is_left;
-  }
-
-  bool apply(Store& store, int cause) const {
+  bool apply(Store& store) const {
     if (!store.is_listed(variable))
       return positive ? store.set_max(variable, value) : store.set_min(variable, value + 1);
     BinaryNetwork& network = store.network();
-    return positive ? network.assign(variable, int(value), cause)
-                    : network.remove(variable, int(value), cause);
+    return positive ? network.assign(variable, int(value), kDecision)
+                    : network.remove(variable, int(value), kDecision);
   }
 };
 

@@ -1,71 +1,89 @@
-// Sets of choices that a restart has shown cannot all hold, with two watches each.
+// Sets of facts that cannot all hold, from restarts and from conflicts, with two watches each.
 #pragma once
 
+#include "propagators/past.hpp"
 #include "search/choice.hpp"
 
 namespace maxrpc {
 
-class Nogoods {
- public:
-  explicit Nogoods(int variables) : watches_(variables) {}
-
-  // At least two choices, none of them decided at the root. Those on listed variables are positive.
-  void add(std::span<const Choice> nogood) {
-    const Watch watch{0, int(nogood.size()), members_.size(), {}};
-    members_.insert(members_.end(), nogood.rbegin(), nogood.rend());
-    for (int side : {0, 1})
-      attach(watch, members_[watch.start + side], members_[watch.start + !side]);
-  }
-
-  void clear() {
-    if (members_.empty()) return;
-    members_.clear();
-    for (auto& list : watches_) list.clear();
-  }
-
-  // x has just been left with one value or, if it is an interval, has new bounds.
-  bool propagate(Store& store, int x) {
-    auto& list = watches_[x];
-    if (list.empty()) return true;
-    const int position = store.is_listed(x) ? store.domains().value(x) : -1;
-    const auto holds = [&](Choice choice) { return choice.holds(store); };
-    const auto is_excluded = [&](Choice choice) { return choice.opposite().holds(store); };
-    for (std::size_t i = 0; i < list.size(); ++i) {
-      const Watch watch = list[i];
-      if ((position >= 0 && watch.value != position) || is_excluded(watch.blocker)) continue;
-      const std::span nogood(members_.data() + watch.start, watch.size);
-      if (nogood[0].variable == x && nogood[0].value == watch.value)
-        std::swap(nogood[0], nogood[1]);
-      if (!holds(nogood[1]) || is_excluded(list[i].blocker = nogood[0])) continue;
-      const auto other = std::find_if_not(nogood.begin() + 2, nogood.end(), holds);
-      if (other == nogood.end()) {
-        if (!nogood[0].opposite().apply(store, kPropagator)) return false;
-        continue;
-      }
-      std::swap(nogood[1], *other);
-      attach(watch, nogood[1], nogood[0]);
-      list[i--] = list.back();
-      list.pop_back();
-    }
-    return true;
-  }
-
- private:
-  struct Watch {
-    Value value;
-    int size;
-    std::size_t start;
-    Choice blocker;  // Another member: while it is excluded, the nogood need not be read.
+struct Fact {
+  enum Kind : int {
+    at_least,   // Of an interval, or of a listed variable whose bounds are kept.
+    at_most,    // The same, and `data` is negated.
+    lacks,      // A listed variable has none of the positions in `data`.
+    lacks_many  // The same, for positions that start there in the nogood's `words`.
   };
 
-  void attach(Watch watch, Choice watched, Choice blocker) {
-    watch.value = watched.value;
-    watch.blocker = blocker;
-    watches_[watched.variable].push_back(watch);
-  }
+  Word data;
+  int variable;
+  Kind kind;
+};
 
-  std::vector<Choice> members_;
-  std::vector<std::vector<Watch>> watches_;
+// It has at most one fact of a kind on each variable.
+struct Nogood {
+  std::vector<Fact> facts;  // The first two are watched.
+  Bits words;
+  int levels = 0;  // How many its facts came from. The fewer, the more use it is.
+  std::uint64_t last_used = 0;
+  std::size_t resume = 2;  // Where the search for another watch goes on.
+
+  // Returns the words to set, which are valid until the next is added.
+  Word* add_lacks(int x, int width);
+};
+
+class Nogoods {
+ public:
+  explicit Nogoods(Store& store) : store_(store), domains_(store.domains()) {}
+
+  // None of the choices is decided at the root. Those on listed variables are positive.
+  void add(std::span<const Choice> choices);
+  // All its facts hold but the first, which is now made false. The second was the last to hold, and
+  // if that is on a listed variable, `last_position` was the last to go.
+  bool learn(Nogood nogood, int last_position);
+  // Only at the root.
+  void forget_some();
+  void clear();
+
+  bool propagate(Removal removal) {
+    if (watched_.empty()) return true;
+    const int slot = domains_.start(removal.variable) + removal.word;
+    for (int a : Members{removal.values & watched_[slot], removal.word})
+      if (!wake(removal.variable, kFirstPosition + a)) return false;
+    return true;
+  }
+  // `bound` is as in `Store::moved`.
+  bool propagate(int bound) { return wake(bound / 2, bound % 2); }
+
+  void explain(int index, Past& past);
+
+ private:
+  static constexpr int kFirstPosition = 2;
+
+  struct Watch {
+    Fact blocker;  // Another fact: while it cannot hold, the nogood need not be read.
+    Word data;     // Of the watched fact.
+    int nogood;
+  };
+
+  const Word* positions(const Nogood& nogood, const Fact& fact) const {
+    return fact.kind == Fact::lacks ? &fact.data : &nogood.words[fact.data];
+  }
+  int keep(Nogood nogood);
+  int witness(const Nogood& nogood, const Fact& fact) const;
+  bool cannot_hold(const Fact& fact) const;
+  bool deny(const Nogood& nogood, int index);
+  void attach(int index, int side, int key);
+  void attach(int x, int key, Watch watch);
+  bool wake(int x, int key);
+
+  Store& store_;
+  const Domains& domains_;
+  std::vector<Nogood> nogoods_;  // One with no facts is free for another.
+  std::vector<int> free_;
+  // By variable, and then by key: the kind of bound, or a position that the fact still waits for.
+  std::vector<std::vector<std::vector<Watch>>> watches_;
+  Bits watched_;  // The positions that may have any.
+  std::uint64_t learnt_ = 0, learnt_when_forgetting_ = 0, forgettings_ = 0;
 };
 
 }  // namespace maxrpc

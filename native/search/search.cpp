@@ -2,11 +2,11 @@
 
 #include <cmath>
 
+#include "search/symmetry.hpp"
+
 namespace maxrpc {
 namespace {
 
-// In conflicts between two restarts.
-constexpr double kFirstCutoff = 30, kCutoffGrowth = 1.2;
 constexpr std::uint64_t kListedOneByOne = 16, kMostListedAtOnce = 1024;
 
 }  // namespace
@@ -19,7 +19,7 @@ Search::Search(const Graph& graph, const Domains& domains, Variables variables, 
       clock_(clock),
       network_(graph_, domains, strategy.method, clock),
       store_(std::move(variables), network_, clock),
-      nogoods_(store_.variables()),
+      nogoods_(store_),
       shown_(graph.variables()) {}
 
 void Search::find_cliques(const Graph& whole_graph, const Labels& labels) {
@@ -31,6 +31,8 @@ void Search::begin() {
   store_.seal();
   for (auto& clique : cliques_.constraints) store_.add(std::move(clique));
   branching_.emplace(graph_, store_, enforcing, guidance_, strategy_.plain, strategy_.seed);
+  if (!enforcing) turns_.note_edges_only();
+  if (!enforcing && !strategy_.plain) alike_ = interchangeable_positions(graph_, domains());
 }
 
 void Search::push() {
@@ -43,6 +45,7 @@ void Search::pop() {
   store_.pop();
   woken_ = domains().trail().size();
   branching_->note_backtrack();
+  if (activity_) activity_->note_backtrack();
 }
 
 void Search::enter(const Path& path, bool restarts, Value most_cost) {
@@ -56,22 +59,24 @@ void Search::enter(const Path& path, bool restarts, Value most_cost) {
   refuted_at_root_ = 0;
   may_restart_ = restarts && !strategy_.plain;
   if (!may_restart_) branching_->note_last_run();
-  conflicts_in_run_ = 0;
-  cutoff_ = kFirstCutoff;
+  switch_learning(false);
+  turns_.start(clock_.work(), may_restart_ && alike_.empty());
+  used_in_base_ = 0;
+  for (Choice choice : path) used_in_base_ |= bit(int(choice.value));
   push();
   store_.wake_all();
-  const auto apply = [&](Choice choice) { return choice.apply(store_, kDecision); };
+  const auto apply = [&](Choice choice) { return choice.apply(store_); };
   failed_ = cliques_.overfull || !std::ranges::all_of(path, apply) || !settle(true);
+  switch_learning(turns_.learns());
 }
 
 bool Search::wake_nogoods() {
   const auto& removals = domains().trail();
   if (strategy_.plain) woken_ = removals.size();
   for (const std::size_t end = removals.size(); woken_ < end; ++woken_)
-    if (removals[woken_].size_after == 1 && !nogoods_.propagate(store_, removals[woken_].variable))
-      return false;
+    if (!nogoods_.propagate(removals[woken_])) return false;
   while (!store_.moved().empty())
-    if (!nogoods_.propagate(store_, store_.moved().pop())) return false;
+    if (!nogoods_.propagate(store_.moved().pop())) return false;
   return true;
 }
 
@@ -80,8 +85,8 @@ bool Search::settle(bool strong) {
   const bool consistent =
       (objective_ < 0 || store_.set_max(objective_, most_cost_)) && propagate(strong);
   if (!consistent) {
-    ++conflicts_in_run_;
-    branching_->note_conflict(start);
+    turns_.note_conflict();
+    if (!is_learning()) branching_->note_conflict(start);
   }
   store_.forget_changes();
   return consistent;
@@ -118,10 +123,11 @@ bool Search::worth_strength(std::uint64_t refutation_work) const {
 void Search::decide(Choice choice) {
   const int x = choice.variable;
   ++nodes_;
-  clock_.spend(16 + std::min<std::size_t>(network_.weights().unassigned().size(), 4096));
-  branch_.push_back({choice, true, store_.is_listed(x) ? 1.0 / domains().size(x) : 0.5});
+  clock_.spend(16);
+  const double share = store_.is_listed(x) ? 1.0 / domains().size(x) : 0.5;
+  branch_.push_back({choice, true, share, used_positions() | bit(int(choice.value))});
   push();
-  failed_ = !choice.apply(store_, kDecision) || !settle(!strategy_.adaptive);
+  failed_ = !choice.apply(store_) || !settle(!strategy_.adaptive);
 }
 
 // Turns to the opposite of the latest open decision. Returns false if there is none.
@@ -130,10 +136,50 @@ bool Search::backtrack() {
   if (branch_.empty()) return false;
   const bool strong = worth_strength(clock_.work() - work_at_push_.back());
   pop();
-  Decision& decision = branch_.back();
-  decision = {decision.choice.opposite(), false, decision.share};
-  failed_ = !decision.choice.apply(store_, kDecision) || !settle(strong);
+  const Decision refuted = branch_.back();
+  branch_.pop_back();
+  branch_.push_back({refuted.choice.opposite(), false, refuted.share, used_positions()});
+  failed_ = !refuted.choice.opposite().apply(store_) || !refute_alike(refuted) || !settle(strong);
   return true;
+}
+
+// Until there is a solution, a value that no decision has used stands for all that are like it.
+bool Search::refute_alike(Decision refuted) {
+  const auto [a, x, positive] = refuted.choice;
+  const Word used = used_positions();
+  if (alike_.empty() || !may_restart_ || !graph_.degree(x) || used & bit(int(a))) return true;
+  for (int b : Members{alike_[a] & ~used & *domains().of(x)}) {
+    if (domains().size(x) == 1) return false;
+    branch_.push_back({{b, x, false}, false, 1.0 / domains().size(x), used});
+    branch_.back().choice.apply(store_);
+  }
+  return true;
+}
+
+// Learns from the conflict, and goes back to where that first tells. Returns false at the root.
+bool Search::backjump() {
+  if (network_.depth() == History::kRootLevel) return false;
+  std::optional<Analysis::Lesson> lesson = analysis_->run();
+  if (!lesson) {
+    switch_learning(false);
+    return true;
+  }
+  if (lesson->nogood.facts.empty()) return false;
+  activity_->note_conflict(analysis_->involved());
+  turns_.note_lesson(lesson->nogood.levels, network_.depth() - History::kRootLevel);
+  branching_->note_backjump(lesson->level);
+  const bool strong = worth_strength(clock_.work() - work_at_push_[lesson->level]);
+  for (; network_.depth() > lesson->level; branch_.pop_back()) pop();
+  failed_ = !nogoods_.learn(std::move(lesson->nogood), lesson->last_position) || !settle(strong);
+  return true;
+}
+
+void Search::switch_learning(bool on) {
+  network_.keep_causes(on);
+  if (!on) return store_.history().switch_off();
+  store_.history().switch_on();
+  if (!analysis_) analysis_.emplace(graph_, store_, nogoods_);
+  if (!activity_) activity_.emplace(store_);
 }
 
 // Each refuted choice on the branch makes a nogood with the open decisions above it.
@@ -141,11 +187,11 @@ void Search::restart() {
   while (network_.depth() > 1) pop();
   std::vector<Choice> nogood;
   double open = 1, refuted = 1e-300;  // Shares of the search space.
-  for (const auto& [choice, is_open, own_share] : std::span(branch_).subspan(refuted_at_root_)) {
+  for (const auto& [choice, is_open, own_share, used] :
+       std::span(branch_).subspan(refuted_at_root_)) {
     const double share = open * own_share;
     open = is_open ? share : open - share;
     nogood.push_back(is_open ? choice : choice.opposite());
-    store_.report_moves_of(choice.variable);
     if (is_open) continue;
     refuted += share;
     if (nogood.size() > 1) nogoods_.add(nogood);
@@ -153,11 +199,11 @@ void Search::restart() {
   }
   branch_.erase(std::ranges::find_if(branch_, &Decision::is_open), branch_.end());
   refuted_at_root_ = branch_.size();
-  const double conflicts = double(std::exchange(conflicts_in_run_, 0));
-  if (!has_improved_) {
-    branching_->note_restart(std::log(refuted / conflicts));
-    cutoff_ *= kCutoffGrowth;
-  }
+  if (!has_improved_ && !turns_.learns())
+    branching_->note_restart(std::log(refuted / double(turns_.conflicts())));
+  nogoods_.forget_some();
+  turns_.next(clock_.work(), has_improved_, alike_.empty());
+  switch_learning(turns_.learns());
   if (objective_ >= 0) aim_lower();
 }
 
@@ -232,31 +278,39 @@ bool Search::run(Quota quota) {
   const bool only_counts = !quota.solutions && objective_ < 0;
   node_limit_ = quota.nodes;
   for (const std::uint64_t listed_before = listed_;;) {
+    failed_ &= !(has_improved_ && is_learning());  // There is no conflict to learn from.
     if (failed_) {
-      if (!backtrack()) return true;
+      if (!(is_learning() ? backjump() : backtrack())) return true;
       continue;
     }
-    if (may_restart_ && (has_improved_ || double(conflicts_in_run_) >= cutoff_)) {
+    if (may_restart_ && (has_improved_ || turns_.is_over())) {
       restart();
       continue;
     }
     // Before the choice of variable, so that the timing of a pause cannot change the search.
-    if (clock_.last_reading() >= pause_at && (network_.depth() > 1 || listed_ > listed_before)) return false;
-    const int x = branching_->choose_variable();
-    if (x < 0 || (objective_ < 0 && is_rest_free(x) && (only_counts || is_rest_few()))) {
+    if (clock_.last_reading() >= pause_at && (network_.depth() > 1 || listed_ > listed_before))
+      return false;
+    const int active = is_learning() ? activity_->choose() : -1;
+    const int x = active < 0 ? branching_->choose_variable() : active;
+    if (x < 0 ||
+        (active < 0 && objective_ < 0 && is_rest_free(x) && (only_counts || is_rest_few()))) {
       count_rest();
       // From here on one tree is finished without restarts, so no solution can come twice.
-      if (objective_ < 0 && std::exchange(may_restart_, false)) branching_->note_last_run();
+      if (objective_ < 0 && std::exchange(may_restart_, false)) {
+        switch_learning(false);
+        branching_->note_last_run();
+      }
       failed_ = true;
       if (only_counts) continue;
       record_solution();
       if (x >= 0) record_variations();
-      if (quota.solutions && listed_ - listed_before >= quota.solutions) return network_.depth() == 1;
+      if (quota.solutions && listed_ - listed_before >= quota.solutions)
+        return network_.depth() == 1;
       continue;
     }
     if (nodes_ >= quota.nodes) return false;
-    decide(branching_->choose_value(x));
-    branching_->note_decision(x, failed_);
+    decide(branching_->choose_value(x, is_learning()));
+    if (active < 0) branching_->note_decision(x, failed_);
   }
 }
 

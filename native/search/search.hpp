@@ -3,15 +3,17 @@
 
 #include "basics/tally.hpp"
 #include "propagators/cliques.hpp"
+#include "search/activity.hpp"
+#include "search/analysis.hpp"
 #include "search/branching.hpp"
-#include "search/nogoods.hpp"
+#include "search/turns.hpp"
 
 namespace maxrpc {
 
 struct Strategy {
   Method method;
   bool adaptive = false;  // Go beyond arc consistency only at the nodes where that pays.
-  bool plain = false;     // No restarts, last-conflict reasoning or cliques.
+  bool plain = false;     // No restarts, last-conflict reasoning, learning or cliques.
   std::uint64_t seed = 0;
 };
 
@@ -32,6 +34,7 @@ class Search {
   Store& store() { return store_; }
   void find_cliques(const Graph& whole_graph, const Labels& labels);
   void guide(Guidance guidance) { guidance_ = std::move(guidance); }
+  void always_learn() { turns_.always_learn(); }
   // Each solution must then have a lower value of this interval than the one before.
   void minimise(int objective) { objective_ = objective; }
   // A solution lists this many variables, and then the objective.
@@ -47,7 +50,7 @@ class Search {
 
   // For someone else's search, after `enter`. Once `impose` has failed, only `pop` may follow.
   bool has_failed() const { return failed_; }
-  bool impose(Choice choice) { return choice.apply(store_, kDecision) && settle(true); }
+  bool impose(Choice choice) { return choice.apply(store_) && settle(true); }
   void push();
   void pop();
 
@@ -64,6 +67,7 @@ class Search {
     Choice choice;
     bool is_open;  // Its opposite is still to be tried.
     double share;  // Of the node's search space, for the choice that was tried first.
+    Word used;     // The positions that it and those above it have told from the others.
   };
 
   void begin();
@@ -72,6 +76,11 @@ class Search {
   bool wake_nogoods();
   void decide(Choice choice);
   bool backtrack();
+  bool refute_alike(Decision refuted);
+  bool backjump();
+  void switch_learning(bool on);
+  bool is_learning() { return store_.history().is_on(); }
+  Word used_positions() const { return branch_.empty() ? used_in_base_ : branch_.back().used; }
   void restart();
   void aim_lower();
   bool is_rest_free(int x) const;
@@ -90,7 +99,12 @@ class Search {
   Cliques cliques_;
   Guidance guidance_;
   std::optional<Branching> branching_;  // Once all the propagators are known.
-  std::size_t woken_ = 0;               // The removals before this one have woken their nogoods.
+  std::optional<Analysis> analysis_;
+  std::optional<Activity> activity_;
+  Turns turns_;
+  std::vector<Word> alike_;  // Interchangeable positions.
+  Word used_in_base_ = 0;
+  std::size_t woken_ = 0;  // The removals before this one have woken their nogoods.
 
   Path base_;
   std::vector<Decision> branch_;
@@ -98,8 +112,7 @@ class Search {
   std::vector<std::uint64_t> work_at_push_;
   bool failed_ = false;  // The current node has been refuted, or its solutions reported.
   bool may_restart_ = false;
-  std::uint64_t nodes_ = 0, node_limit_ = 0, conflicts_in_run_ = 0;
-  double cutoff_ = 0;
+  std::uint64_t nodes_ = 0, node_limit_ = 0;
   double strong_work_ = 0, strong_calls_ = 0, strong_refutations_ = 0;
 
   int objective_ = -1;

@@ -1,0 +1,248 @@
+#include "search/analysis.hpp"
+
+namespace maxrpc {
+namespace {
+
+// Shortening a nogood does not ask for reasons that are likely to be longer than this.
+constexpr std::size_t kMostVariablesToShortenBy = 32;
+
+}  // namespace
+
+Analysis::Analysis(const Graph& graph, Store& store, Nogoods& nogoods)
+    : graph_(graph),
+      store_(store),
+      history_(store.history()),
+      nogoods_(nogoods),
+      past_(store),
+      needed_(history_.slots()),
+      times_(history_.slots(), -1),
+      is_met_(history_.slots()) {}
+
+std::optional<Analysis::Lesson> Analysis::run() {
+  clear();
+  history_.follow(store_.network().depth());
+  if (!blame_conflict() || !resolve()) return {};
+  shorten();
+  return lesson();
+}
+
+void Analysis::clear() {
+  for (std::size_t i = 0; i < items_.size(); ++i) {
+    const int item = items_[i];
+    std::fill_n(&needed_[item], history_.is_bound(item) ? 1 : past_.width(involved_[i]), 0);
+    times_[item] = -1;
+    is_met_[item] = false;
+  }
+  items_.clear();
+  involved_.clear();
+  while (!queue_.empty()) queue_.pop();
+}
+
+bool Analysis::blame_conflict() {
+  const auto& trail = store_.domains().trail();
+  if (!trail.empty() && !trail.back().size_after) {
+    past_.go_to(history_.size());
+    past_.as_it_is(trail.back().variable);
+  } else if (!explain(history_.size(), {0, -1, -1}, store_.cause())) {
+    return false;
+  }
+  for (Claim claim : past_.claims) take(claim);
+  return true;
+}
+
+// Replaces the latest fact by its reasons, until it is alone at its level.
+bool Analysis::resolve() {
+  const auto& trail = store_.domains().trail();
+  // That a variable has no value at all is no use as a lesson.
+  const int wipe_out = !trail.empty() && !trail.back().size_after ? history_.size() - 1 : -1;
+  for (int time; (time = next_time()) >= 0;) {
+    while (!queue_.empty() && queue_.top() == time) queue_.pop();
+    const int next = next_time();
+    if (time != wipe_out && (next < 0 || history_[next].level < history_[time].level)) break;
+    const Claim claim = needed_of(time);
+    if (!explain(time, claim, history_[time].cause)) return false;
+    discharge(time, claim);
+    for (Claim reason : past_.claims) take(reason);
+  }
+  return true;
+}
+
+// Drops the facts whose reasons are among the others.
+void Analysis::shorten() {
+  for (int time; (time = next_time()) >= 0;) {
+    while (!queue_.empty() && queue_.top() == time) queue_.pop();
+    const int cause = history_[time].cause;
+    if (cause <= kFirstReason && !is_clause(cause) &&
+        store_.propagator(index_of(cause)).scope.size() > kMostVariablesToShortenBy)
+      continue;
+    const Claim claim = needed_of(time);
+    const auto is_implied = [&](Claim reason) {
+      const bool is_own_bound = reason.slot == claim.slot && history_.is_bound(claim.slot);
+      if (is_own_bound) return Value(reason.data) <= history_.root_bound(reason.slot);
+      return narrow(reason) < 0;
+    };
+    if (explain(time, claim, cause) && std::ranges::all_of(past_.claims, is_implied))
+      discharge(time, claim);
+  }
+}
+
+Analysis::Lesson Analysis::lesson() {
+  std::vector<int> times;
+  for (int item : items_)
+    if (times_[item] >= 0) times.push_back(times_[item]);
+  std::ranges::sort(times, std::greater{});
+  past_.go_to(0);
+  Lesson lesson;
+  Nogood& nogood = lesson.nogood;
+  nogood.facts.reserve(times.size());
+  for (int level = 0; int time : times) {
+    const int x = history_[time].variable, item = item_at(time);
+    nogood.levels += std::exchange(level, history_[time].level) != history_[time].level;
+    if (history_.is_bound(item))
+      nogood.facts.push_back(
+          {needed_[item], x, history_.is_upper(item) ? Fact::at_most : Fact::at_least});
+    else if (const auto bound = as_bound(x))
+      nogood.facts.push_back(*bound);
+    else
+      std::copy_n(&needed_[item], past_.width(x), nogood.add_lacks(x, past_.width(x)));
+  }
+  if (times.size() > 1) {
+    const Claim last = needed_of(times[1]);
+    lesson.level = history_[times[1]].level;
+    lesson.last_position = 64 * (last.slot - item_at(times[1])) + lowest(last.data);
+  }
+  return lesson;
+}
+
+// If what is needed of a wide variable is all its values up to some point, that is cheaper to
+// watch.
+std::optional<Fact> Analysis::as_bound(int x) const {
+  const int width = past_.width(x);
+  if (width == 1 || !store_.keeps_bounds(x)) return {};
+  const Word* needed = &needed_[history_.word_slot(x, 0)];
+  int least_kept = -1, most_kept = -1;
+  for (int w = 0; w < width; ++w)
+    if (const Word kept = past_.free_word(x, w) & ~needed[w]) {
+      if (least_kept < 0) least_kept = 64 * w + lowest(kept);
+      most_kept = 64 * w + highest(kept);
+    }
+  const ValueList& list = past_.list(x);
+  if (last(needed, width) < least_kept) return Fact{Word(list[least_kept]), x, Fact::at_least};
+  if (first(needed) > most_kept) return Fact{Word(-list[most_kept]), x, Fact::at_most};
+  return {};
+}
+
+// Cuts a claim down to what is new and not true at the root. Returns since when that holds, or -1.
+inline int Analysis::narrow(Claim& claim) const {
+  int time = history_.latest(claim.slot);
+  if (time < 0) return -1;
+  if (history_.is_bound(claim.slot)) {
+    const Value bound = Value(claim.data);
+    const bool is_needed = times_[claim.slot] >= 0;
+    if (bound <= (is_needed ? Value(needed_[claim.slot]) : history_.root_bound(claim.slot)))
+      return -1;
+    while (Value(history_[time].change) >= bound) time = history_[time].previous;
+    return time;
+  }
+  Word rest = std::exchange(claim.data, 0) & ~needed_[claim.slot];
+  int latest = -1;
+  for (; rest && time >= 0; time = history_[time].previous) {
+    const Word own = history_[time].change & rest;
+    if (own) latest = std::max(latest, time);
+    claim.data |= own;
+    rest ^= own;
+  }
+  return latest;
+}
+
+void Analysis::take(Claim claim) {
+  const int time = narrow(claim);
+  if (time < 0) return;
+  const int item = item_of(claim.slot, claim.variable);
+  needed_[claim.slot] = claim.data | (history_.is_bound(item) ? 0 : needed_[claim.slot]);
+  if (time > times_[item]) queue_.push(times_[item] = time);
+  if (std::exchange(is_met_[item], true)) return;
+  items_.push_back(item);
+  involved_.push_back(claim.variable);
+}
+
+int Analysis::next_time() {
+  while (!queue_.empty() && times_[item_at(queue_.top())] != queue_.top()) queue_.pop();
+  return queue_.empty() ? -1 : queue_.top();
+}
+
+Analysis::Claim Analysis::needed_of(int time) const {
+  const History::Event& event = history_[time];
+  const Word done = history_.is_bound(event.slot) ? ~Word{0} : event.change;
+  return {needed_[event.slot] & done, event.slot, event.variable};
+}
+
+void Analysis::discharge(int time, Claim claim) {
+  const int item = item_at(time);
+  needed_[claim.slot] ^= claim.data;
+  times_[item] = -1;
+  if (history_.is_bound(item)) return;
+  for (int slot = item; slot < item + past_.width(claim.variable); ++slot) {
+    if (!needed_[slot]) continue;
+    int earlier = history_.latest(slot);
+    while (!(history_[earlier].change & needed_[slot])) earlier = history_[earlier].previous;
+    times_[item] = std::max(times_[item], earlier);
+  }
+  if (times_[item] >= 0) queue_.push(times_[item]);
+}
+
+bool Analysis::explain(int time, Claim denied, int cause) {
+  past_.go_to(time, denied);
+  if (cause >= 0) return explain_by_edge(denied, cause);
+  if (cause > kFirstReason) return false;
+  if (is_clause(cause)) {
+    nogoods_.explain(index_of(cause), past_);
+  } else {
+    Propagator& propagator = store_.propagator(index_of(cause));
+    store_.spend(8 * propagator.scope.size());
+    if (!propagator.explain(past_)) {
+      past_.claims.clear();
+      for (int x : propagator.scope) past_.as_it_is(x);
+    }
+  }
+  store_.spend(32 + 8 * past_.claims.size());
+  return true;
+}
+
+// Each support in j was gone or, under maxRPC, had no witness in some third variable.
+bool Analysis::explain_by_edge(Claim denied, int j) {
+  const int i = denied.variable, width = past_.width(j);
+  const Word* rows = graph_.arc(graph_.find(i, j)).rows;
+  const Members values{denied.data, denied.slot - history_.word_slot(i, 0)};
+  store_.spend(16 + count(denied.data) * width);
+  for (int w = 0; w < width; ++w) {
+    const Word live = past_.word(j, w);
+    Word supports = 0;
+    for (int a : values) {
+      const Word own = rows[std::size_t(a) * width + w];
+      supports |= own;
+      for (int b : Members{own & live, w})
+        if (!lacks_witness(i, a, j, b)) return false;
+    }
+    past_.lacks(j, w, supports & ~live);
+  }
+  return true;
+}
+
+bool Analysis::lacks_witness(int i, int a, int j, int b) {
+  store_.spend(graph_.degree(i));
+  for (const Arc& to_k : graph_.arcs(i)) {
+    const int k = to_k.to, from_j = graph_.find(j, k), width = past_.width(k);
+    if (from_j < 0) continue;
+    const Word *p = to_k.rows + std::size_t(a) * width,
+               *q = graph_.arc(from_j).rows + std::size_t(b) * width;
+    int w = 0;
+    while (w < width && !(p[w] & q[w] & past_.word(k, w))) ++w;
+    if (w < width) continue;
+    for (w = 0; w < width; ++w) past_.lacks(k, w, p[w] & q[w]);
+    return true;
+  }
+  return false;
+}
+
+}  // namespace maxrpc
