@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable, Sequence, Sized
+from collections.abc import Callable, Hashable, Iterable, Sequence, Sized
 from math import prod
-from typing import Any
+from typing import Any, TypeVar
 
 from maxrpc_plugin._model import (
     COMPARISONS,
@@ -25,6 +25,8 @@ from .variables import MOST_VARIABLES, Variables
 _REPEAT = re.compile(r"(.+)x(\d{1,12})", re.A)
 _REIFICATIONS = ("reifiedBy", "hreifiedFrom", "hreifiedTo")
 _RANGE = re.compile(r"([+-]?\d+)\.\.([+-]?\d+)", re.A)
+_SHORTEST_REMEMBERED = 64  # Characters.
+_T = TypeVar("_T")
 
 
 class Context:
@@ -36,9 +38,26 @@ class Context:
         self.memo: dict[Hashable, Any] = {}
         # Variables that a constraint names, though what it is read as may do without them.
         self.mentioned: set[int] = set()
+        self._numbers: set[str] = set()  # Those that have been met, as they were spelt.
 
     def mention(self, words: Iterable[str]) -> None:
-        self.mentioned.update(x for x in map(self.variables.index.get, words) if x is not None)
+        index = self.variables.index
+        self.mentioned.update(map(index.__getitem__, index.keys() & words))
+
+    def remembered(self, key: Hashable, read: Callable[[], _T]) -> _T:
+        """What `read` gives, read once. The rows of a group often repeat a long list."""
+        if key in self.memo:
+            self.variables.holes_met += self.memo[key][1]
+        else:
+            holes = self.variables.holes_met
+            self.memo[key] = read(), self.variables.holes_met - holes
+        found: _T = self.memo[key][0]
+        return found
+
+    def arguments(self, tokens: list[str]) -> list[str]:
+        """`words`, for a text that has been split at spaces."""
+        are_plain = set(tokens) - self._numbers <= self.variables.index.keys()
+        return tokens if are_plain else self.words(" ".join(tokens))
 
     def words(self, text: str) -> list[str]:
         """The items of a list, with parts of arrays and repeats such as 5x3 written out."""
@@ -48,6 +67,9 @@ class Context:
         for token in tighten_brackets(text).split():
             if token in variables.index or token in variables.symbols:
                 words.append(token)
+            elif token.lstrip("-").isdigit():
+                words.append(token)
+                self._numbers.add(token)
             elif token[-1] == "]":
                 words += variables.expand(token)
             elif (repeat := _REPEAT.fullmatch(token)) and (
@@ -137,7 +159,14 @@ class Parts:
         return operand
 
     def operands(self, tag: str | Template, symbolic: bool = False) -> list[Expression]:
-        return [self.operand(word, symbolic) for word in self.context.values(self.text(tag))]
+        context, text = self.context, self.text(tag)
+
+        def read() -> list[Expression]:
+            return [self.operand(word, symbolic) for word in context.values(text)]
+
+        if len(text) < _SHORTEST_REMEMBERED and "[]" not in text and ".." not in text:
+            return read()
+        return list(context.remembered((list, text, symbolic), read))
 
     def single(self, tag: str, symbolic: bool = False) -> Expression:
         operands = self.operands(tag, symbolic)
@@ -170,6 +199,10 @@ class Parts:
         return [_split_at_commas(row) for row in re.split(r"\)\s*\(", text[1:-1])]
 
     def matrix(self, tag: str, symbolic: bool = False) -> list[list[Expression]]:
+        key = "matrix", self.text(tag), symbolic
+        return list(map(list, self.context.remembered(key, lambda: self._matrix(tag, symbolic))))
+
+    def _matrix(self, tag: str, symbolic: bool) -> list[list[Expression]]:
         text, variables = tighten_brackets(self.text(tag)).strip(), self.context.variables
         if text.startswith("("):
             rows = [self.context.words(" ".join(row)) for row in self.tuples(tag)]

@@ -193,6 +193,10 @@ class _Reader:
             and template.tag in ("intension", "extension")
             and not any(map(_names_a_variable, template.walk()))
         )
+        if not can_share:
+            for words, self.line, label in uses:
+                self._add(template, words, label, excuse)
+            return
         # How to make the constraint from its scope, and where that is among the variables.
         shared: dict[
             Hashable, tuple[Callable[[tuple[int, ...]], Constraint], list[int] | None]
@@ -209,7 +213,7 @@ class _Reader:
                 continue
             first = self._add(template, words, label, excuse)
             is_plain = all(word in ordinary or word.lstrip("+-").isdigit() for word in words)
-            if can_share and is_plain and isinstance(first, Intension | Table):
+            if is_plain and isinstance(first, Intension | Table):
                 places = (
                     None if first.scope == variables else list(map(variables.index, first.scope))
                 )
@@ -228,7 +232,7 @@ class _Reader:
         holes = self.context.variables.holes_met
         self.deadline.check()
         if words:
-            words = self.context.words(" ".join(words))
+            words = self.context.arguments(words)
             self.context.mention(words)
         try:
             if excuse:

@@ -70,7 +70,9 @@ class XmlSource(Source):
     __slots__ = ("_arguments", "_label", "_template", "line")
 
     def __init__(self, template: Template, arguments: Sequence[str], label: str, line: int) -> None:
-        self._template, self._arguments, self._label, self.line = template, arguments, label, line
+        self._template, self._label, self.line = template, label, line
+        # A long row takes far less memory as one text.
+        self._arguments = " ".join(arguments) if len(arguments) > 16 else arguments
 
     @property
     def origin(self) -> int:
@@ -88,7 +90,8 @@ class XmlSource(Source):
 
     def _text(self, part: Template) -> str:
         try:
-            text = self._template.fill(part, self._arguments)
+            own = self._arguments
+            text = self._template.fill(part, own.split() if isinstance(own, str) else own)
         except Malformed:
             text = part.text
         if part.tag in ("supports", "conflicts"):
