@@ -25,7 +25,7 @@ from .definitions import (
     rank_of_element,
 )
 from .domain import FIRST_SYMBOL, MOST_TO_LIST, Domain
-from .evaluation import Assignment, number_function, truth_function
+from .evaluation import Assignment, as_truth, number_function, truth_function, values_by_row
 from .expression import (
     COMPARISONS,
     LOGICAL,
@@ -118,6 +118,7 @@ __all__ = [
     "all_of",
     "among",
     "any_of",
+    "as_truth",
     "declared_values",
     "definition",
     "differ",
@@ -135,6 +136,7 @@ __all__ = [
     "summands",
     "total",
     "truth_function",
+    "values_by_row",
     "variables_in",
     "weigh_product",
     "weigh_sum",

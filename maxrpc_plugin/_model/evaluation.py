@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable, Sequence
-from itertools import pairwise, starmap
+from functools import partial, reduce
+from itertools import pairwise, repeat, starmap
 from math import prod
 from typing import Any
 
@@ -60,6 +61,8 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "imp": operator.le,
 }
 _ON_TWO = {name: getattr(operator, name) for name in ("add", "mul", "eq", "ne")}
+_FOLDS: dict[str, Any] = {"add": operator.add, "mul": operator.mul, "min": min, "max": max}
+_FOLDS |= {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
 
 
 def number_function(expression: Any) -> _Function:
@@ -86,9 +89,11 @@ def number_function(expression: Any) -> _Function:
 
 
 def truth_function(expression: Expression) -> _Function:
-    return number_function(
-        expression if operator_of(expression) in LOGICAL else ("ne", expression, 0)
-    )
+    return number_function(as_truth(expression))
+
+
+def as_truth(expression: Expression) -> Expression:
+    return expression if operator_of(expression) in LOGICAL else ("ne", expression, 0)
 
 
 def _applied(name: str, operands: Sequence[_Function]) -> _Function:
@@ -127,3 +132,20 @@ def meets(value: int, condition: Condition, values: Assignment) -> bool:
     if condition.operator == "among":
         return value in condition.operand
     return compare(condition.operator, value, value_of(condition.operand, values))
+
+
+def values_by_row(expression: Any, columns: Sequence[Sequence[int]]) -> Iterable[int]:
+    """Its value in each row, far sooner than one at a time. It must have one in all."""
+    if isinstance(expression, int):
+        return repeat(expression, len(columns[0]))
+    name, *operands = expression
+    if name == "var":
+        return columns[operands[0]]
+    if name not in _OPERATIONS:
+        return map(number_function(expression), zip(*columns))
+    if name in LOGICAL and name not in COMPARISONS:
+        operands = list(map(as_truth, operands))
+    own = [values_by_row(operand, columns) for operand in operands]
+    if name in _FOLDS:
+        return reduce(partial(map, _FOLDS[name]), own)
+    return map(_ON_TWO.get(name, _OPERATIONS[name]) if len(own) == 2 else _OPERATIONS[name], *own)

@@ -68,12 +68,17 @@ def _column(compiler: Compiler, c: Table, column: int) -> int:
     if x in program.values:
         program.keep_listed(x)
         return x
-    cells = set(c.tuples.cells[column :: c.tuples.arity])
-    values = sorted(cells - {STAR})
-    if c.allowed and STAR not in cells:
-        return compiler.listed(compiler.of(x), values)
+
+    def survey() -> tuple[list[int], Ranges, bool]:
+        cells = set(c.tuples.cells[column :: c.tuples.arity])
+        values = sorted(cells - {STAR})
+        return values, Ranges.of(values), STAR in cells
+
+    values, members, has_star = program.shared((c.tuples, column), survey)
+    if c.allowed and not has_star:
+        return program.shared((x, members), lambda: compiler.listed(compiler.of(x), values))
     other = values[-1] + 1 if values else 0
-    is_listed = compiler.among(compiler.of(x), Ranges.of(values))
+    is_listed = compiler.among(compiler.of(x), members)
     lumped = program.listed([*values, other])
     compiler.any_of([is_listed, compiler.between(compiler.of(lumped), other, other)], True)
     is_same = compiler.between(difference(compiler.of(lumped), compiler.of(x)), 0, 0)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from itertools import chain, product
+from itertools import chain, compress, product
 from math import prod
 from typing import Any
 
@@ -12,11 +12,12 @@ from ..._model import (
     LOGICAL,
     MOST_TO_LIST,
     Expression,
+    as_truth,
     normalised,
     number_function,
     operator_of,
     operators_in,
-    truth_function,
+    values_by_row,
     variables_in,
 )
 from ..program import Overflow, Program
@@ -100,11 +101,14 @@ class Tabulation:
     def _tabulate(
         self, shape: Expression, columns: Sequence[Sequence[int]], is_number: bool
     ) -> tuple[int, list[int]]:
+        rows = list(product(*columns))
+        by_column = list(zip(*rows))
         if not is_number:
-            rows = filter(truth_function(shape), product(*columns))
-            return self._program.block(chain.from_iterable(rows)), []
-        function = number_function(shape)
-        cells = [cell for row in product(*columns) for cell in (*row, +function(row))]
+            allowed = compress(rows, values_by_row(as_truth(shape), by_column))
+            return self._program.block(chain.from_iterable(allowed)), []
+        cells = list(
+            chain.from_iterable(zip(*by_column, map(int, values_by_row(shape, by_column))))
+        )
         if max(map(abs, cells)) >= INFINITY:
             raise Overflow
         return self._program.block(cells), sorted(set(cells[len(columns) :: len(columns) + 1]))
