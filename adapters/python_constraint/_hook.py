@@ -71,7 +71,9 @@ class _Hook:
         if self._slept or not self._watched % _NODES_IN_A_SAMPLE:
             self._count(domains, assignments, self._slept or _NODES_IN_A_SAMPLE)
         if self._follower is None:
-            self._asleep = self._slept = _NODES_IN_A_SAMPLE + int(self._steps // 10_000)
+            self._asleep = self._slept = _NODES_IN_A_SAMPLE + min(
+                int(self._steps // 1000), _NODES_IN_A_WATCH
+            )
             return True
         pruned = self._follower.follow(domains, assignments, forwardcheck, bool(self._slept))
         self._slept, self._watched = 0, self._watched + 1
