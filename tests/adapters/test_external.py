@@ -12,6 +12,7 @@ import pytest
 from cases import instance
 
 from maxrpc_plugin.adapters.xcsp3 import external
+from maxrpc_plugin.adapters.xcsp3.external.solutions import Checker, Rejected
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 pytestmark = pytest.mark.usefixtures("java")
@@ -98,7 +99,7 @@ def test_a_count_that_ends_in_a_crash_is_not_given(solve):
     [
         (instance(THREE, TABLE + "<intension>lt(ant,2)</intension>", BEST), "violates lt.ant,2"),
         (instance(THREE.replace("0..2", "0 1"), TABLE, BEST), "ant=2, which is not in its domain"),
-        (instance(THREE, TABLE, BEST.replace("b[0]", "ant")), "has the cost 2"),
+        (instance(THREE, TABLE, BEST.replace("b[0]", "b[1]")), "has the cost 0"),
     ],
 )
 def test_a_wrong_solution_is_not_passed_on(ours, fault):
@@ -148,3 +149,14 @@ def test_no_solver_or_folder_outlives_us(tmp_path, number):
         assert alive.read() == "" and time.monotonic() - started < 90, "it slept to its end"
     assert process.wait(60) == (130 if number == signal.SIGINT else -number)
     assert number == signal.SIGKILL or not list((tmp_path / "tmp").iterdir())
+
+
+@pytest.mark.parametrize(("sense", "loose", "false"), [("minimize", 4, 2), ("maximize", 2, 4)])
+def test_a_cost_may_be_understated_but_not_flattered(sense, loose, false):
+    goal = f"<objectives><{sense}>x</{sense}></objectives>"
+    text = f'<instance type="COP"><variables><var id="x">0..9</var></variables>{goal}</instance>'
+    checker = Checker(read(text, "model.xml"), counts=False)
+    answer = "<instantiation cost='{}'><list>x</list><values>3</values></instantiation>"
+    assert checker.checked(answer.format(loose)) == ({"x": 3}, 3)
+    with pytest.raises(Rejected, match="has the cost 3"):
+        checker.checked(answer.format(false))

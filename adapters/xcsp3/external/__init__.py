@@ -6,7 +6,7 @@ import hashlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from maxrpc_plugin._basics import Deadline, OutOfTime, counted
 from maxrpc_plugin._model import Cost
@@ -121,12 +121,19 @@ class _Listener:
             return
         solution, cost = self._checker.checked(instantiation)
         self._seen.add(digest)
+        if not self._improves(cost):
+            return
         if self._goal != "all":
             self._solutions.clear()
         self._solutions.append(solution)
         self._cost = cost
         if self._tell and cost is not None:
             self._tell(cost)
+
+    def _improves(self, cost: Any) -> bool:
+        if self._objective is None or cost is None or self._cost is None:
+            return True
+        return bool(cost > self._cost if self._objective.maximize else cost < self._cost)
 
     def answer(self, process: Process) -> Answer:
         facts, found = self._facts, bool(self._solutions)

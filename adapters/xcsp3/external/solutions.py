@@ -72,7 +72,9 @@ class Checker:
         if not model.objective or model.objective.remark:
             return solution, claim and int(claim[1])
         cost = model.objective.value(values)
-        if cost is None or (claim and isinstance(cost, int) and int(claim[1]) != cost):
+        # ACE may state a cost that is worse than the true one: the bound of a variable of its own.
+        sense = -1 if model.objective.maximize else 1
+        if cost is None or (claim and isinstance(cost, int) and sense * (int(claim[1]) - cost) < 0):
             raise Rejected(
                 f"has the cost {'undefined' if cost is None else cost}, not the one given"
             )
