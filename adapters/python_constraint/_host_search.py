@@ -16,6 +16,8 @@ from ._host import Domains
 from ._kinds import OurConstraint
 from ._reliable import Entry
 
+DEFAULT_SOLVER = host.Problem().getSolver()
+
 
 class _Limits(OurConstraint):
     def __init__(self, options: Options) -> None:
@@ -34,7 +36,7 @@ class _Limits(OurConstraint):
 
 
 class HostSearch:
-    """It is used like a `SearchRun`. The solver is the one that a Problem has by default."""
+    """It is used like a `SearchRun`."""
 
     def __init__(self, domains: Domains, entries: Sequence[Entry], options: Options) -> None:
         self._limits, self._in_order = _Limits(options), dict.fromkeys(domains)
@@ -42,7 +44,7 @@ class HostSearch:
         level = "lmaxrpc" if options.level == "auto" else options.level
         filtering = Options(level, memory_limit=options.memory_limit)
         arguments = with_hook(domains, entries, filtering, [self._limits] * is_limited)
-        self._solutions = host.Problem().getSolver().getSolutionIter(*arguments)
+        self._solutions = DEFAULT_SOLVER.getSolutionIter(*arguments)
 
     def solution(self) -> Solution | None:
         return next(self.iterate(), None)

@@ -12,12 +12,15 @@ from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, OptionError, Options, ch
 from maxrpc_plugin._search import SearchRun
 
 from ._host import domain_like
-from ._host_search import HostSearch
+from ._host_search import DEFAULT_SOLVER, HostSearch
 from ._kinds import is_foreign
+from ._tiny import MOST_TUPLES_FOR_ALL, MOST_TUPLES_FOR_ONE, is_for_the_host
 from ._translate import Translator
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+_USUAL = Options().for_search()
 
 
 class MaxRPCSolver(host.Solver):  # type: ignore[misc]
@@ -48,11 +51,18 @@ class MaxRPCSolver(host.Solver):  # type: ignore[misc]
         self._executor, self._shuffle = executor, shuffle
         method = level, engine, algorithm, heuristic, time_limit, memory_limit
         self._options = checked(Options.for_search, *method, search, node_limit, seed, workers)
+        self._is_usual = vars(self._options) == vars(_USUAL) and not shuffle and executor is None
 
     def getSolution(self, domains: Any, constraints: Any, vconstraints: Any) -> Any:
+        if self._is_usual and is_for_the_host(domains, constraints, MOST_TUPLES_FOR_ONE):
+            solution = DEFAULT_SOLVER.getSolution(domains, constraints, vconstraints)
+            return solution and dict.fromkeys(domains) | solution
         return self._search(domains, constraints).solution()
 
     def getSolutions(self, domains: Any, constraints: Any, vconstraints: Any) -> list[Any]:
+        if self._is_usual and is_for_the_host(domains, constraints, MOST_TUPLES_FOR_ALL):
+            solutions = DEFAULT_SOLVER.getSolutions(domains, constraints, vconstraints)
+            return list(map(dict.fromkeys(domains).__or__, solutions))
         return self._search(domains, constraints).listed()
 
     def getSolutionIter(

@@ -138,6 +138,21 @@ def test_the_hook_follows_values_that_hiding_has_swapped_for_equal_ones():
     assert len(problem.getSolutions()) == 2520
 
 
+@pytest.mark.parametrize("least", [0, -2])
+def test_tiny_sums_whoever_solves_them(least):
+    def problem():
+        problem = Problem(MaxRPCSolver())
+        problem.addVariables("cab", range(least, least + 4))
+        problem.addConstraint(host.MaxSumConstraint(1), "ab")
+        problem.addConstraint(AllDifferentConstraint())
+        return problem
+
+    meanings = [("ab", lambda a, b: a + b <= 1), ("abc", lambda *row: len(set(row)) == 3)]
+    solutions, first = problem().getSolutions(), problem().getSolution()
+    assert bag(solutions) == brute_force(problem()._variables, meanings)
+    assert first in solutions and list(first) == list(solutions[0]) == list("cab")
+
+
 def test_min_conflicts_gets_root_filtering():
     assert pens(with_maxrpc(host.MinConflictsSolver())).getSolution()["ant"] == 2
 

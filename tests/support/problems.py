@@ -14,7 +14,7 @@ from constraint import AllDifferentConstraint, BacktrackingSolver, Constraint, P
 
 from maxrpc_plugin._filter.views import tabulated
 from maxrpc_plugin._search import glance, rationing
-from maxrpc_plugin.adapters.python_constraint import _hook, _translate
+from maxrpc_plugin.adapters.python_constraint import _hook, _solver, _translate
 
 IS_V2 = hasattr(host, "OptimizedBacktrackingSolver")
 only_v2 = pytest.mark.skipif(not IS_V2, reason="python-constraint 1.4 lacks it")
@@ -167,6 +167,7 @@ def skip_the_easy_ways(monkeypatch, regime):
     """Small problems then take the ways that are meant for large ones."""
     if regime == "usual":
         return
+    monkeypatch.setattr(_solver, "is_for_the_host", lambda *_: False)
     monkeypatch.setattr(glance, "_MOST_VARIABLES", 0)
     monkeypatch.setattr(_translate, "_MOST_TUPLES_ASKED", 0)
     monkeypatch.setattr(_hook, "_NODES_IN_A_SAMPLE", 1)
