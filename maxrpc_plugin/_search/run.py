@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import struct
 import time
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from functools import partial
-from itertools import chain, filterfalse, starmap
+from itertools import chain, starmap
 from typing import TYPE_CHECKING, Any, Literal
 
 from .._basics import Deadline, MaxRPCError, OptionError, Options, OutOfTime, Progress
@@ -17,6 +16,7 @@ from .._model import Cost, Model
 from .answer import Answer, limit_reached
 from .compiled import CompiledModel
 from .decoding import Decoder, Solution
+from .given import GivenRows
 from .glance import MOST_NODES_IN_A_GLANCE, Glance
 from .predicates import Positions
 from .preparation import Preparation
@@ -150,11 +150,12 @@ class SearchRun:
         if self._model.objective:
             yield from ([solution] for solution, _ in self._improvements(skips=False))
             return
-        given: set[bytes] = set()
+        given = GivenRows()
         try:
-            while driver := self._start():
+            while self._compiled and (driver := self._start()):
+                width = self._compiled.width
                 try:
-                    for packed, width in self._new_rows(driver, given, wanted):
+                    for packed in given.new(self._rows(driver, wanted), width):
                         for batch in self._decoder.batches(packed, width, self._deadline):
                             if self._solution is None:
                                 self._accept(dict(batch[0]))
@@ -260,30 +261,13 @@ class SearchRun:
         self._driver = None
         self._prepare()
 
-    def _new_rows(
-        self, driver: SequentialSearch | ParallelSearch, given: set[bytes], wanted: _Wanted
-    ) -> Iterator[tuple[bytes, int]]:
-        """Packed, with their width. `given` has the rows of the searches that were given up."""
-        assert self._compiled is not None
-        width, own, room = self._compiled.width, [], MOST_SOLUTIONS_BEFORE_TABLES
-        try:
-            for packed in (
-                driver.batches(wanted == "all")
-                if isinstance(driver, SequentialSearch)
-                else driver.batches("first" if wanted == "first" else "all")
-            ):
-                if room > 0:
-                    own.append(packed)
-                    room -= len(packed) // (8 * width)
-                if given and not given.isdisjoint(rows := _split(packed, width)):
-                    packed = b"".join(filterfalse(given.__contains__, rows))
-                    given.difference_update(rows if room <= 0 else ())
-                yield packed, width
-            if isinstance(self._compiled, Glance) and not driver.exhausted:
-                raise RationSpent
-        except RationSpent:
-            given.update(_split(b"".join(own), width))
-            raise
+    def _rows(self, driver: SequentialSearch | ParallelSearch, wanted: _Wanted) -> Iterator[bytes]:
+        if not isinstance(driver, SequentialSearch):
+            yield from driver.batches("first" if wanted == "first" else "all")
+            return
+        yield from driver.batches(wanted == "all")
+        if isinstance(self._compiled, Glance) and not driver.exhausted:
+            raise RationSpent
 
     def _improved(self, rows: Iterable[Positions]) -> Iterator[tuple[Solution, Cost]]:
         assert self._model.objective is not None
@@ -317,7 +301,3 @@ class SearchRun:
         if self._progress:
             best = "" if self._cost is None else f", best {self._cost}"
             self._progress(f"searching, {self._earlier_nodes + nodes:,} nodes{best}", None)
-
-
-def _split(packed: bytes, width: int) -> tuple[bytes, ...]:
-    return struct.Struct(f"{8 * width}s" * (len(packed) // (8 * width))).unpack(packed)
