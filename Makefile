@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 PYTEST := $(BIN)/pytest -q -rfEs -n auto --dist loadgroup $(if $(CORPUS),--corpus=$(abspath $(CORPUS)))
 KERNEL := pyproject.toml CMakeLists.txt $(wildcard native/*/*)
-KERNEL_TESTS := tests/engines tests/search/test_search.py tests/search/test_propagators.py
+KERNEL_TESTS := tests/engines $(addprefix tests/search/test_,search.py propagators.py learning.py)
 # Left out for time: they run no C++ that the rest does not.
 SANITIZED := not python and not del_ratio and not wdeg and not (portable and lanes)
 

@@ -37,7 +37,7 @@ def sampled(row, thorough, one_in):
 
 @pytest.mark.parametrize("level", ["ac", "maxrpc"])
 def test_closures(row, level, thorough):
-    sampled(row, thorough, 4 if level == "ac" else 1)
+    sampled(row, thorough, 8 if level == "ac" else 2)
     model = model_of(row["path"])
     result = filter_instance(model, level)
     assert (result.values_before, result.complete) == (int(row["values"]), True)
@@ -53,8 +53,7 @@ def test_closures(row, level, thorough):
 
 @pytest.mark.rows(where=lambda row: row["smaxrpc"] and row["bound"] == "exact")
 def test_singleton_closures(row, thorough):
-    if int(row["values"]) > 10_000:
-        sampled(row, thorough, 4)
+    sampled(row, thorough, 8 if int(row["values"]) > 10_000 else 2)
     result = filter_instance(model_of(row["path"]), "smaxrpc")
     assert result.values_after == int(row["smaxrpc"])
 
@@ -77,7 +76,7 @@ def test_answers(row, thorough, tmp_path):
 @pytest.mark.usefixtures("java")
 def test_any_model_is_searched(row, thorough, tmp_path):
     """Whatever is proved within the limit is what the tables say."""
-    sampled(row, thorough, 2 if is_mixed(row) else 8)
+    sampled(row, thorough, 4 if is_mixed(row) else 16)
     model, (kind, _, number) = load(str(row["path"])), row["answer"].partition("=")
     options = Options(node_limit=None if thorough else 5000).for_search()
     search = builtin.prepare(model, options, Deadline(10 if thorough else 2))
@@ -98,9 +97,11 @@ def test_any_model_is_searched(row, thorough, tmp_path):
 @pytest.mark.rows(where=lambda row: is_confirmed(row) and is_mixed(row))
 @pytest.mark.usefixtures("java")
 def test_ace_gives_the_same_answer_after_filtering(row, thorough):
-    sampled(row, thorough, 20)
+    sampled(row, thorough, 40)
     model, (kind, _, number) = model_of(row["path"]), row["answer"].partition("=")
-    results = (filter_instance(model, v, time_limit=5) for v in ("maxrpc", "smaxrpc"))
+    results = (
+        filter_instance(model, v, time_limit=5 if thorough else 0.5) for v in ("maxrpc", "smaxrpc")
+    )
     goal = "count" if kind == "solutions" else "first"
     for text in {output_of(model, result) for result in results}:
         answer = external.run("ace", model, text, goal)

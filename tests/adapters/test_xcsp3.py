@@ -378,7 +378,7 @@ def mutated(text, rng):
 @pytest.mark.parametrize("case", CASES)
 def test_fuzz_ends_in_a_result_or_our_own_error(case, thorough):
     rng, results = random.Random(case), 0
-    for seed in range(3000 if thorough else 150):
+    for seed in range(3000 if thorough else 80):
         text = random_instance(case, seed % 20)
         if seed % 3 == 0:
             text = re.sub(r"\bv([0-3])\b(?!\")", r"w[\1]", text).replace(

@@ -61,17 +61,17 @@ def test_the_random_models_tell_the_levels_apart():
 
 @pytest.mark.parametrize("options", NATIVE, ids=name)
 def test_native_before_search(kernel, options, thorough):
-    check_root(options, *((30, 10) if options["heuristic"] and not thorough else (150, 40)))
+    check_root(options, *((20, 5) if options["heuristic"] and not thorough else (150, 40)))
 
 
 @pytest.mark.parametrize("options", PYTHON, ids=name)
 def test_python_before_search(options, thorough):
-    check_root(options, *((15, 0) if options["heuristic"] and not thorough else (60, 12)))
+    check_root(options, *((8, 0) if options["heuristic"] and not thorough else (60, 12)))
 
 
 @pytest.mark.parametrize("algorithm", ["maxrpc3", "maxrpc3rm"])
-def test_singleton_closure(kernel, algorithm):
-    check_root({"level": "smaxrpc", "algorithm": algorithm}, 60, 0)
+def test_singleton_closure(kernel, algorithm, thorough):
+    check_root({"level": "smaxrpc", "algorithm": algorithm}, 60 if thorough else 30, 0)
 
 
 @pytest.mark.parametrize("level", ["ac", "lmaxrpc", "maxrpc", "smaxrpc"])

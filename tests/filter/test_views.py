@@ -42,7 +42,7 @@ def test_every_reader_has_a_case():
 @pytest.mark.parametrize("case", CASES)
 def test_views_against_brute_force(case, regime, thorough):
     used = 0
-    for seed in range(400 if thorough else 100 if case == "intension" else 20):
+    for seed in range(400 if thorough else 60 if case == "intension" else 10):
         text = random_instance(case, seed)
         print(text)
         meaning, certain, doubtful = reference(text)

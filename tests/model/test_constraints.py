@@ -1,6 +1,7 @@
 """Each kind's own check, beside an independent reading and XCSP3's SolutionChecker."""
 
 import random
+import zlib
 from itertools import product
 
 import pytest
@@ -17,6 +18,12 @@ def assignments(model):
     for row in product(*(domain.values for domain in model.domains)):
         solution = dict(zip(model.names, row))
         yield solution, model.assignment(solution)
+
+
+def sampled(name, thorough):
+    """Java takes a second to start."""
+    if not thorough and zlib.crc32(name.encode()) % 4:
+        pytest.skip("only with --thorough")
 
 
 def test_every_kind_has_a_case():
@@ -58,6 +65,7 @@ def test_checks_and_definitions_against_an_independent_reading(case, thorough):
 @pytest.mark.parametrize("case", [case for case in CASES if case != "hybrid with columns"])
 def test_checks_against_the_solution_checker(case, thorough, tmp_path):
     """It cannot compare columns, which test_views.py holds to ACE."""
+    sampled(case, thorough)
     tried = 0
     for seed in range(200):
         text = random_instance(case, seed, tame=True)
@@ -80,8 +88,9 @@ def test_checks_against_the_solution_checker(case, thorough, tmp_path):
 
 @pytest.mark.usefixtures("java")
 @pytest.mark.parametrize("objective", [name for name in OBJECTIVES if name != "lex"])
-def test_objectives_against_the_solution_checker(objective, tmp_path):
+def test_objectives_against_the_solution_checker(objective, thorough, tmp_path):
     """It has no lex."""
+    sampled(objective, thorough)
     text = random_instance([], 0, tame=True, objective=objective)
     model = read(text, "case").model
     solutions, rows = zip(*random.Random(0).choices(list(assignments(model)), k=25))

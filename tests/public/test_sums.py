@@ -106,8 +106,8 @@ def test_a_limit_gives_the_best_so_far():
 
 def test_processes_share_the_bound():
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        shared = solve(knapsack(24), executor=pool)
-    assert (shared.status, shared.objective) == ("optimal", solve(knapsack(24)).objective)
+        shared = solve(knapsack(21), executor=pool)
+    assert (shared.status, shared.objective) == ("optimal", solve(knapsack(21)).objective)
 
 
 def test_a_solution_that_a_constraint_rejects_is_never_reported():

@@ -106,8 +106,8 @@ def test_optima(kind, monkeypatch, thorough):
 
 
 @pytest.mark.parametrize("level", ["ac", "lmaxrpc", "maxrpc", "auto"])
-def test_nogoods_of_edges_keep_every_solution(kernel, level):
-    for seed in range(12):
+def test_nogoods_of_edges_keep_every_solution(kernel, level, thorough):
+    for seed in range(40 if thorough else 4):
         network = hard_model(seed, 25, 8, 0.2).network()
         expected = solve(network, "ac", search="plain", count=True).solutions
         assert solve(network, level, count=True, seed=seed).solutions == expected

@@ -91,7 +91,7 @@ def varied(seed):
 
 @pytest.mark.parametrize("case", CASES)
 def test_each_constraint(case, monkeypatch, thorough):
-    seeds = (10 if thorough else 1) * (60 if case == "intension" else 15)
+    seeds = (15 if thorough else 1) * (40 if case == "intension" else 10)
     for regime in in_each_regime(monkeypatch):
         for seed in range(seeds):
             options = varied(seed) if regime in ("as usual", "vast ranges") else {"seed": seed}

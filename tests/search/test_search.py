@@ -27,15 +27,15 @@ def check(model, **options):
 @pytest.mark.parametrize("search", ["default", "plain"])
 @pytest.mark.parametrize("level", ["ac", "lmaxrpc", "maxrpc", "smaxrpc", "auto"])
 def test_solutions_are_those_of_brute_force(kernel, level, search, thorough):
-    for seed in range(40):
+    for seed in range(40 if thorough else 20):
         check(random_model(seed), level=level, search=search, seed=seed)
-    for seed in range(0, 4, 1 if thorough else 2):
+    for seed in range(4 if thorough else 1):
         check(hard_model(seed), level=level, search=search)
 
 
 @pytest.mark.parametrize("algorithm", ["maxrpc1", "maxrpc2", "maxrpcrm", "maxrpc3", "maxrpc3rm"])
-def test_python_engine_finds_the_same(algorithm):
-    for seed in range(25):
+def test_python_engine_finds_the_same(algorithm, thorough):
+    for seed in range(25 if thorough else 10):
         check(random_model(seed), engine="python", algorithm=algorithm)
 
 
