@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from measuring import family, geometric_mean, heading, instances, parser, row, search, use_one_core
 
-from maxrpc_plugin import Answer
+from maxrpc_plugin._search import Answer
 from maxrpc_plugin.adapters.xcsp3.reader import load
 
 LEVELS = "ac", "lmaxrpc", "maxrpc", "auto"
