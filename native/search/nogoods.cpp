@@ -75,7 +75,19 @@ void Nogoods::forget_some() {
       doubtful.push_back(index);
   }
   std::ranges::sort(doubtful, {}, [&](int i) { return std::pair(nogoods_[i].last_used, i); });
-  for (int index : std::span(doubtful).first(doubtful.size() * 2 / 3)) {
+  forget(std::span(doubtful).first(doubtful.size() * 2 / 3));
+}
+
+void Nogoods::forget_all_but_the_best() {
+  std::vector<int> poor;
+  for (int index = 0; index < int(nogoods_.size()); ++index)
+    if (nogoods_[index].levels > kLevelsAlwaysKept) poor.push_back(index);
+  forget(poor);
+}
+
+void Nogoods::forget(std::span<const int> indices) {
+  if (indices.empty()) return;
+  for (int index : indices) {
     nogoods_[index] = {};
     free_.push_back(index);
   }

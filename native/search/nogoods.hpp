@@ -42,6 +42,7 @@ class Nogoods {
   bool learn(Nogood nogood, int last_position);
   // Only at the root.
   void forget_some();
+  void forget_all_but_the_best();
   void clear();
 
   bool propagate(Removal removal) {
@@ -69,6 +70,7 @@ class Nogoods {
     return fact.kind == Fact::lacks ? &fact.data : &nogood.words[fact.data];
   }
   int keep(Nogood nogood);
+  void forget(std::span<const int> indices);
   int witness(const Nogood& nogood, const Fact& fact) const;
   bool cannot_hold(const Fact& fact) const;
   bool deny(const Nogood& nogood, int index);

@@ -203,6 +203,8 @@ void Search::restart() {
     branching_->note_restart(std::log(refuted / double(turns_.conflicts())));
   nogoods_.forget_some();
   turns_.next(clock_.work(), has_improved_, alike_.empty());
+  // Poor nogoods would slow the plain runs down more than they prune.
+  if (!turns_.learns() && !turns_.does_learning_pay()) nogoods_.forget_all_but_the_best();
   switch_learning(turns_.learns());
   if (objective_ >= 0) aim_lower();
 }

@@ -14,6 +14,7 @@ class Turns {
   bool is_over() const {
     return double(conflicts_) >= (learns_ ? kLubyUnit * double(luby_) : cutoff_);
   }
+  bool does_learning_pay() const { return share() >= 0.2; }
   std::uint64_t conflicts() const { return conflicts_; }
 
   void note_conflict() { ++conflicts_; }
