@@ -101,8 +101,8 @@ Analysis::Lesson Analysis::lesson() {
     if (history_.is_bound(item))
       nogood.facts.push_back(
           {needed_[item], x, history_.is_upper(item) ? Fact::at_most : Fact::at_least});
-    else if (const auto bound = as_bound(x))
-      nogood.facts.push_back(*bound);
+    else if (const auto fact = as_simpler(x))
+      nogood.facts.push_back(*fact);
     else
       std::copy_n(&needed_[item], past_.width(x), nogood.add_lacks(x, past_.width(x)));
   }
@@ -114,11 +114,9 @@ Analysis::Lesson Analysis::lesson() {
   return lesson;
 }
 
-// If what is needed of a wide variable is all its values up to some point, that is cheaper to
-// watch.
-std::optional<Fact> Analysis::as_bound(int x) const {
+// The loss of all values but one, or of all up to some point, is cheaper to watch as such.
+std::optional<Fact> Analysis::as_simpler(int x) const {
   const int width = past_.width(x);
-  if (width == 1 || !store_.keeps_bounds(x)) return {};
   const Word* needed = &needed_[history_.word_slot(x, 0)];
   int least_kept = -1, most_kept = -1;
   for (int w = 0; w < width; ++w)
@@ -126,6 +124,8 @@ std::optional<Fact> Analysis::as_bound(int x) const {
       if (least_kept < 0) least_kept = 64 * w + lowest(kept);
       most_kept = 64 * w + highest(kept);
     }
+  if (least_kept == most_kept) return Fact{Word(least_kept), x, Fact::has_only};
+  if (width == 1 || !store_.keeps_bounds(x)) return {};
   const ValueList& list = past_.list(x);
   if (last(needed, width) < least_kept) return Fact{Word(list[least_kept]), x, Fact::at_least};
   if (first(needed) > most_kept) return Fact{Word(-list[most_kept]), x, Fact::at_most};

@@ -35,7 +35,7 @@ class Analysis {
   bool resolve();
   void shorten();
   Lesson lesson();
-  std::optional<Fact> as_bound(int x) const;
+  std::optional<Fact> as_simpler(int x) const;
   void clear();
 
   int narrow(Claim& claim) const;

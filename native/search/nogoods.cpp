@@ -4,6 +4,7 @@ namespace maxrpc {
 namespace {
 
 constexpr std::uint64_t kLearntBeforeForgetting = 2000, kMoreEachTime = 200;
+constexpr std::size_t kFactsOfTheBest = 3;
 constexpr int kLevelsAlwaysKept = 2, kLevelsKeptWhileUsed = 6;
 
 }  // namespace
@@ -20,9 +21,7 @@ void Nogoods::add(std::span<const Choice> choices) {
   for (auto choice = choices.rbegin(); choice != choices.rend(); ++choice) {
     const auto [value, x, positive] = *choice;
     if (store_.is_listed(x)) {
-      Word* others = nogood.add_lacks(x, domains_.width(x));
-      std::copy_n(domains_.of(x), domains_.width(x), others);
-      others[value >> 6] &= ~bit(int(value));
+      nogood.facts.push_back({Word(value), x, Fact::has_only});
       continue;
     }
     const Fact fact{Word(positive ? -value : value + 1), x,
@@ -45,8 +44,9 @@ bool Nogoods::learn(Nogood nogood, int last_position) {
   const int index = keep(std::move(nogood));
   const Nogood& kept = nogoods_[index];
   attach(index, 0, witness(kept, kept.facts[0]));
-  attach(index, 1,
-         kept.facts[1].kind >= Fact::lacks ? kFirstPosition + last_position : kept.facts[1].kind);
+  attach(
+      index, 1,
+      kept.facts[1].kind >= Fact::lacks ? kFirstPosition + last_position : key_of(kept.facts[1]));
   return deny(kept, index);
 }
 
@@ -81,7 +81,8 @@ void Nogoods::forget_some() {
 void Nogoods::forget_all_but_the_best() {
   std::vector<int> poor;
   for (int index = 0; index < int(nogoods_.size()); ++index)
-    if (nogoods_[index].levels > kLevelsAlwaysKept) poor.push_back(index);
+    if (nogoods_[index].levels && nogoods_[index].facts.size() > kFactsOfTheBest)
+      poor.push_back(index);
   forget(poor);
 }
 
@@ -108,12 +109,12 @@ void Nogoods::explain(int index, Past& past) {
   nogood.last_used = learnt_;
   for (const Fact& fact : nogood.facts) {
     const int x = fact.variable;
-    if (fact.kind == Fact::at_least)
-      past.at_least(x, Value(fact.data));
-    else if (fact.kind == Fact::at_most)
-      past.at_most(x, -Value(fact.data));
-    else
-      for (int w = 0; w < domains_.width(x); ++w) past.lacks(x, w, positions(nogood, fact)[w]);
+    if (fact.kind == Fact::at_least) past.at_least(x, Value(fact.data));
+    if (fact.kind == Fact::at_most) past.at_most(x, -Value(fact.data));
+    for (int w = 0; fact.kind >= Fact::has_only && w < domains_.width(x); ++w) {
+      const Word others = ~(w == int(fact.data >> 6) ? bit(int(fact.data)) : 0);
+      past.lacks(x, w, fact.kind == Fact::has_only ? others : positions(nogood, fact)[w]);
+    }
   }
 }
 
@@ -122,6 +123,8 @@ inline int Nogoods::witness(const Nogood& nogood, const Fact& fact) const {
   const int x = fact.variable;
   if (fact.kind == Fact::at_least) return store_.min(x) < Value(fact.data) ? Fact::at_least : -1;
   if (fact.kind == Fact::at_most) return -store_.max(x) < Value(fact.data) ? Fact::at_most : -1;
+  if (fact.kind == Fact::has_only)
+    return domains_.size(x) == 1 && domains_.contains(x, int(fact.data)) ? -1 : key_of(fact);
   // Bounds move inwards, so the position nearest the middle is likely to go last.
   const Word *own = positions(nogood, fact), *live = domains_.of(x);
   const int width = fact.kind == Fact::lacks ? 1 : domains_.width(x);
@@ -137,6 +140,7 @@ inline int Nogoods::witness(const Nogood& nogood, const Fact& fact) const {
 // It may say no for a fact on many words.
 inline bool Nogoods::cannot_hold(const Fact& fact) const {
   const int x = fact.variable;
+  if (fact.kind == Fact::has_only) return !domains_.contains(x, int(fact.data));
   if (fact.kind == Fact::lacks) return !(*domains_.of(x) & ~fact.data);
   if (fact.kind == Fact::at_least) return store_.max(x) < Value(fact.data);
   return fact.kind == Fact::at_most && -store_.min(x) < Value(fact.data);
@@ -148,6 +152,10 @@ bool Nogoods::deny(const Nogood& nogood, int index) {
   store_.put_down_to(cause_of_clause(index));
   if (fact.kind == Fact::at_least && !store_.set_max(x, Value(fact.data) - 1)) return false;
   if (fact.kind == Fact::at_most && !store_.set_min(x, 1 - Value(fact.data))) return false;
+  if (fact.kind == Fact::has_only) {
+    if (witness(nogood, fact) < 0) return false;
+    store_.remove(x, int(fact.data >> 6), bit(int(fact.data)));
+  }
   if (fact.kind >= Fact::lacks) {
     if (witness(nogood, fact) < 0) return false;
     for (int w = 0; w < domains_.width(x); ++w) store_.remove(x, w, ~positions(nogood, fact)[w]);
@@ -160,20 +168,24 @@ inline void Nogoods::attach(int index, int side, int key) {
   const auto& facts = nogoods_[index].facts;
   const int x = facts[side].variable;
   if (watches_[x].empty())
-    watches_[x].resize(kFirstPosition + (store_.is_listed(x) ? store_.list(x).size() : 0));
+    watches_[x].resize(kFirstPosition + (store_.is_listed(x) ? 2 * store_.list(x).size() : 0));
   if (key < kFirstPosition) store_.report_moves_of(x);
   attach(x, key, {facts[!side], facts[side].data, index});
 }
 
 inline void Nogoods::attach(int x, int key, Watch watch) {
-  if (const int a = key - kFirstPosition; a >= 0) watched_[domains_.start(x) + (a >> 6)] |= bit(a);
+  if (const int a = key - kFirstPosition; a >= 0 && a < store_.list(x).size())
+    watched_[domains_.start(x) + (a >> 6)] |= bit(a);
   watches_[x][key].push_back(watch);
 }
 
 bool Nogoods::wake(int x, int key) {
   if (watches_[x].empty()) return true;
   auto& list = watches_[x][key];
-  const bool is_bound = key < kFirstPosition, is_one_word = !is_bound && domains_.width(x) == 1;
+  if (list.empty()) return true;
+  const bool is_bound = key < kFirstPosition;
+  const bool is_loss = !is_bound && key < kFirstPosition + store_.list(x).size();
+  const bool is_one_word = is_loss && domains_.width(x) == 1;
   const Value reached = key == Fact::at_most ? -store_.max(x) : store_.min(x);
   const Word live = is_one_word ? *domains_.of(x) : 0;
   std::uint64_t work = 2 * list.size();
@@ -194,12 +206,12 @@ bool Nogoods::wake(int x, int key) {
     }
     Nogood& nogood = nogoods_[index];
     auto& facts = nogood.facts;
-    if (facts[0].variable == x && (is_bound ? facts[0].kind == key : facts[0].kind >= Fact::lacks))
+    if (facts[0].variable == x && (!is_bound || facts[0].kind == key))
       std::swap(facts[0], facts[1]);
     list[i].blocker = facts[0];
     work += 24;
     if (cannot_hold(facts[0])) continue;
-    int other = is_bound ? -1 : witness(nogood, facts[1]);
+    int other = is_loss ? witness(nogood, facts[1]) : -1;
     for (std::size_t tried = 2; other < 0 && tried < facts.size(); ++tried, work += 2) {
       if (++nogood.resume >= facts.size()) nogood.resume = 2;
       other = witness(nogood, facts[nogood.resume]);

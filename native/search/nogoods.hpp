@@ -10,6 +10,7 @@ struct Fact {
   enum Kind : int {
     at_least,   // Of an interval, or of a listed variable whose bounds are kept.
     at_most,    // The same, and `data` is negated.
+    has_only,   // A listed variable has only the position `data`.
     lacks,      // A listed variable has none of the positions in `data`.
     lacks_many  // The same, for positions that start there in the nogood's `words`.
   };
@@ -23,7 +24,7 @@ struct Fact {
 struct Nogood {
   std::vector<Fact> facts;  // The first two are watched.
   Bits words;
-  int levels = 0;  // How many its facts came from. The fewer, the more use it is.
+  int levels = 0;  // How many its facts came from. Zero for a restart's, which is kept.
   std::uint64_t last_used = 0;
   std::size_t resume = 2;  // Where the search for another watch goes on.
 
@@ -40,7 +41,7 @@ class Nogoods {
   // All its facts hold but the first, which is now made false. The second was the last to hold, and
   // if that is on a listed variable, `last_position` was the last to go.
   bool learn(Nogood nogood, int last_position);
-  // Only at the root.
+  // Only at the root, or once learning is over: any may be the reason for a change.
   void forget_some();
   void forget_all_but_the_best();
   void clear();
@@ -50,7 +51,8 @@ class Nogoods {
     const int slot = domains_.start(removal.variable) + removal.word;
     for (int a : Members{removal.values & watched_[slot], removal.word})
       if (!wake(removal.variable, kFirstPosition + a)) return false;
-    return true;
+    const int x = removal.variable;
+    return removal.size_after != 1 || wake(x, key_of({Word(domains_.value(x)), x, Fact::has_only}));
   }
   // `bound` is as in `Store::moved`.
   bool propagate(int bound) { return wake(bound / 2, bound % 2); }
@@ -69,6 +71,11 @@ class Nogoods {
   const Word* positions(const Nogood& nogood, const Fact& fact) const {
     return fact.kind == Fact::lacks ? &fact.data : &nogood.words[fact.data];
   }
+  // Not for the kinds that lack positions.
+  int key_of(Fact fact) const {
+    if (fact.kind != Fact::has_only) return fact.kind;
+    return kFirstPosition + store_.list(fact.variable).size() + int(fact.data);
+  }
   int keep(Nogood nogood);
   void forget(std::span<const int> indices);
   int witness(const Nogood& nogood, const Fact& fact) const;
@@ -82,7 +89,8 @@ class Nogoods {
   const Domains& domains_;
   std::vector<Nogood> nogoods_;  // One with no facts is free for another.
   std::vector<int> free_;
-  // By variable, and then by key: the kind of bound, or a position that the fact still waits for.
+  // By variable, and then by key: the kind of bound, a position that has yet to go, or the only
+  // one.
   std::vector<std::vector<std::vector<Watch>>> watches_;
   Bits watched_;  // The positions that may have any.
   std::uint64_t learnt_ = 0, learnt_when_forgetting_ = 0, forgettings_ = 0;

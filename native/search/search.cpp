@@ -300,6 +300,7 @@ bool Search::run(Quota quota) {
       // From here on one tree is finished without restarts, so no solution can come twice.
       if (objective_ < 0 && std::exchange(may_restart_, false)) {
         switch_learning(false);
+        nogoods_.forget_all_but_the_best();
         branching_->note_last_run();
       }
       failed_ = true;
