@@ -227,8 +227,11 @@ class PythonSearch {
   const Graph& graph() const { return search_->graph(); }
   Store& store() { return search_->store(); }
 
+  // A node counts as a few answers, since tables would save nodes too.
   void meter(int recalled) {
-    if ((recalled_ += recalled) < 4096) return;
+    recalled_ +=
+        recalled + 8 * (search_->nodes() - std::exchange(metered_nodes_, search_->nodes()));
+    if (recalled_ < 4096) return;
     const std::uint64_t count = std::exchange(recalled_, 0);
     if (search_->listed() >= most_solutions_metered_) return;
     nb::gil_scoped_acquire gil;
@@ -264,7 +267,7 @@ class PythonSearch {
   Value most_cost_ = kInfinity;
   nb::handle progress_;  // Borrowed for the length of a run.
   nb::callable on_recall_;
-  std::uint64_t recalled_ = 0, most_solutions_metered_ = 0;
+  std::uint64_t recalled_ = 0, metered_nodes_ = 0, most_solutions_metered_ = 0;
   bool restarts_ = true, refuted_ = false, broken_ = false, busy_ = false;
 };
 
