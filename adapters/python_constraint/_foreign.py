@@ -31,10 +31,8 @@ def preprocessed(
     try:
         index = index_by_variable(copies, left)
         for place, (constraint, scope) in enumerate(entries):
-            if not all(
-                copies[name] or copies[name]._hidden for name in scope
-            ):  # The host's sums would crash.
-                break
+            if not all(copies[name] or copies[name]._hidden for name in scope):
+                break  # The host's sums would crash.
             if builtin_name(constraint) or isinstance(constraint, OurConstraint):
                 constraint.preProcess(scope, copies, left, index)
                 continue
@@ -69,9 +67,9 @@ def _held(domain: Any) -> list[Any]:
 def _removals(model: Model, before: Domains, after: Domains) -> Iterator[Constraint]:
     for name, values in before.items():
         if len(kept := _held(after[name])) < len(values):
-            x, lost = model.find(name), set(map(id, values)) - set(map(id, kept))
-            if set(map(id, kept)) <= set(map(id, values)):  # It may have put in others.
-                yield Matrix((x,), [model.domains[x]], _flags(model, x, values, lost))
+            x, old, new = model.find(name), set(map(id, values)), set(map(id, kept))
+            if new <= old:  # It may have put in others.
+                yield Matrix((x,), [model.domains[x]], _flags(model, x, values, old - new))
 
 
 def _flags(model: Model, x: int, values: Sequence[Any], lost: set[int]) -> Any:

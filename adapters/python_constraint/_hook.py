@@ -19,6 +19,7 @@ from ._kinds import builtin_name, is_foreign
 from ._reliable import Entry, ready_constraints
 from ._translate import Translator
 
+_MOST_TUPLES_WITHOUT_A_HOOK = 1024  # The host is done before one could be set up.
 _NODES_IN_A_SAMPLE = 8
 _STEPS_TO_SET_UP, _STEPS_FOR_EACH_CONSTRAINT = 400, 60
 _STEPS_BEFORE_LARGER_CONSTRAINTS = 3_000_000
@@ -31,12 +32,11 @@ def with_hook(
 ) -> tuple[Any, Any, Any]:
     """A backtracking solver's arguments. The constraints `first` see every assignment."""
     domains = hiding_safely(domains)
-    names, hook = list(domains), _Hook(domains, entries, options)
-    ready = [
-        *((c, names) for c in first),
-        *ready_constraints(entries, domains),
-        (hook.check, names),
-    ]
+    names, ready = list(domains), ready_constraints(entries, domains)
+    if first:
+        ready[:0] = [(constraint, names) for constraint in first]
+    if math.prod(map(len, domains.values())) > _MOST_TUPLES_WITHOUT_A_HOOK:
+        ready.append((_Hook(domains, entries, options).check, names))
     return domains, ready, index_by_variable(names, ready)
 
 
@@ -71,9 +71,8 @@ class _Hook:
         if self._slept or not self._watched % _NODES_IN_A_SAMPLE:
             self._count(domains, assignments, self._slept or _NODES_IN_A_SAMPLE)
         if self._follower is None:
-            self._asleep = self._slept = _NODES_IN_A_SAMPLE + min(
-                int(self._steps // 1000), _NODES_IN_A_WATCH
-            )
+            longer = min(int(self._steps // 1000), _NODES_IN_A_WATCH)
+            self._asleep = self._slept = _NODES_IN_A_SAMPLE + longer
             return True
         pruned = self._follower.follow(domains, assignments, forwardcheck, bool(self._slept))
         self._slept, self._watched = 0, self._watched + 1

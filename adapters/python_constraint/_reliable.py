@@ -6,7 +6,6 @@ depends on the domains. So a filtered problem must not be left to it.
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
@@ -27,16 +26,16 @@ def reliable_constraints(entries: Iterable[Entry], domains: Domains) -> list[Ent
 def ready_constraints(entries: Sequence[Entry], domains: Domains) -> list[Entry]:
     """The same for those that the host has preprocessed. The domains stay as they are."""
     ready = list(entries)
-    places = [place for place, (constraint, _) in enumerate(entries) if is_arithmetic(constraint)]
-    uses = Counter(id(entries[place][0]) for place in places) if places else {}
-    for place in places:
+    arithmetic = [place for place, entry in enumerate(entries) if is_arithmetic(entry[0])]
+    are_shared = len({id(entries[place][0]) for place in arithmetic}) < len(arithmetic)
+    for place in arithmetic:
         original, scope = entries[place]
-        twin, _ = entry = _reliable(original, scope, domains)
-        if type(twin) is ReliableArithmetic:
-            ready[place] = entry
-        elif uses[id(original)] > 1:  # It has cached the bounds of only its last scope.
-            ready[place], copies = entry, fresh_domains({x: domains[x] for x in scope})
-            twin.preProcess(scope, copies, [entry], index_by_variable(scope, [entry]))
+        if not host_is_reliable(original, scope, domains):
+            ready[place] = _reliable(original, scope, domains)
+        elif are_shared:  # It may have cached the bounds of only its last scope.
+            entry = ready[place] = unshared(original), scope
+            copies = fresh_domains({x: domains[x] for x in scope})
+            entry[0].preProcess(scope, copies, [entry], index_by_variable(scope, [entry]))
     return ready
 
 

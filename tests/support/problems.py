@@ -170,6 +170,7 @@ def skip_the_easy_ways(monkeypatch, regime):
     monkeypatch.setattr(_solver, "is_for_the_host", lambda *_: False)
     monkeypatch.setattr(glance, "_MOST_VARIABLES", 0)
     monkeypatch.setattr(_translate, "_MOST_TUPLES_ASKED", 0)
+    monkeypatch.setattr(_hook, "_MOST_TUPLES_WITHOUT_A_HOOK", 0)
     monkeypatch.setattr(_hook, "_NODES_IN_A_SAMPLE", 1)
     monkeypatch.setattr(_hook, "_STEPS_TO_SET_UP", -(10**6))
     if regime == "called":
