@@ -15,6 +15,8 @@ from maxrpc_plugin.adapters.xcsp3.reader import load, read
 # The table has ACE 2.6's "sat" for this one, but XCSP3's SolutionChecker rejects ACE's solution,
 # and CP-SAT proves that there is none.
 CORRECTIONS = {"binary/qcp-15-120-10_X2.xml.lzma": "unsat"}
+# SolutionChecker has no implementation of this one's form of noOverlap.
+BEYOND_THE_CHECKER = {"models/Cargo-01-0s-1913_m17.xml.lzma"}
 
 
 @cache
@@ -89,7 +91,8 @@ def test_any_model_is_searched(row, thorough, tmp_path):
     elif kind == "optimum" and answer.solution:
         assert (answer.objective - int(number)) * (-1 if model.model.objective.maximize else 1) >= 0
     assert not answer.solution or kind != "unsat"
-    if answer.solution and (thorough or zlib.crc32(row["file"].encode()) % 8 == 0):
+    is_checked = thorough or zlib.crc32(row["file"].encode()) % 8 == 0
+    if answer.solution and is_checked and row["file"] not in BEYOND_THE_CHECKER:
         verdict = True if answer.objective is None else answer.objective
         assert solution_checker(model.text, [answer.solution], tmp_path) == [verdict]
 
