@@ -6,11 +6,11 @@ option(MAXRPC_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
-file(GLOB sources CONFIGURE_DEPENDS native/*/*.cpp)
+file(GLOB kernel CONFIGURE_DEPENDS
+  native/binary/*.cpp native/bindings/*.cpp native/propagators/*.cpp native/search/*.cpp)
+file(GLOB views CONFIGURE_DEPENDS native/views/*.cpp native/view_bindings/*.cpp)
 
-# Each instruction set gets a whole module of its own, so that no inline function compiled for a
-# newer processor can be linked into the portable one.
-function(add_kernel name)
+function(add_module name sources)
   nanobind_add_module(${name} NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
   target_include_directories(${name} PRIVATE native)
   target_compile_features(${name} PRIVATE cxx_std_20)
@@ -28,9 +28,12 @@ function(add_kernel name)
   install(TARGETS ${name} LIBRARY DESTINATION maxrpc_plugin/_engines)
 endfunction()
 
-add_kernel(_native)
+# Each instruction set gets a whole module of its own, so that no inline function compiled for a
+# newer processor can be linked into the portable one.
+add_module(_native "${kernel}")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
-  add_kernel(_native_avx2 -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt)
+  add_module(_native_avx2 "${kernel}" -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt)
 endif()
+add_module(_views "${views};native/binary/relation.cpp")
 
 install(FILES adapters/pycsp3/maxrpc_plugin.pth DESTINATION .)

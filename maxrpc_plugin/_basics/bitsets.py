@@ -54,7 +54,3 @@ def lowest(mask: int) -> int:
 
 def from_array(flags: Array) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
-
-
-def to_array(mask: int, size: int) -> Array:
-    return np.frombuffer(to_flags(mask).ljust(size, b"\0"), bool)

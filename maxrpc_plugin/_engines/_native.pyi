@@ -2,7 +2,6 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, Literal
 
-def has_avx2() -> bool: ...
 def propagators() -> list[str]: ...
 
 # A dict for each row of `width` numbers. Each is a position in its column, if it has one.
@@ -24,10 +23,16 @@ class Answers:
         self, axes: Sequence[Sequence[int]], check: Callable[[], None], among: bytes | None, /
     ) -> tuple[bytes, bool]: ...
 
+class Shelf: ...  # It keeps relations from one graph for the next.
+
 class Graph:
     # Each relation is (rows, columns, bits, edges), the edges being int32 triples (x, y, anything).
     def __init__(
-        self, sizes: Sequence[int], relations: Sequence[tuple[int, int, bytes, bytes]], /
+        self,
+        sizes: Sequence[int],
+        relations: Sequence[tuple[int, int, bytes, bytes]],
+        shelf: Shelf | None = None,
+        /,
     ) -> None: ...
 
 class Method:

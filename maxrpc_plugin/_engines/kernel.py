@@ -1,12 +1,13 @@
 """Loads the build of the C++ kernel that suits this processor."""
 
+import copyreg
 import os
 from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 try:
-    import maxrpc_plugin._engines._native as native
+    import maxrpc_plugin._engines._views as native_views
 except ModuleNotFoundError as error:
     raise ImportError(
         f"maxrpc_plugin's compiled kernel is missing from {os.path.dirname(__file__)}. Python "
@@ -14,12 +15,15 @@ except ModuleNotFoundError as error:
         "another folder, or install with `pip install -e .`."
     ) from error
 
-if (
-    not TYPE_CHECKING
-    and native.has_avx2()
-    and not os.environ.get("MAXRPC_PORTABLE")
-    and find_spec("maxrpc_plugin._engines._native_avx2")
-):
-    native = import_module("maxrpc_plugin._engines._native_avx2")
+if TYPE_CHECKING:
+    import maxrpc_plugin._engines._native as native
+else:
+    _is_wanted = native_views.has_avx2() and not os.environ.get("MAXRPC_PORTABLE")
+    _fast = f"{__package__}._native_avx2"
+    native = import_module(_fast if _is_wanted and find_spec(_fast) else f"{__package__}._native")
 
-__all__ = ["native"]
+# A result may travel to another process, where its views are made again if they are needed.
+for _kind in (native_views.Derivation, native_views.Lowering):
+    copyreg.pickle(_kind, lambda _: (type(None), ()))
+
+__all__ = ["native", "native_views"]

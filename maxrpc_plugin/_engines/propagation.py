@@ -19,22 +19,31 @@ def native_method(options: Options, level: str, searching: bool) -> native.Metho
     return native.Method(level, residues, options.heuristic or "", lanes)
 
 
-def propagate(
-    sizes: Sequence[int],
-    edges: Sequence[Edges],
-    alive: dict[int, int],
-    options: Options,
-    level: str,
-    seconds: float,
-    progress: Callable[[float], None] | None = None,
-    most_checks: float = math.inf,
-) -> Outcome:
-    """Only the Python engine heeds `most_checks`."""
-    if options.engine == "python":
-        from .paper import run_filter
+class Engine:
+    """It keeps what it has built of some edges, in case they come again."""
 
-        return run_filter(sizes, edges, alive, options, seconds, most_checks)
-    singleton = level == "smaxrpc"
-    method = native_method(options, "maxrpc" if singleton else level, singleton)
-    graph = native.Graph(sizes, pack(edges))
-    return Outcome(*native.filter(graph, alive, method, singleton, seconds, progress))
+    def __init__(self, options: Options) -> None:
+        self._options, self._shelf = options, native.Shelf()
+        self._built: tuple[Sequence[int], Sequence[Edges], native.Graph] | None = None
+
+    def run(
+        self,
+        sizes: Sequence[int],
+        edges: Sequence[Edges],
+        alive: dict[int, int],
+        level: str,
+        seconds: float = math.inf,
+        progress: Callable[[float], None] | None = None,
+        most_checks: float = math.inf,
+    ) -> Outcome:
+        """Only the Python engine heeds `most_checks`."""
+        if self._options.engine == "python":
+            from .paper import run_filter
+
+            return run_filter(sizes, edges, alive, self._options, seconds, most_checks)
+        if self._built is None or self._built[:2] != (sizes, edges):
+            self._built = None
+            self._built = sizes, edges, native.Graph(sizes, pack(edges), self._shelf)
+        singleton = level == "smaxrpc"
+        method = native_method(self._options, "maxrpc" if singleton else level, singleton)
+        return Outcome(*native.filter(self._built[2], alive, method, singleton, seconds, progress))

@@ -16,6 +16,10 @@ class Relation(NamedTuple):
     columns: int
     bits: bytes
 
+    def __hash__(self) -> int:
+        """A sample of a large one will do. An odd stride meets every column."""
+        return hash(self.bits if len(self.bits) < 2**16 else self.bits[::251])
+
     @staticmethod
     def from_matrix(allowed: Array) -> Relation:
         rows, columns = allowed.shape

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from .._basics import Deadline, ModelError, OutOfTime, Progress, counted
+from .._filter.lowering import lower
 from .._filter.run import FilterRun
 from .._filter.views.base import Coverage
 from .._model import Source
@@ -62,6 +63,7 @@ class _Shrinker:
 
     def __init__(self, run: FilterRun, deadline: Deadline, progress: Progress | None) -> None:
         self._run, self._deadline, self._progress = run, deadline, progress
+        self._lowered = lower(run.model, Deadline(None)) if run.has_travelled else run.lowered
         self._tables = dict(run.work.tables)
         self._had_room = all(use is not Coverage.UNUSED for use in run.coverage)
         self.kept = list(range(len(run.model.constraints)))
@@ -98,7 +100,7 @@ class _Shrinker:
             self._progress(f"shrinking {counted(len(self.kept), 'constraint')}", None)
         model, options = self._run.model, self._run.work.options
         part = model.with_constraints(model.constraints[c] for c in chosen)
-        lowered = [self._run.lowered[c] for c in chosen]
+        lowered = [self._lowered[c] for c in chosen]
         trial = FilterRun(part, options, self._deadline, lowered=lowered)
         # Known tables are not charged again, which is harmless unless memory was short.
         if self._had_room:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .._basics import Options, bitsets
 from .._engines.outcome import REMOVAL
-from .._engines.propagation import propagate
+from .._engines.propagation import Engine
 from .._engines.relation import Edges, LazyRelation, Relation
 from .._filter.history import Propagated, Pruned, Shrunk, Step
 from .._filter.run import FilterRun
@@ -135,7 +135,7 @@ class Timeline:
         branch._add(Event(x, others, 0, ASSUMED, step))
         alive = {y: self.domains[y].full ^ dead for y, dead in branch._all_dead()}
         sizes = [max(1, size) for size in self.run.work.sizes()]
-        outcome = propagate(sizes, step.edges, alive, Options(), "maxrpc", float("inf"))
+        outcome = Engine(Options()).run(sizes, step.edges, alive, "maxrpc")
         branch._add_step(Propagated(outcome.trail, step.edges))
         return branch
 

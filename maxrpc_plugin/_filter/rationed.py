@@ -12,7 +12,7 @@ from .._engines.relation import pack
 from .._model import Model
 from .lowering import lower
 from .run import FilterRun
-from .views.base import Coverage
+from .views.base import POSTED
 
 
 class RationedFilter:
@@ -29,9 +29,8 @@ class RationedFilter:
         run = FilterRun(self._model, self._options, self._deadline, None, self._lowered)
         run.work.calls_left, run.work.tables = calls, self._tables
         run.build().filter(str(self._options.level), lambda _: derives)
-        posted = Coverage.EXACT, Coverage.DOUBTED
         self.wants_calls = not run.refuted and any(
-            view.is_binary and use not in posted for view, use in zip(run.views, run.coverage)
+            view.is_binary and use not in POSTED for view, use in zip(run.views, run.coverage)
         )
         return run
 

@@ -8,19 +8,25 @@ from contextlib import contextmanager
 from functools import partial
 
 from .._basics import Deadline, Options, OutOfTime, Progress
-from .._engines.propagation import propagate
+from .._engines.propagation import Engine
 from .._engines.relation import Edges, LazyRelation
 from .._model import Constraint, Model
-from .agenda import Agenda
+from .deriving import Deriving
 from .history import Propagated
 from .lowering import TOO_LATE, lower
 from .lowering.builder import Lowered
-from .views.base import Coverage
+from .views.base import POSTED, Coverage
+from .views.membership import Restriction
+from .views.tabulated import Tabulated
 from .workspace import OverBudget, WipeOut, Workspace
+
+_MODEST_CELLS = 2**22
 
 
 class FilterRun:
     """Call `build`, then `filter`."""
+
+    has_travelled = False  # Then its views have lost what the kernel held for them.
 
     def __init__(
         self,
@@ -44,18 +50,19 @@ class FilterRun:
 
         self.views = [view for own in self.lowered for view in own.views]
         self.owners = [owner for owner, own in enumerate(self.lowered) for _ in own.views]
-        self.coverage: list[Coverage | None] = [None] * len(
-            self.views
-        )  # None until it has been tried.
+        self.coverage: list[Coverage | None] = [None] * len(self.views)  # Until it is tried.
         self._excuses: dict[int, str] = {}
         self._derived: list[int] = []
         self._posted: list[Edges] = []
-        self._linked: dict[int, Edges] = {}
+        self._linked: list[Edges] = []
         self._progress = progress
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, has_travelled=True, _progress=None)
 
     @property
     def edges(self) -> list[Edges]:
-        return [*self._posted, *self._linked.values()]
+        return [*self._posted, *self._linked]
 
     def build(self) -> FilterRun:
         """Posts what does not depend on the current domains."""
@@ -64,7 +71,7 @@ class FilterRun:
                 raise WipeOut
             self.work.deadline.check()
             self._cut_ranges()
-            self._derived = self._post(range(len(self.views)))
+            self._derived = self._post(v for v, use in enumerate(self.coverage) if not use)
         return self
 
     def filter(self, level: str, derives: Callable[[Constraint], bool] | None = None) -> FilterRun:
@@ -77,8 +84,7 @@ class FilterRun:
                 if self._derived:
                     self._alternate(level)
                 else:
-                    self._propagate(level)
-        self.work.cache.clear()
+                    self._propagate(Engine(self.work.options), level)
         return self
 
     def strengths(self) -> list[tuple[str, str]]:
@@ -125,14 +131,29 @@ class FilterRun:
 
     def _cut_ranges(self) -> None:
         """Lets views bound the vast ranges first, so that fewer of them need to be listed."""
-        if unlisted := self.work.unlisted:
-            near = {
-                v: view
-                for v, view in enumerate(self.views)
-                if any(x in unlisted for x in view.scope)
-            }
-            for v in Agenda(self.work, near).to_narrow():
-                self.views[v].narrow(self.work, self.owners[v])
+        work, views, owners = self.work, self.views, self.owners
+        if not work.unlisted:
+            return
+        near = [
+            v for v, view in enumerate(views) if not work.unlisted.keys().isdisjoint(view.scope)
+        ]
+        for v in near:
+            if isinstance(views[v], Restriction):
+                self.coverage[v] = views[v].post(work, owners[v])
+        near = [v for v in near if views[v].derivation]
+        deriving = self._deriving(near)
+        for v in near:
+            view = views[v]
+            if isinstance(view, Tabulated) and view.equivalent and len(view.scope) == 1:
+                assert view.derivation is not None
+                if deriving.narrow_by(view.derivation, owners[v]):
+                    self.coverage[v] = Coverage.EXACT
+        deriving.narrow()
+
+    def _deriving(self, chosen: Sequence[int]) -> Deriving:
+        return Deriving(
+            self.work, [self.views[v] for v in chosen], [self.owners[v] for v in chosen]
+        )
 
     def _post(self, chosen: Iterable[int]) -> list[int]:
         """Returns the views that have to be derived."""
@@ -142,6 +163,8 @@ class FilterRun:
         derived = []
         # Unary views go first: predicates are asked only about the values that those leave.
         ordered = sorted(chosen, key=lambda v: len(views[v].scope) > 1)
+        if work.unlisted:  # Memory may run out, and then it should on the largest relations.
+            ordered.sort(key=self._is_large)
         for done, v in enumerate(ordered):
             if not done % 64:
                 work.deadline.check()
@@ -157,51 +180,63 @@ class FilterRun:
         work.edges.like.clear()
         return derived
 
+    def _is_large(self, v: int) -> bool:
+        scope, domains = self.views[v].scope, self.work.domains
+        return len(scope) == 2 and domains[scope[0]].size * domains[scope[1]].size > _MODEST_CELLS
+
     def _alternate(self, level: str) -> None:
-        work = self.work
-        agenda = Agenda(work, {v: self.views[v] for v in self._derived})
+        deriving = self._deriving(self._derived)
+        try:
+            self._reach_fixpoint(deriving, level)
+        finally:
+            for v, use in zip(self._derived, deriving.coverage()):
+                self.coverage[v] = use or self.coverage[v]
+
+    def _reach_fixpoint(self, deriving: Deriving, level: str) -> None:
+        work, engine = self.work, Engine(self.work.options)
         # Probing is so costly that it waits until everything else is stable.
         usual = "maxrpc" if level == "smaxrpc" else level
-        unlisted = len(work.unlisted)
+        unlisted, settled_at, has_linked = len(work.unlisted), -1, False
         while True:
-            for v in agenda.to_narrow():
-                if (
-                    self.coverage[v] is not Coverage.EXACT
-                    and self.coverage[v] is not Coverage.DOUBTED
-                ):
-                    if self.views[v].narrow(work, self.owners[v]):
-                        self.coverage[v] = Coverage.DERIVED
-                    elif self.coverage[v] is None:
-                        self.coverage[v] = Coverage.UNUSED
-            if len(work.unlisted) < unlisted:  # What was over the budget may fit now.
-                waiting = (
-                    v
-                    for v, use in enumerate(self.coverage)
-                    if use in (Coverage.UNUSED, Coverage.DERIVED)
-                )
-                self._post([v for v in waiting if self.views[v].is_binary])
-                unlisted = len(work.unlisted)
-            for v in agenda.to_link():
-                if self.coverage[v] is Coverage.DERIVED:
-                    self._link(v)
-            self._propagate(usual)
-            if level != usual and (not agenda.pending or work.effort_left <= 0):
-                effort = work.effort_left
-                self._propagate(level)
-                work.effort_left = effort
-            if not agenda.pending:
+            deriving.narrow()
+            if len(work.unlisted) < unlisted:
+                self._post_what_fits_now(deriving)
+                unlisted, settled_at = len(work.unlisted), -1
+            # Edges on the widest domains make the most triangles, and last until some are tighter.
+            if not has_linked:
+                self._linked, has_linked = deriving.link() or self._linked, True
+            # Deriving them again, and seeking witnesses, wait for what is cheaper.
+            if work.options.engine == "native" and settled_at != len(work.history):
+                deriving.spend(self._propagate(engine, "ac"))
+                if work.changed and deriving.pending and deriving.has_effort:
+                    continue
+            if (linked := deriving.link()) is not None:
+                self._linked, settled_at = linked, -1
+            if settled_at != len(work.history) or level == "lmaxrpc":
+                deriving.spend(self._propagate(engine, usual))
+                settled_at = len(work.history)
+            if level != usual and not (deriving.pending and deriving.has_effort):
+                self._propagate(engine, level)
+                settled_at = len(work.history)
+            if not deriving.pending:
                 return
-            if work.effort_left <= 0:
+            if not deriving.has_effort:
                 self.out_of_effort = True
                 return
 
-    def _link(self, v: int) -> None:
-        edges = self._linked[v] = Edges(derived_at=len(self.work.history))
-        self.views[v].link(self.work, self.owners[v], edges)
-        if not edges.by_relation:
-            del self._linked[v]
+    def _post_what_fits_now(self, deriving: Deriving) -> None:
+        """A range has shrunk, so a view that was over the budget may no longer be."""
+        self._post(
+            v
+            for v, use in enumerate(self.coverage)
+            if use not in POSTED and self.views[v].is_binary
+        )
+        for place, v in enumerate(self._derived):
+            if self.coverage[v] in POSTED:
+                deriving.retire(place)
 
-    def _propagate(self, level: str) -> None:
+    def _propagate(self, engine: Engine, level: str) -> float:
+        """Returns the effort that it took."""
         work, edges = self.work, self.edges
         stage = "probing values" if level == "smaxrpc" else "filtering"
         self._tell(stage, None)
@@ -209,14 +244,8 @@ class FilterRun:
             partial(self._tell, stage) if level == "smaxrpc" else lambda _: self._tell(stage, None)
         )
         limits = work.deadline.left(), tell, work.checks_left - self.checks
-        complete, changed, trail, done = propagate(
-            work.sizes(), edges, work.alive, work.options, level, *limits
-        )
+        complete, changed, trail, done = engine.run(work.sizes(), edges, work.alive, level, *limits)
         self.checks += done
-        if work.options.engine == "native":
-            work.spend(done / 200)
-        triples = [triples for batch in edges for triples in batch.by_relation.values()]
-        work.spend(50 + len(work.domains) / 2 + 4 * len(triples) + sum(map(len, triples)) / 10)
         if trail:
             work.history.append(Propagated(trail, edges))
         work.alive.update(changed)
@@ -225,6 +254,9 @@ class FilterRun:
             raise WipeOut
         if not complete:
             raise OutOfTime
+        triples = [triples for batch in edges for triples in batch.by_relation.values()]
+        setting_up = 200 + 2 * len(work.domains) + 16 * len(triples) + sum(map(len, triples)) / 3
+        return setting_up + (done / 50 if work.options.engine == "native" else 0)
 
     def _tell(self, stage: str, share: float | None) -> None:
         if self._progress:

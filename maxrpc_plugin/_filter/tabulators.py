@@ -6,56 +6,69 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Sequence
 from functools import reduce
 from itertools import accumulate, compress, count
+from math import prod
 from operator import itemgetter, or_
 from typing import Any
 
 from .._basics import Array, Deadline, bitsets, np
+from .._engines.kernel import native_views
 from .._engines.relation import Relation
 from .._model import STAR, Domain, Tuples, Weights
 from .workspace import Workspace
 
-_CELLS_AT_ONCE = 2**18
-
 
 class Tabulator:
-    """Each method also returns whether any tuple was in doubt. Those tuples are allowed."""
+    """Each flag that is returned says whether any tuple was in doubt. Those tuples are allowed."""
 
-    effort = 0.002  # For each tuple, in nominal microseconds.
+    effort = 0.002  # For each tuple that is `projectable`.
 
-    def grid(self, domains: Sequence[Domain], places: Sequence[Array]) -> tuple[Array, bool]:
-        """Which combinations of the positions `places` are allowed, with one axis for each."""
+    def mask(self, domain: Domain, deadline: Deadline) -> tuple[int, bool]:
+        raise NotImplementedError
+
+    def relation(self, xs: Domain, ys: Domain, deadline: Deadline) -> tuple[Relation, bool]:
         raise NotImplementedError
 
     def projectable(
-        self, work: Workspace, domains: Sequence[Domain], places: Sequence[Array]
-    ) -> Array:
-        """The grid, or a part of it that has the same projection on each pair of axes."""
-        return self.grid(domains, places)[0]
+        self, work: Workspace, domains: Sequence[Domain], positions: Sequence[Sequence[int]]
+    ) -> bytes:
+        """A byte for each combination of positions.
+
+        It is 1 for those that are allowed, or for enough of them to project alike on each pair.
+        """
+        raise NotImplementedError
+
+
+class ExpressionTabulator(Tabulator):
+    """One shape of expression."""
+
+    def __init__(self, lowering: native_views.Lowering, shape: int) -> None:
+        self._lowering, self._shape = lowering, shape
 
     def mask(self, domain: Domain, deadline: Deadline) -> tuple[int, bool]:
-        allowed, doubt = self.grid([domain], [np.arange(domain.size)])
-        return bitsets.from_array(allowed), doubt
+        flags, doubt = self._lowering.truths(self._shape, [domain.packed], deadline.check)
+        return bitsets.from_flags(flags), doubt
 
     def relation(self, xs: Domain, ys: Domain, deadline: Deadline) -> tuple[Relation, bool]:
-        step = max(1, _CELLS_AT_ONCE // ys.size)
-        rows, columns = np.arange(xs.size), np.arange(ys.size)
-        bands, any_doubt = [], False
-        for start in range(0, xs.size, step):
-            deadline.check()
-            allowed, doubt = self.grid((xs, ys), (rows[start : start + step], columns))
-            bands.append(Relation.from_matrix(allowed).bits)
-            any_doubt |= doubt
-        return Relation(xs.size, ys.size, b"".join(bands)), any_doubt
+        deadline.check()
+        bits, doubt = self._lowering.relation(self._shape, [xs.packed, ys.packed], deadline.check)
+        return Relation(xs.size, ys.size, bits), doubt
+
+    def image(self, domain: Domain) -> list[int]:
+        """Its value at each position, or nothing if any is in doubt."""
+        return self._lowering.values(self._shape, [domain.packed]) or []
 
 
 class MatrixTabulator(Tabulator):
-    """An array with an entry for each combination of positions."""
+    """An array with an entry for each position, or pair of them."""
 
     def __init__(self, allowed: Array) -> None:
         self._allowed = allowed
 
-    def grid(self, domains: Sequence[Domain], places: Sequence[Array]) -> tuple[Array, bool]:
-        return self._allowed[np.ix_(*places)], False
+    def mask(self, domain: Domain, deadline: Deadline) -> tuple[int, bool]:
+        return bitsets.from_array(self._allowed), False
+
+    def relation(self, xs: Domain, ys: Domain, deadline: Deadline) -> tuple[Relation, bool]:
+        return Relation.from_matrix(self._allowed), False
 
 
 class TupleTabulator(Tabulator):
@@ -76,22 +89,14 @@ class TupleTabulator(Tabulator):
 
     def relation(self, xs: Domain, ys: Domain, deadline: Deadline) -> tuple[Relation, bool]:
         deadline.check()
-        bits = self._starred_bits(xs, ys) if self._tuples.has_stars else self._bits(xs, ys)
+        tuples = self._tuples
+        if tuples.are_integers and xs.is_plain and ys.is_plain:
+            bits = native_views.Rows(tuples.cells.tobytes(), 2).relation(xs.packed, ys.packed)
+        else:
+            bits = self._bits(xs, ys)
         return Relation(xs.size, ys.size, bits if self._allowed else bits.translate(_INVERT)), False
 
     def _bits(self, xs: Domain, ys: Domain) -> bytes:
-        rows, columns = xs.where, ys.where
-        row_bits = (ys.size + 7) // 8 * 8
-        bits = bytearray(xs.size * row_bits // 8)
-        for first, second in self._tuples.rows():
-            if first in rows and second in columns:
-                for a in rows[first]:
-                    for b in columns[second]:
-                        b += a * row_bits
-                        bits[b >> 3] |= 1 << (b & 7)
-        return bytes(bits)
-
-    def _starred_bits(self, xs: Domain, ys: Domain) -> bytes:
         partners: dict[Any, set[Any]] = {}
         for first, second in self._tuples.rows():
             partners.setdefault(first, set()).add(second)
@@ -115,13 +120,14 @@ class PredicateTabulator(Tabulator):
         self.predicate, self._screen = predicate, screen
 
     def projectable(
-        self, work: Workspace, domains: Sequence[Domain], places: Sequence[Array]
-    ) -> Array:
-        shape = list(map(len, places))
-        among = self._screen.grid(domains, places)[0] if self._screen else np.ones(shape, bool)
-        axes, answers = [own.tolist() for own in places], work.memory.of(self.predicate, domains)
-        flags, _ = answers.tabulate(axes, work.deadline.check, among.tobytes())
-        return np.frombuffer(flags, bool).reshape(shape)
+        self, work: Workspace, domains: Sequence[Domain], positions: Sequence[Sequence[int]]
+    ) -> bytes:
+        if self._screen:
+            among = self._screen.projectable(work, domains, positions)
+        else:
+            among = b"\1" * prod(map(len, positions))
+        answers = work.memory.of(self.predicate, domains)
+        return answers.tabulate(positions, work.deadline.check, among)[0]
 
     def live_mask(self, work: Workspace, x: int) -> tuple[int, bool]:
         domain, alive = work.domains[x], work.positions(x)
@@ -151,10 +157,12 @@ class WeightsTabulator(Tabulator):
         self._rows = list(weights.rows.values())
         self._low, self._high = weights.bounds()
 
-    def grid(self, domains: Sequence[Domain], places: Sequence[Array]) -> tuple[Array, bool]:
-        live = (np.array(row, np.int64)[own] for row, own in zip(self._rows, places))
+    def projectable(
+        self, work: Workspace, domains: Sequence[Domain], positions: Sequence[Sequence[int]]
+    ) -> bytes:
+        live = (np.array(row, np.int64).take(own) for row, own in zip(self._rows, positions))
         sums = reduce(np.add.outer, live)
-        return (self._low <= sums) & (sums <= self._high), False
+        return bytes(((self._low <= sums) & (sums <= self._high)).tobytes())
 
     def mask(self, domain: Domain, deadline: Deadline) -> tuple[int, bool]:
         return bitsets.from_flags(bytes(self._low <= w <= self._high for w in self._rows[0])), False

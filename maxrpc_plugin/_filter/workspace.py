@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any, NoReturn
 
-from .._basics import Array, Deadline, Options, bitsets
+from .._basics import Deadline, Options, bitsets
 from .._engines.memory import Memory
 from .._engines.relation import Edges
 from .._model import Domain, Model, Ranges
@@ -43,7 +43,7 @@ class Workspace:
         self.changed: dict[int, None] = {}
         self.history: list[Step] = []
         self.edges = Edges()
-        self.cache: dict[Hashable, Any] = {}
+        self._shrunk: dict[Ranges, Domain] = {}
         self.blamed: int | None = None  # The constraint that failed without emptying a domain.
 
         self.bytes_left = options.memory_limit
@@ -52,10 +52,6 @@ class Workspace:
         self.memory = Memory()
         self.checks_left: float = float("inf")  # For the Python engine, which then gives up.
         self.tables: dict[Hashable, Any] = {}
-        # The effort for views that are derived again and again, in nominal microseconds. It is
-        # counted and not timed, so that every run gives the same result.
-        self.effort_left: float = float("inf")
-        self.share = 0  # What one view may spend on one derivation.
 
     def mask(self, x: int) -> int:
         return self.alive.get(x, self.domains[x].full)
@@ -65,9 +61,6 @@ class Workspace:
 
     def positions(self, x: int) -> list[int]:
         return bitsets.positions(self.mask(x))
-
-    def flags(self, x: int) -> Array:
-        return bitsets.to_array(self.mask(x), self.domains[x].size)
 
     def bounds(self, x: int) -> tuple[int, int]:
         values = self.domains[x].ranges
@@ -95,12 +88,14 @@ class Workspace:
         """Removes the integers outside `wanted`, without listing a vast range."""
         domain = self.domains[x]
         if x not in self.unlisted:
-            return self.keep(x, domain.mask_of(wanted), owner)
-        kept = domain.ranges & wanted
-        if len(kept) == domain.size:
-            return None
-        self.history.append(Shrunk(x, domain, owner))
-        self.domains[x] = self.cache.setdefault(kept, Domain(kept))
+            self.keep(x, domain.mask_of(wanted), owner)
+        elif len(kept := domain.ranges & wanted) < domain.size:
+            self.shrink(x, kept, owner)
+
+    def shrink(self, x: int, kept: Ranges, owner: int) -> None:
+        """Gives a range that is not listed a smaller domain."""
+        self.history.append(Shrunk(x, self.domains[x], owner))
+        self.domains[x] = self._shrunk.setdefault(kept, Domain(kept))
         self.changed[x] = None
         if not self.domains[x].is_vast:
             del self.unlisted[x]
@@ -120,6 +115,7 @@ class Workspace:
             is_shared = self.domains[x] in self._listed
             self.charge(size * (_SHARED_VALUE_BYTES if is_shared else _VALUE_BYTES))
             self._listed.add(self.domains[x])
+            self.changed[x] = None
             del self.unlisted[x]
 
     def add_edge_like(self, key: Hashable, x: int, y: int, owner: int) -> bool:
@@ -147,6 +143,3 @@ class Workspace:
     def charge(self, size: int) -> None:
         self.afford(size)
         self.bytes_left -= size
-
-    def spend(self, effort: float) -> None:
-        self.effort_left -= effort

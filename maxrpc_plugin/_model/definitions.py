@@ -59,7 +59,12 @@ def _ordered(c: Ordered, _: object) -> Iterator[Expression]:
 
 
 def _count(c: Count, _: object) -> Iterator[Expression]:
-    yield c.condition.on(total(among(item, c.wanted) for item in c.items))
+    constants = [value for value in c.wanted if isinstance(value, int)]
+    if len(constants) == len(c.wanted):
+        members = Ranges.of(constants)
+        yield c.condition.on(total([("among", item, members) for item in c.items]))
+    else:
+        yield c.condition.on(total(among(item, c.wanted) for item in c.items))
 
 
 def _n_values(c: NValues, _: object) -> Iterator[Expression]:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any
 
-from .._basics import Array, bitsets, np
+from .._basics import bitsets
 from .ranges import INFINITY, Ranges
 
 # A range with more values than this is known by its bounds until something needs it listed.
@@ -42,8 +43,9 @@ class Domain:
         return (1 << self.size) - 1
 
     @cached_property
-    def numbers(self) -> Array:
-        return np.fromiter(self.keys, np.int64, self.size)
+    def packed(self) -> bytes:
+        """The keys, which must be integers, as the kernel takes them."""
+        return array("q", self.keys).tobytes()
 
     @cached_property
     def where(self) -> dict[Hashable, list[int]]:
@@ -66,6 +68,11 @@ class Domain:
         return isinstance(self.values, Ranges) or all(
             type(key) is int and abs(key) < INFINITY for key in self.keys
         )
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether the keys are such integers, and none is there twice."""
+        return isinstance(self.values, Ranges) or (self.is_integer and len(self.where) == self.size)
 
     def find(self, value: object) -> int | None:
         """The position of `value`, preferring 1 to True when asked for 1."""

@@ -110,8 +110,13 @@ def operators_in(expression: Any) -> Iterator[str]:
 def normalised(expression: Expression) -> tuple[Expression, tuple[int, ...]]:
     """The expression with its variables numbered 0, 1, ... as they occur, and those variables."""
     slots: dict[int, int] = {}
-    shape = substituted(expression, lambda x: ("var", slots.setdefault(x, len(slots))))
-    return shape, tuple(slots)
+
+    def renumbered(part: Any) -> Any:
+        if part[0] == "var":
+            return "var", slots.setdefault(part[1], len(slots))
+        return tuple([renumbered(own) if type(own) is tuple else own for own in part])
+
+    return renumbered(expression) if type(expression) is tuple else expression, tuple(slots)
 
 
 def substituted(expression: Any, replacement: Callable[[int], Expression]) -> Any:
@@ -119,7 +124,7 @@ def substituted(expression: Any, replacement: Callable[[int], Expression]) -> An
         return expression
     if expression[0] == "var":
         return replacement(expression[1])
-    return tuple([substituted(part, replacement) for part in expression])
+    return tuple([substituted(p, replacement) if type(p) is tuple else p for p in expression])
 
 
 def flattened(operator: str, expression: Any) -> Iterator[Expression]:

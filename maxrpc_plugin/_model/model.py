@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from itertools import chain, combinations
+from itertools import chain, combinations, count
 from typing import Any
 
 from .._basics import ModelError, suggestion
@@ -58,6 +58,12 @@ class Model:
         self.index[name] = len(self.names)
         self.names.append(name)
         self.domains.append(domain)
+
+    def declare_all(self, names: Sequence[Hashable], domain: Domain) -> None:
+        """The names must be new."""
+        self.index.update(zip(names, count(len(self.names))))
+        self.names += names
+        self.domains += [domain] * len(names)
 
     def find(self, name: Hashable) -> int:
         if name not in self.index:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, chain
@@ -47,9 +48,15 @@ class Ranges(Sequence[int]):
     def __getitem__(self, position: int | slice) -> int | list[int]:
         if isinstance(position, slice):
             return [self[p] for p in range(len(self))[position]]
+        if self.runs and position in (0, -1):
+            return self.runs[position][position]
         position = range(len(self))[position]
         run = bisect_right(self._before, position) - 1
         return self.runs[run][0] + position - self._before[run]
+
+    def borders(self) -> list[int]:
+        """Where each run starts, and one past where it ends."""
+        return [border for low, high in self.runs for border in (low, high + 1)]
 
     def rank(self, value: int) -> int:
         """How many members are less than `value`."""
@@ -59,7 +66,10 @@ class Ranges(Sequence[int]):
         return self._before[run] - max(0, self.runs[run - 1][1] + 1 - value)
 
     def __contains__(self, value: object) -> bool:
-        return isinstance(value, Integral) and self.rank(int(value) + 1) > self.rank(int(value))
+        if type(value) is not int and not isinstance(value, Integral):
+            return False
+        run = bisect_right(self.runs, (number := int(value), math.inf))
+        return run > 0 and number <= self.runs[run - 1][1]
 
     def index(self, value: Any, start: int = 0, stop: int = 2 * INFINITY) -> int:
         if value not in self or not start <= self.rank(value) < stop:

@@ -92,7 +92,7 @@ class Program:
         if x in work.unlisted:
             self.low[x], self.high[x] = work.bounds(x)
             if len(domain.ranges.runs) > 1:
-                self.post("member", self.constant(1), 1, x, borders(domain.ranges.runs))
+                self.post("member", self.constant(1), 1, x, domain.ranges.borders())
             return x
         if not domain.is_integer:
             raise NoPropagator("its values are not integers")
@@ -211,11 +211,6 @@ class Program:
         size = len(self.values[x])
         is_long_run = _MOST_VALUES_KEPT_LISTED < size == self.high[x] - self.low[x] + 1
         return is_long_run and x not in self._wanted_listed
-
-
-def borders(runs: Iterable[tuple[int, int]]) -> list[int]:
-    """Where each run starts, and one past where it ends."""
-    return [border for low, high in runs for border in (low, high + 1)]
 
 
 def _ascends(domain: Domain) -> bool:

@@ -27,23 +27,18 @@ int most_conflicts(const Word* rows, const Domains& domains, int of, int in) {
 
 }  // namespace
 
-Graph::Graph(std::vector<int> capacities, std::vector<Matrix> matrices, std::span<const Post> posts,
+Graph::Graph(std::vector<int> capacities, Relations relations, std::span<const Post> posts,
              Clock& clock)
-    : relations_(std::make_shared<std::deque<Relation>>()), capacities_(std::move(capacities)) {
+    : relations_(std::move(relations)), capacities_(std::move(capacities)) {
   for (int capacity : capacities_) require(capacity > 0 && capacity <= 1 << 30, "bad domain size");
   require(posts.size() < 1u << 30, "too many edges");
-  auto& relations = *relations_;
-  for (Matrix& matrix : matrices) {
-    clock.spend(matrix.words.size());
-    relations.emplace_back(std::move(matrix));
-  }
-  const auto matrix = [&](Oriented r) -> const Matrix& { return relations[r / 2].matrix[r % 2]; };
-  const auto conflicts = [&](Oriented r) { return relations[r / 2].conflicts[r % 2]; };
+  const auto matrix = [&](Oriented r) -> const Matrix& { return relations_[r / 2]->matrix[r % 2]; };
+  const auto conflicts = [&](Oriented r) { return relations_[r / 2]->conflicts[r % 2]; };
 
   std::vector<int> next(variables() + 1);
   for (const auto [x, y, r] : posts) {
     require(x >= 0 && x < variables() && y >= 0 && y < variables() && x != y, "bad edge");
-    require(r >= 0 && std::size_t(r) < matrices.size(), "an edge names no relation");
+    require(r >= 0 && std::size_t(r) < relations_.size(), "an edge names no relation");
     require(matrix(2 * r).rows == capacities_[x] && matrix(2 * r).columns == capacities_[y],
             "a relation does not fit its variables");
     ++next[std::min(x, y) + 1];
@@ -61,13 +56,14 @@ Graph::Graph(std::vector<int> capacities, std::vector<Matrix> matrices, std::spa
   std::map<std::vector<Oriented>, Oriented> intersections;
   std::vector<Oriented> parts;
   const auto intersection = [&] {
-    const auto [known, is_new] = intersections.try_emplace(parts, 2 * relations.size());
+    const auto [known, is_new] = intersections.try_emplace(parts, 2 * relations_.size());
     if (is_new) {
       Matrix common = matrix(parts[0]);
       for (Oriented part : parts)
         std::ranges::transform(common.words, matrix(part).words, common.words.begin(),
                                std::bit_and{});
-      relations.emplace_back(std::move(common));
+      clock.spend(common.words.size());
+      relations_.push_back(std::make_shared<Relation>(std::move(common)));
     }
     return known->second;
   };

@@ -11,6 +11,8 @@
 
 namespace maxrpc {
 
+using Relations = std::vector<std::shared_ptr<const Relation>>;
+
 struct Post {
   int x, y, relation;
 };
@@ -30,7 +32,7 @@ struct Arc {
 class Graph {
  public:
   // Relations posted on the same pair are intersected.
-  Graph(std::vector<int> capacities, std::vector<Matrix> matrices, std::span<const Post> posts,
+  Graph(std::vector<int> capacities, Relations relations, std::span<const Post> posts,
         Clock& clock);
 
   // The graph that matters below arc consistent `domains`: no assigned variables, and conflict
@@ -70,7 +72,7 @@ class Graph {
   void link(const std::vector<Edge>& edges, Clock& clock);
   int look_up(int x, int y) const;
 
-  std::shared_ptr<std::deque<Relation>> relations_;
+  Relations relations_;
   std::vector<int> capacities_, starts_, fragile_sizes_;
   int largest_capacity_ = 1;
   std::vector<Arc> arcs_;

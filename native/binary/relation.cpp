@@ -1,8 +1,30 @@
 #include "binary/relation.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 namespace maxrpc {
+namespace {
+
+// Swaps the off-diagonal quarters of ever smaller squares.
+void transpose(Word (&tile)[64]) {
+  Word any = 0, all = ~Word{0};
+  for (Word row : tile) {
+    any |= row;
+    all &= row;
+  }
+  if (!any || !~all) return;  // As most of a large relation is.
+  Word mask = 0xFFFFFFFF;
+  for (int half = 32; half; half /= 2, mask ^= mask << half)
+    for (int top = 0; top < 64; top += 2 * half)
+      for (int r = top; r < top + half; ++r) {
+        const Word differing = (tile[r] >> half ^ tile[r + half]) & mask;
+        tile[r] ^= differing << half;
+        tile[r + half] ^= differing;
+      }
+}
+
+}  // namespace
 
 Matrix::Matrix(int row_count, int column_count)
     : rows(row_count), columns(column_count), words(std::size_t(rows) * width()) {}
@@ -15,32 +37,24 @@ Matrix::Matrix(int row_count, int column_count, std::span<const unsigned char> p
   words.resize(std::size_t(rows) * width());
   for (int a = 0; a < rows; ++a) {
     Word* out = row(a);
-    for (std::size_t i = 0; i < stride; ++i)
-      out[i / 8] |= Word{packed[a * stride + i]} << i % 8 * 8;
+    std::memcpy(out, &packed[a * stride], stride);
     out[width() - 1] &= full_word(columns, width() - 1);
   }
 }
 
+// Tiles go in squares, so that whole cache lines are read and written.
 Matrix Matrix::transposed() const {
+  constexpr int kTiles = 8;
   Matrix result(columns, rows);
-  for (int band = 0; band < result.width(); ++band) {
-    const int height = std::min(64, rows - 64 * band);
-    for (int w = 0; w < width(); ++w) {
-      Word tile[64] = {};
-      for (int r = 0; r < height; ++r) tile[r] = row(64 * band + r)[w];
-      // Swap the off-diagonal quarters of ever smaller squares.
-      Word mask = 0xFFFFFFFF;
-      for (int half = 32; half; half /= 2, mask ^= mask << half)
-        for (int top = 0; top < 64; top += 2 * half)
-          for (int r = top; r < top + half; ++r) {
-            const Word differing = (tile[r] >> half ^ tile[r + half]) & mask;
-            tile[r] ^= differing << half;
-            tile[r + half] ^= differing;
-          }
-      for (int c = 0; c < std::min(64, columns - 64 * w); ++c)
-        result.row(64 * w + c)[band] = tile[c];
-    }
-  }
+  for (int top = 0; top < result.width(); top += kTiles)
+    for (int w = 0; w < width(); ++w)
+      for (int band = top; band < std::min(top + kTiles, result.width()); ++band) {
+        Word tile[64] = {};
+        for (int r = 0; r < std::min(64, rows - 64 * band); ++r) tile[r] = row(64 * band + r)[w];
+        transpose(tile);
+        for (int c = 0; c < std::min(64, columns - 64 * w); ++c)
+          result.row(64 * w + c)[band] = tile[c];
+      }
   return result;
 }
 

@@ -4,6 +4,8 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <map>
+
 #include "binary/singleton.hpp"
 #include "bindings/convert.hpp"
 #include "bindings/guards.hpp"
@@ -16,23 +18,32 @@ void define_search(nb::module_& module);
 
 namespace {
 
+// The relations that graphs have had, by their bits, so that the next graph need not make them.
+using Shelf = std::map<std::pair<const void*, int>, std::pair<nb::bytes, Relations::value_type>>;
+
 void make_graph(Graph* self, std::vector<int> capacities,
-                const std::vector<std::tuple<int, int, nb::bytes, nb::bytes>>& relations) {
-  std::vector<Matrix> matrices;
+                const std::vector<std::tuple<int, int, nb::bytes, nb::bytes>>& given,
+                Shelf* shelf) {
+  Clock clock;
+  listen(clock, [] {});
+  Shelf own_shelf;
+  Relations relations;
   std::vector<Post> posts;
-  for (const auto& [rows, columns, bits, edges] : relations) {
+  for (const auto& [rows, columns, bits, edges] : given) {
     require(edges.size() % sizeof(Post) == 0, "edges must be triples of 32-bit integers");
     const std::size_t start = posts.size();
     posts.resize(start + edges.size() / sizeof(Post));
     if (edges.size()) std::memcpy(&posts[start], edges.data(), edges.size());
     // Python's third number is the constraint that posted the edge, which is of no use here.
-    for (Post& post : std::span(posts).subspan(start)) post.relation = int(matrices.size());
-    matrices.emplace_back(rows, columns, bytes_of(bits));
+    for (Post& post : std::span(posts).subspan(start)) post.relation = int(relations.size());
+    auto& [kept_bits, relation] = (shelf ? *shelf : own_shelf)[{bits.data(), columns}];
+    kept_bits = bits;
+    if (!relation) relation = std::make_shared<Relation>(Matrix(rows, columns, bytes_of(bits)));
+    relations.push_back(relation);
+    clock.spend(bits.size() / 8);
   }
-  Clock clock;
-  listen(clock, [] {});
   nb::gil_scoped_release no_gil;
-  new (self) Graph(std::move(capacities), std::move(matrices), posts, clock);
+  new (self) Graph(std::move(capacities), std::move(relations), posts, clock);
 }
 
 nb::tuple filter(const Graph& graph, nb::dict alive, const Method& method, bool singleton,
@@ -121,21 +132,12 @@ class PythonPropagator {
   bool consistent_ = true, busy_ = false;
 };
 
-bool has_avx2() {
-#ifdef __x86_64__
-  // Every processor with BMI2 has LZCNT too.
-  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
-         __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
-#else
-  return false;
-#endif
-}
-
 void define(nb::module_& module) {
   // The command line leaves without collecting its objects.
   nb::set_leak_warnings(false);
-  module.def("has_avx2", has_avx2);
-  nb::class_<Graph>(module, "Graph").def("__init__", make_graph);
+  nb::class_<Shelf>(module, "Shelf").def(nb::init<>());
+  nb::class_<Graph>(module, "Graph")
+      .def("__init__", make_graph, nb::arg(), nb::arg(), nb::arg().none() = nb::none());
   nb::class_<Method>(module, "Method")
       .def("__init__",
            [](Method* self, const std::string& level, bool residues, const std::string& heuristic,

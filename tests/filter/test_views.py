@@ -10,7 +10,7 @@ from checker import check_all
 from xcsp3 import filter_instance, output_of
 
 from maxrpc_plugin._basics import Options
-from maxrpc_plugin._filter.views import tabulated
+from maxrpc_plugin._filter import deriving
 from maxrpc_plugin._model import domain
 from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3 import external
@@ -28,7 +28,7 @@ def reference(text):
 def regime(request, monkeypatch):
     """Small cases are made to take the paths that are meant for large ones."""
     if request.param != "grids":
-        monkeypatch.setattr(tabulated, "_MOST_CELLS_IN_A_GRID", 0)
+        monkeypatch.setattr(deriving, "_MOST_CELLS_IN_A_GRID", 0)
     if request.param == "vast ranges":
         monkeypatch.setattr(domain, "MOST_TO_LIST", 2)
     return request.param

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from constraint import AllDifferentConstraint, BacktrackingSolver, Constraint, Problem
 
-from maxrpc_plugin._filter.views import tabulated
+from maxrpc_plugin._filter import deriving
 from maxrpc_plugin._search import glance, rationing
 from maxrpc_plugin.adapters.python_constraint import _hook, _solver, _translate
 
@@ -174,7 +174,7 @@ def skip_the_easy_ways(monkeypatch, regime):
     monkeypatch.setattr(_hook, "_NODES_IN_A_SAMPLE", 1)
     monkeypatch.setattr(_hook, "_STEPS_TO_SET_UP", -(10**6))
     if regime == "called":
-        monkeypatch.setattr(tabulated, "_MOST_CELLS_IN_A_GRID", 0)
+        monkeypatch.setattr(deriving, "_MOST_CELLS_IN_A_GRID", 0)
         monkeypatch.setattr(rationing, "_RATION_FOR_A_LEVEL", 1)
         monkeypatch.setattr(_hook, "_NODES_IN_A_WATCH", 2)
     else:

@@ -22,6 +22,7 @@ from ..._model import (
     ExtremumIndex,
     HybridTable,
     Instantiation,
+    Intension,
     Lex,
     Matrix,
     Membership,
@@ -81,6 +82,7 @@ def _unknown(_: ViewBuilder, c: Unknown) -> None:
 _LOWERINGS: dict[type, Callable[[ViewBuilder, Any], None]] = {
     Conjunction: _conjunction,
     Unknown: _unknown,
+    Intension: generic.intension,
     Membership: generic.membership,
     Instantiation: generic.instantiation,
     Table: generic.table,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property
 from math import prod
 from typing import Any, TypeVar
 
@@ -13,7 +14,6 @@ from ..._model import (
     Ranges,
     declared_values,
     definition,
-    variables_in,
 )
 from ..tabulators import Tabulator
 from ..views.base import View
@@ -37,13 +37,17 @@ class Lowered:
 class ViewBuilder:
     def __init__(self, domains: Sequence[Domain]) -> None:
         self.domains = domains
-        self.expressions = ExpressionLowering(domains)
         self.views: list[View] = []
         self.whole = True  # Cleared if the views say less than the constraint.
         self.on_two: dict[Hashable, Tabulator] = {}
+        self._values: dict[Expression, Ranges | None] = {}
         self._shared: dict[Hashable, Any] = {}
-        # For breaking constraints into more pieces than they have items, in nominal microseconds.
+        # For breaking constraints into more pieces than they have items.
         self._effort_left = 3e6
+
+    @cached_property
+    def expressions(self) -> ExpressionLowering:
+        return ExpressionLowering(self.domains)
 
     def shared(self, key: Hashable, make: Callable[[], _T]) -> _T:
         """What `make` gives, made once for all constraints."""
@@ -54,12 +58,14 @@ class ViewBuilder:
 
     def values(self, item: Expression) -> Ranges:
         """The declared values of an integer variable or constant."""
-        if not (values := declared_values([item], self.domains)):
+        if item not in self._values:
+            self._values[item] = declared_values([item], self.domains)
+        if not (values := self._values[item]):
             raise NoView("it needs integer variables or constants")
         return values
 
-    def require(self, expression: Expression) -> None:
-        self.views += self.expressions.views(expression)
+    def require(self, expression: Expression, variables: Sequence[int] = ()) -> None:
+        self.views += self.expressions.views(expression, variables)
 
     def require_definition(self, constraint: Constraint) -> None:
         for expression in definition(constraint, self.domains):
@@ -67,20 +73,22 @@ class ViewBuilder:
 
     def require_pieces(self, count: int, pieces: Iterable[Expression]) -> None:
         """Requires up to `count` expressions, or none if the effort for such pieces is spent."""
-        chosen, effort = list[Expression](), 150.0 * count
-        for piece in pieces if effort <= self._effort_left else ():
-            scope = set(variables_in([piece]))
-            cells = prod(self.domains[x].size for x in scope) if len(scope) <= 2 else 0
-            effort += cells / 150 if cells < 2**30 else 0
-            chosen.append(piece)
+        views, effort, made = list[View](), 150.0 * count, 0
+        for piece in pieces:
+            if effort > self._effort_left:
+                break
+            views += (own := self.expressions.views(piece))
+            made += 1
+            if len(own) == 1 and len(own[0].scope) <= 2:
+                cells = prod([self.domains[x].size for x in own[0].scope])
+                effort += cells / 150 if cells < 2**30 else 0
         if effort > self._effort_left:
             self.whole = False
             if not self.views:
                 raise NoView("it has too many pairs to go through")
             return
-        self._effort_left -= effort - 150 * (count - len(chosen))
-        for piece in chosen:
-            self.require(piece)
+        self._effort_left -= effort - 150 * (count - made)
+        self.views += views
 
     def afford(self, terms: int) -> None:
         """For expressions with far more terms than the constraint has items."""

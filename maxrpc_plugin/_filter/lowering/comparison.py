@@ -58,7 +58,7 @@ def _operand(builder: ViewBuilder, item: Expression) -> Operand | None:
     tabulator, scope = builder.expressions.tabulator(item)
     if len(scope) != 1 or (domain := builder.domains[scope[0]]).is_vast or not domain.size:
         return None
-    return None if tabulator.weights([domain]) is None else Operand(scope[0], tabulator.image)
+    return Operand(scope[0], tabulator.image) if tabulator.image(domain) else None
 
 
 def all_different_lists(builder: ViewBuilder, c: AllDifferentLists) -> None:

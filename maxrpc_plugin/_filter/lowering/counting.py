@@ -2,28 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
-from ..._model import Cardinality, Count, Domain, NValues, WeightedSum
+from ..._model import Cardinality, Count, NValues, WeightedSum
 from ..tabulators import PredicateTabulator, WeightsTabulator
-from ..views.linear import Linear, Term
-from ..views.tabulated import Tabulated
 from .builder import ViewBuilder
 
 
-class _Row(tuple[int, ...]):
-    """The weights of a variable's values. Equal rows share the relations derived from them."""
-
-    def __call__(self, domains: Sequence[Domain]) -> tuple[int, ...]:
-        return self
-
-
 def weighted_sum(builder: ViewBuilder, c: WeightedSum) -> None:
-    rows, low, high, exact = c.weights
-    terms = [Term((x,), _Row(row)) for x, row in zip(c.scope, rows.values())]
     by_weights = WeightsTabulator(c.weights)
-    tabulator = by_weights if exact else PredicateTabulator(c.function, by_weights)
-    builder.views.append(Tabulated(c.scope, tabulator, [Linear(terms, low, high)], exact))
+    tabulator = by_weights if c.weights.exact else PredicateTabulator(c.function, by_weights)
+    builder.views.append(builder.expressions.asked(c.scope, tabulator, c.weights))
 
 
 def count(builder: ViewBuilder, c: Count) -> None:

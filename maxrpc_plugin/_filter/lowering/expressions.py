@@ -3,31 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
-from ..._model import (
-    FIRST_SYMBOL,
-    LOGICAL,
-    OPPOSITES,
-    Domain,
-    Expression,
-    Ranges,
-    flattened,
-    normalised,
-    operator_of,
-    summands,
-    total,
-)
-from ..expression_grid import ExpressionTabulator
-from ..expression_lists import ListEvaluation
-from ..views.base import View
-from ..views.disjunction import Disjunction
-from ..views.linear import Linear, Term
-from ..views.membership import Contradiction, Restriction
+from ..._engines.kernel import native_views
+from ..._model import Domain, Expression, Ranges, Weights
+from ..tabulators import ExpressionTabulator, Tabulator
+from ..views.base import Derived, View
+from ..views.membership import Contradiction
 from ..views.tabulated import Tabulated
-
-# The bounds that each comparison puts on its left side less its right.
-_BOUNDS = {"lt": (None, -1), "le": (None, 0), "eq": (0, 0), "ge": (0, None), "gt": (1, None)}
 
 
 class NoView(Exception):
@@ -36,117 +18,53 @@ class NoView(Exception):
 
 class ExpressionLowering:
     def __init__(self, domains: Sequence[Domain]) -> None:
-        self._domains, self._on_lists = domains, ListEvaluation()
-        self._tabulators: dict[Expression, ExpressionTabulator] = {}
+        kinds = {domain: _kind(domain) for domain in set(domains)}
+        self._kernel = native_views.Lowering(bytes(map(kinds.__getitem__, domains)))
+        self._tabulators: dict[int, ExpressionTabulator] = {}
 
     def tabulator(self, expression: Expression) -> tuple[ExpressionTabulator, tuple[int, ...]]:
         """With its scope. Expressions that differ only in their variables share one."""
-        shape, scope = normalised(expression)
+        shape, scope = self._kernel.formula(expression)
+        return self._tabulator(shape), scope
+
+    def _tabulator(self, shape: int) -> ExpressionTabulator:
         tabulator = self._tabulators.get(shape)
         if tabulator is None:
-            tabulator = self._tabulators[shape] = ExpressionTabulator(shape, self._on_lists)
-        return tabulator, scope
+            tabulator = self._tabulators[shape] = ExpressionTabulator(self._kernel, shape)
+        return tabulator
 
-    def views(self, expression: Expression) -> list[View]:
-        """Raises NoView if the expression is constant and in doubt."""
-        tabulator, scope = self.tabulator(expression)
-        if not scope:
-            holds, doubt = tabulator.grid([], [])
-            if doubt:
-                raise NoView("a constant part of it has no agreed value")
-            return [] if holds else [Contradiction()]
-        parts = list(flattened("and", expression))
-        if len(scope) > 2 and len(parts) > 1:
-            return [view for part in parts for view in self.views(part)]
-        if len(scope) <= 2 and not any(self._domains[x].is_vast for x in scope):
-            return [Tabulated(scope, tabulator)]
-        fallbacks = [self._fallback(part) for part in parts]
-        kept = [view for view, _ in fallbacks if view is not None]
-        return [Tabulated(scope, tabulator, kept, all(equivalent for _, equivalent in fallbacks))]
+    def views(self, expression: Expression, variables: Sequence[int] = ()) -> list[View]:
+        """Its variable i stands for `variables[i]`, if those are given.
 
-    def _is_symbol(self, expression: Any) -> bool:
-        if operator_of(expression) == "var":
-            return bool(self._domains[expression[1]].is_symbolic)
-        return isinstance(expression, int) and expression >= FIRST_SYMBOL
+        Raises NoView if a part of it is constant and in doubt.
+        """
+        views: list[View] = []
+        for shape, scope, derivation, equivalent in self._kernel.pieces(expression, variables):
+            if len(scope) > 2:
+                views.append(Derived(scope, derivation))
+            elif scope:
+                views.append(Tabulated(scope, self._tabulator(shape), derivation, equivalent))
+            elif not self._holds(shape):
+                views.append(Contradiction())
+        return views
 
-    def _has_ranges(self, expression: Any) -> bool:
-        is_variable = operator_of(expression) == "var"
-        return is_variable and isinstance(self._domains[expression[1]].values, Ranges)
+    def _holds(self, shape: int) -> bool:
+        (holds,), doubt = self._kernel.truths(shape, [], lambda: None)
+        if doubt:
+            raise NoView("a constant part of it has no agreed value")
+        return bool(holds)
 
-    def _fallback(self, expression: Any) -> tuple[View | None, bool]:
-        """A view that needs no list of tuples, and whether it is equivalent."""
-        match expression:
-            case ("among", ("var", x), members):
-                return Restriction(x, members), True
-            case ("not", ("among", ("var", x), members)):
-                return Restriction(x, ~members), True
-            case ("ne", ("var", x), int(value)) | ("ne", int(value), ("var", x)):
-                return Restriction(x, ~Ranges.of([value])), True
-            case ("among", value, members) if members and not self._is_symbol(value):
-                return self._linear(value, members.runs[0][0], members.runs[-1][1])[0], False
-            case ("not", (name, left, right)) if name in OPPOSITES:
-                return self._fallback((OPPOSITES[name], left, right))
-            case ("iff", left, right):
-                return self._either([[left, right], [("not", left), ("not", right)]])
-            case ("eq", left, right) if self._is_condition(left) and self._is_condition(right):
-                return self._fallback(("iff", left, right))
-            case (name, left, right) if name in _BOUNDS:
-                if not self._is_symbol(left) and not self._is_symbol(right):
-                    return self._linear(("sub", left, right), *_BOUNDS[name])
-            case ("imp", condition, consequence):
-                return self._fallback(("or", ("not", condition), consequence))
-            case ("if", condition, yes, no):
-                return self._either([[condition, yes], [("not", condition), no]])
-            case ("not", ("and", *parts)):
-                return self._either([[("not", part)] for part in parts])
-            case ("or", *_):
-                return self._either([[case] for case in flattened("or", expression)])
-        return None, False
+    def asked(
+        self, scope: tuple[int, ...], tabulator: Tabulator, implied: Weights | None = None
+    ) -> View:
+        """The view of tuples that Python is asked about."""
+        rows, bounds = ([*implied.rows.values()], implied.bounds()) if implied else ([], (0, 0))
+        derivation = self._kernel.asked(scope, id(tabulator), tabulator.effort, rows, *bounds)
+        return Tabulated(scope, tabulator, derivation)
 
-    def _is_condition(self, expression: Any) -> bool:
-        if self._has_ranges(expression):
-            return not self._domains[expression[1]].ranges - Ranges([(0, 1)])
-        return operator_of(expression) in LOGICAL
 
-    def _either(self, cases: list[list[Expression]]) -> tuple[View | None, bool]:
-        """Parts on more than two variables are left out, which only makes a case easier."""
-        kept = []
-        for case in cases:
-            atoms = []
-            for tabulator, scope in (
-                self.tabulator(p) for part in case for p in flattened("and", part)
-            ):
-                if not scope and not tabulator.grid([], [])[0]:
-                    break
-                if 1 <= len(scope) <= 2:
-                    atoms.append(Tabulated(scope, tabulator))
-            else:
-                if not atoms:
-                    return None, False
-                kept.append(atoms)
-        return Disjunction(kept), False
-
-    def _linear(
-        self, sum_: Expression, low: int | None, high: int | None
-    ) -> tuple[View | None, bool]:
-        constant = 0
-        by_scope: dict[frozenset[int], list[tuple[int, Any]]] = {}
-        for factor, part in summands(sum_, 1):
-            if isinstance(part, int):
-                constant += factor * part
-            else:
-                by_scope.setdefault(frozenset(normalised(part)[1]), []).append((factor, part))
-        terms = []
-        for parts in by_scope.values():
-            if all(self._has_ranges(part) for _, part in parts):
-                terms.append(Term(parts[0][1][1:], sum(factor for factor, _ in parts)))
-            else:
-                tabulator, scope = self.tabulator(total(("mul", *part) for part in parts))
-                if scope:
-                    terms.append(Term(scope, tabulator.weights))
-                elif (value := tabulator.weights([])) is not None:
-                    constant += int(value)
-                else:
-                    return None, False
-        low, high = (None if bound is None else bound - constant for bound in (low, high))
-        return Linear(terms, low, high), all(isinstance(term.weight, int) for term in terms)
+def _kind(domain: Domain) -> int:
+    values = domain.values
+    if domain.is_vast:
+        return 2
+    return isinstance(values, Ranges) and all(low >= 0 and high <= 1 for low, high in values.runs)

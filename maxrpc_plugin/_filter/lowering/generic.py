@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
+from ..._engines.kernel import native_views
 from ..._model import (
     Constraint,
     HybridTable,
@@ -16,9 +17,8 @@ from ..._model import (
     Table,
 )
 from ..tabulators import MatrixTabulator, PredicateTabulator, TupleTabulator
-from ..views.base import View
+from ..views.base import Derived, View
 from ..views.membership import Contradiction, Restriction
-from ..views.table import Conflicts, Rows, Supports
 from ..views.tabulated import Tabulated
 from .builder import ViewBuilder
 
@@ -43,6 +43,10 @@ def on_two(builder: ViewBuilder, c: Constraint) -> View | None:
     return Tabulated(scope, builder.on_two[key])
 
 
+def intension(builder: ViewBuilder, c: Intension) -> None:
+    builder.require(c.formula.shape, c.scope)
+
+
 def membership(builder: ViewBuilder, c: Membership) -> None:
     match c.item:
         case ("var", x):
@@ -62,29 +66,24 @@ def table(builder: ViewBuilder, c: Table) -> None:
         builder.views += [] if c.holds([]) else [Contradiction()]
     elif len(scope) <= 2:
         is_vast = builder.domains[scope[0]].is_vast or builder.domains[scope[-1]].is_vast
-        fallbacks = (
-            [_projected(builder, c)] if is_vast and c.allowed and _is_plain(builder, c) else ()
-        )
+        cuts = is_vast and c.allowed and _is_plain(builder, c)
         tabulator = builder.shared((tuples, c.allowed), lambda: TupleTabulator(tuples, c.allowed))
-        builder.views.append(Tabulated(scope, tabulator, fallbacks))
+        builder.views.append(Tabulated(scope, tabulator, _projected(builder, c) if cuts else None))
     elif _is_plain(builder, c):
-        builder.views.append(_projected(builder, c))
+        builder.views.append(Derived(scope, _projected(builder, c)))
     else:
         rows = builder.shared((set, tuples), lambda: set(tuples.rows()))
         predicate(builder, Predicate(scope, lambda *row: (row in rows) == c.allowed))
 
 
 def _is_plain(builder: ViewBuilder, c: Table) -> bool:
-    """Whether it is all integers, with no value twice in a domain."""
-    domains = [builder.domains[x] for x in c.scope]
-    return c.tuples.are_integers and all(
-        isinstance(d.values, Ranges) or (d.is_integer and len(d.where) == d.size) for d in domains
-    )
+    return c.tuples.are_integers and all(builder.domains[x].is_plain for x in c.scope)
 
 
-def _projected(builder: ViewBuilder, c: Table) -> View:
-    rows = builder.shared(c.tuples, lambda: Rows(c.tuples))
-    return Supports(c.scope, rows) if c.allowed else Conflicts(c.scope, rows)
+def _projected(builder: ViewBuilder, c: Table) -> native_views.Derivation:
+    tuples = c.tuples
+    rows = builder.shared(tuples, lambda: native_views.Rows(tuples.cells.tobytes(), tuples.arity))
+    return rows.on(c.scope, c.allowed)
 
 
 def hybrid_table(builder: ViewBuilder, c: HybridTable) -> None:
@@ -98,4 +97,5 @@ def matrix(builder: ViewBuilder, c: Matrix) -> None:
 
 def predicate(builder: ViewBuilder, c: Predicate) -> None:
     tabulator = builder.shared(id(c.function), lambda: PredicateTabulator(c.function))
-    builder.views.append(Tabulated(c.scope, tabulator))
+    make = Tabulated if len(c.scope) <= 2 else builder.expressions.asked
+    builder.views.append(make(c.scope, tabulator))

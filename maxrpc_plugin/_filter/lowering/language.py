@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from array import array
+from itertools import chain
+
+from ..._engines.kernel import native_views
 from ..._model import Automaton, Precedence, Regular
 from ..tabulators import PredicateTabulator
-from ..views.automaton import Accepted, Transitions
+from ..views.base import Derived
 from ..views.tabulated import Tabulated
 from .builder import ViewBuilder
 from .expressions import NoView
@@ -21,8 +25,13 @@ def regular(builder: ViewBuilder, c: Regular) -> None:
         tabulator = PredicateTabulator(lambda *row: automaton.accepts(row[p] for p in places))
         builder.views.append(Tabulated(scope, tabulator))
     else:
-        transitions = builder.shared(automaton, lambda: Transitions(automaton))
-        builder.views.append(Accepted(c.scope, transitions))
+        shared = builder.shared(automaton, lambda: _for_the_kernel(automaton))
+        builder.views.append(Derived(scope, shared.on(c.scope)))
+
+
+def _for_the_kernel(automaton: Automaton) -> native_views.Automaton:
+    transitions = array("q", chain.from_iterable(automaton.transitions)).tobytes()
+    return native_views.Automaton(transitions, automaton.states, automaton.finals)
 
 
 def precedence(builder: ViewBuilder, c: Precedence) -> None:

@@ -17,12 +17,8 @@ class Restriction(View):
         self.scope, self._wanted = (x,), wanted
 
     def post(self, work: Workspace, owner: int) -> Coverage:
-        self.narrow(work, owner)
-        return Coverage.EXACT
-
-    def narrow(self, work: Workspace, owner: int) -> bool:
         work.restrict(self.scope[0], self._wanted, owner)
-        return True
+        return Coverage.EXACT
 
 
 class Contradiction(View):

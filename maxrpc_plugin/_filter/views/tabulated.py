@@ -2,44 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import combinations
-from math import prod
 from typing import Any
 
-from ..._basics import Array, bitsets, np
-from ..._engines.relation import Edges, LazyRelation, Relation
+from ..._engines.kernel import native_views
+from ..._engines.relation import LazyRelation, Relation
 from ..tabulators import PredicateTabulator, Tabulator
 from ..workspace import EDGE_BYTES, OverBudget, Workspace
-from .base import Coverage, View, add_derived, live_relation, pair_effort
+from .base import Coverage, View
 
 MOST_CALLS_TO_TABULATE = 2**24
-_MOST_CELLS_IN_A_GRID = 2**20
-_MOST_AXES = 16
-_EFFORT_WORTH_SAVING = 1000
 
 
 class Tabulated(View):
-    """`fallbacks` are cheaper views for when there are too many tuples to go through.
+    """Its derivation is `equivalent` if it implies the view without going through the tuples."""
 
-    They are `equivalent` if, together, they imply this view.
-    """
-
-    __slots__ = ("equivalent", "fallbacks", "tabulator")
+    __slots__ = ("derivation", "equivalent", "tabulator")
 
     def __init__(
         self,
         scope: tuple[int, ...],
         tabulator: Tabulator,
-        fallbacks: Sequence[View] = (),
+        derivation: native_views.Derivation | None = None,
         equivalent: bool = False,
     ) -> None:
-        self.scope, self.tabulator, self.fallbacks, self.equivalent = (
-            scope,
-            tabulator,
-            fallbacks,
-            equivalent,
-        )
+        self.scope, self.tabulator = scope, tabulator
+        self.derivation, self.equivalent = derivation, equivalent
 
     @property
     def is_binary(self) -> bool:
@@ -59,13 +46,11 @@ class Tabulated(View):
                 work.edges.add(relation, x, y, owner)
                 if not doubt and not isinstance(self.tabulator, PredicateTabulator):
                     work.edges.like[like] = work.edges.triples(relation)
-            elif self.equivalent and self.scope[0] in work.unlisted:
-                return Coverage.EXACT if self.narrow(work, owner) else Coverage.DERIVED
             else:
                 mask, doubt = self.mask(work)
                 work.keep(self.scope[0], mask, owner)
         except OverBudget:
-            if self.fallbacks:
+            if self.derivation:
                 return Coverage.DERIVED
             raise
         return Coverage.DOUBTED if doubt else Coverage.EXACT
@@ -124,67 +109,3 @@ class Tabulated(View):
         if lazy:
             return LazyRelation(tabulator.predicate, xs.listed, ys.listed), False
         return tabulator.live_relation(work, x, y)
-
-    def narrow(self, work: Workspace, owner: int) -> bool:
-        if not self._is_small(work):
-            return any([view.narrow(work, owner) for view in self.fallbacks])  # noqa: C419
-        if self._effort(prod(map(work.size, self.scope))) > _EFFORT_WORTH_SAVING:
-            # While the fallbacks make progress, this view is woken again and the grid can wait.
-            steps = len(work.history)
-            for view in self.fallbacks:
-                view.narrow(work, owner)
-            if len(work.history) > steps:
-                return True
-        key = self._key(work, "values")
-        if key not in work.cache:
-            places, grid = self._grid(work)
-            work.cache[key] = [
-                bitsets.from_positions(own[_project(grid, axis)].tolist(), work.domains[x].size)
-                for axis, (x, own) in enumerate(zip(self.scope, places))
-            ]
-        for x, mask in zip(self.scope, work.cache[key]):
-            work.keep(x, mask, owner)
-        return True
-
-    def link(self, work: Workspace, owner: int, edges: Edges) -> None:
-        if not self._is_small(work):
-            for view in self.fallbacks:
-                view.link(work, owner, edges)
-            return
-        key = self._key(work, "pairs")
-        if key not in work.cache:
-            free = [(axis, x) for axis, x in enumerate(self.scope) if work.size(x) > 1]
-            grid = self._grid(work)[1] if len(free) > 1 else np.ones(0)
-            work.cache[key] = [
-                (i, j, live_relation(work, x, y, _project(grid, i, j)))
-                for (i, x), (j, y) in combinations(free, 2)
-                if pair_effort(work, x, y) <= work.share
-            ]
-        for i, j, relation in work.cache[key]:
-            add_derived(work, edges, relation, self.scope[i], self.scope[j], owner)
-
-    def _is_small(self, work: Workspace) -> bool:
-        if not 2 < len(self.scope) <= _MOST_AXES or any(x in work.unlisted for x in self.scope):
-            return False
-        cells = prod(map(work.size, self.scope))
-        # A wide scope changes often, and each change means another grid.
-        most = _MOST_CELLS_IN_A_GRID // (16 if len(self.scope) > 4 else 1)
-        return cells <= most and self._effort(cells) <= work.share
-
-    def _effort(self, cells: int) -> float:
-        return cells * (self.tabulator.effort + 0.003 * len(self.scope))
-
-    def _key(self, work: Workspace, purpose: str) -> tuple[Any, ...]:
-        return purpose, self.tabulator, *((work.domains[x], work.mask(x)) for x in self.scope)
-
-    def _grid(self, work: Workspace) -> tuple[list[Array], Array]:
-        places = [work.flags(x).nonzero()[0] for x in self.scope]
-        grid = self.tabulator.projectable(work, [work.domains[x] for x in self.scope], places)
-        work.spend(40 * len(self.scope) + self._effort(grid.size))
-        return places, grid
-
-
-def _project(grid: Array, *kept: int) -> Array:
-    # Reducing over one long axis is far quicker than over many short ones.
-    front = np.moveaxis(grid, kept, range(len(kept)))
-    return np.asarray(front.reshape(*front.shape[: len(kept)], -1).any(axis=-1))

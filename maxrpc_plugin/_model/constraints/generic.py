@@ -55,11 +55,12 @@ class Table(OnVariables):
     @staticmethod
     def on(items: Sequence[Expression], tuples: Tuples, allowed: bool) -> Table:
         """`items` are constants and variables, which may repeat."""
+        scope = tuple([item[1] for item in items if isinstance(item, tuple)])
+        if len(set(scope)) == len(items):
+            return Table(scope, tuples, allowed)
         shape, scope = normalised(("list", *items))
         assert isinstance(shape, tuple)
-        return Table(
-            scope, tuples if len(scope) == len(items) else tuples.fitting(shape[1:]), allowed
-        )
+        return Table(scope, tuples.fitting(shape[1:]), allowed)
 
     def holds(self, values: Assignment) -> bool:
         return self.tuples.match(tuple([values[x] for x in self.scope])) == self.allowed

@@ -9,7 +9,7 @@ from math import gcd
 from typing import NamedTuple
 
 from ..._model import FIRST_SYMBOL, INFINITY, MOST_TO_LIST, Ranges
-from ..program import Overflow, Program, borders
+from ..program import Overflow, Program
 
 _MOST_OFFSET_OF_A_LITERAL = 2**20  # It is added to sums.
 
@@ -210,7 +210,7 @@ class LinearCompiler:
         if program.is_small(x):
             program.keep_listed(x)
         return self._reified(
-            (x, *runs), truth, lambda own: program.post("member", *own, x, borders(runs))
+            (x, *runs), truth, lambda own: program.post("member", *own, x, Ranges(runs).borders())
         )
 
     def any_of(self, literals: Iterable[Literal], truth: bool | None = None) -> Literal:
