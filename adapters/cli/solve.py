@@ -8,7 +8,6 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-from maxrpc_plugin import FilterResult
 from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedError, counted
 from maxrpc_plugin._model import Cost
 from maxrpc_plugin._search import Answer, SearchRun
@@ -137,6 +136,8 @@ def _as_dict(answer: Answer, solver: str) -> dict[str, Any]:
 def _hand_over(
     instance: Instance, solver: str, options: Options, deadline: Deadline, output: _Output
 ) -> int:
+    from maxrpc_plugin import FilterResult
+
     from ..xcsp3 import external
     from ..xcsp3.writer import filtered_text
     from .filter import filter_instance

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from maxrpc_plugin._model import FIRST_SYMBOL, Domain, Expression, among, not_among, operator_of
@@ -22,6 +22,7 @@ ARITY = {
     "if": (3, 3),
     "set": (0, _MANY),
 }
+_LOOSE_BRACKET = re.compile(r"\s[\[\].]|[\[.]\s")
 _TOKEN = re.compile(r"[(),]|[^\s(),]+")
 
 
@@ -43,7 +44,10 @@ def number(token: str) -> int:
     return int(token)
 
 
-def parse(text: str, variables: Variables) -> Expression:
+def parse(text: str, variables: Variables, index: Mapping[str, int] | None = None) -> Expression:
+    """`index` gives the variables by name, if they are not those of the instance."""
+    index = variables.index if index is None else index
+
     def malformed(problem: str) -> Malformed:
         return Malformed(f"malformed expression {excerpt(text)!r}: {problem}")
 
@@ -74,8 +78,9 @@ def parse(text: str, variables: Variables) -> Expression:
                     raise Malformed(f"an expression is nested more than {MOST_NESTING} deep")
             else:
                 wants_operand = False
-                calls[-1].append(0)
-                calls[-1][-1] = atom(token, variables)
+                calls[-1].append(("var", index.get(token)))
+                if token not in index:
+                    calls[-1][-1] = atom(token, variables)
         except Unsupported as reason:
             not_understood = not_understood or reason
     if len(calls) > 1 or wants_operand:
@@ -87,7 +92,7 @@ def parse(text: str, variables: Variables) -> Expression:
 
 def tighten_brackets(text: str) -> str:
     """`x [ 0 .. 2 ]` becomes `x[0..2]`."""
-    if "[" not in text or not re.search(r"\s[\[\].]|[\[.]\s", text):
+    if "[" not in text or not _LOOSE_BRACKET.search(text):
         return text
     return re.sub(r" ?(\[|\.\.) ?| (\])", r"\1\2", " ".join(text.split()))
 

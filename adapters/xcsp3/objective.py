@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 from maxrpc_plugin._model import OBJECTIVE_KINDS, Expression, Objective
 
+from .context import Context
 from .document import Element
 from .errors import Unsupported, excerpt
-from .parts import Context, Parts
+from .parts import Parts
 from .template import Template, XmlSource, label_of
 
 _KINDS = {kind.lower(): kind for kind in ("expression", *OBJECTIVE_KINDS)}

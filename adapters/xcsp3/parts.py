@@ -3,97 +3,27 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Sequence, Sized
+from collections.abc import Sequence, Sized
+from contextlib import suppress
 from math import prod
-from typing import Any, TypeVar
 
 from maxrpc_plugin._model import (
     COMPARISONS,
     Condition,
     Expression,
-    Model,
     Ranges,
     operator_of,
     variables_in,
 )
 
+from .context import RANGE, Context
 from .errors import Malformed, Unsupported, excerpt
-from .expression import atom, check_symbols, number, parse, tighten_brackets
+from .expression import atom, check_symbols, parse, tighten_brackets
 from .template import REMARKS, Template
-from .variables import MOST_VARIABLES, Variables
 
-_REPEAT = re.compile(r"(.+)x(\d{1,12})", re.A)
 _REIFICATIONS = ("reifiedBy", "hreifiedFrom", "hreifiedTo")
-_RANGE = re.compile(r"([+-]?\d+)\.\.([+-]?\d+)", re.A)
+_USUAL_CONDITION = re.compile(r"\s*\((lt|le|ge|gt|eq|ne),([\w\[\]-]+)\)\s*")
 _SHORTEST_REMEMBERED = 64  # Characters.
-_T = TypeVar("_T")
-
-
-class Context:
-    """What all the constraints of an instance share."""
-
-    def __init__(self) -> None:
-        self.model = Model()
-        self.variables = Variables(self.model)
-        self.memo: dict[Hashable, Any] = {}
-        # Variables that a constraint names, though what it is read as may do without them.
-        self.mentioned: set[int] = set()
-        self._numbers: set[str] = set()  # Those that have been met, as they were spelt.
-
-    def mention(self, words: Iterable[str]) -> None:
-        index = self.variables.index
-        self.mentioned.update(map(index.__getitem__, index.keys() & words))
-
-    def remembered(self, key: Hashable, read: Callable[[], _T]) -> _T:
-        """What `read` gives, read once. The rows of a group often repeat a long list."""
-        if key in self.memo:
-            self.variables.holes_met += self.memo[key][1]
-        else:
-            holes = self.variables.holes_met
-            self.memo[key] = read(), self.variables.holes_met - holes
-        found: _T = self.memo[key][0]
-        return found
-
-    def arguments(self, tokens: list[str]) -> list[str]:
-        """`words`, for a text that has been split at spaces."""
-        are_plain = set(tokens) - self._numbers <= self.variables.index.keys()
-        return tokens if are_plain else self.words(" ".join(tokens))
-
-    def words(self, text: str) -> list[str]:
-        """The items of a list, with parts of arrays and repeats such as 5x3 written out."""
-        if "(" in text:
-            text = re.sub(r" ?([(,]) ?| (\))", r"\1\2", " ".join(text.split()))
-        variables, words = self.variables, []
-        for token in tighten_brackets(text).split():
-            if token in variables.index or token in variables.symbols:
-                words.append(token)
-            elif token.lstrip("-").isdigit():
-                words.append(token)
-                self._numbers.add(token)
-            elif token[-1] == "]":
-                words += variables.expand(token)
-            elif (repeat := _REPEAT.fullmatch(token)) and (
-                token[0] in "+-*0123456789" or repeat[1] in variables.symbols
-            ):
-                words += [repeat[1]] * min(int(repeat[2]), MOST_VARIABLES + 1)
-            else:
-                words.append(token)
-            if len(words) > MOST_VARIABLES:
-                raise Malformed(f"a list is over the limit of {MOST_VARIABLES:,} items")
-        return words
-
-    def values(self, text: str) -> list[str]:
-        """The same, with ranges such as 2..5 written out too."""
-        if ".." not in text:
-            return self.words(text)
-        words: list[str] = []
-        for word in self.words(text):
-            run = _RANGE.fullmatch(word)
-            numbers = range(number(run[1]), number(run[2]) + 1) if run else ()
-            if len(words) + len(numbers) > MOST_VARIABLES:
-                raise Malformed(f"a list is over the limit of {MOST_VARIABLES:,} items")
-            words += map(str, numbers) if run else [word]
-        return words
 
 
 class Parts:
@@ -104,10 +34,10 @@ class Parts:
         self._read: dict[tuple[Template, str], None] = {}
 
     def all(self, tag: str) -> list[Template]:
-        return [child for child in self._template.children if child.tag == tag]
+        return self._template.by_tag.get(tag, [])
 
     def has(self, tag: str) -> bool:
-        return bool(self.all(tag))
+        return tag in self._template.by_tag
 
     def part(self, tag: str | Template) -> Template:
         """A constraint without children is its own <list> or <function>."""
@@ -139,7 +69,7 @@ class Parts:
         return self.integer(self.attribute(tag, name, "0"))
 
     def check_all_read(self, only_attributes: bool = False) -> None:
-        for part in self._template.walk():
+        for part in self._template.parts:
             for name, value in part.attributes.items():
                 if name in _REIFICATIONS and not value.startswith("%"):
                     self.context.variables.find(value.strip())
@@ -152,21 +82,37 @@ class Parts:
 
     def operand(self, word: str, symbolic: bool = False) -> Expression:
         """`symbolic` allows a symbol, for where it is only compared for equality."""
-        variables = self.context.variables
-        operand = parse(word, variables) if "(" in word or not word else atom(word, variables)
-        if variables.symbols:
-            check_symbols(operand, self.context.model.domains, symbolic)
+        variables, operands = self.context.variables, self.context.operands
+        if (operand := operands.get(word)) is None:
+            operand = parse(word, variables) if "(" in word or not word else atom(word, variables)
+            if variables.symbols:
+                check_symbols(operand, self.context.model.domains, symbolic)
+            else:
+                operands[word] = operand
         return operand
 
     def operands(self, tag: str | Template, symbolic: bool = False) -> list[Expression]:
-        context, text = self.context, self.text(tag)
+        context, part = self.context, self.part(tag)
+        if part.has_parameters:
+            self._read[part, ""] = None
+            if (words := self._template.pick(part, self._arguments)) is not None:
+                with suppress(KeyError):
+                    return self._known(words)
+        text = self.text(part)
 
         def read() -> list[Expression]:
-            return [self.operand(word, symbolic) for word in context.values(text)]
+            words = context.values(text)
+            with suppress(KeyError):
+                return self._known(words)
+            return [self.operand(word, symbolic) for word in words]
 
         if len(text) < _SHORTEST_REMEMBERED and "[]" not in text and ".." not in text:
             return read()
         return list(context.remembered((list, text, symbolic), read))
+
+    def _known(self, words: Sequence[str]) -> list[Expression]:
+        """The quick way. Raises KeyError unless each has been an operand before."""
+        return list(map(self.context.operands.__getitem__, words))
 
     def single(self, tag: str, symbolic: bool = False) -> Expression:
         operands = self.operands(tag, symbolic)
@@ -187,7 +133,7 @@ class Parts:
         return value
 
     def integers(self, tag: str) -> list[int]:
-        return [self.integer(word) for word in self.context.values(self.text(tag))]
+        return list(map(self.integer, self.context.values(self.text(tag))))
 
     def tuples(self, tag: str | Template) -> list[list[str]]:
         """The items of `(a,b)(c,d)`."""
@@ -222,7 +168,7 @@ class Parts:
         if listed := re.fullmatch(r"\{(.*)\}|set\s*\((.*)\)", word, re.S | re.I):
             items = (listed[1] or listed[2] or "").replace(",", " ").split()
             return Ranges.of(map(self.integer, items))
-        run = _RANGE.fullmatch("".join(word.split()))
+        run = RANGE.fullmatch("".join(word.split()))
         return run and Ranges([(self.integer(run[1]), self.integer(run[2]))])
 
     def conditions(self, tag: str | Template) -> list[Condition]:
@@ -243,6 +189,8 @@ class Parts:
         return conditions
 
     def condition(self, tag: str | Template = "condition") -> Condition:
+        if usual := _USUAL_CONDITION.fullmatch(self.text(tag)):
+            return Condition(usual[1], self.operand(usual[2], usual[1] in ("eq", "ne")))
         conditions = self.conditions(tag)
         if len(conditions) != 1:
             raise Unsupported("it does not have just one condition")

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import re
 import time
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from maxrpc_plugin._basics import Deadline, OutOfTime
-from maxrpc_plugin._model import Constraint, Intension, Model, Source, Table, Unknown
+from maxrpc_plugin._model import Constraint, Model, Source, Unknown
 
 from .constraints import reader_for
+from .context import Context
 from .document import MOST_NESTING, Element, line_of, parse
 from .errors import FileError, Malformed, Unread, Unsupported, excerpt
 from .files import display_name, read_text
 from .objective import read_objective
-from .parts import Context, Parts
+from .parts import Parts
+from .sharing import Sharing, can_share
 from .template import REMARKS, Template, XmlSource, label_of
 from .variables import Variables
 
@@ -161,7 +161,7 @@ class _Reader:
         try:
             if not lists or any(part.tag != "list" for part in lists):
                 raise Unsupported("it is not some lists and then one constraint")
-            whole.children = lists
+            whole.adopt(lists)
             parts = Parts(self.context, whole, [])
             circular = parts.attribute(None, "circular", "false") == "true"
             tracks = [
@@ -186,47 +186,17 @@ class _Reader:
             self._apply(rest[0], ((window, line, label) for window in windows), "")
 
     def _apply(self, template: Template, uses: Iterator[_Use], excuse: str) -> None:
-        """Of the uses that differ only in their variables, only the first is read."""
-        ordinary, model = self._ordinary, self.context.model
-        can_share = (
-            not excuse
-            and template.tag in ("intension", "extension")
-            and not any(map(_names_a_variable, template.walk()))
-        )
-        if not can_share:
+        """Where it can, it reads the template once and not for each use."""
+        if excuse or not can_share(template):
             for words, self.line, label in uses:
                 self._add(template, words, label, excuse)
             return
-        # How to make the constraint from its scope, and where that is among the variables.
-        shared: dict[
-            Hashable, tuple[Callable[[tuple[int, ...]], Constraint], list[int] | None]
-        ] = {}
+        model, sharing = self.context.model, Sharing(self.context, template, self._ordinary)
         for words, self.line, label in uses:
-            variables, key = self._pattern(words)
-            if key in shared:
-                make, places = shared[key]
-                scope = variables
-                if places is not None:
-                    scope = tuple([variables[p] for p in places])
-                    self.context.mentioned.update(variables)
-                model.add(make(scope), XmlSource(template, words, label, self.line))
-                continue
-            first = self._add(template, words, label, excuse)
-            is_plain = all(word in ordinary or word.lstrip("+-").isdigit() for word in words)
-            if is_plain and isinstance(first, Intension | Table):
-                places = (
-                    None if first.scope == variables else list(map(variables.index, first.scope))
-                )
-                shared[key] = _on_other_variables(first), places
-
-    def _pattern(self, words: list[str]) -> tuple[tuple[int, ...], Hashable]:
-        """The distinct variables among some arguments, and all else about those."""
-        found: Any = tuple(map(self._ordinary.get, words))
-        if None not in found and len(set(found)) == len(found):
-            return found, len(found)
-        slots: dict[int, int] = {}
-        key = [w if x is None else slots.setdefault(x, len(slots)) for w, x in zip(words, found)]
-        return tuple(slots), tuple(key)
+            if (constraint := sharing.like_an_earlier(words)) is not None:
+                model.add(constraint, XmlSource(template, words, label, self.line))
+            else:
+                sharing.note(self._add(template, words, label, excuse))
 
     def _add(self, template: Template, words: list[str], label: str, excuse: str) -> Constraint:
         holes = self.context.variables.holes_met
@@ -266,19 +236,6 @@ class _Reader:
 class _AllConstraints(Source):
     def __str__(self) -> str:
         return "all constraints"
-
-
-def _on_other_variables(c: Intension | Table) -> Callable[[tuple[int, ...]], Constraint]:
-    if isinstance(c, Intension):
-        return partial(Intension, c.formula)
-    return lambda scope: Table(scope, c.tuples, c.allowed)
-
-
-def _names_a_variable(part: Template) -> bool:
-    if part.tag in ("supports", "conflicts"):
-        return False
-    leaves = re.findall(r"([^\s(),]+)\s*(\(?)", part.text)
-    return any(not call and not re.fullmatch(r"[%+-]?\d+|%\.\.\.", word) for word, call in leaves)
 
 
 def _strange_attribute(element: Element) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 from maxrpc_plugin._model import Source
@@ -25,43 +25,66 @@ class Template:
         self.tag = str(element.tag)
         self.text = element.text or ""
         self.attributes = {str(key): str(value) for key, value in element.items()}
-        self.children = [Template(child, depth + 1) for child in element]
+        self.adopt([Template(child, depth + 1) for child in element])
         if self.children:
             self.text += "".join([child.tail or "" for child in element])
         self.has_parameters = "%" in self.text
 
-    def walk(self) -> Iterator[Template]:
-        yield self
+    def adopt(self, children: list[Template]) -> None:
+        self.children = children
+        self.by_tag: dict[str, list[Template]] = {}
+        self.parts = [self]  # With all that lie below it.
         for child in self.children:
-            yield from child.walk()
+            self.by_tag.setdefault(child.tag, []).append(child)
+            self.parts += child.parts
 
     @cached_property
     def parameters(self) -> int:
         """How many numbered parameters there are; %... stands for the arguments after those."""
         found = (
-            p for part in self.walk() if part.has_parameters for p in _PARAMETER.findall(part.text)
+            p for part in self.parts if part.has_parameters for p in _PARAMETER.findall(part.text)
         )
         return max((int(p) + 1 for p in found if p != "..."), default=0)
 
     @property
     def takes_the_rest(self) -> bool:
-        return any("%..." in part.text for part in self.walk() if part.has_parameters)
+        return any("%..." in part.text for part in self.parts if part.has_parameters)
 
     def fill(self, part: Template, arguments: Sequence[str]) -> str:
         """The text of `part` with the arguments put in."""
         if not part.has_parameters:
             return part.text
 
-        def argument(parameter: re.Match[str]) -> str:
-            if parameter[1] == "...":
-                before = part.text[: parameter.start()]
+        pieces = list(part.pieces)
+        for place in range(1, len(pieces), 2):
+            if pieces[place] == "...":
+                before = "".join(part.pieces[:place:2])
                 in_call = before.count("(") > before.count(")")
-                return ("," if in_call else " ").join(arguments[self.parameters :])
-            if int(parameter[1]) >= len(arguments):
-                raise Malformed(f"there is no argument for {parameter[0]}")
-            return arguments[int(parameter[1])]
+                pieces[place] = ("," if in_call else " ").join(arguments[self.parameters :])
+            elif (index := int(pieces[place])) < len(arguments):
+                pieces[place] = arguments[index]
+            else:
+                raise Malformed(f"there is no argument for %{pieces[place]}")
+        return "".join(pieces)
 
-        return _PARAMETER.sub(argument, part.text)
+    def pick(self, part: Template, arguments: Sequence[str]) -> Sequence[str] | None:
+        """The words of `part`, if it is only a list of parameters that all have arguments."""
+        if len(arguments) < self.parameters:
+            return None
+        if part.text.strip() == "%...":
+            return arguments[self.parameters :]
+        return None if part.listed is None else [arguments[index] for index in part.listed]
+
+    @cached_property
+    def pieces(self) -> list[str]:
+        """Text and parameters, in turns."""
+        return _PARAMETER.split(self.text)
+
+    @cached_property
+    def listed(self) -> list[int] | None:
+        words = self.text.split()
+        are_numbered = all(_PARAMETER.fullmatch(word) and word != "%..." for word in words)
+        return [int(word[1:]) for word in words] if are_numbered else None
 
 
 class XmlSource(Source):
@@ -83,7 +106,7 @@ class XmlSource(Source):
         return self._template.tag
 
     def __str__(self) -> str:
-        parts = [self._text(part) for part in self._template.walk() if part.text.strip()]
+        parts = [self._text(part) for part in self._template.parts if part.text.strip()]
         is_bare = self.kind == "intension" and parts
         text = parts[0] if is_bare else f"{self.kind}({'; '.join(parts[:4])})"
         return f"{self._label and self._label + ': '}{text} at line {self.line}"

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
-from itertools import product
+from collections.abc import Sequence
+from itertools import count, groupby, product
 from math import prod
 
 from maxrpc_plugin._basics import suggestion
@@ -46,6 +46,8 @@ class Variables:
         self._spellings: dict[int, str] = {}  # Of the symbols that are numbers.
         self._domains: dict[tuple[str, str], Domain | str] = {}
         self._room = MOST_VARIABLES
+        self._cells: dict[str, list[str]] = {}  # Of each array, holes included.
+        self._with_holes: set[str] = set()
 
     def declare(self, element: Element) -> None:
         name = element.get("id", "")
@@ -90,7 +92,8 @@ class Variables:
         lengths = [int(length) for length in re.findall(r"\d+", size)]
         self._reserve(max(*lengths, prod(lengths)))
         self.arrays[name] = [range(int(start), int(start) + length) for length in lengths]
-        cells = _cells(name, self.arrays[name])
+        indices = ([f"[{i}]" for i in axis] for axis in self.arrays[name])
+        cells = self._cells[name] = list(map("".join, product([name], *indices)))
         if not len(definition) or any(part.tag != "domain" for part in definition):
             self._add(cells, self._domain(definition, kind))
             return
@@ -104,9 +107,11 @@ class Variables:
                             raise Malformed(f"two domains are given for {cell}")
             except Malformed as error:
                 raise Malformed(str(error), line_of(part)) from None
-        for cell in cells:
-            if (own := domains.get(cell, domains.get("others"))) is not None:
-                self._add([cell], own)
+        for own, alike in groupby(cells, lambda cell: domains.get(cell, domains.get("others"))):
+            if own is not None:
+                self._add(list(alike), own)
+            else:
+                self._with_holes.add(name)
 
     def _part(self, name: str, token: str, definition: Element) -> list[str]:
         if token == "others":
@@ -116,25 +121,24 @@ class Variables:
             raise Malformed(f"{excerpt(token)} is not a part of array {name}")
         return self.cells(f"{name}[{indices}")
 
-    def _reserve(self, count: int) -> None:
-        self._room -= count
+    def _reserve(self, variables: int) -> None:
+        self._room -= variables
         if self._room < 0:
             raise Malformed(f"the instance is over the limit of {MOST_VARIABLES:,} variables")
 
-    def _add(self, names: Iterable[str], domain: Domain | str) -> None:
+    def _add(self, names: Sequence[str], domain: Domain | str) -> None:
         if isinstance(domain, str):
             self.opaque.update(dict.fromkeys(names, domain))
             return
         runs = domain.values.runs if isinstance(domain.values, Ranges) else ()
         is_huge = bool(runs) and max(-runs[0][0], runs[-1][1]) >= FIRST_SYMBOL
-        for name in names:
-            if name in self._model.index:
-                raise Malformed(f"{name} is declared twice")
-            if is_huge:
-                self.opaque[name] = "a variable with values beyond 2^61"
-            else:
-                self.index[name] = len(self._model.names)
-            self._model.declare(name, domain)
+        if (again := next(filter(self._model.index.__contains__, names), None)) is not None:
+            raise Malformed(f"{again} is declared twice")
+        if is_huge:
+            self.opaque.update(dict.fromkeys(names, "a variable with values beyond 2^61"))
+        else:
+            self.index.update(zip(names, count(len(self._model.names))))
+        self._model.declare_all(names, domain)
 
     def _domain(self, element: Element, kind: str) -> Domain | str:
         text = "".join(map(str, element.itertext())) if len(element) else element.text or ""
@@ -195,17 +199,21 @@ class Variables:
 
     def cells(self, token: str) -> list[str]:
         """The names that a form such as `x[0..1][]` stands for, holes included."""
-        return _cells(*self.axes(token)[:2])
+        name, axes, _ = self.axes(token)
+        cells, starts = self._cells[name], [0]
+        # The last axis is taken a slice at a time.
+        for axis, whole in zip([*axes[:-1], axes[-1][:1]], self.arrays[name]):
+            starts = [start * len(whole) + i - whole.start for start in starts for i in axis]
+        length = len(axes[-1])
+        return [cell for start in starts for cell in cells[start : start + length]]
 
     def expand(self, token: str) -> list[str]:
         """The same without the holes. Any other token stands for itself."""
         if token[-1] != "]" or not ("[]" in token or ".." in token):
             return [token]
         cells = self.cells(token)
+        if token.partition("[")[0] not in self._with_holes:
+            return cells
         declared = [cell for cell in cells if cell in self.index or cell in self.opaque]
         self.holes_met += len(cells) - len(declared)
         return declared
-
-
-def _cells(name: str, axes: Sequence[range]) -> list[str]:
-    return [name + "".join(cell) for cell in product(*([f"[{i}]" for i in axis] for axis in axes))]

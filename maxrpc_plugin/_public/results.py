@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from .._filter.findings import Findings, Ignored
 from .._model import Ranges
-from .._search.answer import Answer
 
 if TYPE_CHECKING:
     from .._explain.conflict import Conflict
@@ -138,5 +137,6 @@ class SolveResult:
 
     def _repr_html_(self) -> str:
         from .._report import solution_fragment
+        from .._search import Answer
 
         return solution_fragment(Answer(**vars(self)))

@@ -1,6 +1,7 @@
 """A reader for each XCSP3 constraint. docs/constraints.md lists them."""
 
 from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 
 from maxrpc_plugin._model import Constraint
@@ -39,6 +40,7 @@ _READERS = {
 }
 
 
+@cache
 def reader_for(tag: str) -> Callable[[Parts], Constraint] | None:
     if tag not in _READERS:
         return None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from array import array
+from contextlib import suppress
 from typing import Any
 
 from maxrpc_plugin._model import (
@@ -18,7 +19,6 @@ from maxrpc_plugin._model import (
     Table,
     Tuples,
     all_of,
-    operator_of,
 )
 
 from ..errors import Malformed, Unsupported, excerpt
@@ -30,6 +30,7 @@ _NOT_STRUCTURE = dict.fromkeys(map(ord, "0123456789+-* \t\r\n"))
 _DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
 _BETWEEN_TUPLES = re.compile(r"\)\s*\(")
 _PIECE = 2**20  # Characters. A long table is read in pieces, to save memory and to be stopped.
+_SHORTEST_WORTH_JSON = 20_000
 _SIGNS = {
     "": "eq",
     "=": "eq",
@@ -46,7 +47,7 @@ _COMPARED = re.compile(rf"([{''.join(_SIGNS)}]?)([+-]?\d+|c\d+)(?:([+-])(-?\d+|c
 
 def extension(parts: Parts) -> Constraint:
     items = parts.operands("list", symbolic=True)
-    if not items or any(operator_of(item) not in ("", "var") for item in items):
+    if not items or {item[0] for item in items if isinstance(item, tuple)} - {"var"}:
         raise Unsupported("its list is empty, or has expressions")
     allowed = not parts.has("conflicts")
     tag = "supports" if allowed else "conflicts"
@@ -126,12 +127,24 @@ def _plain_cells(text: str, arity: int) -> array[int] | None:
             return None
         if "0" * 19 in piece.translate(_DIGITS_TO_ZERO):
             return None
-        flat = _BETWEEN_TUPLES.sub(",", piece[1:-1]).replace("*", f" {STAR} ")
+        flat = piece[1:-1].replace(")(", ",")
+        flat = _BETWEEN_TUPLES.sub(",", flat) if ")" in flat else flat
         try:
-            cells.extend(map(int, flat.split(",")))
+            cells.fromlist(_integers(flat.replace("*", f" {STAR} ")))
         except ValueError:
             return None
     return cells
+
+
+def _integers(text: str) -> list[int]:
+    """From numbers with commas between them. The parser of JSON is quicker, if it takes them."""
+    if len(text) > _SHORTEST_WORTH_JSON:
+        import json
+
+        with suppress(ValueError):
+            numbers: list[int] = json.loads(f"[{text}]")
+            return numbers
+    return list(map(int, text.split(",")))
 
 
 def _hybrid_row(parts: Parts, row: list[str], arity: int) -> Expression:
