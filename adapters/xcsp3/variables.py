@@ -18,6 +18,7 @@ MOST_VARIABLES = 5_000_000
 _RUN = re.compile(r"([+-]?\d{1,30})(?:\.\.([+-]?\d{1,30}))?", re.A)
 INTEGER = re.compile(r"[+-]?\d+", re.A)
 _NAME = re.compile(r"(?![+-]?\d+$|[*+-])[^\s\[\](),%]+(\[\d+\])*")
+_STRETCH = re.compile(r"(\w+)\[(\d{1,9})\.\.(\d{1,9})\]", re.A)
 _CELLS = re.compile(r"([^\[\]]+)((?:\[(?:\d{1,9}(?:\.\.\d{1,9})?)?\])+)", re.A)
 
 
@@ -199,6 +200,10 @@ class Variables:
 
     def cells(self, token: str) -> list[str]:
         """The names that a form such as `x[0..1][]` stands for, holes included."""
+        if (row := _STRETCH.fullmatch(token)) and row[1] in self.arrays:  # The usual form.
+            (whole, *others), first, last = self.arrays[row[1]], int(row[2]), int(row[3])
+            if not others and whole.start <= first <= last < whole.stop:
+                return self._cells[row[1]][first - whole.start : last + 1 - whole.start]
         name, axes, _ = self.axes(token)
         cells, starts = self._cells[name], [0]
         # The last axis is taken a slice at a time.

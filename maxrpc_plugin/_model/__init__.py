@@ -12,7 +12,7 @@ from .constraints.connection import (
     OneHot,
 )
 from .constraints.counting import Cardinality, Count, NValues, Sum
-from .constraints.generic import HybridTable, Instantiation, Intension, Membership, Table
+from .constraints.generic import Formula, HybridTable, Instantiation, Intension, Membership, Table
 from .constraints.language import Automaton, Precedence, Regular
 from .constraints.packing import BinPacking, Box, Cumulative, Flow, NoOverlap, Task
 from .constraints.python import Matrix, Predicate, Pruner, WeightedSum
@@ -86,6 +86,7 @@ __all__ = [
     "Extremum",
     "ExtremumIndex",
     "Flow",
+    "Formula",
     "HybridTable",
     "Indexed",
     "Instantiation",

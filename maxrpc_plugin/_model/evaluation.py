@@ -60,6 +60,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "iff": _chained(operator.eq),
     "imp": operator.le,
 }
+_ON_NUMBERS = _OPERATIONS.keys() - (LOGICAL.keys() - COMPARISONS)
 _ON_TWO = {name: getattr(operator, name) for name in ("add", "mul", "eq", "ne")}
 _FOLDS: dict[str, Any] = {"add": operator.add, "mul": operator.mul, "min": min, "max": max}
 _FOLDS |= {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
@@ -115,13 +116,31 @@ def _false_if_undefined(test: _Function) -> _Function:
 
 
 def value_of(expression: Expression, values: Assignment) -> Any:
+    """For once, which is not worth making a function for."""
     if isinstance(expression, int):
         return expression
-    return values[expression[1]] if expression[0] == "var" else +number_function(expression)(values)
+    name = expression[0]
+    if name == "var":
+        return values[expression[1]]
+    if name not in _ON_NUMBERS:
+        return +number_function(expression)(values)
+    try:
+        return +_OPERATIONS[name](*values_of(expression[1:], values))
+    except Undefined:
+        if name in COMPARISONS:
+            return 0
+        raise
 
 
-def values_of(expressions: Iterable[Expression], values: Assignment) -> list[Any]:
-    return [value_of(expression, values) for expression in expressions]
+def values_of(expressions: Iterable[Any], values: Assignment) -> list[Any]:
+    return [
+        own
+        if isinstance(own, int)
+        else values[own[1]]
+        if own[0] == "var"
+        else value_of(own, values)
+        for own in expressions
+    ]
 
 
 def compare(name: str, left: Any, right: Any) -> bool:

@@ -16,6 +16,7 @@ COMPARISONS = ("lt", "le", "ge", "gt", "eq", "ne")
 OPPOSITES = {"lt": "ge", "le": "gt", "ge": "lt", "gt": "le", "eq": "ne", "ne": "eq"}
 # The operators whose value is 0 or 1.
 LOGICAL = dict.fromkeys([*COMPARISONS, "among", "not", "and", "or", "xor", "iff", "imp"])
+_NESTS = tuple, list
 
 
 class Lookup:
@@ -91,13 +92,16 @@ def _fold(operator: str, operands: list[Expression], empty: int) -> Expression:
     return empty if not operands else operands[0] if len(operands) == 1 else (operator, *operands)
 
 
-def variables_in(parts: Iterable[Any]) -> Iterator[int]:
+def variables_in(parts: Iterable[Any]) -> list[int]:
     """Each occurrence in some expressions, which may lie in lists and conditions."""
+    found = []
     for part in parts:
-        if isinstance(part, tuple) and part and part[0] == "var":
-            yield part[1]
-        elif isinstance(part, tuple | list):
-            yield from variables_in(part)
+        if isinstance(part, _NESTS) and part:
+            if part[0] == "var":
+                found.append(part[1])
+            else:
+                found += variables_in(part)
+    return found
 
 
 def operators_in(expression: Any) -> Iterator[str]:
@@ -141,20 +145,21 @@ def flattened(operator: str, expression: Any) -> Iterator[Expression]:
             yield expression
 
 
-def summands(expression: Any, factor: int) -> Iterator[tuple[int, Expression]]:
+def summands(expression: Any, factor: int = 1) -> list[tuple[int, Expression]]:
     """The parts of a sum, each with its constant factor."""
     match expression:
         case ("add", *operands):
-            for operand in operands:
-                yield from summands(operand, factor)
+            parts: list[tuple[int, Expression]] = []
+            for own in operands:
+                is_plain = isinstance(own, int) or own[0] == "var"
+                parts += [(factor, own)] if is_plain else summands(own, factor)
+            return parts
         case ("sub", left, right):
-            yield from summands(left, factor)
-            yield from summands(right, -factor)
+            return summands(left, factor) + summands(right, -factor)
         case ("neg", operand):
-            yield from summands(operand, -factor)
+            return summands(operand, -factor)
         case ("mul", int(scale), operand) | ("mul", operand, int(scale)) if (
             abs(factor * scale) < INFINITY
         ):
-            yield from summands(operand, factor * scale)
-        case _:
-            yield factor, expression
+            return summands(operand, factor * scale)
+    return [(factor, expression)]

@@ -37,7 +37,15 @@ class Element(Constraint):
         self.rank = rank
 
     def _holds(self, values: Assignment) -> bool:
-        cells = zip(product(*self.axes), values_of(self.items, values))
+        numbers = values_of(self.items, values)
+        if self.indices and self.rank == "any":
+            place = 0
+            for index, axis in zip(values_of(self.indices, values), self.axes):
+                if index not in axis:
+                    return False
+                place = place * len(axis) + axis.index(index)
+            return meets(numbers[place], self.condition, values)
+        cells = zip(product(*self.axes), numbers)
         places = [place for place, value in cells if meets(value, self.condition, values)]
         if not self.indices:
             return bool(places)

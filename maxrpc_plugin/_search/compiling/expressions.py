@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import combinations, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..._model import (
     COMPARISONS,
@@ -14,10 +14,13 @@ from ..._model import (
     Condition,
     Constraint,
     Expression,
+    Formula,
     definition,
     flattened,
+    normalised,
     operator_of,
     operators_in,
+    substituted,
     summands,
 )
 from ..program import Program
@@ -34,7 +37,16 @@ _BOUNDS = {
     "ge": (0, math.inf),
     "gt": (1, math.inf),
 }
+_SUMS = {"add", "sub", "neg", "mul"}
 _PARTIAL = {"div", "mod", "pow"}
+
+
+class _Part(NamedTuple):
+    """Of a formula that is a conjunction."""
+
+    shape: Expression
+    places: tuple[int, ...]  # Of its variables, among the formula's.
+    wants_a_table: bool
 
 
 class Compiler(ArithmeticCompiler):
@@ -45,12 +57,21 @@ class Compiler(ArithmeticCompiler):
         self._tabulation = Tabulation(program)
         # What must be true for the numbers since the nearest enclosing comparison to be defined.
         self._needs: list[Literal] = []
+        self._variables: dict[int, Affine] = {}
+        self._tests: dict[Expression, Literal] = {}
+        self._parts: dict[Formula, list[_Part]] = {}
         self._values: dict[Expression, tuple[Affine, list[Literal]]] = {}
 
-    def require(self, expression: Expression) -> None:
-        for part in flattened("and", expression):
-            if not (gains_from_a_table(part) and self._tabulation.require(part)):
-                self.test(part, True)
+    def require(self, formula: Formula, variables: Sequence[int]) -> None:
+        if formula not in self._parts:
+            self._parts[formula] = [
+                _Part(*normalised(part), gains_from_a_table(part))
+                for part in flattened("and", formula.shape)
+            ]
+        for shape, places, wants_a_table in self._parts[formula]:
+            scope = [variables[place] for place in places]
+            if not (wants_a_table and self._tabulation.require(shape, scope)):
+                self.test(substituted(shape, [("var", x) for x in scope].__getitem__), True)
 
     def require_definition(self, c: Constraint) -> None:
         self.require_defined(c.operands())
@@ -68,6 +89,8 @@ class Compiler(ArithmeticCompiler):
 
     def defined(self, expression: Expression) -> Affine:
         """The value of an expression that must have one."""
+        if isinstance(expression, int) or expression[0] == "var":
+            return self._number(expression)
         number, needs = self._with_needs([expression])
         for literal in needs:
             self.settled(literal, True)
@@ -85,6 +108,13 @@ class Compiler(ArithmeticCompiler):
             self._compare(name, number, self.defined(operand), True)
 
     def test(self, expression: Any, truth: bool | None = None) -> Literal:
+        if truth is not None:
+            return self._test(expression, truth)
+        if expression not in self._tests:
+            self._tests[expression] = self._test(expression, None)
+        return self._tests[expression]
+
+    def _test(self, expression: Any, truth: bool | None) -> Literal:
         if operator_of(expression) not in LOGICAL:
             expression = "ne", expression, 0
         name, *operands = expression
@@ -138,9 +168,10 @@ class Compiler(ArithmeticCompiler):
         if isinstance(expression, int):
             return Affine({}, expression)
         if expression[0] == "var":
-            return self.of(self.program.number(expression[1]))
-        parts = list(summands(expression, 1))
-        if parts[0][1] is not expression:
+            if (x := expression[1]) not in self._variables:
+                self._variables[x] = self.of(self.program.number(x))
+            return self._variables[x]
+        if expression[0] in _SUMS and (parts := summands(expression))[0][1] is not expression:
             return combined([(factor, self._number(part)) for factor, part in parts])
         if expression not in self._values:
             outer, self._needs = self._needs, []

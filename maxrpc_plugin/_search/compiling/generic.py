@@ -6,6 +6,7 @@ from itertools import chain
 
 from ..._model import (
     STAR,
+    Formula,
     HybridTable,
     Intension,
     Precedence,
@@ -14,6 +15,7 @@ from ..._model import (
     Table,
     any_of,
     definition,
+    normalised,
 )
 from ..program import NoPropagator
 from .expressions import Compiler
@@ -23,12 +25,13 @@ _MOST_VALUES_FOR_ROW_SETS = 256  # In a column, on average.
 
 
 def intension(compiler: Compiler, c: Intension) -> None:
-    compiler.require(c.expression)
+    compiler.require(c.formula, c.scope)
 
 
 def hybrid_table(compiler: Compiler, c: HybridTable) -> None:
     for expression in definition(c, compiler.domains):
-        compiler.require(expression)
+        shape, scope = normalised(expression)
+        compiler.require(Formula(shape), scope)
 
 
 def table(compiler: Compiler, c: Table) -> None:

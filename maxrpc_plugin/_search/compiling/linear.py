@@ -6,12 +6,14 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from math import gcd
+from operator import mul
 from typing import NamedTuple
 
 from ..._model import FIRST_SYMBOL, INFINITY, MOST_TO_LIST, Ranges
 from ..program import Overflow, Program
 
 _MOST_OFFSET_OF_A_LITERAL = 2**20  # It is added to sums.
+_LEAST_TERMS_TO_LOOK_UP = 8  # A long sum that the model repeats is posted once.
 
 
 class Affine(NamedTuple):
@@ -41,6 +43,8 @@ def combined(parts: Iterable[tuple[int, Affine]], constant: int = 0) -> Affine:
 
 
 def difference(left: Affine, right: Affine) -> Affine:
+    if not right.factors:
+        return Affine(left.factors, left.constant - right.constant)
     return combined(((1, left), (-1, right)))
 
 
@@ -126,10 +130,14 @@ class LinearCompiler:
 
     def post_sum(self, literal: Literal, factors: dict[int, int], low: int, high: int) -> None:
         program = self.program
-        reach = sum(abs(f) * max(-program.low[x], program.high[x]) for x, f in factors.items())
+        reach = sum(map(mul, map(abs, factors.values()), map(program.reach.__getitem__, factors)))
         if reach + max(-low, high, low, -high) >= INFINITY:
             raise Overflow
-        program.post("linear", *literal, low, high, list(factors.values()), list(factors))
+        arguments = *literal, low, high, tuple(factors.values()), tuple(factors)
+        if len(factors) < _LEAST_TERMS_TO_LOOK_UP:
+            program.post("linear", *arguments)
+        else:
+            program.shared(("linear", *arguments), lambda: program.post("linear", *arguments))
 
     def settled(self, literal: Literal, truth: bool | None) -> Literal:
         """Makes a literal that exists already be `truth`, if that is given."""

@@ -14,7 +14,6 @@ from ..._model import (
     Expression,
     as_truth,
     normalised,
-    number_function,
     operator_of,
     operators_in,
     values_by_row,
@@ -34,9 +33,9 @@ class Tabulation:
         self._cells_left = _MOST_CELLS_IN_ALL
         self._tables: dict[Hashable, tuple[int, list[int]] | None] = {}
 
-    def require(self, expression: Expression) -> bool:
+    def require(self, shape: Expression, variables: Sequence[int]) -> bool:
         """Returns whether it was small enough."""
-        shape, scope = self._shape(expression)
+        scope = self._scope(variables)
         if not scope or (table := self._table(shape, scope, False)) is None:
             return False
         self._post(scope, table[0])
@@ -44,8 +43,9 @@ class Tabulation:
 
     def value(self, expression: Expression) -> int | None:
         """A variable that has the expression's value, if it is small enough."""
-        program, (shape, scope) = self._program, self._shape(expression)
-        if len(scope) == 1:
+        program, (shape, variables) = self._program, normalised(expression)
+        scope = self._scope(variables)
+        if len(scope) == 1 and self._is_total(shape, scope):
             (x,) = scope
             key = shape, program.values[x], program.positions[x]
             return program.image(x, program.shared(key, lambda: self._images(shape, x)))
@@ -55,12 +55,10 @@ class Tabulation:
         self._post([*scope, result], table[0])
         return result
 
-    def _shape(self, expression: Expression) -> tuple[Expression, list[int]]:
-        """With no variables if it cannot be tabulated."""
-        shape, scope = normalised(expression)
-        numbers = list(map(self._program.number, scope))
-        fits = all(map(self._program.is_small, numbers)) and self._is_total(shape, numbers)
-        return shape, numbers if fits else []
+    def _scope(self, variables: Sequence[int]) -> list[int]:
+        """The kernel's variables for some of the model's, or none if any has too many values."""
+        numbers = list(map(self._program.number, variables))
+        return numbers if all(map(self._program.is_small, numbers)) else []
 
     def _is_total(self, shape: Any, scope: Sequence[int]) -> bool:
         """Whether it plainly has a value everywhere."""
@@ -82,8 +80,8 @@ class Tabulation:
         return all(self._is_total(operand, scope) for operand in shape[1:])
 
     def _images(self, shape: Expression, x: int) -> list[int]:
-        function = number_function(shape)
-        image_of = {value: +function([value]) for value in self._program.values[x]}
+        values = self._program.values[x]
+        image_of = dict(zip(values, map(int, values_by_row(shape, [values]))))
         return [image_of.get(value, 0) for value in self._program.positions[x]]
 
     def _table(
@@ -93,7 +91,8 @@ class Tabulation:
         columns = [self._program.values[x] for x in scope]
         key = shape, is_number, *columns
         if key not in self._tables:
-            fits = (cells := prod(map(len, columns))) <= min(_MOST_CELLS, self._cells_left)
+            cells = prod(map(len, columns))
+            fits = cells <= min(_MOST_CELLS, self._cells_left) and self._is_total(shape, scope)
             self._cells_left -= cells * fits
             self._tables[key] = self._tabulate(shape, columns, is_number) if fits else None
         return self._tables[key]
@@ -120,7 +119,7 @@ class Tabulation:
 
 def gains_from_a_table(expression: Expression) -> bool:
     """Otherwise its decomposition propagates as much: a tree of inequalities and plain tests."""
-    occurrences = list(variables_in([expression]))
+    occurrences = variables_in([expression])
     return len(set(occurrences)) < len(occurrences) or not _is_plain(expression)
 
 
