@@ -84,9 +84,11 @@ class Search:
         objective: int | None,
         auxiliaries: Sequence[int],
         highest_first: Sequence[int],
+        times: Sequence[int],
         descending: bool,
         /,
     ) -> None: ...
+    def be_restless(self) -> None: ...
     def always_learn(self) -> None: ...
     def add_sum(
         self, scope: Sequence[int], weights: Sequence[Sequence[int]], low: int, high: int, /

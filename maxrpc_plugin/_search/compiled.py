@@ -84,12 +84,15 @@ class CompiledModel:
         )
         if os.environ.get("MAXRPC_ALWAYS_LEARN"):
             search.always_learn()
+        if os.environ.get("MAXRPC_RESTLESS"):
+            search.be_restless()
         search.post(code.kinds, code.arguments, code.blocks)
         search.guide(
             self.width - (self.objective is not None),
             self.objective,
             code.auxiliaries,
             self._highest_first,
+            code.times,
             descending,
         )
         return search

@@ -62,6 +62,6 @@ class Glance:
         graph, lists = native.Graph(sizes, ()), [(b"", 0, size) for size in sizes]
         strategy = _ARC_CONSISTENCY, False, True, self._seed
         search = native.Search(graph, {}, lists, triples.tobytes(), *strategy, (), ())
-        search.guide(self.width, None, (), (), descending)
+        search.guide(self.width, None, (), (), (), descending)
         self.predicates.add_to(search, memory)
         return search

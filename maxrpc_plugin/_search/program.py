@@ -39,6 +39,7 @@ class Code(NamedTuple):
     arguments: bytes
     blocks: list[bytes]
     auxiliaries: list[int]
+    times: list[int]
 
     def is_listed(self, x: int) -> bool:
         return x < len(self.sizes) and struct.unpack_from("q", self.triples, 24 * x)[0] >= 0
@@ -49,9 +50,11 @@ class Program:
         self.work = work
         self.low: dict[int, int] = {}
         self.high: dict[int, int] = {}
+        self.reach: dict[int, int] = {}  # The largest magnitude.
         # For each listed variable, the values that it has left, and the value at each position.
         self.values: dict[int, Sequence[int]] = {}
         self.positions: dict[int, Sequence[int]] = {}
+        self.times: dict[int, None] = {}  # When tasks start.
         self._wanted_listed: set[int] = set()
         self._numbers: dict[int, int] = {}
         self._listed_count, self._interval_count = max(1, len(work.domains)), 0
@@ -90,25 +93,30 @@ class Program:
     def _adopt(self, x: int) -> int:
         work, domain = self.work, self.work.domains[x]
         if x in work.unlisted:
-            self.low[x], self.high[x] = work.bounds(x)
+            self._bound(x, *work.bounds(x))
             if len(domain.ranges.runs) > 1:
                 self.post("member", self.constant(1), 1, x, domain.ranges.borders())
             return x
         if not domain.is_integer:
             raise NoPropagator("its values are not integers")
         mask = work.mask(x)
-        if self.shared(domain, lambda: _ascends(domain)):
-            live = self.shared((domain, mask), lambda: _select(domain, mask))
-            self._declare(
-                x, live, self.shared((domain, domain.full), lambda: _as_sequence(domain.keys))
-            )
+        if lists := self.shared((domain, mask), lambda: self._lists(domain, mask)):
+            self._declare(x, *lists)
             return x
         self._declare(x, tuple(work.positions(x)), range(domain.size))
         return self.image(x, list(domain.keys))
 
+    def _lists(self, domain: Domain, mask: int) -> tuple[Sequence[int], Sequence[int]] | None:
+        """The values that are left, and all of them, if they ascend."""
+        keys = self.shared(domain, lambda: _ascends(domain) and _as_sequence(domain.keys))
+        return (_select(domain, mask), keys) if keys else None
+
     def _declare(self, x: int, values: Sequence[int], positions: Sequence[int]) -> None:
         self.values[x], self.positions[x] = values, positions
-        self.low[x], self.high[x] = values[0], values[-1]
+        self._bound(x, values[0], values[-1])
+
+    def _bound(self, x: int, low: int, high: int) -> None:
+        self.low[x], self.high[x], self.reach[x] = low, high, max(-low, high)
 
     def interval(self, low: int, high: int, is_decision: bool = False) -> int:
         """An auxiliary variable. Search branches on it only if `is_decision`."""
@@ -116,7 +124,7 @@ class Program:
             raise Overflow
         self._interval_count += 1
         x = -self._interval_count
-        self.low[x], self.high[x] = low, high
+        self._bound(x, low, high)
         if is_decision:
             self._decisions.add(x)
         return x
@@ -205,6 +213,7 @@ class Program:
             code,
             self._blocks,
             auxiliaries,
+            list(self.times),
         )
 
     def _needs_only_bounds(self, x: int) -> bool:

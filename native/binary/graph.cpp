@@ -81,6 +81,13 @@ Graph::Graph(std::vector<int> capacities, Relations relations, std::span<const P
   link(edges, clock);
 }
 
+// With its conflict counts taken over the live values.
+Graph::Edge Graph::counted(Edge edge, const Domains& domains) {
+  edge.conflicts_in_x = most_conflicts(edge.rows_of_y, domains, edge.y, edge.x);
+  edge.conflicts_in_y = most_conflicts(edge.rows_of_x, domains, edge.x, edge.y);
+  return edge;
+}
+
 Graph Graph::below(const Domains& domains, bool drop_entailed, Clock& clock) const {
   std::vector<Edge> edges;
   for (int x = 0; x < variables(); ++x)
@@ -90,9 +97,9 @@ Graph Graph::below(const Domains& domains, bool drop_entailed, Clock& clock) con
       // Counting again is worth its cost only where many values have gone.
       const bool shrunk = domains.size(x) < capacities_[x] || domains.size(y) < capacities_[y];
       clock.spend(shrunk ? domains.size(x) * domains.width(y) : 1);
-      const int in_x = shrunk ? most_conflicts(arc.back_rows, domains, y, x) : arc.conflicts;
-      const int in_y = shrunk ? most_conflicts(arc.rows, domains, x, y) : arc.back_conflicts;
-      if (in_x || !drop_entailed) edges.push_back({x, y, in_x, in_y, arc.rows, arc.back_rows});
+      Edge edge{x, y, arc.conflicts, arc.back_conflicts, arc.rows, arc.back_rows};
+      if (shrunk) edge = counted(edge, domains);
+      if (edge.conflicts_in_x || !drop_entailed) edges.push_back(edge);
     }
   Graph result;
   result.relations_ = relations_;

@@ -3,6 +3,7 @@
 
 #include <deque>
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "basics/clock.hpp"
@@ -39,6 +40,11 @@ class Graph {
   // counts over the remaining values. Edges that forbid nothing go too if `drop_entailed`.
   Graph below(const Domains& domains, bool drop_entailed, Clock& clock) const;
 
+  // The same edges, without the pairs of live values that some third variable has no witness for.
+  // It starts at variable `next`, moves that on until `work` is spent, and gives up if none go.
+  std::optional<Graph> tightened(const Domains& domains, int& next, std::uint64_t work,
+                                 Clock& clock) const;
+
   int variables() const { return int(capacities_.size()); }
   const std::vector<int>& capacities() const { return capacities_; }
   int largest_capacity() const { return largest_capacity_; }
@@ -69,6 +75,8 @@ class Graph {
   };
 
   Graph() = default;
+  static Edge counted(Edge edge, const Domains& domains);
+  std::optional<Matrix> tightened(const Arc& arc, const Domains& domains, Clock& clock) const;
   void link(const std::vector<Edge>& edges, Clock& clock);
   int look_up(int x, int y) const;
 

@@ -2,6 +2,11 @@
 #include "binary/network.hpp"
 
 namespace maxrpc {
+namespace {
+
+constexpr std::size_t kSharedShortPointers = 128;
+
+}  // namespace
 
 BinaryNetwork::BinaryNetwork(const Graph& graph, Domains domains, Method method, Clock& clock)
     : graph_(graph),
@@ -20,7 +25,7 @@ BinaryNetwork::BinaryNetwork(const Graph& graph, Domains domains, Method method,
   if (method.level == Level::ac) return;
   pointer_places_.resize(graph.arc_count());
   if (one_word_)
-    short_pointers_.resize(128);
+    short_pointers_.resize(kSharedShortPointers);
   else
     long_pointers_.resize(graph.largest_capacity());
   listings_.resize(graph.arc_count());
@@ -49,6 +54,18 @@ bool BinaryNetwork::initialise() {
   for (int x = 0; x < graph_.variables(); ++x)
     if (!check_support_loss(x)) return false;
   return enforce_maxrpc();
+}
+
+void BinaryNetwork::follow(const Graph& before) {
+  weights_.follow(before);
+  if (lanes_) lanes_.emplace(graph_, domains_);
+  std::ranges::fill(pointer_places_, 0);
+  short_pointers_.resize(std::min<std::size_t>(short_pointers_.size(), kSharedShortPointers));
+  std::ranges::fill(short_pointers_, 0);
+  long_pointers_.resize(std::min<std::size_t>(long_pointers_.size(), graph_.largest_capacity()));
+  std::ranges::fill(listings_, Listing{});
+  listed_.clear();
+  for (int x = 0; x < graph_.variables(); ++x) ac_queue_.push(x);
 }
 
 void BinaryNetwork::push() {

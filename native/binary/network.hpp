@@ -49,6 +49,9 @@ class BinaryNetwork {
   // The quickest way to arc consistency does not tell why each value went.
   void keep_causes(bool keeps) { keeps_causes_ = keeps; }
 
+  // The graph has had its relations tightened. Only for residues, and `enforce` must follow.
+  void follow(const Graph& before);
+
   void push();
   void pop();
 

@@ -45,6 +45,15 @@ class Weights {
     sums_[x].propagators += degree;
   }
 
+  // The graph has the same edges as it had, in another order.
+  void follow(const Graph& before) {
+    const std::vector<double> old = weights_;
+    for (int index = 0; index < graph_.arc_count(); ++index) {
+      const Arc& arc = graph_.arc(index);
+      weights_[index] = old[before.find(graph_.from(arc), arc.to)];
+    }
+  }
+
   void catch_up() {
     const auto& trail = domains_.trail();
     for (; seen_ < trail.size(); ++seen_)

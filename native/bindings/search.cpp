@@ -89,7 +89,8 @@ class PythonSearch {
   }
 
   void guide(int shown, std::optional<Value> objective, const std::vector<Value>& auxiliaries,
-             const std::vector<Value>& highest_first, bool descending) {
+             const std::vector<Value>& highest_first, const std::vector<Value>& times,
+             bool descending) {
     const InUse guard(busy_);
     require(shown >= 0 && shown <= graph().variables(), "no such variable");
     search_->show(shown);
@@ -98,6 +99,7 @@ class PythonSearch {
     guidance.descending = descending;
     for (Value name : auxiliaries) guidance.auxiliaries.push_back(names.to_variable(name));
     for (Value name : highest_first) guidance.highest_first.push_back(names.to_variable(name));
+    for (Value name : times) guidance.times.push_back(names.to_variable(name));
     search_->guide(std::move(guidance));
     if (!objective) return;
     require(!store().is_listed(names.to_variable(*objective)), "the objective must be an interval");
@@ -285,8 +287,9 @@ void define_search(nb::module_& module) {
                     std::vector<int>>())
       .def("post", &PythonSearch::post)
       .def("guide", &PythonSearch::guide, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(),
-           nb::arg())
+           nb::arg(), nb::arg())
       .def("always_learn", [](PythonSearch& self) { self.idle().always_learn(); })
+      .def("be_restless", [](PythonSearch& self) { self.idle().be_restless(); })
       .def("add_sum", &PythonSearch::add_sum)
       .def("add_predicates", &PythonSearch::add_predicates)
       .def("on_recall", &PythonSearch::on_recall)

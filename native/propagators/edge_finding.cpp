@@ -1,4 +1,5 @@
 // Edge finding, for tasks that share one machine.
+#include "propagators/backoff.hpp"
 #include "propagators/catalogue.hpp"
 
 namespace maxrpc {
@@ -17,7 +18,11 @@ class EdgeFinding final : public Propagator {
   }
 
   Status propagate(Store& store) override {
-    return status(sweep(store, false) && sweep(store, true));
+    if (!backoff_.is_due()) return Status::consistent;
+    has_pushed_ = false;
+    const bool holds = sweep(store, false) && sweep(store, true);
+    backoff_.note(has_pushed_ || !holds);
+    return status(holds);
   }
 
   bool explain(Past& past) override { return explain(past, false) || explain(past, true); }
@@ -92,6 +97,7 @@ class EdgeFinding final : public Propagator {
       if (!push_past(last.deadline)) return false;
     return std::ranges::all_of(tasks_, [&](const Window& task) {
       if (task.pushed <= task.earliest) return true;
+      has_pushed_ = true;
       return is_mirrored ? store.set_max(task.origin, -task.pushed - task.length)
                          : store.set_min(task.origin, task.pushed);
     });
@@ -121,6 +127,8 @@ class EdgeFinding final : public Propagator {
 
   const std::vector<int> origins_, lengths_;
   std::vector<Window> tasks_;
+  Backoff backoff_;
+  bool has_pushed_ = false;
 };
 
 const Entry<EdgeFinding> kEdgeFinding("edge finding");

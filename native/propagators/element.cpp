@@ -97,6 +97,9 @@ class Element final : public Propagator {
     for (int a = 0; a < int(items_.size()); ++a)
       if (!in.store.is_fixed(items_[a])) watch(items_[a], Event::domain, a);
     if (in.store.is_listed(result_)) residues_.resize(in.store.list(result_).size());
+    has_one_list_ = in.store.is_listed(result_) && std::ranges::all_of(items_, [&](int item) {
+                      return in.store.is_fixed(item) || share_positions(in.store, item, result_);
+                    });
   }
 
   bool advise(Store& store, int a, Value, Value) override {
@@ -117,6 +120,7 @@ class Element final : public Propagator {
     };
     if (!store.keep_positions(index_, fits) || !store.set_bounds(result_, low, high))
       return Status::failed;
+    if (has_one_list_) return status(keep_the_union(store));
     return status(residues_.empty() ||
                   store.keep_positions(result_, [&](int b) { return is_supported(store, b); }));
   }
@@ -127,6 +131,22 @@ class Element final : public Propagator {
   }
 
  private:
+  bool keep_the_union(Store& store) {
+    const Domains& domains = store.domains();
+    union_.assign(domains.width(result_), 0);
+    domains.each(index_, [&](int a) {
+      const int item = items_[a];
+      if (!store.is_fixed(item)) {
+        for (std::size_t w = 0; w < union_.size(); ++w) union_[w] |= domains.of(item)[w];
+      } else if (const int b = store.list(result_).find(store.min(item)); b >= 0) {
+        union_[b >> 6] |= bit(b);
+      }
+    });
+    for (int w = 0; w < int(union_.size()); ++w)
+      if (!store.remove(result_, w, ~union_[w])) return false;
+    return true;
+  }
+
   bool is_supported(Store& store, int b) {
     const Domains& domains = store.domains();
     const Value value = store.list(result_)[b];
@@ -145,6 +165,8 @@ class Element final : public Propagator {
   const int index_, result_;
   const std::vector<int> items_;
   std::vector<int> residues_;  // For each value of the result, the last item seen to have it.
+  bool has_one_list_;  // The result and the items that are not constants have the same positions.
+  Bits union_;
 };
 
 const Entry<Function> kFunction("function");

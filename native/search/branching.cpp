@@ -8,13 +8,13 @@ namespace {
 // Beyond this many unassigned variables, a descent that meets no conflict stops scoring them all.
 constexpr std::size_t kMostToScore = 4096;
 
-std::vector<char> decision_flags(int variables, const std::vector<int>& auxiliaries) {
+}  // namespace
+
+std::vector<char> Guidance::decision_flags(int variables) const {
   std::vector<char> flags(variables, true);
   for (int x : auxiliaries) flags[x] = false;
   return flags;
 }
-
-}  // namespace
 
 Branching::Branching(const Graph& graph, Store& store, int enforcing, const Guidance& guidance,
                      bool plain, std::uint64_t seed)
@@ -25,19 +25,21 @@ Branching::Branching(const Graph& graph, Store& store, int enforcing, const Guid
       plain_(plain),
       is_binary_(!enforcing),
       descending_(guidance.descending),
-      blame_(store, decision_flags(store.variables(), guidance.auxiliaries)),
-      policy_(plain ? &policies_.back() : &policies_.front()),
+      times_(guidance.times),
+      blame_(store, guidance.decision_flags(store.variables())),
       interval_weights_(store.variables()),
       picks_(store.variables()),
       tie_breaks_(store.variables()),
       phases_(store.variables(), -kInfinity) {
   const int n = store.variables();
+  if (!times_.empty()) policies_.insert(policies_.begin(), {false, false, true});
+  policy_ = plain ? &policies_.back() : &policies_.front();
   for (int p = 0; p < enforcing; ++p)
     for (int x : store.propagator(p).scope) {
       interval_weights_[x] += 1;
       if (store.is_listed(x)) weights_.add_to_variable(x, 1, 1);
     }
-  const std::vector<char> is_decision = decision_flags(n, guidance.auxiliaries);
+  const std::vector<char> is_decision = guidance.decision_flags(n);
   std::optional<std::mt19937_64> random;  // Seeding one costs as much as a tiny search.
   if (seed) random.emplace(seed);
   for (int x = 0; x < n; ++x) {
@@ -52,14 +54,21 @@ Branching::Branching(const Graph& graph, Store& store, int enforcing, const Guid
 }
 
 template <class Merit>
-Branching::Best Branching::best_listed(Merit merit) {
+Branching::Best Branching::best_listed(const Shortlist& shortlist, Merit merit) {
   Best best;
-  const auto listed = candidates();
-  store_.spend(listed.size());
-  for (int x : listed) {
+  const auto consider = [&](int x) {
     const double score = weights_.is_constrained(x) * merit(x) * tie_breaks_[x] / domains_.size(x);
     if (score > best.score) best = {x, score};
+  };
+  const auto listed = candidates();
+  if (shortlist.members().size() < listed.size()) {
+    store_.spend(shortlist.members().size());
+    for (int x : shortlist.members())
+      if (domains_.size(x) > 1) consider(x);
+    if (2 * best.score > shortlist.threshold()) return best;
   }
+  store_.spend(listed.size());
+  std::ranges::for_each(listed, consider);
   return best;
 }
 
@@ -90,12 +99,23 @@ std::span<const int> Branching::candidates() {
   return nearby_;
 }
 
+int Branching::earliest_task() const {
+  const auto window = [&](int x) { return std::pair(store_.min(x), store_.max(x)); };
+  int best = -1;
+  for (int x : times_)
+    if (!store_.is_fixed(x) && (best < 0 || window(x) < window(best))) best = x;
+  store_.spend(times_.size());
+  return best;
+}
+
 int Branching::choose_variable() {
   weights_.catch_up();
-  if (last_conflict_ >= 0 && is_open(last_conflict_)) return last_conflict_;
+  chosen_by_time_ = policy_->by_time && !store_.history().is_on() ? earliest_task() : -1;
+  if (chosen_by_time_ >= 0) return chosen_by_time_;
+  if (last_conflict_ >= 0 && is_open(store_, last_conflict_)) return last_conflict_;
   const bool by_picks = policy_->by_picks;
-  const Best listed = by_picks ? best_listed([&](int x) { return picks_[x]; })
-                               : best_listed([&](int x) { return weights_.sum(x); });
+  const Best listed = by_picks ? best_listed(by_picks_, [&](int x) { return picks_[x]; })
+                               : best_listed(by_weights_, [&](int x) { return weights_.sum(x); });
   const Best interval = best_interval(by_picks ? picks_ : interval_weights_);
   if (interval.score > listed.score) return interval.variable;
   if (listed.score > 0) return listed.variable;
@@ -107,6 +127,7 @@ int Branching::choose_variable() {
 }
 
 Choice Branching::choose_value(int x, bool jumps) const {
+  if (x == chosen_by_time_ && !jumps) return least_value(store_, x);
   const Value phase = phases_[x];
   if (store_.is_listed(x)) {
     if (phase >= 0 && phase < kInfinity && domains_.contains(x, int(phase)))
@@ -136,20 +157,23 @@ void Branching::note_conflict(std::size_t trail_start) {
     scope = store_.propagator(store_.culprit()).scope;
     blame_.share(scope, 2, [&](int x, double amount) {
       interval_weights_[x] += amount;
-      if (store_.is_listed(x)) weights_.add_to_variable(x, amount);
+      if (!store_.is_listed(x)) return;
+      weights_.add_to_variable(x, amount);
+      by_weights_.raise(x, amount);
     });
   } else if (!trail.empty() && trail.back().cause >= 0 && !trail.back().size_after) {
     scope = edge = {trail.back().cause, trail.back().variable};
     const Arc& arc = graph_.arc(graph_.find(edge[0], edge[1]));
     weights_.add(arc, 1);
     weights_.add(graph_.arc(arc.back), 1);
+    for (int x : edge) by_weights_.raise(x, 1);
   }
   if (plain_) return;
   if (is_binary_ || store_.changes().empty()) {
     credit_picks(trail_start);
   } else {
     const auto traced = blame_.trace(scope);
-    for (int x : traced) picks_[x] += 1 / double(traced.size());
+    for (int x : traced) add_picks(x, 1 / double(traced.size()));
   }
 
   // The values on the deepest branch of a run are tried first from then on.
@@ -167,8 +191,13 @@ void Branching::credit_picks(std::size_t trail_start) {
   for (const Removal& removal : removals) total += count(removal.values);
   for (const Removal& removal : removals) {
     const int picked = removal.cause >= 0 ? removal.cause : removal.variable;
-    picks_[picked] += double(count(removal.values)) / total;
+    add_picks(picked, double(count(removal.values)) / total);
   }
+}
+
+void Branching::add_picks(int x, double amount) {
+  picks_[x] += amount;
+  if (store_.is_listed(x)) by_picks_.raise(x, amount);
 }
 
 void Branching::save_phases(std::size_t trail_length) {
@@ -188,8 +217,7 @@ void Branching::note_backjump(int level) {
   const History& history = store_.history();
   for (int time = history.size(); !has_solution_ && time-- && history[time].level > level;) {
     const int x = history[time].variable;
-    if (store_.is_listed(x) ? domains_.size(x) == 1 : store_.is_fixed(x))
-      phases_[x] = store_.is_listed(x) ? domains_.value(x) : store_.min(x);
+    if (!is_open(store_, x)) phases_[x] = store_.is_listed(x) ? domains_.value(x) : store_.min(x);
   }
 }
 
@@ -197,6 +225,10 @@ void Branching::note_restart(double progress) {
   policy_->progress += (progress - policy_->progress) / std::min(++policy_->runs, 3);
   last_conflict_ = -1;
   fewest_unassigned_ = kNever;
+  weights_.catch_up();
+  const auto open = weights_.unassigned();
+  by_weights_.redraw(open, graph_.variables(), [&](int x) { return weights_.sum(x); });
+  by_picks_.redraw(open, graph_.variables(), [&](int x) { return picks_[x]; });
   // Each policy has two runs to start with, and then one run in three goes round them all.
   if (++runs_ < 2 * policies_.size())
     policy_ = &policies_[runs_ % policies_.size()];

@@ -5,13 +5,17 @@
 
 #include "search/blame.hpp"
 #include "search/choice.hpp"
+#include "search/shortlist.hpp"
 
 namespace maxrpc {
 
 struct Guidance {
   std::vector<int> auxiliaries;  // Functions of the others, which search need not branch on.
   std::vector<int> highest_first;
+  std::vector<int> times;   // When tasks start.
   bool descending = false;  // The last position goes first, for every listed variable.
+
+  std::vector<char> decision_flags(int variables) const;
 };
 
 // Plain branching is the paper's: dom/wdeg, smallest value first. Otherwise each run between two
@@ -24,6 +28,8 @@ class Branching {
 
   // A variable that is not fixed, or -1. One that is still constrained goes before any that is not.
   int choose_variable();
+  // The open one that can start first, or -1.
+  int earliest_task() const;
   // If it `jumps`, an interval goes straight for the value that it had before.
   Choice choose_value(int x, bool jumps) const;
   // As of the latest choice of variable.
@@ -36,6 +42,7 @@ class Branching {
   void note_solution();
   // The levels after this one are about to be undone, after a conflict that was learnt from.
   void note_backjump(int level);
+  void forget_shortlists() { by_weights_ = by_picks_ = {}; }
   void note_backtrack() { chosen_at_ = kNever; }
   // `progress` is the logarithm of the share of the search space refuted for each conflict.
   void note_restart(double progress);
@@ -43,8 +50,9 @@ class Branching {
 
  private:
   struct Policy {
-    bool by_picks;       // pick/dom, not dom/wdeg.
-    bool last_conflict;  // Stay with a variable until one of its values propagates.
+    bool by_picks;         // pick/dom, not dom/wdeg.
+    bool last_conflict;    // Stay with a variable until one of its values propagates.
+    bool by_time = false;  // The task that can start first does so.
     double progress = 0;
     int runs = 0;
   };
@@ -54,14 +62,12 @@ class Branching {
   };
   static constexpr std::size_t kNever = -1;
 
-  bool is_open(int x) const {
-    return store_.is_listed(x) ? domains_.size(x) > 1 : !store_.is_fixed(x);
-  }
   template <class Merit>
-  Best best_listed(Merit merit);
+  Best best_listed(const Shortlist& shortlist, Merit merit);
   Best best_interval(const std::vector<double>& merits);
   std::span<const int> candidates();
   void credit_picks(std::size_t trail_start);
+  void add_picks(int x, double amount);
   void save_phases(std::size_t trail_length);
 
   const Graph& graph_;
@@ -69,16 +75,18 @@ class Branching {
   const Domains& domains_;
   Weights& weights_;
   const bool plain_, is_binary_, descending_;
+  const std::vector<int> times_;
   Blame blame_;
 
-  std::array<Policy, 4> policies_{{{false, true}, {true, false}, {true, true}, {false, false}}};
+  std::vector<Policy> policies_{{false, true}, {true, false}, {true, true}, {false, false}};
   Policy* policy_;
   std::size_t runs_ = 0;
 
   std::vector<int> intervals_, auxiliary_intervals_;
   Trailed<std::size_t> fixed_intervals_, fixed_auxiliaries_;  // They come first.
   std::vector<double> interval_weights_, picks_, tie_breaks_;
-  int last_conflict_ = -1;
+  Shortlist by_weights_, by_picks_;
+  int last_conflict_ = -1, chosen_by_time_ = -1;
   std::vector<Value> phases_;  // A position if it is listed, and otherwise a value.
   std::size_t fewest_unassigned_ = kNever;
   bool has_solution_ = false;

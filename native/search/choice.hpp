@@ -23,6 +23,15 @@ struct Choice {
   }
 };
 
+// A domain that has just been emptied counts, so that one that does not has a value.
+inline bool is_open(const Store& store, int x) {
+  return store.is_listed(x) ? store.domains().size(x) != 1 : !store.is_fixed(x);
+}
+
+inline Choice least_value(const Store& store, int x) {
+  return {store.is_listed(x) ? store.domains().value(x) : store.min(x), x, true};
+}
+
 using Path = std::vector<Choice>;
 
 }  // namespace maxrpc

@@ -4,7 +4,6 @@ namespace maxrpc {
 namespace {
 
 constexpr std::uint64_t kLearntBeforeForgetting = 2000, kMoreEachTime = 200;
-constexpr std::size_t kFactsOfTheBest = 3;
 constexpr int kLevelsAlwaysKept = 2, kLevelsKeptWhileUsed = 6;
 
 }  // namespace
@@ -78,11 +77,10 @@ void Nogoods::forget_some() {
   forget(std::span(doubtful).first(doubtful.size() * 2 / 3));
 }
 
-void Nogoods::forget_all_but_the_best() {
+void Nogoods::forget_longer_than(std::size_t facts) {
   std::vector<int> poor;
   for (int index = 0; index < int(nogoods_.size()); ++index)
-    if (nogoods_[index].levels && nogoods_[index].facts.size() > kFactsOfTheBest)
-      poor.push_back(index);
+    if (nogoods_[index].levels && nogoods_[index].facts.size() > facts) poor.push_back(index);
   forget(poor);
 }
 

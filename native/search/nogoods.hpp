@@ -43,7 +43,7 @@ class Nogoods {
   bool learn(Nogood nogood, int last_position);
   // Only at the root, or once learning is over: any may be the reason for a change.
   void forget_some();
-  void forget_all_but_the_best();
+  void forget_longer_than(std::size_t facts);
   void clear();
 
   bool propagate(Removal removal) {

@@ -8,6 +8,10 @@ namespace maxrpc {
 namespace {
 
 constexpr std::uint64_t kListedOneByOne = 16, kMostListedAtOnce = 1024;
+constexpr std::uint64_t kLeastTightening = 100'000, kGrantWhenRestless = 20'000;
+constexpr int kMostValuesToCompare = 128;
+// A restart's nogood is worth watching only if it spares this much.
+constexpr std::uint64_t kWorkWorthANogood = 20'000;
 
 }  // namespace
 
@@ -15,11 +19,13 @@ Search::Search(const Graph& graph, const Domains& domains, Variables variables, 
                Clock& clock)
     // An edge that forbids nothing still makes triangles, so a level that was asked for keeps it.
     : graph_(graph.below(domains, strategy.adaptive || strategy.method.level == Level::ac, clock)),
+      first_domains_(domains),
       strategy_(strategy),
       clock_(clock),
       network_(graph_, domains, strategy.method, clock),
       store_(std::move(variables), network_, clock),
       nogoods_(store_),
+      probing_(store_),
       shown_(graph.variables()) {}
 
 void Search::find_cliques(const Graph& whole_graph, const Labels& labels) {
@@ -31,6 +37,13 @@ void Search::begin() {
   store_.seal();
   for (auto& clique : cliques_.constraints) store_.add(std::move(clique));
   branching_.emplace(graph_, store_, enforcing, guidance_, strategy_.plain, strategy_.seed);
+  if (objective_ >= 0 && !strategy_.plain)
+    neighbourhoods_.emplace(graph_, store_, enforcing, guidance_, strategy_.seed);
+  if (turns_.is_restless()) {
+    tighten_at_ = 0;
+    probing_.grant(kGrantWhenRestless);
+    if (neighbourhoods_) neighbourhoods_->grant(kGrantWhenRestless);
+  }
   if (!enforcing) turns_.note_edges_only();
   if (!enforcing && !strategy_.plain) alike_ = interchangeable_positions(graph_, domains());
 }
@@ -52,11 +65,14 @@ void Search::enter(const Path& path, bool restarts, Value most_cost) {
   if (!branching_) begin();
   while (network_.depth()) pop();
   nogoods_.clear();
+  branching_->forget_shortlists();
+  if (is_in_a_neighbourhood())
+    neighbourhoods_->leave(Neighbourhoods::Outcome::cut_short, clock_.work());
   base_ = path;
   most_cost_ = most_cost;
   has_improved_ = false;
   branch_.clear();
-  refuted_at_root_ = 0;
+  refuted_at_root_ = kept_depth_ = 0;
   may_restart_ = restarts && !strategy_.plain;
   if (!may_restart_) branching_->note_last_run();
   switch_learning(false);
@@ -125,7 +141,8 @@ void Search::decide(Choice choice) {
   ++nodes_;
   clock_.spend(16);
   const double share = store_.is_listed(x) ? 1.0 / domains().size(x) : 0.5;
-  branch_.push_back({choice, true, share, used_positions() | bit(int(choice.value))});
+  branch_.push_back(
+      {choice, true, share, used_positions() | bit(int(choice.value)), clock_.work()});
   push();
   failed_ = !choice.apply(store_) || !settle(!strategy_.adaptive);
 }
@@ -138,7 +155,8 @@ bool Search::backtrack() {
   pop();
   const Decision refuted = branch_.back();
   branch_.pop_back();
-  branch_.push_back({refuted.choice.opposite(), false, refuted.share, used_positions()});
+  branch_.push_back({refuted.choice.opposite(), false, refuted.share, used_positions(),
+                     clock_.work() - refuted.work});
   failed_ = !refuted.choice.opposite().apply(store_) || !refute_alike(refuted) || !settle(strong);
   return true;
 }
@@ -150,7 +168,8 @@ bool Search::refute_alike(Decision refuted) {
   if (alike_.empty() || !may_restart_ || !graph_.degree(x) || used & bit(int(a))) return true;
   for (int b : Members{alike_[a] & ~used & *domains().of(x)}) {
     if (domains().size(x) == 1) return false;
-    branch_.push_back({{b, x, false}, false, 1.0 / domains().size(x), used});
+    branch_.push_back(
+        {{b, x, false}, false, 1.0 / domains().size(x), used, clock_.work() - refuted.work});
     branch_.back().choice.apply(store_);
   }
   return true;
@@ -182,31 +201,136 @@ void Search::switch_learning(bool on) {
   if (!activity_) activity_.emplace(store_);
 }
 
-// Each refuted choice on the branch makes a nogood with the open decisions above it.
-void Search::restart() {
-  while (network_.depth() > 1) pop();
+// Each refuted choice on the branch makes a nogood with the open decisions above it. Returns the
+// share of the search space that they refute.
+double Search::record_nogoods() {
   std::vector<Choice> nogood;
   double open = 1, refuted = 1e-300;  // Shares of the search space.
-  for (const auto& [choice, is_open, own_share, used] :
+  for (const auto& [choice, is_open, own_share, used, work] :
        std::span(branch_).subspan(refuted_at_root_)) {
     const double share = open * own_share;
     open = is_open ? share : open - share;
     nogood.push_back(is_open ? choice : choice.opposite());
     if (is_open) continue;
     refuted += share;
-    if (nogood.size() > 1) nogoods_.add(nogood);
+    if (nogood.size() > 1 && work >= kWorkWorthANogood) nogoods_.add(nogood);
     nogood.pop_back();
   }
+  return refuted;
+}
+
+void Search::restart() {
+  while (network_.depth() > 1) pop();
+  if (is_in_a_neighbourhood()) {
+    using enum Neighbourhoods::Outcome;
+    neighbourhoods_->leave(has_improved_ ? improved
+                           : failed_     ? exhausted
+                                         : cut_short,
+                           clock_.work());
+    turns_.pass_over(clock_.work());
+  } else {
+    take_turns(record_nogoods());
+  }
+  failed_ = false;
+  kept_depth_ = 0;
   branch_.erase(std::ranges::find_if(branch_, &Decision::is_open), branch_.end());
   refuted_at_root_ = branch_.size();
+  if (strategy_.adaptive && turns_.is_warm() && (failed_ = !probe())) return;
+  const bool is_local =
+      neighbourhoods_ && turns_.is_warm() && neighbourhoods_->enter_if_due(clock_.work());
+  switch_learning(turns_.learns() && !is_local);
+  if (objective_ >= 0) aim_lower();
+}
+
+// Returns false if the root is refuted.
+bool Search::probe() {
+  switch_learning(false);
+  if (objective_ >= 0 && store_.max(objective_) > most_cost_ && !settle(true)) return false;
+  if (!tighten_if_due()) return false;
+  probing_.start(clock_.work());
+  while (const std::optional<Choice> choice = probing_.next()) {
+    const bool is_refuted = !try_out(*choice, true);
+    if (is_refuted && !impose(choice->opposite())) return false;
+    probing_.note(is_refuted, clock_.work());
+  }
+  return true;
+}
+
+// Each time the work has grown some times over, it gets a share of that.
+bool Search::tighten_if_due() {
+  if (clock_.work() < tighten_at_ || !strategy_.method.residues || !alike_.empty()) return true;
+  tighten_at_ = 3 * clock_.work();
+  const int start = next_to_tighten_;
+  auto tighter = graph_.tightened(first_domains_, next_to_tighten_,
+                                  kLeastTightening + clock_.work() / 4, clock_);
+  if (!tighter && start == next_to_tighten_) tighten_at_ = -1;
+  if (!tighter) return true;
+  network_.follow(std::exchange(graph_, std::move(*tighter)));
+  return settle(true);
+}
+
+// The least that the cost can be after a choice, unless that fails. Nothing is learnt from it.
+std::optional<Value> Search::try_out(Choice choice, bool strong) {
+  clock_.spend(16);
+  push();
+  std::optional<Value> cost;
+  if (choice.apply(store_) && propagate(strong)) cost = objective_ < 0 ? 0 : store_.min(objective_);
+  pop();
+  store_.forget_changes();
+  return cost;
+}
+
+Choice Search::choice_for(int x) {
+  if (!is_in_a_neighbourhood()) return branching_->choose_value(x, is_learning());
+  if (neighbourhoods_->starts_early(x)) return least_value(store_, branching_->earliest_task());
+  const Choice usual = branching_->choose_value(x, false);
+  return neighbourhoods_->is_greedy() ? cheapest(usual) : usual;
+}
+
+// The choice on the same variable that raises the cost least.
+Choice Search::cheapest(Choice usual) {
+  const int x = usual.variable;
+  std::vector<Choice> choices{usual};
+  if (!store_.is_listed(x))
+    choices.push_back(usual.opposite());
+  else if (domains().size(x) <= kMostValuesToCompare)
+    domains().each(x, [&](int a) {
+      if (a != usual.value) choices.push_back({a, x, true});
+    });
+  const Value floor = store_.min(objective_);
+  Value least = kInfinity;
+  for (Choice choice : std::span(choices).first(choices.size() > 1 ? choices.size() : 0))
+    if (const Value cost = least > floor ? try_out(choice, false).value_or(kInfinity) : kInfinity;
+        cost < least) {
+      least = cost;
+      usual = choice;
+    }
+  return usual;
+}
+
+void Search::take_turns(double refuted) {
   if (!has_improved_ && !turns_.learns())
     branching_->note_restart(std::log(refuted / double(turns_.conflicts())));
   nogoods_.forget_some();
   turns_.next(clock_.work(), has_improved_, alike_.empty());
   // Poor nogoods would slow the plain runs down more than they prune.
-  if (!turns_.learns() && !turns_.does_learning_pay()) nogoods_.forget_all_but_the_best();
-  switch_learning(turns_.learns());
-  if (objective_ >= 0) aim_lower();
+  if (!turns_.learns() && !turns_.does_learning_pay())
+    nogoods_.forget_longer_than(turns_.facts_worth_keeping());
+}
+
+bool Search::is_run_over() const {
+  if (has_improved_) return true;
+  if (!is_in_a_neighbourhood()) return turns_.is_over();
+  return turns_.conflicts() >= neighbourhoods_->most_conflicts();
+}
+
+// Returns whether there was another value of the best solution to keep.
+bool Search::keep_a_value() {
+  if (!is_in_a_neighbourhood() || !neighbourhoods_->is_keeping()) return false;
+  const std::optional<Choice> choice = neighbourhoods_->keep_more();
+  kept_depth_ = network_.depth();
+  if (choice) decide(*choice);
+  return choice.has_value();
 }
 
 // Asking for just one less can take as many solutions as the objective has values. So while runs
@@ -272,6 +396,7 @@ void Search::record_solution() {
   most_cost_ = store_.min(objective_) - 1;
   has_improved_ = true;
   if (!strategy_.plain) branching_->note_solution();
+  if (neighbourhoods_) neighbourhoods_->note_solution(clock_.work());
 }
 
 bool Search::run(Quota quota) {
@@ -281,17 +406,22 @@ bool Search::run(Quota quota) {
   node_limit_ = quota.nodes;
   for (const std::uint64_t listed_before = listed_;;) {
     failed_ &= !(has_improved_ && is_learning());  // There is no conflict to learn from.
+    if (failed_ && network_.depth() > 1 && network_.depth() <= kept_depth_) {
+      restart();
+      continue;
+    }
     if (failed_) {
       if (!(is_learning() ? backjump() : backtrack())) return true;
       continue;
     }
-    if (may_restart_ && (has_improved_ || turns_.is_over())) {
+    if (may_restart_ && is_run_over()) {
       restart();
       continue;
     }
     // Before the choice of variable, so that the timing of a pause cannot change the search.
     if (clock_.last_reading() >= pause_at && (network_.depth() > 1 || listed_ > listed_before))
       return false;
+    if (nodes_ < quota.nodes && keep_a_value()) continue;
     const int active = is_learning() ? activity_->choose() : -1;
     const int x = active < 0 ? branching_->choose_variable() : active;
     if (x < 0 ||
@@ -300,7 +430,7 @@ bool Search::run(Quota quota) {
       // From here on one tree is finished without restarts, so no solution can come twice.
       if (objective_ < 0 && std::exchange(may_restart_, false)) {
         switch_learning(false);
-        nogoods_.forget_all_but_the_best();
+        nogoods_.forget_longer_than(turns_.facts_worth_keeping());
         branching_->note_last_run();
       }
       failed_ = true;
@@ -312,7 +442,7 @@ bool Search::run(Quota quota) {
       continue;
     }
     if (nodes_ >= quota.nodes) return false;
-    decide(branching_->choose_value(x, is_learning()));
+    decide(choice_for(x));
     if (active < 0) branching_->note_decision(x, failed_);
   }
 }

@@ -6,6 +6,8 @@
 #include "search/activity.hpp"
 #include "search/analysis.hpp"
 #include "search/branching.hpp"
+#include "search/neighbourhoods.hpp"
+#include "search/probing.hpp"
 #include "search/turns.hpp"
 
 namespace maxrpc {
@@ -34,6 +36,7 @@ class Search {
   Store& store() { return store_; }
   void find_cliques(const Graph& whole_graph, const Labels& labels);
   void guide(Guidance guidance) { guidance_ = std::move(guidance); }
+  void be_restless() { turns_.be_restless(); }
   void always_learn() { turns_.always_learn(); }
   // Each solution must then have a lower value of this interval than the one before.
   void minimise(int objective) { objective_ = objective; }
@@ -65,9 +68,10 @@ class Search {
  private:
   struct Decision {
     Choice choice;
-    bool is_open;  // Its opposite is still to be tried.
-    double share;  // Of the node's search space, for the choice that was tried first.
-    Word used;     // The positions that it and those above it have told from the others.
+    bool is_open;        // Its opposite is still to be tried.
+    double share;        // Of the node's search space, for the choice that was tried first.
+    Word used;           // The positions that it and those above it have told from the others.
+    std::uint64_t work;  // All before it or, once it is not open, what refuting it took.
   };
 
   void begin();
@@ -81,7 +85,17 @@ class Search {
   void switch_learning(bool on);
   bool is_learning() { return store_.history().is_on(); }
   Word used_positions() const { return branch_.empty() ? used_in_base_ : branch_.back().used; }
+  double record_nogoods();
   void restart();
+  bool probe();
+  bool tighten_if_due();
+  std::optional<Value> try_out(Choice choice, bool strong);
+  Choice choice_for(int x);
+  Choice cheapest(Choice usual);
+  void take_turns(double refuted);
+  bool is_run_over() const;
+  bool is_in_a_neighbourhood() const { return neighbourhoods_ && neighbourhoods_->is_inside(); }
+  bool keep_a_value();
   void aim_lower();
   bool is_rest_free(int x) const;
   bool is_rest_few() const;
@@ -90,17 +104,20 @@ class Search {
   void record_solution();
   bool worth_strength(std::uint64_t refutation_work) const;
 
-  const Graph graph_;
+  Graph graph_;
+  const Domains first_domains_;
   const Strategy strategy_;
   Clock& clock_;
   BinaryNetwork network_;
   Store store_;
   Nogoods nogoods_;
+  Probing probing_;
   Cliques cliques_;
   Guidance guidance_;
   std::optional<Branching> branching_;  // Once all the propagators are known.
   std::optional<Analysis> analysis_;
   std::optional<Activity> activity_;
+  std::optional<Neighbourhoods> neighbourhoods_;
   Turns turns_;
   std::vector<Word> alike_;  // Interchangeable positions.
   Word used_in_base_ = 0;
@@ -115,9 +132,13 @@ class Search {
   std::uint64_t nodes_ = 0, node_limit_ = 0;
   double strong_work_ = 0, strong_calls_ = 0, strong_refutations_ = 0;
 
+  std::uint64_t tighten_at_ = 10'000'000;  // An amount of work.
+  int next_to_tighten_ = 0;
+
   int objective_ = -1;
   Value most_cost_ = kInfinity, stride_ = 0;
   bool has_improved_ = false;  // In this run.
+  int kept_depth_ = 0;         // A failure there exhausts the neighbourhood.
 
   int shown_ = 0;
   std::vector<Value> solutions_;

@@ -15,6 +15,10 @@ class Turns {
     return double(conflicts_) >= (learns_ ? kLubyUnit * double(luby_) : cutoff_);
   }
   bool does_learning_pay() const { return share() >= 0.2; }
+  // Of a nogood that is to outlast learning that does not pay.
+  std::size_t facts_worth_keeping() const { return has_edges_only_ ? 2 : 3; }
+  // Whether the problem has shown that it is not trivial.
+  bool is_warm() const { return is_restless_ || all_conflicts_[0] >= kConflictsBeforeLearning; }
   std::uint64_t conflicts() const { return conflicts_; }
 
   void note_conflict() { ++conflicts_; }
@@ -22,15 +26,24 @@ class Turns {
     length_ += (double(levels) / depth - length_) / kMemory;
   }
 
+  // These are for the tests, whose problems would be over before much had been tried.
   void always_learn() { always_learns_ = true; }
+  void be_restless() { is_restless_ = true; }
+  bool is_restless() const { return is_restless_; }
   // Edges alone propagate so fast that learning pays only if it does so at once.
   void note_edges_only() { has_edges_only_ = true; }
 
   void start(std::uint64_t work, bool may_learn) {
     learns_ = may_learn && always_learns_;
     conflicts_ = 0;
-    cutoff_ = kFirstCutoff;
+    cutoff_ = is_restless_ ? 1 : kFirstCutoff;
     started_at_ = work;
+  }
+
+  // For a run of neither kind.
+  void pass_over(std::uint64_t work) {
+    started_at_ = work;
+    conflicts_ = 0;
   }
 
   // A run that has improved on the best solution costs its kind little, and a plain one goes on.
@@ -47,7 +60,7 @@ class Turns {
     } else {
       cutoff_ *= may_learn ? kCutoffGrowth : 2;
     }
-    const bool is_due = all_conflicts_[0] >= kConflictsBeforeLearning && learning_ < plain_;
+    const bool is_due = is_warm() && learning_ < plain_;
     learns_ = may_learn && (always_learns_ || is_due);
   }
 
@@ -57,11 +70,11 @@ class Turns {
   static constexpr double kCostOfImproving = 0.3;
 
   double share() const {
-    if (has_edges_only_) return all_conflicts_[1] < kTrialOnEdges ? 0.2 : 0.03;
+    if (has_edges_only_) return all_conflicts_[1] < kTrialOnEdges ? 0.2 : 0.015;
     return length_ < 0.75 ? 0.5 : 0.1;
   }
 
-  bool learns_ = false, always_learns_ = false, has_edges_only_ = false;
+  bool learns_ = false, always_learns_ = false, is_restless_ = false, has_edges_only_ = false;
   std::uint64_t conflicts_ = 0, all_conflicts_[2] = {}, started_at_ = 0;
   std::uint64_t round_ = 1, luby_ = 1;  // Knuth's pair, for Luby's sequence.
   double cutoff_ = kFirstCutoff;

@@ -85,7 +85,7 @@ def test_bad_moves(kernel, graph, method):
         lambda search: search.post(["function"], numbers(0, 0, 1, 0), [numbers(1)]),
         lambda search: search.post(["supports"], numbers(0, 1, -1, 0), [numbers(1)]),
         lambda search: search.post(["regular"], numbers(0, 1, 0, 0, 1, 0), [numbers(0, 0, 7)]),
-        lambda search: search.guide(3, 0, [], [], False),
+        lambda search: search.guide(3, 0, [], [], [], False),
         lambda search: search.pop(),
         lambda search: search.enter([(0, 5, True)], True, None),
         lambda search: search.add_callback([0], lambda masks: masks.clear()),

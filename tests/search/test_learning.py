@@ -1,6 +1,7 @@
-"""Learning, on models too large for brute force. The plain search, which is held to that, judges.
+"""Learning and what happens at restarts, on models too large for brute force.
 
-An unsound reason makes a nogood that cuts off solutions, so some optimum comes out worse.
+The plain search, which is held to that, judges. An unsound reason makes a nogood that cuts off
+solutions, so some optimum comes out worse.
 """
 
 import random
@@ -79,20 +80,21 @@ def best(text, **options):
     return SearchRun(read(text, "case").model, options).first().answer()
 
 
-@pytest.fixture(autouse=True)
-def always_learn(monkeypatch):
-    monkeypatch.setenv("MAXRPC_ALWAYS_LEARN", "1")
+@pytest.fixture(autouse=True, params=["MAXRPC_ALWAYS_LEARN", "MAXRPC_RESTLESS"])
+def regime(request, monkeypatch):
+    """The second has probing, tightening and neighbourhoods start at the first conflict."""
+    monkeypatch.setenv(request.param, "1")
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_optima(kind, monkeypatch, thorough):
-    compared, seeds = 0, range(400 if thorough else 16)
+    compared, seeds = 0, range(400 if thorough else 12)
     for seed in seeds:
         text = instance(kind, seed)
         with monkeypatch.context() as patch:
             if seed % 2:
                 patch.setattr(partition.EdgeChoice, "__call__", lambda *_: False)
-                patch.setattr(tabulation.Tabulation, "_shape", lambda _, whole: (whole, []))
+                patch.setattr(tabulation.Tabulation, "_scope", lambda *_: [])
                 patch.setattr(scheduling, "_MOST_TASKS_TO_ORDER", 0)
             if seed % 4 == 3:
                 patch.setattr(program, "_MOST_VALUES_KEPT_LISTED", 0)
@@ -111,6 +113,44 @@ def test_nogoods_of_edges_keep_every_solution(kernel, level, thorough):
         network = hard_model(seed, 25, 8, 0.2).network()
         expected = solve(network, "ac", search="plain", count=True).solutions
         assert solve(network, level, count=True, seed=seed).solutions == expected
+
+
+def schedule(seed):
+    """Tight windows on one resource, where the work in a window tells more than the time-table."""
+    rng = random.Random(seed)
+    lengths, heights = ([rng.randint(1, top) for _ in range(7)] for top in (5, 3))
+    ends = " ".join(f"add(x[{i}],{length})" for i, length in enumerate(lengths))
+    domains = "".join(
+        f'<domain for="x[{i}]">{(low := rng.randint(0, 3))}..{low + rng.randint(5, 12)}</domain>'
+        for i in range(7)
+    )
+    return (
+        f'<instance format="XCSP3" type="COP"><variables><array id="x" size="[7]">{domains}</array>'
+        "</variables><constraints><cumulative><origins>x[]</origins>"
+        f"<lengths>{' '.join(map(str, lengths))}</lengths>"
+        f"<heights>{' '.join(map(str, heights))}</heights><condition>(le,4)</condition>"
+        "</cumulative></constraints>"
+        f'<objectives><minimize type="{rng.choice(["maximum", "sum"])}">'
+        f"<list>{ends}</list></minimize></objectives></instance>"
+    )
+
+
+def test_the_work_in_a_window_cuts_off_no_schedule(monkeypatch, thorough):
+    post, saved = program.Program.post, 0
+    for seed in range(500 if thorough else 25):
+        monkeypatch.setattr(program, "_MOST_VALUES_KEPT_LISTED", seed % 2 * 64)
+        answer = best(schedule(seed), seed=seed)
+        with monkeypatch.context() as patch:
+            patch.setattr(
+                program.Program,
+                "post",
+                lambda self, kind, *rest: kind == "energy" or post(self, kind, *rest),
+            )
+            without = best(schedule(seed), seed=seed)
+        assert answer.complete
+        assert not without.complete or answer.objective == without.objective, schedule(seed)
+        saved += without.nodes - answer.nodes
+    assert saved > 0
 
 
 def colouring(edges, colours, fixed=()):

@@ -24,7 +24,7 @@ LEVELS = ["auto", "ac", "lmaxrpc", "maxrpc", "smaxrpc"]
 NO_EDGES = [(partition.EdgeChoice, "__call__", lambda *_: False)]
 DECOMPOSED = [
     *NO_EDGES,
-    (tabulation.Tabulation, "_shape", lambda _, expression: (expression, [])),
+    (tabulation.Tabulation, "_scope", lambda *_: []),
     (counting, "_MOST_ITEMS_COMPARED_IN_PAIRS", 0),
     (scheduling, "_MOST_TASKS_TO_ORDER", 0),
 ]

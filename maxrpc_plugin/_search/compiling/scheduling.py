@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import combinations
 
 from ..._model import INFINITY, Cumulative, Expression, NoOverlap
@@ -15,9 +16,14 @@ _MOST_TASKS_TO_ORDER, _MOST_TASKS_FOR_EDGE_FINDING = 100, 200
 def _times(compiler: Compiler, items: Iterable[Expression]) -> list[int]:
     """Variables that are small enough to be added up."""
     program, variables = compiler.program, compiler.variables(items)
-    if sum(max(-program.low[x], program.high[x]) for x in variables) >= INFINITY // 4:
+    if _reach(program, variables) >= INFINITY // 4:
         raise Overflow
     return variables
+
+
+def _reach(program: Program, variables: Iterable[int]) -> int:
+    """No sum of them has a larger magnitude."""
+    return sum(map(program.reach.__getitem__, variables))
 
 
 def no_overlap(compiler: Compiler, c: NoOverlap) -> None:
@@ -35,6 +41,8 @@ def no_overlap(compiler: Compiler, c: NoOverlap) -> None:
             program.post("either order", first, x, y, program.low[m], program.low[n])
     else:
         program.post("no overlap", axes, origins, lengths, c.zero_ignored)
+    by_axis = (origins[axis::axes] for axis in range(axes))
+    program.times.update(dict.fromkeys(max(by_axis, key=partial(_reach, program))))
     if axes == 1:
         _find_edges(program, origins, lengths)
     elif axes == 2 and all(program.low[length] >= 0 for length in lengths):
@@ -44,13 +52,20 @@ def no_overlap(compiler: Compiler, c: NoOverlap) -> None:
             room = max(program.high[o] + program.high[n] for o, n in sides) - min(
                 program.low[o] for o, _ in sides
             )
-            program.post(
-                "cumulative",
-                origins[along::2],
-                lengths[along::2],
-                lengths[across::2],
-                program.constant(room),
-            )
+            tasks = origins[along::2], lengths[along::2], lengths[across::2]
+            _share_a_resource(program, *tasks, program.constant(room))
+
+
+def _share_a_resource(
+    program: Program, origins: list[int], lengths: list[int], heights: list[int], limit: int
+) -> None:
+    program.post("cumulative", origins, lengths, heights, limit)
+    tall = [t for t, height in enumerate(heights) if 2 * program.low[height] > program.high[limit]]
+    _find_edges(program, [origins[t] for t in tall], [lengths[t] for t in tall])
+    if len(tall) < len(origins) and 2 < len(origins) <= _MOST_TASKS_FOR_EDGE_FINDING:
+        time = _reach(program, origins + lengths)
+        if time * _reach(program, [*heights, limit]) < INFINITY // 4:
+            program.post("energy", origins, lengths, heights, limit)
 
 
 def _find_edges(program: Program, origins: Sequence[int], lengths: Sequence[int]) -> None:
@@ -67,6 +82,5 @@ def cumulative(compiler: Compiler, c: Cumulative) -> None:
         compiler.require_definition(c)
         return
     (limit,) = _times(compiler, [operand if name == "le" else ("sub", operand, 1)])
-    program.post("cumulative", origins, lengths, heights, limit)
-    tall = [t for t, height in enumerate(heights) if 2 * program.low[height] > program.high[limit]]
-    _find_edges(program, [origins[t] for t in tall], [lengths[t] for t in tall])
+    _share_a_resource(program, origins, lengths, heights, limit)
+    program.times.update(dict.fromkeys(origins))
