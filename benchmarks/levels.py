@@ -15,11 +15,30 @@ MEASURES = {
 }
 
 
+Trial = tuple[float, dict[str, Answer]]  # The seconds of reading, and each level's answer.
+
+
+def grouped(trials: list[tuple[str, float, dict[str, Answer]]]) -> dict[str, list[Trial]]:
+    groups: dict[str, list[Trial]] = {}
+    for name, read, results in trials:
+        groups.setdefault(name, []).append((read, results))
+    groups["all"] = [trial[1:] for trial in trials]
+    # Neither level alone decides, which would favour the other.
+    groups["ac or auto over a second"] = [
+        (read, results)
+        for read, results in groups["all"]
+        if any(results[n].seconds["search"] > 1 for n in ("ac", "auto") if n in results)
+    ]
+    return groups
+
+
 def main() -> None:
     options = parser(__doc__, limit=10)
     options.add_argument("--seeds", type=int, default=3)
     options.add_argument("--search", default="default")
+    options.add_argument("--levels", nargs="+", choices=LEVELS[1:], default=LEVELS[1:])
     arguments = options.parse_args()
+    levels = ["ac", *arguments.levels]
     use_one_core()
     trials: list[tuple[str, float, dict[str, Answer]]] = []
     with instances(arguments.paths) as files:
@@ -28,18 +47,17 @@ def main() -> None:
             search(instance.model, node_limit=0)  # Imports and caches favour no level after this.
             for seed in range(arguments.seeds):
                 common = {"seed": seed, "search": arguments.search, "time_limit": arguments.limit}
-                results = {level: search(instance.model, level=level, **common) for level in LEVELS}
+                results = {level: search(instance.model, level=level, **common) for level in levels}
                 if not any(result.complete for result in results.values()):
                     print(f"{path.stem} is left out: every level ran out of time")
                     break
                 trials.append((family(path), instance.seconds, results))
     for title, measure in MEASURES.items():
-        heading(f"{title}, over that of ac", "family", "runs", "ac itself", *LEVELS[1:])
-        for name in [*dict.fromkeys(trial[0] for trial in trials), "all"]:
-            own = [(read, results) for kind, read, results in trials if name in (kind, "all")]
-            ac, *rest = (geometric_mean(measure(t, r[level]) for t, r in own) for level in LEVELS)
+        heading(f"{title}, over that of ac", "family", "runs", "ac itself", *levels[1:])
+        for name, own in grouped(trials).items():
+            ac, *rest = (geometric_mean(measure(t, r[level]) for t, r in own) for level in levels)
             row(name, len(own), f"{ac:.3g}", *(mean / ac for mean in rest))
-    unfinished = {level: sum(not r[level].complete for _, _, r in trials) for level in LEVELS}
+    unfinished = {level: sum(not r[level].complete for _, _, r in trials) for level in levels}
     print("\nOut of time, and counted as far as they got:", unfinished)
 
 

@@ -1,4 +1,4 @@
-"""What the benchmarks share: finding instances, timing processes, and printing tables."""
+"""What the benchmarks share: finding instances, timing processes, and showing results."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -46,7 +46,7 @@ _FAMILIES = {
 
 def family(path: Path) -> str:
     matching = (name for name, pattern in _FAMILIES.items() if re.search(pattern, path.stem, re.I))
-    return next(matching, "other")
+    return next(matching, f"other, in {path.parent.name}")
 
 
 def parser(description: str | None, limit: float) -> argparse.ArgumentParser:
@@ -140,3 +140,19 @@ def heading(title: str, *columns: object) -> None:
     print(f"\n{title}\n")
     row(*columns)
     row(*["---"] * len(columns))
+
+
+def cactus(times: Mapping[str, Iterable[float]], instances: int, path: Path) -> None:
+    """Draws, for each solver, the seconds of the instances that it has finished."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    axes = figure.subplots()
+    for label, seconds in times.items():
+        own = sorted(seconds)
+        axes.plot(range(1, len(own) + 1), own, marker=".", label=label)
+    axes.set(xlabel=f"instances finished, of {instances}", ylabel="seconds for each", yscale="log")
+    axes.grid(alpha=0.3)
+    axes.legend()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=110)

@@ -1,84 +1,126 @@
-"""`maxrpc solve` beside cosoco on models of any kind: whole processes, each on one core.
+"""`maxrpc solve` beside other solvers on models of any kind: whole processes, each on one core.
 
 An instance is finished once it is satisfied, refuted or solved to optimality within the limit.
+A solver is taken at its word, and the instances on which any two differ are named.
 """
 
 from __future__ import annotations
 
 import re
-import sys
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from measuring import MAXRPC, geometric_mean, heading, instances, on_own_cores, parser, row, run
+from measuring import (
+    MAXRPC,
+    cactus,
+    geometric_mean,
+    heading,
+    instances,
+    on_own_cores,
+    parser,
+    row,
+    run,
+)
+
+from maxrpc_plugin.adapters.xcsp3 import external
+
+NAMES = {"maxrpc": "maxrpc solve", **external.NAMES}
 
 
 class Outcome(NamedTuple):
-    verdict: str  # As in the tables of answers: sat, unsat, optimum=N; or else best=N or none.
+    verdict: str  # sat, unsat or optimum if it is finished; otherwise open or error.
+    cost: int | None  # Of its best solution, negated if the objective is to be maximised.
     seconds: float
     megabytes: float
 
     @property
     def is_finished(self) -> bool:
-        return self.verdict.startswith(("sat", "unsat", "optimum"))
+        return self.verdict in ("sat", "unsat", "optimum")
+
+    def __str__(self) -> str:
+        return f"{self.verdict} {'' if self.cost is None else self.cost} {self.seconds:.2f}"
+
+
+Race = dict[str, Outcome]
 
 
 def command(solver: str, path: Path) -> list[object]:
     if solver == "maxrpc":
         return [MAXRPC, "solve", path, "--solver", "maxrpc"]
-    return [Path(sys.executable).with_name("cosoco"), path]
+    return [*external.command(solver), path, *["-workers=1"] * (solver == "cpsat")]
 
 
 def attempt(task: tuple[str, Path, float]) -> Outcome:
     solver, path, limit = task
-    done = run(command(solver, path), limit)
+    done, text = run(command(solver, path), limit), path.read_text("utf-8")
     costs = re.findall(r"^o (-?\d+)", done.output, re.M)
-    if done.verdict == "optimum":
-        verdict = f"optimum={costs[-1]}"
-    elif done.verdict == "unsat" or (done.verdict == "sat" and not costs):
-        verdict = done.verdict
-    else:
-        verdict = f"best={costs[-1]}" if costs else "none" if done.timed_out else "error"
-    return Outcome(verdict, done.seconds, done.megabytes)
+    verdict = "open" if done.timed_out else done.verdict
+    if verdict == "sat" and "<objectives" in text:
+        verdict = "error"  # It has given up.
+    cost = int(costs[-1]) * (-1 if "<maximize" in text else 1) if costs else None
+    return Outcome(verdict, cost, done.seconds, done.megabytes)
+
+
+def compare_bounds(races: Sequence[Race], rival: str) -> str:
+    """Where neither finishes and either has a solution: ours is better, the same, worse."""
+    pairs = [(race["maxrpc"], race[rival]) for race in races]
+    costs = [
+        [float("inf") if own.cost is None else own.cost for own in pair]
+        for pair in pairs
+        if not any(own.is_finished for own in pair) and any(own.cost is not None for own in pair)
+    ]
+    signs = [(ours > theirs) - (ours < theirs) for ours, theirs in costs]
+    return ", ".join(str(signs.count(sign)) for sign in (-1, 0, 1))
+
+
+def summarise(title: str, races: Sequence[Race]) -> None:
+    columns = "both finish", "its seconds", "ours", "its over ours", "bounds better, same, worse"
+    heading(f"{title}, {len(races)} instances", "solver", "finished", "errors", "most MB", *columns)
+    for solver in races[0]:
+        own = [race[solver] for race in races]
+        both = [race for race in races if race[solver].is_finished and race["maxrpc"].is_finished]
+        theirs, ours = (
+            geometric_mean(r[name].seconds for r in both) for name in (solver, "maxrpc")
+        )
+        row(
+            NAMES[solver],
+            sum(outcome.is_finished for outcome in own),
+            sum(outcome.verdict == "error" for outcome in own),
+            round(max(outcome.megabytes for outcome in own)),
+            *(len(both), theirs, ours, theirs / ours),
+            compare_bounds(races, solver),
+        )
 
 
 def main() -> None:
     options = parser(__doc__, limit=10)
-    options.add_argument("--solvers", nargs="+", default=["maxrpc", "cosoco"])
+    options.add_argument("--rivals", nargs="+", choices=external.NAMES, default=[*external.NAMES])
     options.add_argument("--jobs", type=int, default=1, help="runs at a time, each on its own core")
+    options.add_argument("--plot", type=Path, default=Path("results/models.png"))
     arguments = options.parse_args()
-    solvers, results = arguments.solvers, dict[Path, list[Outcome]]()
-    heading("Outcome and seconds", "instance", *solvers)
+    solvers, races = ["maxrpc", *arguments.rivals], dict[Path, Race]()
+    heading("Verdict, cost and seconds", "instance", *map(NAMES.get, solvers))
     with instances(arguments.paths) as files:
         tasks = [(solver, path, arguments.limit) for path in files for solver in solvers]
         outcomes = on_own_cores(attempt, tasks, arguments.jobs)
         for path in files:
-            results[path] = list(islice(outcomes, len(solvers)))
-            row(path.stem, *(f"{o.verdict} {o.seconds:.2f}" for o in results[path]))
-    for folder in dict.fromkeys(path.parent for path in results):
-        own = [outcomes for path, outcomes in results.items() if path.parent == folder]
-        by_all = [outcomes for outcomes in own if all(o.is_finished for o in outcomes)]
-        heading(
-            f"{folder.name}, {len(own)} instances",
-            "solver",
-            "finished",
-            "errors",
-            "most MB",
-            f"seconds on the {len(by_all)} that all finish",
-        )
-        for place, solver in enumerate(solvers):
-            column = [outcomes[place] for outcomes in own]
-            finished, errors = (
-                sum(o.is_finished for o in column),
-                sum(o.verdict == "error" for o in column),
-            )
-            seconds = geometric_mean(outcomes[place].seconds for outcomes in by_all)
-            row(solver, finished, errors, round(max(o.megabytes for o in column)), seconds)
+            races[path] = dict(zip(solvers, islice(outcomes, len(solvers))))
+            row(path.stem, *races[path].values())
+    for folder in dict.fromkeys(path.parent for path in races):
+        summarise(folder.name, [race for path, race in races.items() if path.parent == folder])
     differing = [
-        p.stem for p, own in results.items() if len({o.verdict for o in own if o.is_finished}) > 1
+        path.stem
+        for path, race in races.items()
+        if len({outcome[:2] for outcome in race.values() if outcome.is_finished}) > 1
     ]
     print("\nThe solvers differ on:", ", ".join(differing) or "none")
+    times = {
+        NAMES[solver]: [race[solver].seconds for race in races.values() if race[solver].is_finished]
+        for solver in solvers
+    }
+    cactus(times, len(races), arguments.plot)
 
 
 if __name__ == "__main__":

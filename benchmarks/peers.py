@@ -13,7 +13,17 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from measuring import MAXRPC, geometric_mean, heading, instances, on_own_cores, parser, row, run
+from measuring import (
+    MAXRPC,
+    cactus,
+    geometric_mean,
+    heading,
+    instances,
+    on_own_cores,
+    parser,
+    row,
+    run,
+)
 
 from maxrpc_plugin._basics import Deadline, Options, bitsets
 from maxrpc_plugin._engines.relation import Relation
@@ -111,19 +121,9 @@ def summarise(title: str, results: Sequence[dict[str, Outcome]], limit: float) -
 
 
 def plot(results: Sequence[dict[str, Outcome]], path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(7, 4), layout="constrained")
-    axes = figure.subplots()
-    for name in SOLVERS:
-        times = sorted(r[name].seconds for r in results if r[name].is_answer)
-        label = f"{name} (solve call only)" if name == "CP-SAT" else name
-        axes.plot(range(1, len(times) + 1), times, marker=".", label=label)
-    axes.set(xlabel=f"instances solved, of {len(results)}", ylabel="seconds for each", yscale="log")
-    axes.grid(alpha=0.3)
-    axes.legend()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=110)
+    labels = {name: name for name in SOLVERS} | {"CP-SAT": "CP-SAT (solve call only)"}
+    times = {labels[n]: [r[n].seconds for r in results if r[n].is_answer] for n in SOLVERS}
+    cactus(times, len(results), path)
 
 
 def main() -> None:

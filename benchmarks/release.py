@@ -34,6 +34,24 @@ def outcome(done: Run) -> object:
     return answer.get("values_after", answer.get("status", "none"))
 
 
+def reading_seconds(done: Run) -> float:
+    """A run that was cut off counts as having read all the time."""
+    return float(json.loads(done.output or "{}").get("seconds", {}).get("read", done.seconds))
+
+
+def summarise(folder: str, pairs: Sequence[Sequence[Run]]) -> None:
+    ratios = [now.seconds / before.seconds for before, now in pairs]
+    slowest = sorted(pairs, key=lambda pair: pair[0].seconds)[-10:]
+    row(
+        folder,
+        len(pairs),
+        geometric_mean(ratios),
+        max(ratios),
+        geometric_mean(now.seconds / before.seconds for before, now in slowest),
+        sum(now.seconds for _, now in pairs) / sum(before.seconds for before, _ in pairs),
+    )
+
+
 def main() -> None:
     options = parser(__doc__, limit=30)
     options.add_argument("--before", required=True, help="the release's maxrpc command")
@@ -41,24 +59,28 @@ def main() -> None:
     options.add_argument("--turns", type=int, default=3, help="the best of this many counts")
     arguments = options.parse_args()
     use_one_core()
-    ratios: dict[str, list[float]] = {}
+    pairs: dict[str, list[list[Run]]] = {}
     worse = []
-    heading(f"maxrpc {arguments.command}", "instance", "before", "now", "seconds before", "now")
+    columns = "before", "now", "seconds before", "now", "reading before", "now"
+    heading(f"maxrpc {arguments.command}", "instance", *columns)
     with instances(arguments.paths) as files:
         for path in files:
             words = arguments.command, path, "--json"
-            before, now = best_of(
-                [arguments.before, MAXRPC], words, arguments.turns, arguments.limit
-            )
-            old, new = outcome(before), outcome(now)
-            row(path.stem, old, new, before.seconds, now.seconds)
-            ratios.setdefault(path.parent.name, []).append(now.seconds / before.seconds)
-            if new > old if isinstance(old, int) and isinstance(new, int) else new != old:
+            pair = best_of([arguments.before, MAXRPC], words, arguments.turns, arguments.limit)
+            old, new = map(outcome, pair)
+            row(path.stem, old, new, *(done.seconds for done in pair), *map(reading_seconds, pair))
+            pairs.setdefault(path.parent.name, []).append(pair)
+            if (
+                new > old
+                if isinstance(new, int) and isinstance(old, int)
+                else old not in (new, "none")
+            ):
                 worse.append(path.stem)
-    heading("Time now, over time before", "folder", "instances", "mean", "most")
-    for folder, own in ratios.items():
-        row(folder, len(own), geometric_mean(own), max(own))
-    print("\nMore values left, or another answer:", ", ".join(worse) or "none")
+    columns = "folder", "instances", "mean", "most", "mean on the ten slowest before", "in total"
+    heading("Time now, over time before", *columns)
+    for folder, own in pairs.items():
+        summarise(folder, own)
+    print("\nMore values left, or an answer lost:", ", ".join(worse) or "none")
 
 
 if __name__ == "__main__":

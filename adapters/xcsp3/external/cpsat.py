@@ -1,6 +1,7 @@
-"""CP-SAT by way of CPMpy, as a program that answers as XCSP3 solvers do: FILE [-a] [-seed=N].
+"""CP-SAT by way of CPMpy, as a program that answers as XCSP3 solvers do.
 
-It needs a process of its own, since CPMpy reads the file with PyCSP3.
+It takes FILE [-a] [-seed=N] [-workers=N]. It needs a process of its own, since CPMpy reads
+the file with PyCSP3.
 """
 
 from __future__ import annotations
@@ -26,8 +27,9 @@ def main(path: str, *flags: str) -> None:
             print(f"v <instantiation> {body} </instantiation>", flush=True)
 
     solver = cpmpy.SolverLookup.get("ortools", model)
-    seeds = [int(flag.removeprefix("-seed=")) for flag in flags if flag != "-a"]
-    options = {"random_seed": seeds[0] % 2**31} if seeds else {}
+    parameters = {"-seed": "random_seed", "-workers": "num_workers"}
+    settings = (flag.split("=") for flag in flags if flag != "-a")
+    options = {parameters[name]: int(value) % 2**31 for name, value in settings}
     if "-a" in flags:
         solver.solveAll(display=show, **options)
     else:
@@ -35,6 +37,7 @@ def main(path: str, *flags: str) -> None:
     status = solver.status().exitstatus.name
     if status == "OPTIMAL" and model.has_objective():
         show()
+        print("o", int(solver.objective_value()))
         print("s OPTIMUM FOUND")
     elif status in ("OPTIMAL", "FEASIBLE"):
         print("s SATISFIABLE")
