@@ -80,4 +80,4 @@ class MaxRPCSolver(host.Solver):  # type: ignore[misc]
         translator = Translator(domains)
         for constraint, scope in constraints:
             translator.add(constraint, scope)
-        return SearchRun(translator.model, self._options, self._executor, like_a_host=True)
+        return SearchRun(translator.model, self._options, self._executor, is_python=True)

@@ -31,6 +31,7 @@ class CompiledModel:
         """`others` are the constraints that `root` was not given.
 
         A model that `is_python` keeps all its variables listed, and has its expressions evaluated.
+        As in python-constraint, the default search tries its last values first.
         """
         work, enforcement = root.work, Enforcement(root, others, is_python)
         self.options, self.variables = work.options, len(work.domains)
@@ -39,7 +40,7 @@ class CompiledModel:
             enforcement.objective,
             enforcement.notices,
         )
-        self._highest_first = enforcement.highest_first
+        self._is_python, self._highest_first = is_python, enforcement.highest_first
         self._edges = root.edges
         self.code = enforcement.program.finish(
             range(self.variables) if is_python else self._by_position(enforcement)
@@ -56,19 +57,18 @@ class CompiledModel:
             for triples in edges.by_relation.values():
                 yield from {*triples[::3], *triples[1::3]}
 
-    def start(self, memory: Memory, descending: bool = False) -> native.Search | PaperSearch:
-        """A new search. If `descending`, the default search tries the last position first."""
+    def start(self, memory: Memory) -> native.Search | PaperSearch:
         search: native.Search | PaperSearch
         if self.options.engine == "python":
             from .._engines.paper import start_search
 
             search = start_search(self.code.sizes, self._edges, self.code.alive, self.options)
         else:
-            search = self._start_kernel(descending and self.options.search == "default")
+            search = self._start_kernel()
         self.predicates.add_to(search, memory)
         return search
 
-    def _start_kernel(self, descending: bool) -> native.Search:
+    def _start_kernel(self) -> native.Search:
         options, code = self.options, self.code
         adaptive = options.level in ("auto", "smaxrpc")
         search = native.Search(
@@ -93,7 +93,7 @@ class CompiledModel:
             code.auxiliaries,
             self._highest_first,
             code.times,
-            descending,
+            self._is_python and options.search == "default",
         )
         return search
 

@@ -17,7 +17,6 @@ from .._model import (
     Intension,
     Matrix,
     Predicate,
-    Pruner,
     Source,
     Table,
     WeightedSum,
@@ -38,9 +37,9 @@ def refusal(source: Source, why: str) -> UnsupportedError:
 
 
 class Enforcement:
-    def __init__(self, root: FilterRun, others: Iterable[Constraint], evaluates: bool) -> None:
-        """If it `evaluates` expressions, they are not taken apart."""
-        self._evaluates = evaluates
+    def __init__(self, root: FilterRun, others: Iterable[Constraint], is_python: bool) -> None:
+        """If the model `is_python`, its expressions are evaluated and not taken apart."""
+        self._is_python = is_python
         self._work = work = root.work
         self._is_native = work.options.engine == "native"
         self.program, self.predicates = Program(work), Predicates()
@@ -91,34 +90,25 @@ class Enforcement:
                 inexact.add(owner)
         return [constraints[owner] for owner in sorted(inexact)]
 
-    def _question(self, scope: Sequence[int], function: Callable[..., object]) -> Question:
-        work = self._work
-        for x in scope if work.unlisted else ():
-            work.list_values(x)
-        return Question(scope, [work.domains[x] for x in scope], function)
+    def _list(self, scope: Sequence[int]) -> None:
+        for x in scope if self._work.unlisted else ():
+            self._work.list_values(x)
 
-    def _ask(
-        self, scope: Sequence[int], function: Callable[..., object], pruner: Pruner | None
-    ) -> None:
-        self.predicates.asked.append(question := self._question(scope, function))
-        if pruner is not None:
-            self.predicates.pruners.append((question, pruner))
+    def _question(self, scope: Sequence[int], function: Callable[..., object]) -> Question:
+        self._list(scope)
+        return Question(scope, [self._work.domains[x] for x in scope], function)
 
     def _is_checked(self, c: Constraint) -> bool:
         """Adds its own check if the kernel can have no propagator for it."""
+        is_asked = isinstance(c, Predicate | WeightedSum)
+        if not is_asked and self._is_native and not self._is_on_objects(c):
+            return False
         try:
-            if isinstance(c, Predicate):
-                self._ask(c.scope, c.function, c.pruner)
-            elif isinstance(c, WeightedSum):
-                self.predicates.sums.append(c)
-                if not c.weights.exact:
-                    self._ask(c.scope, c.function, None)
-            elif self._is_native and not self._is_on_objects(c):
-                return False
-            else:
-                self._check(c)
+            asked = c if isinstance(c, Predicate | WeightedSum) else self._own_check(c)
+            self._list(asked.scope)
         except OverBudget as excuse:
             raise refusal(c.source, str(excuse)) from None
+        self.predicates.add(asked, self._work.domains)
         return True
 
     def _is_on_objects(self, c: Constraint) -> bool:
@@ -129,7 +119,7 @@ class Enforcement:
             domains[x].is_integer for x in c.variables()
         )
 
-    def _check(self, c: Constraint) -> None:
+    def _own_check(self, c: Constraint) -> Predicate:
         scope, work = c.variables() or (0,), self._work
         is_plain = (
             isinstance(c, AllDifferent)
@@ -138,12 +128,12 @@ class Enforcement:
         )
         # It is kept with the tables, so that its answers outlast a growing ration of calls.
         check = work.tables.setdefault(c, own_check(scope, work.domains, c.holds))
-        self._ask(scope, check, prune_repeats if is_plain else None)
+        return Predicate(scope, check, prune_repeats if is_plain else None)
 
     def _compile(self, c: Constraint) -> None:
         from .compiling import compile_constraint, formula
 
-        if self._evaluates and isinstance(c, Intension) and c.scope:
+        if self._is_python and isinstance(c, Intension) and c.scope:
             formula(self._compiler, c)
         else:
             compile_constraint(self._compiler, c)

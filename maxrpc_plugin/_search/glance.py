@@ -35,12 +35,8 @@ class Glance:
         asked, domains = self.predicates.asked, self._domains
         if isinstance(c, Conjunction):
             return all(map(self._add, c.parts))
-        if isinstance(c, WeightedSum):
-            self.predicates.sums.append(c)
-            if c.weights.exact:
-                return True
         if isinstance(c, Predicate | WeightedSum):
-            asked.append(Question(c.scope, [domains[x] for x in c.scope], c.function))
+            self.predicates.add(c, domains)
         elif isinstance(c, AllDifferent):
             scope = [item[1] for item in c.items if type(item) is tuple and item[0] == "var"]
             if (
@@ -55,13 +51,13 @@ class Glance:
             return False
         return len(asked) <= _MOST_QUESTIONS
 
-    def start(self, memory: Memory, descending: bool) -> native.Search:
+    def start(self, memory: Memory) -> native.Search:
         sizes = [domain.size for domain in self._domains]
         triples = array("q", bytes(24 * self.width))
         triples[::3] = array("q", range(self.width))
         graph, lists = native.Graph(sizes, ()), [(b"", 0, size) for size in sizes]
         strategy = _ARC_CONSISTENCY, False, True, self._seed
         search = native.Search(graph, {}, lists, triples.tobytes(), *strategy, (), ())
-        search.guide(self.width, None, (), (), (), descending)
+        search.guide(self.width, None, (), (), (), True)
         self.predicates.add_to(search, memory)
         return search

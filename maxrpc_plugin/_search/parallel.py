@@ -58,10 +58,9 @@ class ParallelSearch:
         node_limit: int,
         progress: Callable[[int], None] | None,
         executor: Executor | None,
-        descending: bool,
     ) -> None:
         self._compiled, self._deadline, self._node_limit = compiled, deadline, node_limit
-        self._progress, self._executor, self._descending = progress, executor, descending
+        self._progress, self._executor = progress, executor
         self._slots = (
             compiled.options.workers
             or getattr(executor, "_max_workers", None)
@@ -113,7 +112,7 @@ class ParallelSearch:
                     # The first task is not cut short: what it learns decides the top of the tree.
                     seconds = _SLICE_WHILE_OTHERS_WAIT if others_wait and own[0] else _SLICE
                     limits = nodes, seconds, self._deadline.left(), self._cost
-                    task = _Task(name, payload, self._descending, own, goal, *limits)
+                    task = _Task(name, payload, own, goal, *limits)
                     running[executor.submit(_explore, task)] = nodes
                 if not running or not self._deadline.left():
                     self.exhausted = not paths and not running
@@ -136,7 +135,6 @@ class ParallelSearch:
 class _Task(NamedTuple):
     name: str  # Of the whole search.
     payload: CompiledModel | bytes
-    descending: bool
     paths: list[Path]
     goal: Goal
     nodes: int
@@ -170,7 +168,7 @@ def _driver_for(task: _Task) -> SequentialSearch:
     if getattr(_kept, "name", None) != task.name:
         compiled = pickle.loads(task.payload) if isinstance(task.payload, bytes) else task.payload
         limits = Deadline(None), NO_LIMIT, None
-        _kept.driver = SequentialSearch(compiled, *limits, Memory(), task.descending)
+        _kept.driver = SequentialSearch(compiled, *limits, Memory())
         _kept.name = task.name
     driver: SequentialSearch = _kept.driver
     return driver

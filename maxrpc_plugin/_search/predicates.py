@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .._basics import Deadline, bitsets
 from .._engines.kernel import native
 from .._engines.memory import Memory
-from .._model import Domain, Pruner, WeightedSum
+from .._model import Domain, Predicate, Pruner, WeightedSum
 
 if TYPE_CHECKING:
     from .._engines.paper.search import Search as PaperSearch
@@ -43,6 +43,16 @@ class Predicates:
         self.doubted: list[Question] = []  # Edges that allow tuples on which they may raise.
         self.pruners: list[tuple[Question, Pruner]] = []
         self.sums: list[WeightedSum] = []
+
+    def add(self, c: Predicate | WeightedSum, domains: Sequence[Domain]) -> None:
+        """`domains` are those of all variables."""
+        if isinstance(c, WeightedSum):
+            self.sums.append(c)
+            if c.weights.exact:
+                return
+        self.asked.append(question := Question(c.scope, [domains[x] for x in c.scope], c.function))
+        if isinstance(c, Predicate) and c.pruner is not None:
+            self.pruners.append((question, c.pruner))
 
     def variables(self) -> Iterator[int]:
         for own in (*self.asked, *self.doubted):

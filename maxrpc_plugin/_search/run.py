@@ -48,20 +48,20 @@ class SearchRun:
         progress: Progress | None = None,
         deadline: Deadline | None = None,
         pinned: Collection[int] = (),
-        like_a_host: bool = False,
+        is_python: bool = False,
     ) -> None:
         """`pinned` are variables in no constraint, to be left at their first value.
 
-        `like_a_host` is for a model on listed Python values that nobody else holds: its last values
+        `is_python` is for a model on listed Python values that nobody else holds: its last values
         are tried first, and it gets a glance before anything is built.
         """
         if executor is not None and options.engine == "python":
             raise OptionError("the python engine takes no executor; use the native engine")
         self._started = time.perf_counter()
-        self._model = model if like_a_host else model.with_constraints(model.constraints)
+        self._model = model if is_python else model.with_constraints(model.constraints)
         self._options, self._executor, self._progress = options, executor, progress
         self._deadline = deadline or Deadline(options.time_limit)
-        self.pinned, self._like_a_host = pinned, like_a_host
+        self.pinned, self._is_python = pinned, is_python
         self._is_parallel = executor is not None or (options.workers or 1) > 1
         self._ration = Ration(options, self._is_parallel, len(model.constraints))
         self._memory = Memory()
@@ -73,7 +73,7 @@ class SearchRun:
         self._preparation: Preparation | None = None
         self._compiled: CompiledModel | Glance | None = None
         self._driver: SequentialSearch | ParallelSearch | None = None
-        is_usual = like_a_host and not self._ration.calls and options.search == "default"
+        is_usual = is_python and not self._ration.calls and options.search == "default"
         if is_usual and options.node_limit is None and (glance := Glance(model, options)).fits:
             self._compiled = glance
             self._decoder = Decoder(model.names, [domain.listed for domain in model.domains])
@@ -223,7 +223,7 @@ class SearchRun:
         preparation = self._preparation = self._preparation or Preparation(
             self._model, self._options, self._deadline, self._progress, self._memory
         )
-        compiled = preparation.compile(self._ration.calls, self._is_better, self._like_a_host)
+        compiled = preparation.compile(self._ration.calls, self._is_better, self._is_python)
         root = preparation.root
         self._compiled, self._complete = compiled, root.refuted
         if compiled:
@@ -238,18 +238,18 @@ class SearchRun:
             return None
         if isinstance(compiled, Glance):
             limits = deadline, MOST_NODES_IN_A_GLANCE, None
-            self._driver = SequentialSearch(compiled, *limits, self._memory, True)
+            self._driver = SequentialSearch(compiled, *limits, self._memory)
             return self._driver
         nodes = max(0, min(NO_LIMIT if limit is None else limit, NO_LIMIT) - self._earlier_nodes)
         common = compiled, deadline, nodes, self._tell
         if self._is_parallel:
             from .parallel import ParallelSearch
 
-            self._driver = ParallelSearch(*common, self._executor, self._like_a_host)
+            self._driver = ParallelSearch(*common, self._executor)
             return self._driver
         self._driver = None
         with suppress(OutOfTime), deadline.watched():
-            driver = SequentialSearch(*common, self._memory, self._like_a_host)
+            driver = SequentialSearch(*common, self._memory)
             if isinstance(driver.search, native.Search):
                 note = partial(self._ration.note, compiled.predicates.asked)
                 driver.search.on_recall(note, MOST_SOLUTIONS_BEFORE_TABLES)

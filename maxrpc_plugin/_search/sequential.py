@@ -28,11 +28,10 @@ class SequentialSearch:
         node_limit: int,
         progress: Callable[[int], None] | None,
         memory: Memory,
-        descending: bool,
     ) -> None:
         self.compiled, self.deadline, self.node_limit = compiled, deadline, node_limit
         self.progress, self._memory = progress, memory
-        self.search = compiled.start(memory, descending)
+        self.search = compiled.start(memory)
         self.exhausted = False
         self.unreported: Positions | None = None  # The best row, if it has been passed over.
 

@@ -58,6 +58,8 @@ class Domains {
   }
 
   const std::vector<Removal>& trail() const { return trail_; }
+  // Whether the last removal emptied a domain.
+  bool is_wiped_out() const { return !trail_.empty() && !trail_.back().size_after; }
   void forget_trail() { trail_.clear(); }
 
   template <class Restored>

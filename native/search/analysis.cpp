@@ -39,10 +39,9 @@ void Analysis::clear() {
 }
 
 bool Analysis::blame_conflict() {
-  const auto& trail = store_.domains().trail();
-  if (!trail.empty() && !trail.back().size_after) {
+  if (store_.domains().is_wiped_out()) {
     past_.go_to(history_.size());
-    past_.as_it_is(trail.back().variable);
+    past_.as_it_is(store_.domains().trail().back().variable);
   } else if (!explain(history_.size(), {0, -1, -1}, store_.cause())) {
     return false;
   }
@@ -52,9 +51,8 @@ bool Analysis::blame_conflict() {
 
 // Replaces the latest fact by its reasons, until it is alone at its level.
 bool Analysis::resolve() {
-  const auto& trail = store_.domains().trail();
   // That a variable has no value at all is no use as a lesson.
-  const int wipe_out = !trail.empty() && !trail.back().size_after ? history_.size() - 1 : -1;
+  const int wipe_out = store_.domains().is_wiped_out() ? history_.size() - 1 : -1;
   for (int time; (time = next_time()) >= 0;) {
     while (!queue_.empty() && queue_.top() == time) queue_.pop();
     const int next = next_time();

@@ -161,7 +161,7 @@ void Branching::note_conflict(std::size_t trail_start) {
       weights_.add_to_variable(x, amount);
       by_weights_.raise(x, amount);
     });
-  } else if (!trail.empty() && trail.back().cause >= 0 && !trail.back().size_after) {
+  } else if (domains_.is_wiped_out() && trail.back().cause >= 0) {
     scope = edge = {trail.back().cause, trail.back().variable};
     const Arc& arc = graph_.arc(graph_.find(edge[0], edge[1]));
     weights_.add(arc, 1);
