@@ -11,9 +11,11 @@ class Probing {
 
   void grant(double work) { credit_ += work; }
 
-  // Probes earn a share of the work since the last ones, and more when they refute something.
+  // Probes earn a share of the work since the last ones. Refutations earn more, out of a reserve.
   void start(std::uint64_t work) {
-    credit_ += share_ * double(work - std::exchange(reckoned_at_, work));
+    const double searched = double(work - std::exchange(reckoned_at_, work));
+    credit_ += share_ * searched;
+    reserve_ += kShareInReserve * searched;
     fruitless_variables_ = 0;
   }
 
@@ -33,14 +35,21 @@ class Probing {
   void note(bool was_refuted, std::uint64_t work) {
     const double spent = double(work - std::exchange(reckoned_at_, work));
     mean_cost_ += (spent - mean_cost_) / 16;
-    credit_ += was_refuted * kProbesForARefutation * mean_cost_ - spent;
+    credit_ -= spent;
     if (!was_refuted) return;
+    // One value among hundreds is worth little.
+    const int left = store_.is_listed(variable_) ? store_.domains().size(variable_) : 1;
+    const double probes = kProbesForARefutation * std::min(1.0, kFewValues / left);
+    const double reward = std::min(reserve_, probes * mean_cost_);
+    reserve_ -= reward;
+    credit_ += reward;
     fruitless_variables_ = 0;
     share_ = kShare;
   }
 
  private:
-  static constexpr double kShare = 0.02, kProbesForARefutation = 20;
+  static constexpr double kShare = 0.02, kShareInReserve = 0.5;
+  static constexpr double kProbesForARefutation = 20, kFewValues = 10;
 
   // Each value of a listed variable, or the two ends of an interval.
   std::optional<Choice> choice_on(int x) {
@@ -58,7 +67,7 @@ class Probing {
 
   const Store& store_;
   int variable_ = 0, step_ = 0, fruitless_variables_ = 0;
-  double share_ = kShare, credit_ = 0, mean_cost_ = 0;
+  double share_ = kShare, credit_ = 0, reserve_ = 0, mean_cost_ = 0;
   std::uint64_t reckoned_at_ = 0;
 };
 
