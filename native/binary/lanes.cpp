@@ -78,7 +78,7 @@ std::optional<Lanes::WipeOut> Lanes::enforce_ac_in(const Domains& domains, std::
     for (int x = 0; x < n; ++x) {
       const Word values = get(current, x);
       const int size = count(values);
-      const bool is_due = (values != revised_[x]) & (size <= most_conflicts_[x]);
+      const bool is_due = int(values != revised_[x]) & (size <= most_conflicts_[x]);
       small_[small] = large_[large] = x;
       small += is_due & (size <= 2);
       large += is_due;

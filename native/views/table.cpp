@@ -68,8 +68,8 @@ Table::Selection Table::forbidden(Workspace& work, std::size_t projected_on) con
   for (std::size_t i = 0; i < scope.size(); ++i) {
     const Subset& live = work.live(scope[i]);
     const auto has_no_star = [&](const auto& row) { return row[i] < live.column->size(); };
-    const auto stars = std::ranges::stable_partition(rows, has_no_star);
-    std::vector<std::vector<int>> spread(stars.begin(), stars.end());
+    const auto stars = std::stable_partition(rows.begin(), rows.end(), has_no_star);
+    std::vector<std::vector<int>> spread(stars, rows.end());
     rows.resize(rows.size() - spread.size());
     spread.resize(std::min(spread.size(), kMostRowsFromStars / live.size));
     for (const auto& row : spread) live.each([&](int a) { rows.emplace_back(row)[i] = a; });

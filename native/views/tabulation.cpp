@@ -136,8 +136,9 @@ class Tabulator {
 
   static void find_stretch(Plan& plan, std::size_t a) {
     const Operator name = plan.expression->name;
-    const auto equal = std::ranges::equal_range(plan.of_y, plan.of_x[a]);
-    const std::size_t start = equal.begin() - plan.of_y.begin(), stop = start + equal.size();
+    const auto equal = std::equal_range(plan.of_y.begin(), plan.of_y.end(), plan.of_x[a]);
+    const std::size_t start = equal.first - plan.of_y.begin(),
+                      stop = equal.second - plan.of_y.begin();
     const bool is_strict = name == Operator::lt || name == Operator::gt;
     std::ranges::fill(plan.row, 0);
     if (name == Operator::eq || name == Operator::ne)
