@@ -24,10 +24,11 @@ from measuring import (
     run,
 )
 
-from maxrpc_plugin._basics import FILTER_LEVELS
 from maxrpc_plugin.adapters.xcsp3 import external
 
 _NOTICEABLE = 1.2
+
+LEVELS = "ac", "lmaxrpc", "maxrpc", "smaxrpc"
 
 
 class Trial(NamedTuple):
@@ -55,7 +56,7 @@ def trials(path: Path, limit: float, filter_limit: float) -> dict[str, Trial]:
         return runs[text]
 
     results = {"none": Trial(0, ace(path).seconds, answer(ace(path)), "nothing")}
-    for level in FILTER_LEVELS:
+    for level in LEVELS:
         output = path.with_suffix(".filtered.xml")
         flags = ["--filter", level, "--time-limit", filter_limit, "--json", "-o", output]
         ours = run([MAXRPC, "filter", path, *flags], 60 + filter_limit)
@@ -73,7 +74,7 @@ def summarise(folder: str, results: list[dict[str, Trial]]) -> None:
         "level",
         *columns,
     )
-    for level in ("none", *FILTER_LEVELS):
+    for level in ("none", *LEVELS):
         own = [result[level] for result in results]
         ratios = [result[level].seconds / result["none"].seconds for result in results]
         helps, costs = (
@@ -99,7 +100,7 @@ def main() -> None:
     arguments = options.parse_args()
     work = partial(trials, limit=arguments.limit, filter_limit=arguments.filter_limit)
     by_folder: dict[str, list[dict[str, Trial]]] = {}
-    heading("Our seconds + ACE's", "instance", "none", *FILTER_LEVELS, "answers")
+    heading("Our seconds + ACE's", "instance", "none", *LEVELS, "answers")
     with instances(arguments.paths) as files:
         for path, result in zip(files, on_own_cores(work, files, arguments.jobs)):
             by_folder.setdefault(path.parent.name, []).append(result)

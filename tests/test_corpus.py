@@ -144,13 +144,38 @@ def test_conflicts_are_unsatisfiable(row, thorough):
     conflict = filter_instance(model).conflict(60)
     assert conflict.minimal
     assert len(conflict.constraints) < len(model.model.constraints) / 4
-    lines = {source.origin for source in conflict.constraints}
+    assert ace_on(model, conflict.constraints) == "unsat"
+
+
+@pytest.mark.rows(where=lambda row: row["answer"] in ("unsat", "solutions=0") and row["ac"] != "0")
+@pytest.mark.usefixtures("java")
+def test_conflicts_by_search_are_unsatisfiable_and_minimal(row, thorough):
+    if "composed-25-01-02" not in row["file"] and not thorough:
+        pytest.skip("only with --thorough")
+    model = model_of(row["path"])
+    conflict = filter_instance(model, "ac").conflict(5)
+    assert conflict.by_search and ace_on(model, conflict.constraints) != "sat"
+    print("minimal" if conflict.minimal else "cut short", len(conflict.constraints))
+    for gone in conflict.constraints[:: 1 if thorough else 5] if conflict.minimal else ():
+        rest = read(only(model, set(conflict.constraints) - {gone}), "rest")
+        found = builtin.prepare(rest, Options().for_search(), Deadline(60)).first().answer()
+        meaning = semantics.Instance(rest.text)
+        assert all(constraint.verdict(found.solution) for constraint in meaning.constraints)
+
+
+def only(model, sources):
+    """The instance's text, without its other constraints."""
+    lines = {source.origin for source in sources}
     root = semantics.etree.fromstring(model.text.encode())
-    for node in root.xpath("constraints/*[not(self::group)] | //args"):
+    for node in root.xpath("(constraints | //block)/*[not(self::group or self::block)] | //args"):
         if node.sourceline not in lines:
             node.getparent().remove(node)
-    for group in root.xpath("//group[not(args)]"):
-        group.getparent().remove(group)
-    text = semantics.etree.tostring(root, encoding="unicode")
-    assert len(read(text, "conflict").model.constraints) == len(lines)
-    assert external.run("ace", model, text, "first").status == "unsat"
+    for holder in root.xpath("//group[not(args)]"):
+        holder.getparent().remove(holder)
+    return semantics.etree.tostring(root, encoding="unicode")
+
+
+def ace_on(model, sources):
+    text = only(model, sources)
+    assert len(read(text, "conflict").model.constraints) == len(sources)
+    return external.run("ace", model, text, "first", Deadline(20)).status

@@ -89,7 +89,12 @@ def parser() -> ArgumentParser:
         FILTER_LEVELS,
         "maxrpc",
     )
-    explaining.add_argument("question", nargs="?", metavar="VAR=VALUE", help="the value to explain")
+    explaining.add_argument(
+        "question",
+        nargs="?",
+        metavar="VAR=VALUE",
+        help="the value to explain; without it, a conflict",
+    )
     explaining.add_argument(
         "--depth", type=int, default=1, metavar="N", help="explain N steps back (default: 1)"
     )

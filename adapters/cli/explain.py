@@ -3,61 +3,45 @@
 from __future__ import annotations
 
 import json
-import re
 from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
-from maxrpc_plugin import FilterResult
-from maxrpc_plugin._basics import Deadline, OptionError, Options
-from maxrpc_plugin._explain import Explanation, Timeline, find_conflict
+from maxrpc_plugin._basics import Deadline, Options
+from maxrpc_plugin._explain import Conflict, Explanation
 from maxrpc_plugin._filter import Findings
 from maxrpc_plugin._model import Ranges, Source
 
-from ..terminal import ProgressBar, notice
+from ..questions import Question, as_text
+from ..terminal import notice
+from ..xcsp3.filtering import filter_instance
 from ..xcsp3.reader import Instance, load
 from .arguments import options_of
-from .filter import filter_instance
-
-_SECONDS_TO_SHRINK = 10.0
 
 
 def run(arguments: Namespace) -> int:
-    name, equals, word = (
-        "".join(part.split()) for part in (arguments.question or "").partition("=")
-    )
-    if arguments.question is not None and not (name and equals and word):
-        raise OptionError(f"ask about a value as VAR=VALUE, not {arguments.question!r}")
+    question = Question() if arguments.question is None else Question.read(arguments.question)
     options = options_of(arguments).for_filtering()
     deadline = Deadline(options.time_limit, interrupts=True)
     instance = load(arguments.file, deadline)
-    value = _value(instance, name, word) if name else None
-    found = _filter_for(instance, name, value, options, deadline)
-    result = FilterResult(found)
-    answer: dict[str, Any] = {"status": result.status, "complete": result.complete}
-    if name:
-        explanation = result.explain(name, value, arguments.depth)
-        text, answer["explanation"] = str(explanation), _as_json(explanation)
-    elif result.status == "unsat":
-        limit = _SECONDS_TO_SHRINK if options.time_limit is None else deadline.left()
-        with ProgressBar() as progress:
-            conflict = find_conflict(Timeline(found.run), limit, progress)
-        text, answer["minimal"] = str(conflict), conflict.minimal
-        answer["conflict"] = list(map(_named, conflict.constraints))
+    value = question.value(instance.model) if question.name else None
+    # At level `solutions` the filter may use all its time, and the answer needs some too.
+    own = deadline.halved() if options.level == "solutions" else deadline
+    found = _filter_for(instance, question.name, value, options, own)
+    answer = question.answer(found, deadline, arguments.depth)
+    is_unsat = found.run.refuted or isinstance(answer, Conflict)
+    fields: dict[str, Any] = {"status": "unsat" if is_unsat else "filtered"}
+    fields["complete"] = found.complete
+    if isinstance(answer, Explanation):
+        fields["explanation"] = _as_json(answer)
+    elif isinstance(answer, Conflict):
+        fields |= {"minimal": answer.minimal, "by_search": answer.by_search}
+        fields["conflict"] = list(map(_named, answer.constraints))
     else:
-        text = (
-            f"{result}\nNo domain was wiped out, so there is no conflict to show. That does not "
-            "prove that there is a solution.\nTo ask about one value, add VAR=VALUE."
-        )
-        answer["conflict"] = None
-    print(json.dumps(answer) if arguments.json else text)
+        fields["conflict"] = None
+        fields["complete"] &= answer.answer.complete
+    print(json.dumps(fields) if arguments.json else as_text(answer))
     return 0
-
-
-def _value(instance: Instance, name: str, word: str) -> int | str:
-    domain = instance.model.domains[instance.model.find(name)]
-    is_number = isinstance(domain.values, Ranges) and re.fullmatch(r"[+-]?\d{1,99}", word)
-    return int(word) if is_number else word
 
 
 def _filter_for(
@@ -74,7 +58,8 @@ def _filter_for(
     bare = replace(
         instance, model=model.with_constraints(c for c in model.constraints if c not in own)
     )
-    if settles(found := filter_instance(bare, options, deadline)):
+    # Search finds a conflict whatever the filter has left.
+    if settles(found := filter_instance(bare, options, deadline)) or not name:
         return found
     if not settles(with_block := filter_instance(instance, options, deadline)):
         return found
@@ -90,7 +75,17 @@ def _named(source: Source) -> dict[str, Any]:
 
 
 def _as_json(explanation: Explanation) -> dict[str, Any]:
-    plain = "variable", "value", "kind", "summary", "order", "neighbour", "candidates"
+    plain = (
+        "variable",
+        "value",
+        "kind",
+        "summary",
+        "order",
+        "neighbour",
+        "candidates",
+        "solution",
+        "minimal",
+    )
     return {
         **{key: getattr(explanation, key) for key in plain},
         "constraints": list(map(_named, explanation.constraints)),

@@ -8,12 +8,11 @@ from argparse import Namespace
 from typing import Any, TextIO
 
 from maxrpc_plugin import FilterResult
-from maxrpc_plugin._basics import Deadline, OptionError, Options, counted
-from maxrpc_plugin._filter import Findings, run_filter
+from maxrpc_plugin._basics import Deadline, OptionError, counted
 
 from ..report import page_in_time
-from ..terminal import ProgressBar
 from ..xcsp3.files import write_text
+from ..xcsp3.filtering import filter_instance
 from ..xcsp3.reader import Instance, load
 from ..xcsp3.writer import filtered_text
 from .arguments import options_of
@@ -44,11 +43,6 @@ def run(arguments: Namespace) -> int:
     else:
         _print_summary(instance, result, stream)
     return 0
-
-
-def filter_instance(instance: Instance, options: Options, deadline: Deadline) -> Findings:
-    with ProgressBar() as progress:
-        return Findings(run_filter(instance.model, options, progress, deadline), instance.seconds)
 
 
 def _as_json(result: FilterResult) -> dict[str, Any]:

@@ -139,13 +139,13 @@ def _hand_over(
     from maxrpc_plugin import FilterResult
 
     from ..xcsp3 import external
+    from ..xcsp3.filtering import filter_instance
     from ..xcsp3.writer import filtered_text
-    from .filter import filter_instance
 
     level = "maxrpc" if options.level == "auto" else options.level
     found = filter_instance(instance, replace(options, level=level), deadline.halved())
     filtered, started = FilterResult(found), time.perf_counter()
-    notice(filtered)
+    notice(found.notice)
     # CPMpy crashes on the constraint that states a wipe-out.
     if solver in ("auto", "cpsat") and filtered.status == "unsat":
         solver, answer = "maxrpc", external.Answer("unsat", [], 0, None, True)

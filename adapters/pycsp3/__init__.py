@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-__all__ = ["disable", "enable"]
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from maxrpc_plugin import FilterResult
+
+__all__ = ["disable", "enable", "latest_result"]
 
 
 def enable(
@@ -23,6 +28,13 @@ def enable(
     from . import _patches
 
     _patches.install(settings)
+
+
+def latest_result() -> FilterResult:
+    """What filtering made of the model at the latest `compile()` or `solve()`."""
+    from . import _patches
+
+    return _patches.latest_result()
 
 
 def disable() -> None:

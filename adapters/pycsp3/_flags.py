@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 from maxrpc_plugin._basics import SEARCH_LEVELS, OptionError
 
+from ..questions import Question
 from ._settings import Settings, from_environment
 
 OUR_SOLVERS = ("maxrpc", "cosoco", "cpsat")
-_FLAG = re.compile(r"--?(filter|report|time-limit|memory-limit|solver)(?:=(.*))?", re.S)
+_FLAG = re.compile(r"--?(filter|explain|report|time-limit|memory-limit|solver)(?:=(.*))?", re.S)
 _HELP = """\
 usage: python MODEL.py [PyCSP3's options] [--filter LEVEL] [-solver=maxrpc] ...
 
-  --filter LEVEL       remove values that are in no solution: ac, lmaxrpc, maxrpc, smaxrpc or auto
+  --filter LEVEL       remove values: ac, lmaxrpc, maxrpc, smaxrpc, solutions or auto
+  --explain QUESTION   'x[0]=3' says why that value went, and conflict why there is no solution
   --report OUT.html    write a page on what was removed
   --time-limit S       for filtering, and for our solvers: seconds, or such as 500ms, 5m or 1h
   --memory-limit SIZE  leave out relations beyond this, such as 500M (default: 1G)
@@ -57,13 +59,17 @@ def take_flags(argv: list[str]) -> Settings | None:
     level = values.get("filter", inherited.options.level if inherited else None)
     limits = values.get("time-limit"), values.get("memory-limit")
     settings = Settings.checked(level, *limits, values.get("report"))
+    questions = [flag.value for flag in found.get("explain", ())]
+    for question in questions:
+        Question.read(question)
     taken = {place for flags in found.values() for flag in flags for place in flag.places}
     argv[:] = [word for place, word in enumerate(argv) if place not in taken]
     if "solver" in found:
         argv.insert(1, f"-solver={values['solver']}")
     return replace(
         settings,
-        filters=level is not None or "report" in values,
+        filters=level is not None or "report" in values or bool(questions),
+        questions=questions,
         from_flags=True,
         solver=values["solver"] if solver in OUR_SOLVERS else None,
     )
@@ -86,4 +92,5 @@ def _is_like_a_level(word: str) -> bool:
         return True
     from difflib import get_close_matches
 
-    return bool(get_close_matches(word, SEARCH_LEVELS, cutoff=0.8))
+    # A program's own --filter may well be "solution".
+    return bool(get_close_matches(word, set(SEARCH_LEVELS) - {"solutions"}, cutoff=0.8))

@@ -43,11 +43,21 @@ def solve_arguments() -> dict[str, Any]:
 
 
 @contextmanager
-def our_turn(settings: Settings) -> Iterator[None]:
-    """Switches off PyCSP3's slow `in`, and makes sure that a failure of ours is seen."""
+def plain_operators() -> Iterator[None]:
+    """Switches off PyCSP3's slow `in`."""
     was_active, OpOverrider.activated = OpOverrider.activated, False
     try:
         yield
+    finally:
+        OpOverrider.activated = was_active
+
+
+@contextmanager
+def our_turn(settings: Settings) -> Iterator[None]:
+    """Makes sure that a failure of ours is seen."""
+    try:
+        with plain_operators():
+            yield
     except (Exception, KeyboardInterrupt) as error:
         _failures.append(True)
         Compilation.done = True  # Or PyCSP3 would try again at exit.
@@ -66,5 +76,3 @@ def our_turn(settings: Settings) -> Iterator[None]:
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)
-    finally:
-        OpOverrider.activated = was_active

@@ -14,21 +14,27 @@ from typing import Any
 
 import pycsp3
 import pycsp3.compiler
+import pycsp3.tools.xcsp
 from lxml import etree
+from pycsp3.classes.entities import Entity
 from pycsp3.dashboard import options as host_options
 from pycsp3.solvers.solver import SolverProcess
 
-from maxrpc_plugin._basics import Deadline, listing
-from maxrpc_plugin._filter import Findings, run_filter
+from maxrpc_plugin._basics import Deadline, ModelError, listing
+from maxrpc_plugin._filter import Findings
 
+from ..questions import Question, as_text
 from ..report import page_in_time
-from ..terminal import ProgressBar, notice
+from ..terminal import notice
 from ..xcsp3.errors import Unread
 from ..xcsp3.files import write_text
+from ..xcsp3.filtering import filter_instance
 from ..xcsp3.reader import read
 from ..xcsp3.writer import block, without_block
 from ._flags import OUR_SOLVERS, solver_name
 from ._host import has_failed, our_turn, solve_arguments
+from ._places import ModelLocator, Recorder
+from ._result import ModelResult
 from ._settings import Settings, pass_to_workers
 from ._solver import OurSolver
 
@@ -51,6 +57,12 @@ def uninstall() -> None:
     pass_to_workers(None)
 
 
+def latest_result() -> ModelResult:
+    if not _current or _current[0].latest is None:
+        raise ModelError("no model has been filtered; call enable(), and then compile() or solve()")
+    return ModelResult(_current[0].latest)
+
+
 class _Patches:
     """Each method that takes `original` stands in for the host's function of its name."""
 
@@ -58,6 +70,11 @@ class _Patches:
         self.settings = settings
         self._originals: list[tuple[Any, str, Any]] = []
         self._has_solved = False
+        self.latest: Findings | None = None
+        self._recorder = recorder = Recorder()
+        self._wrap(Entity, "note", recorder.note)
+        self._wrap(pycsp3.compiler, "build_similar_constraints", recorder.build_similar_constraints)
+        self._wrap(pycsp3.tools.xcsp, "_constraints_recursive", recorder.constraints_recursive)
         self._wrap(pycsp3.compiler, "build_document", self._build_document)
         self._wrap(pycsp3, "_process_solving", self._process_solving)
         self._wrap(pycsp3, "_set_solver", self._set_solver)
@@ -78,23 +95,27 @@ class _Patches:
 
     def _build_document(self, original: Callable[[], Any]) -> Any:
         """Edits the compiled tree. Changing the variables' domains would outlast `unpost`."""
-        root = original()
+        root, self.latest = self._recorder.build_document(original), None
         if root is None or not self.settings.filters:
             return root
         if solve_arguments().get("extraction"):
-            notice("not filtering, since that would distort the unsatisfiable core")
+            if not self._has_our_solver():
+                notice("not filtering, since that would distort the unsatisfiable core")
             return root
         with our_turn(self.settings):
             try:
-                _filter(root, self.settings)
+                self.latest = _filter(root, self.settings, ModelLocator(self._recorder.places))
             except Unread:
                 notice("not filtering, since the time limit ran out while the model was being read")
         return root
 
+    def _has_our_solver(self) -> bool:
+        return "maxrpc" in map(solver_name, (self.settings.solver, solve_arguments().get("solver")))
+
     def _process_solving(self, original: Callable[[str], Any], solving: str) -> Any:
         """ACE is what PyCSP3 takes if nothing is said, so -solver=maxrpc stands in for that."""
         flag, name = self.settings.solver, solver_name(solving)
-        if flag and name == "ace" and not solve_arguments().get("extraction"):
+        if flag and name == "ace" and not _needs_ace(flag):
             return _Ours(flag), {}, {}
         if name not in OUR_SOLVERS:
             return original(solving)
@@ -106,7 +127,7 @@ class _Patches:
     def _set_solver(self, original: Callable[[Any], Any], name: Any) -> Any:
         self._has_solved = True
         if isinstance(name, _Ours) or solver_name(name) == "maxrpc":
-            pycsp3._solver = OurSolver(self.settings, str(name))
+            pycsp3._solver = OurSolver(self.settings, str(name), self._recorder)
             return pycsp3._solver
         if self.settings.solver:
             notice(f"-solver={self.settings.solver} does not apply: the model picks its own solver")
@@ -143,19 +164,23 @@ class _Patches:
             )
 
 
+def _needs_ace(flag: str) -> bool:
+    """Of our solvers, only the built-in search extracts cores."""
+    return bool(solve_arguments().get("extraction")) and solver_name(flag) != "maxrpc"
+
+
 class _Ours(str):
     """A solver with its options, as PyCSP3 hands it from `_process_solving` to `_set_solver`."""
 
 
-def _filter(root: Any, settings: Settings) -> None:
+def _filter(root: Any, settings: Settings, locator: ModelLocator) -> Findings:
     deadline = Deadline(settings.options.time_limit, interrupts=True)
     # Laid out as PyCSP3 will write it, so that line numbers are those of its file.
     text = etree.tostring(root, pretty_print=True, encoding="unicode")
-    instance = read(text, "the compiled model", deadline)
-    own = deadline.halved() if settings.report else deadline
-    with ProgressBar() as progress:
-        filtering = run_filter(instance.model, settings.for_filtering(), progress, own)
-    found, constraints = Findings(filtering, instance.seconds), root.find("constraints")
+    instance = locator.instance = read(text, "the compiled model", deadline, locator=locator)
+    own = deadline.halved() if settings.report or settings.questions else deadline
+    found = filter_instance(instance, settings.for_filtering(), own)
+    constraints = root.find("constraints")
     if (added := block(instance, found, deadline)) and constraints is not None:
         parser = etree.XMLParser(remove_blank_text=True, huge_tree=True)
         constraints.append(etree.fromstring(added, parser))
@@ -163,4 +188,7 @@ def _filter(root: Any, settings: Settings) -> None:
     if settings.report and (page := page_in_time(found, title, deadline)):
         write_text(settings.report, page, deadline)
     kinds = list({getattr(source, "kind", "all"): None for source, _ in found.ignored})
-    notice(f"{found} ({listing(kinds, len(kinds))})" if kinds else found)
+    notice(f"{found.notice} ({listing(kinds, len(kinds))})" if kinds else found.notice)
+    for question in map(Question.read, settings.questions):
+        print(as_text(question.answer(found, deadline)), flush=True)
+    return found

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import sys
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -20,6 +21,7 @@ class Settings:
     filters: bool = True  # False if only the solver was asked for.
     from_flags: bool = False  # Then no code of the user's expects our exceptions.
     solver: str | None = None  # As in -solver=, if that names one of ours.
+    questions: Sequence[str] = ()  # As in --explain.
 
     @staticmethod
     def checked(level: str | None, time_limit: Any, memory_limit: Any, report: Any) -> Settings:

@@ -29,6 +29,7 @@ from ..xcsp3.reader import Instance, load
 from ..xcsp3.writer import already_said
 from ._flags import solver_name
 from ._host import our_turn, solve_arguments
+from ._places import ModelLocator, Recorder
 from ._request import Request
 from ._settings import Settings
 
@@ -36,12 +37,13 @@ from ._settings import Settings
 class OurSolver(SolverProcess):  # type: ignore[misc]
     """`solving` is its name, or that and its options, as in "[maxrpc,v]"."""
 
-    def __init__(self, settings: Settings, solving: str) -> None:
+    def __init__(self, settings: Settings, solving: str, recorder: Recorder) -> None:
         super().__init__(name=solver_name(solving), command="", cp="")
-        self._settings, self._solving = settings, solving
+        self._settings, self._solving, self._recorder = settings, solving, recorder
         self.last_solution: Any = None
         self.n_solutions: int | None = None
         self.bound: Cost | None = None
+        self.core: str | None = None
 
     def solve(
         self,
@@ -58,8 +60,10 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
         if not VarEntities.items:
             return None
         with our_turn(self._settings):
-            if extraction:
-                raise UnsupportedError(f"the solver {self.name} extracts no cores; use ACE")
+            if extraction and self.name != "maxrpc":
+                raise UnsupportedError(
+                    f"the solver {self.name} extracts no cores; use maxrpc or ACE"
+                )
             request = Request(self.name, self._settings.options)
             # At exit, PyCSP3 is always verbose, and names ACE in place of any solver after -solve.
             request.is_verbose = getattr(host_options, "solve", False) if compiler else verbose >= 0
@@ -72,16 +76,17 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
                 request.set("sols", "all" if sols == pycsp3.ALL else str(sols))
             request.options = request.options.for_search()
             # At exit, nothing can ask for any solution but the last.
-            self.status = self._solve_file(instance[0], request, compiler)
+            self.status = self._solve_file(instance[0], request, compiler, extraction)
             if request.is_verbose or (request.wanted == math.inf and sols is None):
                 print("d FOUND SOLUTIONS", self.n_solutions or 0)
         return self.status
 
-    def _solve_file(self, path: str, request: Request, only_last: bool) -> Any:
-        self.last_solution = self.n_solutions = self.bound = None
+    def _solve_file(self, path: str, request: Request, only_last: bool, extraction: bool) -> Any:
+        self.last_solution = self.n_solutions = self.bound = self.core = None
+        locator = ModelLocator(self._recorder.places)
         deadline = Deadline(request.options.time_limit, interrupts=True)
         try:
-            instance = load(path, deadline)
+            instance = locator.instance = load(path, deadline, locator)
         except Unread:
             instance = None
         if instance is None or not instance.is_whole:
@@ -92,6 +97,9 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
         enough = request.wanted or (None if instance.model.objective else 1)
         if not answer.complete and answer.solutions != enough:
             notice(f"{'Ctrl-C' if was_interrupted else 'the time limit'} cut the search short")
+        if not solutions and answer.complete and extraction:
+            self.core = _core(instance, request, deadline, answer.nodes)
+            return pycsp3.CORE
         if not solutions:
             return pycsp3.UNSAT if answer.complete else pycsp3.UNKNOWN
         # As with ACE, a variable that is in no constraint takes any value.
@@ -185,6 +193,16 @@ def _hand_over(
     own = external.run(request.name, instance, instance.text, goal, deadline, seed, tell)
     answer = Answer(own.status, None, own.count, 0, own.complete, {}, None, own.objective)
     return own.solutions, answer, own.was_interrupted
+
+
+def _core(instance: Instance, request: Request, deadline: Deadline, nodes: int) -> str:
+    """For a model that is known to have no solution. Our own block is no reason."""
+    from maxrpc_plugin._explain import shrink_by_search
+
+    model, own = instance.model, set(instance.own_constraints)
+    with ProgressBar() as progress:
+        bare = model.with_constraints(c for c in model.constraints if c not in own)
+        return str(shrink_by_search(bare, request.options, nodes, deadline, progress))
 
 
 def _show_cost(request: Request, cost: Cost) -> None:

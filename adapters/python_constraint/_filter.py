@@ -14,6 +14,7 @@ from maxrpc_plugin import FilterResult
 from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, Options
 from maxrpc_plugin._filter import FilterRun, Findings, filter_sparingly
 from maxrpc_plugin._model import Model
+from maxrpc_plugin._search import settle
 
 from ._foreign import Guard, preprocessed
 from ._host import Domains, Posted, domain_like, read_problem
@@ -50,6 +51,7 @@ def filter_problem(
     model = _translate(problem, domains, posted, has_foreign)
     seconds = time.perf_counter() - started
     filtering = filter_sparingly(model, options)
+    settle(filtering)
     pruned = _pruned_copy(problem, domains, posted, filtering, has_foreign)
     return ProblemResult(Findings(filtering, seconds), pruned)
 

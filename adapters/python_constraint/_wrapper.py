@@ -31,9 +31,10 @@ def with_maxrpc(
     solver = host.BacktrackingSolver() if solver is None else solver
     if not isinstance(solver, host.Solver):
         raise OptionError(f"expected a solver such as BacktrackingSolver(), not {solver!r}")
-    return _Wrapper(
-        solver, checked(Options.for_filtering, level, "native", None, None, None, memory_limit)
-    )
+    options = checked(Options.for_filtering, level, "native", None, None, None, memory_limit)
+    if options.level == "solutions":
+        raise OptionError("with_maxrpc has no level 'solutions'; filter_problem has")
+    return _Wrapper(solver, options)
 
 
 class _Wrapper(host.Solver):  # type: ignore[misc]

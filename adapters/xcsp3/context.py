@@ -10,6 +10,7 @@ from maxrpc_plugin._model import Expression, Model
 
 from .errors import Malformed
 from .expression import number, tighten_brackets
+from .template import Locator
 from .variables import MOST_VARIABLES, Variables
 
 RANGE = re.compile(r"([+-]?\d+)\.\.([+-]?\d+)", re.A)
@@ -19,7 +20,8 @@ _T = TypeVar("_T")
 
 
 class Context:
-    def __init__(self) -> None:
+    def __init__(self, locator: Locator) -> None:
+        self.locator = locator
         self.model = Model()
         self.variables = Variables(self.model)
         self.memo: dict[Hashable, Any] = {}

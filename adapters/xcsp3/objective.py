@@ -18,7 +18,7 @@ _KINDS = {kind.lower(): kind for kind in ("expression", *OBJECTIVE_KINDS)}
 def read_objective(context: Context, elements: Sequence[Element]) -> Objective:
     """`elements` are all that an instance has."""
     template = Template(elements[0])
-    source = XmlSource(template, [], label_of(elements[0], ""), template.line)
+    source = XmlSource(template, [], label_of(elements[0], ""), template.line, context.locator)
     try:
         if len(elements) > 1:
             raise Unsupported("there are several objectives")

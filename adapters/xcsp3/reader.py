@@ -19,7 +19,7 @@ from .files import display_name, read_text
 from .objective import read_objective
 from .parts import Parts
 from .sharing import Sharing, can_share
-from .template import REMARKS, Template, XmlSource, label_of
+from .template import REMARKS, Locator, Template, XmlSource, label_of
 from .variables import Variables
 
 OWN_CLASS = "maxrpc"  # Marks the block of constraints that filtering has added.
@@ -45,7 +45,7 @@ class Instance:
         return self.model.constrained_variables() | self.mentioned
 
 
-def load(path: str, deadline: Deadline | None = None) -> Instance:
+def load(path: str, deadline: Deadline | None = None, locator: Locator | None = None) -> Instance:
     """Raises Unread if the deadline passes before the variables are known."""
     started, name = time.perf_counter(), display_name(path)
     try:
@@ -53,15 +53,19 @@ def load(path: str, deadline: Deadline | None = None) -> Instance:
             text = read_text(path)
     except OutOfTime:
         raise Unread(name) from None
-    return read(text, name, deadline, started)
+    return read(text, name, deadline, started, locator)
 
 
 def read(
-    text: str, name: str, deadline: Deadline | None = None, started: float | None = None
+    text: str,
+    name: str,
+    deadline: Deadline | None = None,
+    started: float | None = None,
+    locator: Locator | None = None,
 ) -> Instance:
     started = started or time.perf_counter()
-    reader, is_whole = _Reader((deadline or Deadline(None)).moved(_GRACE_SECONDS)), True
-    context = reader.context
+    context, is_whole = Context(locator or Locator()), True
+    reader = _Reader(context, (deadline or Deadline(None)).moved(_GRACE_SECONDS))
     try:
         with reader.deadline.watched():
             reader.instance(parse(text, name))
@@ -86,8 +90,8 @@ def read(
 
 
 class _Reader:
-    def __init__(self, deadline: Deadline) -> None:
-        self.context, self.deadline = Context(), deadline
+    def __init__(self, context: Context, deadline: Deadline) -> None:
+        self.context, self.deadline = context, deadline
         self.line = 1
         self.own: list[Constraint] = []
         self.has_variables = False
@@ -194,7 +198,9 @@ class _Reader:
         model, sharing = self.context.model, Sharing(self.context, template, self._ordinary)
         for words, self.line, label in uses:
             if (constraint := sharing.like_an_earlier(words)) is not None:
-                model.add(constraint, XmlSource(template, words, label, self.line))
+                model.add(
+                    constraint, XmlSource(template, words, label, self.line, self.context.locator)
+                )
             else:
                 sharing.note(self._add(template, words, label, excuse))
 
@@ -210,7 +216,9 @@ class _Reader:
             constraint = self._read(Parts(self.context, template, words), template.tag, holes)
         except Unsupported as reason:
             constraint = Unknown(str(reason))
-        self.context.model.add(constraint, XmlSource(template, words, label, self.line))
+        self.context.model.add(
+            constraint, XmlSource(template, words, label, self.line, self.context.locator)
+        )
         return constraint
 
     def _read(self, parts: Parts, tag: str, holes_before: int) -> Constraint:

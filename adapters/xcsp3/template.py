@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 
 from maxrpc_plugin._model import Source
@@ -87,19 +87,32 @@ class Template:
         return [int(word[1:]) for word in words] if are_numbered else None
 
 
+class Locator:
+    """Says where a constraint stands. A host that has written the file may know better."""
+
+    def place_of(self, source: XmlSource) -> str:
+        return f"line {source.line}"
+
+
 class XmlSource(Source):
-    """Named by its id or note, its text and its line."""
+    """Named by its id or note, its text and its place."""
 
-    __slots__ = ("_arguments", "_label", "_template", "line")
+    __slots__ = ("_arguments", "_label", "_locator", "_template", "line")
 
-    def __init__(self, template: Template, arguments: Sequence[str], label: str, line: int) -> None:
-        self._template, self._label, self.line = template, label, line
+    def __init__(
+        self, template: Template, arguments: Sequence[str], label: str, line: int, locator: Locator
+    ) -> None:
+        self._template, self._label, self.line, self._locator = template, label, line, locator
         # A long row takes far less memory as one text.
         self._arguments = " ".join(arguments) if len(arguments) > 16 else arguments
 
     @property
     def origin(self) -> int:
         return self.line
+
+    @property
+    def group(self) -> Hashable:
+        return self._template
 
     @property
     def kind(self) -> str:
@@ -109,7 +122,7 @@ class XmlSource(Source):
         parts = [self._text(part) for part in self._template.parts if part.text.strip()]
         is_bare = self.kind == "intension" and parts
         text = parts[0] if is_bare else f"{self.kind}({'; '.join(parts[:4])})"
-        return f"{self._label and self._label + ': '}{text} at line {self.line}"
+        return f"{self._label and self._label + ': '}{text} at {self._locator.place_of(self)}"
 
     def _text(self, part: Template) -> str:
         try:

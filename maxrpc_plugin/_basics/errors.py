@@ -18,6 +18,8 @@ class OptionError(MaxRPCError, ValueError):
 class UnsupportedError(MaxRPCError):
     """The built-in search cannot enforce one of the model's constraints."""
 
+    _source: object = None
+
 
 class LimitReached(MaxRPCError, TimeoutError):
     """A time or node limit ended a search whose answer is still unknown.

@@ -11,7 +11,7 @@ from typing import Any
 from .errors import OptionError
 from .units import seconds, size
 
-FILTER_LEVELS = ("ac", "lmaxrpc", "maxrpc", "smaxrpc")
+FILTER_LEVELS = ("ac", "lmaxrpc", "maxrpc", "smaxrpc", "solutions")
 SEARCH_LEVELS = (*FILTER_LEVELS, "auto")
 ENGINES = ("native", "python")
 SEARCHES = ("default", "plain")

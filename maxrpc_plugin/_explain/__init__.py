@@ -1,7 +1,15 @@
 """Why values went, and which constraints conflict. Nothing here runs until it is asked for."""
 
-from .conflict import find_conflict
-from .explanation import Explanation
+from .conflict import Conflict, NoConflict, find_conflict, shrink_by_search
+from .explanation import Explanation, explain
 from .timeline import Timeline
 
-__all__ = ["Explanation", "Timeline", "find_conflict"]
+__all__ = [
+    "Conflict",
+    "Explanation",
+    "NoConflict",
+    "Timeline",
+    "explain",
+    "find_conflict",
+    "shrink_by_search",
+]

@@ -1,113 +1,145 @@
-"""Shrinks a refuted model to a few constraints that the same filter still refutes."""
+"""A few constraints that cannot all hold."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from .._basics import Deadline, ModelError, OutOfTime, Progress, counted
-from .._filter.lowering import lower
+from .._basics import Deadline, Options, OutOfTime, Progress, counted
 from .._filter.run import FilterRun
-from .._filter.views.base import Coverage
-from .._model import Source
+from .._model import Constraint, Model, Source
+from .._search.answer import Answer
+from .._search.questions import feasibility, first_answer, on_what_is_enforced, search_options
 from .reasons import Reason, cite_constraint, supporting
+from .shrinking import FilterShrinker, SearchShrinker, Shrinker
 from .timeline import Timeline
 
-_MOST_TO_SHOW = 50
+MOST_TO_SHOW = 50
+_LEAST_NODES = 2000
 
 
 @dataclass(frozen=True, repr=False)
 class Conflict:
-    """Constraints with no solution. `minimal`: the filter needs every one of them to prove it."""
+    """Constraints with no solution. It is `minimal` if whatever proved that needs every one.
+
+    That is the filter, unless it was found `by_search`.
+    """
 
     constraints: tuple[Source, ...]
     minimal: bool
     _among: int
+    by_search: bool = False
 
     def __repr__(self) -> str:
         if not self.constraints:
             return "A variable was declared with no values."
-        shown = self.constraints[:_MOST_TO_SHOW]
+        shown = self.constraints[:MOST_TO_SHOW]
         lines = [
             f"These constraints cannot all hold ({len(self.constraints):,} of {self._among:,}):"
         ]
         lines += [f"  {constraint}" for constraint in shown]
         if len(shown) < len(self.constraints):
             lines.append(f"  and {len(self.constraints) - len(shown):,} more")
-        if self.minimal:
-            return "\n".join(
-                [*lines, "Without any one of them, the filter does not refute the rest."]
+        if not self.minimal:
+            verdict = "The shrinking was cut short; fewer may do."
+        elif self.by_search:
+            verdict = "Without any one of them, the rest have a solution."
+        else:
+            verdict = "Without any one of them, the filter does not refute the rest."
+        return "\n".join([*lines, verdict])
+
+
+@dataclass(frozen=True)
+class NoConflict:
+    """What search has found instead: a solution, or nothing within the time limit."""
+
+    answer: Answer
+    left_out: int  # How many constraints it could not enforce.
+
+    def __str__(self) -> str:
+        if self.answer.solution is None:
+            return "the time limit ran out before search found a solution or a conflict"
+        if self.left_out:
+            return (
+                f"but for {counted(self.left_out, 'constraint')} that search cannot enforce, "
+                "the model has a solution, so there is no conflict to show"
             )
-        return "\n".join([*lines, "The time limit ended the shrinking; fewer may do."])
+        return "the model has a solution, so there is no conflict to show"
 
 
 def find_conflict(
     timeline: Timeline, time_limit: float | None, progress: Progress | None = None
-) -> Conflict:
-    run = timeline.run
-    if not run.refuted:
-        raise ModelError("filtering did not refute the model, so there is no conflict to show")
-    replace(run.work.options, time_limit=time_limit).for_filtering()
-    shrinker = _Shrinker(run, Deadline(time_limit), progress)
-    minimal = False
+) -> Conflict | NoConflict:
+    run, deadline = timeline.run, deadline_for(timeline.run, time_limit)
+    if not run.refuted or run.refuted_by_search:
+        return conflict_by_search(run, (), deadline, progress)
+    shrinker, minimal = FilterShrinker(run, deadline, progress), False
     with suppress(OutOfTime):
-        shrinker.keep_what_was_used(timeline)
-        shrinker.shrink()
-        minimal = True
-    constraints = run.model.constraints
-    return Conflict(tuple(constraints[c].source for c in shrinker.kept), minimal, len(constraints))
-
-
-class _Shrinker:
-    """`kept` is always a set of constraints that the filter has been seen to refute."""
-
-    def __init__(self, run: FilterRun, deadline: Deadline, progress: Progress | None) -> None:
-        self._run, self._deadline, self._progress = run, deadline, progress
-        self._lowered = lower(run.model, Deadline(None)) if run.has_travelled else run.lowered
-        self._tables = dict(run.work.tables)
-        self._had_room = all(use is not Coverage.UNUSED for use in run.coverage)
-        self.kept = list(range(len(run.model.constraints)))
-
-    def keep_what_was_used(self, timeline: Timeline) -> None:
-        """Follows the reasons back from the wipe-out, for a part of the time at most."""
-        goal = Reason("wipe-out", 0, 0, len(timeline.events))
-        if timeline.run.work.blamed is not None:
-            cite_constraint(timeline, goal, timeline.run.work.blamed, goal.time)
-        elif (wiped := timeline.wiped_out()) is not None:
-            goal.rest_on(wiped, timeline.domains[wiped].full, goal.time)
-        used = dict(goal.owners)
         with suppress(OutOfTime):
-            for reason in supporting(timeline, goal, deadline=Deadline(self._deadline.left() / 2)):
-                used |= reason.owners
-            self._try(sorted(used))
+            shrinker.keep_only(_what_was_used(timeline, deadline.halved()))
+        minimal = shrinker.shrink()
+    return _conflict(shrinker, minimal)
 
-    def shrink(self) -> None:
-        """Drops ever smaller runs of constraints, until no single one can go."""
-        run_length = max(1, len(self.kept) // 2)
-        while True:
-            before, start = len(self.kept), 0
-            while start < len(self.kept):
-                if not self._try(self.kept[:start] + self.kept[start + run_length :]):
-                    start += run_length
-            # A light or budgeted filter is not monotone, so one clean pass is needed at the end.
-            if run_length == 1 and len(self.kept) == before:
-                return
-            run_length = max(1, min(run_length, len(self.kept)) // 2)
 
-    def _try(self, chosen: list[int]) -> bool:
-        self._deadline.check()
-        if self._progress:
-            self._progress(f"shrinking {counted(len(self.kept), 'constraint')}", None)
-        model, options = self._run.model, self._run.work.options
-        part = model.with_constraints(model.constraints[c] for c in chosen)
-        lowered = [self._lowered[c] for c in chosen]
-        trial = FilterRun(part, options, self._deadline, lowered=lowered)
-        # Known tables are not charged again, which is harmless unless memory was short.
-        if self._had_room:
-            trial.work.tables = self._tables
-        trial.build().filter(str(options.level))
-        if trial.refuted:
-            self.kept = chosen
-        elif trial.out_of_time:
-            raise OutOfTime
-        return trial.refuted
+def deadline_for(run: FilterRun, time_limit: float | None) -> Deadline:
+    return Deadline(replace(run.work.options, time_limit=time_limit).for_filtering().time_limit)
+
+
+def conflict_by_search(
+    run: FilterRun,
+    assumptions: Sequence[Constraint],
+    deadline: Deadline,
+    progress: Progress | None = None,
+) -> Conflict | NoConflict:
+    """The assumptions are taken for granted, and are no part of it."""
+    model, options = run.model, search_options(run.work.options)
+    if progress:
+        progress("searching for a solution", None)
+    answer, kept = on_what_is_enforced(
+        model,
+        lambda own: first_answer(
+            feasibility(own, [*assumptions, *own.constraints]), options, deadline
+        ),
+    )
+    is_known = run.refuted_by_search and answer.solution is None
+    if answer.status != "unsat" and not is_known:
+        return NoConflict(answer, len(model.constraints) - len(kept))
+    return shrink_by_search(model, options, answer.nodes, deadline, progress, kept, assumptions)
+
+
+def shrink_by_search(
+    model: Model,
+    options: Options,
+    nodes: int,
+    deadline: Deadline,
+    progress: Progress | None,
+    places: Sequence[int] | None = None,
+    assumptions: Sequence[Constraint] = (),
+) -> Conflict:
+    """Search has refuted the constraints at `places`, or all of them, in so many nodes."""
+    options = search_options(options, max(_LEAST_NODES, 2 * nodes))
+    kept = range(len(model.constraints)) if places is None else places
+    shrinker, minimal = SearchShrinker(model, kept, assumptions, options, deadline, progress), False
+    with suppress(OutOfTime):
+        minimal = shrinker.shrink()
+    return _conflict(shrinker, minimal)
+
+
+def _conflict(shrinker: Shrinker, minimal: bool) -> Conflict:
+    constraints = shrinker.model.constraints
+    sources = tuple(constraints[place].source for place in shrinker.kept)
+    return Conflict(sources, minimal, len(constraints), isinstance(shrinker, SearchShrinker))
+
+
+def _what_was_used(timeline: Timeline, deadline: Deadline) -> list[int]:
+    """Follows the reasons back from the wipe-out."""
+    goal = Reason("wipe-out", 0, 0, len(timeline.events))
+    if timeline.run.work.blamed is not None:
+        cite_constraint(timeline, goal, timeline.run.work.blamed, goal.time)
+    elif (wiped := timeline.wiped_out()) is not None:
+        goal.rest_on(wiped, timeline.domains[wiped].full, goal.time)
+    used = dict(goal.owners)
+    for reason in supporting(timeline, goal, deadline=deadline):
+        used |= reason.owners
+    return sorted(used)

@@ -5,16 +5,20 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from textwrap import wrap
 from typing import Any
 
 from .._basics import ModelError, OptionError, bitsets, counted, listing, suggestion
-from .._filter.history import Shrunk
+from .._filter.history import BY_SEARCH, Propagated, Shrunk
+from .._filter.run import FilterRun
 from .._model import Ranges, Source
+from .._search.questions import assumption
+from .conflict import MOST_TO_SHOW, Conflict, conflict_by_search, deadline_for
 from .reasons import Reason, reason_for
 from .timeline import Timeline
 
 _MOST_DEPTH = 100
-_MOST_TO_SHOW = 4
+_MOST_TO_SHOW, _MOST_VALUES_TO_SHOW = 4, 200
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,13 +36,26 @@ class Explanation:
     candidates: tuple[tuple[Any, Hashable], ...] = ()
     steps: tuple[Explanation, ...] = ()
     because: tuple[Explanation, ...] = ()
+    solution: dict[Hashable, Any] | None = None
+    minimal: bool | None = None
 
     def __repr__(self) -> str:
         return "\n".join(self._lines())
 
     def _lines(self) -> Iterator[str]:
         yield self.summary
-        shown = self.constraints[: _MOST_TO_SHOW + 2]
+        if self.solution is not None:
+            pairs = (f"{name}={value}" for name, value in self.solution.items())
+            text = listing(pairs, len(self.solution), _MOST_VALUES_TO_SHOW)
+            yield from wrap(
+                text,
+                96,
+                initial_indent="  ",
+                subsequent_indent="  ",
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+        shown = self.constraints[: MOST_TO_SHOW if self.kind == "search" else _MOST_TO_SHOW + 2]
         yield from (f"  by {constraint}" for constraint in shown)
         if len(shown) < len(self.constraints):
             yield f"  and by {counted(len(self.constraints) - len(shown), 'more constraint')}"
@@ -54,7 +71,10 @@ class Explanation:
             yield from (f"    {line}" for line in earlier._lines())
 
 
-def explain(timeline: Timeline, variable: Hashable, value: Any, depth: int) -> Explanation:
+def explain(
+    timeline: Timeline, variable: Hashable, value: Any, depth: int, time_limit: float | None = 10.0
+) -> Explanation:
+    """The time limit is for search, which only the level `solutions` needs."""
     if not isinstance(depth, int) or depth < 0:
         raise OptionError(f"the depth must be a whole number, 0 or more, not {depth!r}")
     model = timeline.run.model
@@ -69,17 +89,62 @@ def explain(timeline: Timeline, variable: Hashable, value: Any, depth: int) -> E
         )
         known = describe_values(declared.values)
         raise ModelError(f"{value!r} is not among the values of {variable}, {known}{hint}")
+    run, time = timeline.run, _time_of(timeline, x, place)
+    if time is not None and _is_by_search(timeline, time):
+        return _by_search(run, x, place, time, time_limit)
+    if time is None and run.work.options.level == "solutions" and not run.refuted:
+        return _by_search(run, x, place, None, time_limit)
     return _with_history(timeline, _explain_one(timeline, x, place), min(depth, _MOST_DEPTH), {})
+
+
+def _time_of(timeline: Timeline, x: int, place: int) -> int | None:
+    """When the value at a position of the declared domain went, if it did."""
+    a = _position(timeline, x, place)
+    if a is None:
+        return timeline.time_of_cut(x, timeline.run.model.domains[x].values[place])
+    return timeline.time_of(x, a)
+
+
+def _position(timeline: Timeline, x: int, place: int) -> int | None:
+    domain, declared = timeline.domains[x], timeline.run.model.domains[x]
+    return place if domain is declared else domain.find(declared.values[place])
+
+
+def _is_by_search(timeline: Timeline, time: int) -> bool:
+    step = timeline.events[time].step
+    return not isinstance(step, Propagated) and step.owner == BY_SEARCH
+
+
+def _by_search(
+    run: FilterRun, x: int, place: int, time: int | None, time_limit: float | None
+) -> Explanation:
+    """`time` is when search removed the value, if it did."""
+    name, value = run.model.names[x], run.model.domains[x].values[place]
+    assumed, deadline = assumption(run.model, x, place), deadline_for(run, time_limit)
+    found = conflict_by_search(run, [assumed], deadline)
+    if isinstance(found, Conflict):
+        shrunk = "each of these is needed for that" if found.minimal else "fewer of these may do"
+        summary = f"{name}={value} is in no solution, as search shows; {shrunk}"
+        own = Explanation(name, value, "search", summary, time, found.constraints)
+        return replace(own, minimal=found.minimal)
+    if found.answer.solution is not None:
+        but = f" of all but {counted(found.left_out, 'constraint')}" if found.left_out else ""
+        summary = f"{name}={value} is in a solution{but}:"
+        return Explanation(name, value, "solution", summary, solution=found.answer.solution)
+    if time is not None:
+        summary = (
+            f"{name}={value} is in no solution, as search has shown; it had no time to say why"
+        )
+        return Explanation(name, value, "search", summary, time, minimal=False)
+    summary = f"{name}={value} stayed; search had no time to show a solution that has it"
+    return Explanation(name, value, "kept", summary)
 
 
 def _explain_one(timeline: Timeline, x: int, place: int) -> Explanation:
     """`place` is a position in the declared domain."""
-    run, domain = timeline.run, timeline.domains[x]
-    name, declared = run.model.names[x], run.model.domains[x]
-    value = declared.values[place]
-    a = place if domain is declared else domain.find(value)
-    time = timeline.time_of_cut(x, value) if a is None else timeline.time_of(x, a)
-    if time is not None:
+    run, a = timeline.run, _position(timeline, x, place)
+    name, value = run.model.names[x], run.model.domains[x].values[place]
+    if (time := _time_of(timeline, x, place)) is not None:
         return in_words(timeline, reason_for(timeline, time, a or 0), value)
     if run.refuted:
         summary = f"{name}={value} is in no solution, because there is none: {refutation(timeline)}"
@@ -94,6 +159,8 @@ def _explain_one(timeline: Timeline, x: int, place: int) -> Explanation:
 
 def refutation(timeline: Timeline) -> str:
     run = timeline.run
+    if run.refuted_by_search:
+        return "search has ruled out every assignment"
     if run.work.blamed is not None:
         return f"{run.model.constraints[run.work.blamed].source} cannot hold"
     return f"{run.model.names[timeline.wiped_out() or 0]} has no value left"

@@ -87,6 +87,11 @@ class Findings:
             return None
         return declared.values & Ranges([work.bounds(x)])
 
+    @property
+    def notice(self) -> str:
+        """What follows "maxrpc: "."""
+        return str(self).removeprefix("maxrpc ")
+
     def __str__(self) -> str:
         before, gone = self.values_before, self.values_before - self.values_after
         if self.run.refuted:
@@ -95,8 +100,9 @@ class Findings:
             outcome = (
                 f"removed {gone:,} of {counted(before, 'value')} ({gone / max(1, before):.1%})"
             )
+        subject = "level solutions" if self.level == "solutions" else self.level
         return (
-            f"{self.level} {outcome} in {sum(self.seconds.values()):.2f} s"
+            f"{subject} {outcome} in {sum(self.seconds.values()):.2f} s"
             f"{'' if self.complete else ', stopped early by a limit'}; constraints: "
             + ", ".join(f"{count:,} {strength}" for strength, count in self.constraints.items())
         )

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from .._engines.relation import Edges
 from .._model import Domain
 
+BY_SEARCH = -1  # The owner of a removal that no one constraint accounts for.
+
 
 class Shrunk(NamedTuple):
     """A constraint cut a range down, before the range had been listed."""

@@ -46,6 +46,9 @@ class FilterRun:
         self.out_of_time = False
         self.out_of_effort = False
         self.checks = 0
+        # Once search has gone on from the filter: the constraints that it left out.
+        self.left_out_of_search: set[int] | None = None
+        self.refuted_by_search = False
         self.seconds = {"build": time.perf_counter() - started, "filter": 0.0}
 
         self.views = [view for own in self.lowered for view in own.views]
@@ -76,6 +79,7 @@ class FilterRun:
 
     def filter(self, level: str, derives: Callable[[Constraint], bool] | None = None) -> FilterRun:
         """Of a constraint that `derives` rejects, only what `build` posted is used."""
+        level = "maxrpc" if level == "solutions" else level  # The rest is for search to do.
         if derives is not None:
             constraints = self.model.constraints
             self._derived = [v for v in self._derived if derives(constraints[self.owners[v]])]
@@ -89,6 +93,12 @@ class FilterRun:
 
     def strengths(self) -> list[tuple[str, str]]:
         """For each constraint: "exact", "relaxed" or "ignored", and if it is ignored, why."""
+        strengths, left_out = self._strengths_of_views(), self.left_out_of_search
+        if left_out is None:
+            return strengths
+        return [own if owner in left_out else ("exact", "") for owner, own in enumerate(strengths)]
+
+    def _strengths_of_views(self) -> list[tuple[str, str]]:
         exact = [own.whole for own in self.lowered]
         used = [False] * len(exact)
         excuses = {}

@@ -34,7 +34,7 @@ def filter_sparingly(model: Model, options: Options) -> FilterRun:
 
 def _checks_worth_trying(model: Model, options: Options) -> int:
     is_usual = (options.engine, options.algorithm, options.heuristic) == ("native", None, None)
-    if not is_usual or options.level == "smaxrpc":
+    if not is_usual or options.level in ("smaxrpc", "solutions"):
         return 0
     domains = model.domains
     tables = {

@@ -17,6 +17,11 @@ class Source:
     def origin(self) -> object:
         return None
 
+    @property
+    def group(self) -> Hashable:
+        """The same for constraints that the user wrote in one go."""
+        return self
+
     def __repr__(self) -> str:
         return f"<{self}>"
 
@@ -33,6 +38,13 @@ class PythonSource(Source):
     @property
     def origin(self) -> object:
         return self._origin
+
+    @property
+    def group(self) -> Hashable:
+        function = getattr(self._label, "func", self._label)
+        return (
+            function if isinstance(function, str) else id(getattr(function, "__code__", function))
+        )
 
     def __str__(self) -> str:
         label, place = self._label, ""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from .._basics import DEFAULT_MEMORY_LIMIT, Options
 from .._filter.findings import Findings
 from .._filter.sparing import filter_sparingly
+from .._search.settling import settle
 from .network import Network, model_of
 from .results import FilterResult
 
@@ -21,8 +22,11 @@ def filter_domains(
 ) -> FilterResult:
     """Removes values that are in no solution. The network itself is not changed.
 
-    `level` is "ac", "lmaxrpc", "maxrpc" or "smaxrpc". When `time_limit` seconds are up, the result
-    holds what has been proved so far. Relations beyond `memory_limit` bytes are ignored and named.
+    `level` is "ac", "lmaxrpc", "maxrpc", "smaxrpc" or "solutions". When `time_limit` seconds are
+    up, the result holds what has been proved so far. Relations beyond `memory_limit` bytes are
+    ignored and named.
     """
     options = Options(level, engine, algorithm, heuristic, time_limit, memory_limit)
-    return FilterResult(Findings(filter_sparingly(model_of(network), options.for_filtering())))
+    run = filter_sparingly(model_of(network), options.for_filtering())
+    settle(run)
+    return FilterResult(Findings(run))

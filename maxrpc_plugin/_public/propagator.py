@@ -23,9 +23,9 @@ class Propagator:
 
     def __init__(self, network: Network, level: str = "lmaxrpc") -> None:
         options = Options(level).for_filtering()
-        if options.level == "smaxrpc":
+        if options.level in ("smaxrpc", "solutions"):
             raise OptionError(
-                "a Propagator has no level 'smaxrpc'; choose from ac, lmaxrpc, maxrpc"
+                f"a Propagator has no level {options.level!r}; choose from ac, lmaxrpc, maxrpc"
             )
         model = model_of(network)
         model = model.with_constraints(pieces(model))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
+from .._basics import ModelError
 from .._filter.findings import Findings, Ignored
 from .._model import Ranges
 
@@ -82,17 +83,25 @@ class FilterResult:
         run = self._findings.run
         return run.checks if run.work.options.engine == "python" else None
 
-    def explain(self, variable: Hashable, value: Any, depth: int = 1) -> Explanation:
-        """Why a value went and, `depth` steps back, why the values behind that went."""
+    def explain(
+        self, variable: Hashable, value: Any, depth: int = 1, time_limit: float | None = 10.0
+    ) -> Explanation:
+        """Why a value went and, `depth` steps back, why the values behind that went.
+
+        At level "solutions", search has `time_limit` seconds to find a solution or a conflict.
+        """
         from .._explain.explanation import explain
 
-        return explain(self._timeline, variable, value, depth)
+        return explain(self._timeline, variable, value, depth, time_limit)
 
     def conflict(self, time_limit: float | None = 10.0) -> Conflict:
-        """For status "unsat": a small set of constraints that the same filter still refutes."""
-        from .._explain.conflict import find_conflict
+        """A few constraints that cannot all hold. If the filter has not shown that, search does."""
+        from .._explain.conflict import NoConflict, find_conflict
 
-        return find_conflict(self._timeline, time_limit)
+        found = find_conflict(self._timeline, time_limit)
+        if isinstance(found, NoConflict):
+            raise ModelError(str(found))
+        return found
 
     def to_html(self, title: str = "Filtering report") -> str:
         """A self-contained page that shows what was removed, and why."""

@@ -21,32 +21,33 @@ from .graph import graph
 from .picture import picture
 
 _MOST_IGNORED, _MOST_ROWS_IN_A_NOTEBOOK = 200, 20
+_SEARCH_IN_THE_KEY = '<span class="cell s3">only search removes it</span>'
 
 
 def page(found: Findings, title: str, deadline: Deadline | None = None) -> str:
     """Reasons are worked out until `deadline`. Raises OutOfTime if the rest cannot be."""
     run, timeline = found.run, Timeline(found.run)
-    options = replace(run.work.options, level="ac", algorithm=None, heuristic=None)
-    by_ac = found
-    if found.level != "ac":
-        by_ac = Findings(run_filter(run.model, options, deadline=deadline))
-        if deadline and by_ac.run.out_of_time:
-            raise OutOfTime
-    data = picture(timeline, Timeline(by_ac.run), deadline.left() if deadline else math.inf)
+    by_ac = _at_level("ac", found, deadline)
+    by_filter = _at_level("maxrpc", found, deadline) if found.level == "solutions" else found
+    weaker = [timeline if own is found else Timeline(own.run) for own in (by_ac, by_filter)]
+    data = picture(timeline, weaker, deadline.left() if deadline else math.inf)
     tiles = [
         _tile(f"{len(run.model.names):,}", "variables"),
         _tile(f"{found.values_before:,}", "values before"),
         _tile(_removed(by_ac), "removed by AC alone", "ac"),
     ]
     if by_ac is not found:
-        tiles.append(_tile(_removed(found), f"removed by {found.level}", "strong"))
+        tiles.append(_tile(_removed(by_filter), f"removed by {by_filter.level}", "strong"))
+    if by_filter is not found:
+        tiles.append(_tile(_removed(found), "removed with search", "search"))
     tiles.append(_tile(f"{found.values_after:,}", "values left", "kept"))
     verdict = f"There is no solution: {refutation(timeline)}." if run.refuted else ""
     assets = files(__name__)
     return Template(assets.joinpath("page.html").read_text("utf-8")).substitute(
         title=escape(title),
         summary=escape(f"{found}. {verdict}"),
-        level=escape(found.level),
+        level=escape(by_filter.level),
+        search="" if by_filter is found else _SEARCH_IN_THE_KEY,
         tiles="".join(tiles),
         graph=graph(run),
         ignored=_ignored(found),
@@ -55,6 +56,16 @@ def page(found: Findings, title: str, deadline: Deadline | None = None) -> str:
         # With no "<" in it, no name can end the element that holds the data.
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
     )
+
+
+def _at_level(level: str, found: Findings, deadline: Deadline | None) -> Findings:
+    if found.level == level:
+        return found
+    options = replace(found.run.work.options, level=level, algorithm=None, heuristic=None)
+    run = run_filter(found.model, options, deadline=deadline)
+    if deadline and run.out_of_time:
+        raise OutOfTime
+    return Findings(run)
 
 
 def fragment(found: Findings) -> str:

@@ -24,7 +24,9 @@ function explain(row, place) {
   if (!reason) {
     const stayed = data.refuted
       ? "was still there when filtering proved that there is no solution."
-      : "stayed. That does not prove that a solution has it.";
+      : data.settled
+        ? "is in a solution."
+        : "stayed. That does not prove that a solution has it.";
     const gone = "was removed. The page had no time for every reason; `maxrpc explain` has this one.";
     add(panel, "p", `${row.name}=${label} ${state ? gone : stayed}`);
     return;
@@ -75,6 +77,6 @@ function refresh() {
 }
 
 // In a long list, the few variables that show what the stronger level did would be hard to find.
-if (rows.length > 100) byId("show").value = Math.max(...rows.map((row) => row.worst));
+if (rows.length > 100) byId("show").value = Math.min(2, Math.max(...rows.map((row) => row.worst)));
 byId("find").oninput = byId("show").onchange = refresh;
 refresh();

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -11,20 +11,24 @@ from .._explain.explanation import Explanation, explain
 from .._explain.timeline import Timeline
 from .._model import Ranges
 
-KEPT, BY_AC, BY_LEVEL = 0, 1, 2
+KEPT, BY_AC, BY_LEVEL, BY_SEARCH = range(4)
 _MOST_ROWS, _MOST_CELLS_IN_A_ROW, _MOST_CELLS = 5000, 128, 100_000
 _MOST_PREMISES = 8
-_SECONDS_FOR_REASONS = 10
+_SECONDS_FOR_REASONS, _SECONDS_FOR_A_CONFLICT = 10, 1
 
 
-def picture(timeline: Timeline, by_ac: Timeline, seconds: float) -> dict[str, Any]:
-    """Rows are [name, cells]. A cell is [label, state, reason], for one value or a run."""
-    model, deadline = timeline.run.model, Deadline(min(seconds, _SECONDS_FOR_REASONS))
+def picture(timeline: Timeline, weaker: Sequence[Timeline], seconds: float) -> dict[str, Any]:
+    """Rows are [name, cells]. A cell is [label, state, reason], for one value or a run.
+
+    `weaker` are the runs of AC and of the filter before search.
+    """
+    run = timeline.run
+    model, deadline = run.model, Deadline(min(seconds, _SECONDS_FOR_REASONS))
     # If not all fit, the variables that lost values go first.
     order = sorted(range(len(model.names)), key=lambda x: not timeline.times(x))
     cells_of, room = {}, _MOST_CELLS
     for x in order[:_MOST_ROWS]:
-        cells_of[x] = list(_cells(timeline, by_ac, x))
+        cells_of[x] = list(_cells([*weaker, timeline], x))
         room -= len(cells_of[x])
         if room < 0:
             break
@@ -32,16 +36,18 @@ def picture(timeline: Timeline, by_ac: Timeline, seconds: float) -> dict[str, An
         x: [[label, state] for label, state, _ in cells_of[x]] for x in sorted(cells_of)
     }
     texts: dict[str, int] = {}
-    for wanted in (BY_LEVEL, BY_AC):
+    for wanted in (BY_LEVEL, BY_AC, BY_SEARCH):
         for x, cells in rows.items():
             for cell, (_, state, value) in zip(cells, cells_of[x]):
                 if state == wanted and deadline.left():
-                    cell.append(_reason(explain(timeline, model.names[x], value, 0), texts))
+                    limit = min(_SECONDS_FOR_A_CONFLICT, deadline.left())
+                    cell.append(_reason(explain(timeline, model.names[x], value, 0, limit), texts))
     return {
         "rows": [[str(model.names[x]), cells] for x, cells in rows.items()],
         "constraints": list(texts),
         "omitted": len(order) - len(rows),
-        "refuted": timeline.run.refuted,
+        "refuted": run.refuted,
+        "settled": run.left_out_of_search == set() and not run.out_of_time,
     }
 
 
@@ -58,20 +64,25 @@ def _reason(explanation: Explanation, texts: dict[str, int]) -> list[Any]:
     ]
 
 
-def _cells(timeline: Timeline, by_ac: Timeline, x: int) -> Iterator[tuple[str, int, Any]]:
-    """Each with a label, a state, and the first value that it stands for."""
-    declared = timeline.run.model.domains[x]
+def _cells(timelines: Sequence[Timeline], x: int) -> Iterator[tuple[str, int, Any]]:
+    """Each with a label, a state, and the first value that it stands for.
+
+    A value that the last of the timelines removes has the state of the first that does.
+    """
+    declared = timelines[-1].run.model.domains[x]
     if isinstance(declared.values, Ranges) and declared.size > _MOST_CELLS_IN_A_ROW:
-        kept, kept_by_ac = _left(timeline, x), _left(by_ac, x)
-        lost = declared.values - kept
-        parts = {KEPT: kept, BY_AC: lost - kept_by_ac, BY_LEVEL: lost & kept_by_ac}
+        parts = {KEPT: _left(timelines[-1], x)}
+        lost = declared.values - parts[KEPT]
+        for state, timeline in enumerate(timelines, BY_AC):
+            parts[state] = lost - _left(timeline, x)
+            lost -= parts[state]
         runs = sorted((run, state) for state, values in parts.items() for run in values.runs)
         yield from ((str(Ranges([run])), state, run[0]) for run, state in runs)
         return
-    dead, dead_by_ac = (line.dead(x, len(line.events)) for line in (timeline, by_ac))
+    dead = [timeline.dead(x, len(timeline.events)) for timeline in timelines]
     for a, value in enumerate(declared.values):
-        state = KEPT if not dead >> a & 1 else BY_AC if dead_by_ac >> a & 1 else BY_LEVEL
-        yield str(value), state, value
+        states = (state for state, own in enumerate(dead, BY_AC) if own >> a & 1)
+        yield str(value), next(states) if dead[-1] >> a & 1 else KEPT, value
 
 
 def _left(timeline: Timeline, x: int) -> Ranges:

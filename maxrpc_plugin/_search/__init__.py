@@ -3,5 +3,6 @@
 from .answer import Answer, limit_reached
 from .decoding import Solution
 from .run import SearchRun
+from .settling import settle
 
-__all__ = ["Answer", "SearchRun", "Solution", "limit_reached"]
+__all__ = ["Answer", "SearchRun", "Solution", "limit_reached", "settle"]

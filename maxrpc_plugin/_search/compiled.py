@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from .._engines.kernel import native
@@ -26,9 +27,13 @@ class CompiledModel:
     other, and then, if there is an objective, a cost to minimise."""
 
     def __init__(
-        self, root: FilterRun, others: Iterable[Constraint], is_python: bool = False
+        self,
+        root: FilterRun,
+        others: Iterable[Constraint],
+        is_python: bool = False,
+        listed: Iterable[int] = (),
     ) -> None:
-        """`others` are the constraints that `root` was not given.
+        """`others` are the constraints that `root` was not given. `listed` must stay so.
 
         A model that `is_python` keeps all its variables listed, and has its expressions evaluated.
         As in python-constraint, the default search tries its last values first.
@@ -43,7 +48,7 @@ class CompiledModel:
         self._is_python, self._highest_first = is_python, enforcement.highest_first
         self._edges = root.edges
         self.code = enforcement.program.finish(
-            range(self.variables) if is_python else self._by_position(enforcement)
+            range(self.variables) if is_python else chain(listed, self._by_position(enforcement))
         )
         self._labels = (
             _labels(work, self.code.sizes) if self.options.search == "default" else ([], [])

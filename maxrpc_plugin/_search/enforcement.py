@@ -33,7 +33,9 @@ _UNDEFINED = "a zero divisor or a negative exponent makes the nearest comparison
 
 
 def refusal(source: Source, why: str) -> UnsupportedError:
-    return UnsupportedError(f"the built-in search cannot enforce {source}: {why}")
+    error = UnsupportedError(f"the built-in search cannot enforce {source}: {why}")
+    error._source = source
+    return error
 
 
 class Enforcement:

@@ -46,9 +46,16 @@ class Preparation:
         self._tables: dict[Hashable, Any] = {}
 
     def compile(
-        self, ration: float, is_better: Callable[[Cost], bool], is_python: bool
+        self,
+        ration: float,
+        is_better: Callable[[Cost], bool],
+        is_python: bool,
+        lists_all: bool = False,
     ) -> CompiledModel | None:
-        """None if `root` is refuted or time is up. Predicates are tabulated for `ration` calls."""
+        """None if `root` is refuted or time is up. Predicates are tabulated for `ration` calls.
+
+        If it `lists_all`, only a vast range becomes an interval.
+        """
         options, deadline = self._options, self._deadline
         if ration and self._rationed:
             self._lowered += lower(self._model.with_constraints(self._rationed), deadline)
@@ -69,7 +76,8 @@ class Preparation:
         try:
             with deadline.watched():
                 others = [*self._rationed, *self._others, *self._objective_check(is_better)]
-                return CompiledModel(root, others, is_python)
+                listed = set(range(len(root.work.domains) * lists_all)) - root.work.unlisted.keys()
+                return CompiledModel(root, others, is_python, listed)
         except OutOfTime:
             return None
 

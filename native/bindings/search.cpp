@@ -1,5 +1,6 @@
 // `Search`, as Python sees it.
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -163,6 +164,11 @@ class PythonSearch {
     broken_ = false;
   }
 
+  void prefer(const std::vector<std::pair<int, Value>>& values) {
+    const InUse guard(busy_);
+    for (const auto& [x, value] : values) search_->prefer(to_choice({x, value, true}));
+  }
+
   // These four are for someone else's search. `begin` comes first, and says if the root holds.
   bool begin() {
     return by_hand(
@@ -295,6 +301,7 @@ void define_search(nb::module_& module) {
       .def("on_recall", &PythonSearch::on_recall)
       .def("add_callback", &PythonSearch::add_callback)
       .def("enter", &PythonSearch::enter, nb::arg(), nb::arg(), nb::arg().none())
+      .def("prefer", &PythonSearch::prefer)
       .def("begin", &PythonSearch::begin)
       .def("impose", &PythonSearch::impose)
       .def("push", &PythonSearch::push)

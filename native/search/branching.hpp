@@ -35,6 +35,7 @@ class Branching {
   // As of the latest choice of variable.
   bool has_open_intervals() const { return fixed_intervals_ < intervals_.size(); }
 
+  void prefer(Choice choice) { phases_[choice.variable] = choice.value; }
   void note_decision(int x, bool failed);
   // The failed propagation began at `trail_start`.
   void note_conflict(std::size_t trail_start);

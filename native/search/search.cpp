@@ -86,6 +86,11 @@ void Search::enter(const Path& path, bool restarts, Value most_cost) {
   switch_learning(turns_.learns());
 }
 
+void Search::prefer(Choice choice) {
+  if (!branching_) begin();
+  branching_->prefer(choice);
+}
+
 bool Search::wake_nogoods() {
   const auto& removals = domains().trail();
   if (strategy_.plain) woken_ = removals.size();

@@ -46,6 +46,8 @@ class Search {
   // Starts again, confined to the subtree at the end of `path` and to solutions of at most that
   // cost. What has been learnt about branching is kept.
   void enter(const Path& path, bool restarts, Value most_cost = kInfinity);
+  // Its value is tried first, until search knows better.
+  void prefer(Choice choice);
   // Returns true once the subtree is exhausted. After an exception, only `enter` may follow.
   bool run(Quota quota);
   // Subtrees that together hold exactly the solutions not found yet.

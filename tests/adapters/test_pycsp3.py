@@ -50,7 +50,7 @@ def test_the_flag_filters_what_is_compiled(run, tmp_path, words, file):
     content = (tmp_path / file).read_bytes()
     assert BLOCK.encode() in (lzma.decompress(content) if file.endswith("lzma") else content)
     assert re.fullmatch(
-        r"maxrpc: s?maxrpc removed 2 of 12 values .* s; constraints: 3 exact.*\n", done.stderr
+        r"maxrpc: (smaxrpc )?removed 2 of 12 values .* s; constraints: 3 exact.*\n", done.stderr
     )
     assert "Unknown option" not in done.stdout
 

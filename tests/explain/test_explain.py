@@ -111,8 +111,8 @@ def test_depth(chain):
     assert "by lambda on a, b at test_explain.py:" in str(result.explain("a", 1))
 
 
-def test_a_conflict_needs_a_wipe_out_and_says_when_time_ran_out(chain):
-    with pytest.raises(MaxRPCError, match="did not refute"):
+def test_a_conflict_needs_a_model_without_solutions_and_says_when_time_ran_out(chain):
+    with pytest.raises(MaxRPCError, match="has a solution"):
         filter_domains(chain).conflict()
     chain.add_predicate("da", lambda d, a: d < a)
     conflict = filter_domains(chain).conflict(time_limit=0)

@@ -5,49 +5,19 @@ Enumerating all solutions backtracks through every node, so it tests what propag
 
 import random
 import re
-from functools import cache
 from itertools import product
 
 import pytest
 from cases import CASES, OBJECTIVES, instance, listed, random_instance, tag
+from regimes import in_each_regime
+from xcsp3 import brute_force
 
 from maxrpc_plugin._basics import Options
 from maxrpc_plugin._engines import _native
-from maxrpc_plugin._model import domain
-from maxrpc_plugin._search import partition, program
-from maxrpc_plugin._search.compiling import counting, generic, scheduling, tabulation
 from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 LEVELS = ["auto", "ac", "lmaxrpc", "maxrpc", "smaxrpc"]
-# Small cases are made to take the paths that are meant for large ones.
-NO_EDGES = [(partition.EdgeChoice, "__call__", lambda *_: False)]
-DECOMPOSED = [
-    *NO_EDGES,
-    (tabulation.Tabulation, "_scope", lambda *_: []),
-    (counting, "_MOST_ITEMS_COMPARED_IN_PAIRS", 0),
-    (scheduling, "_MOST_TASKS_TO_ORDER", 0),
-]
-REGIMES = {
-    "as usual": [],
-    "no edges": NO_EDGES,
-    "decomposed": DECOMPOSED,
-    "by bounds": [
-        *DECOMPOSED,
-        (program, "_MOST_VALUES_KEPT_LISTED", 0),
-        (generic, "_MOST_VALUES_FOR_ROW_SETS", 0),
-    ],
-    "vast ranges": [(domain, "MOST_TO_LIST", 1)],
-    "vast ranges, no edges": [*NO_EDGES, (domain, "MOST_TO_LIST", 1)],
-}
-
-
-@cache
-def brute_force(text):
-    """tests/model holds the constraints' own checks to two independent readings."""
-    model = read(text, "case").model
-    solutions = (dict(zip(model.names, row)) for row in product(*(d.values for d in model.domains)))
-    return [s for s in solutions if not model.violated(model.assignment(s))]
 
 
 def search(text, **options):
@@ -70,15 +40,6 @@ def check_optimum(text, **options):
     answer = search(text, **options).first().answer()
     assert (answer.status, answer.objective) == ("optimal" if costs else "unsat", best)
     assert not costs or model.objective.value(model.assignment(answer.solution)) == best
-
-
-def in_each_regime(monkeypatch):
-    for name, patches in REGIMES.items():
-        with monkeypatch.context() as patch:
-            for change in patches:
-                patch.setattr(*change)
-            print(name)
-            yield name
 
 
 def varied(seed):

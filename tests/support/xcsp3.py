@@ -2,10 +2,13 @@
 
 import re
 import subprocess
+from functools import cache
+from itertools import product
 
 from maxrpc_plugin import Network, filter_domains
 from maxrpc_plugin.adapters.xcsp3.builtin import instantiation
 from maxrpc_plugin.adapters.xcsp3.external import command
+from maxrpc_plugin.adapters.xcsp3.reader import read
 from maxrpc_plugin.adapters.xcsp3.writer import filtered_text
 
 
@@ -22,6 +25,14 @@ def filter_instance(instance, *level, **options):
 
 def output_of(instance, result):
     return filtered_text(instance, result._findings)
+
+
+@cache
+def brute_force(text):
+    """tests/model holds the constraints' own checks to two independent readings."""
+    model = read(text, "case").model
+    solutions = (dict(zip(model.names, row)) for row in product(*(d.values for d in model.domains)))
+    return [s for s in solutions if not model.violated(model.assignment(s))]
 
 
 def solution_checker(text, solutions, folder):

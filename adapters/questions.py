@@ -1,0 +1,57 @@
+"""A question as it is written on a command line, and its answer."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, NamedTuple
+
+from maxrpc_plugin._basics import Deadline, OptionError
+
+if TYPE_CHECKING:
+    from maxrpc_plugin._explain import Conflict, Explanation, NoConflict
+    from maxrpc_plugin._filter import Findings
+    from maxrpc_plugin._model import Model
+
+_USUAL_SECONDS = 10.0
+
+
+class Question(NamedTuple):
+    """It is about one value or, without a name, about why there is no solution."""
+
+    name: str = ""
+    word: str = ""
+
+    @staticmethod
+    def read(text: str) -> Question:
+        name, equals, word = ("".join(part.split()) for part in text.partition("="))
+        if name.lower() == "conflict" and not equals:
+            return Question()
+        if not (name and equals and word):
+            raise OptionError(f"ask about a value as VAR=VALUE, or for a conflict, not {text!r}")
+        return Question(name, word)
+
+    def value(self, model: Model) -> int | str:
+        is_symbolic = model.domains[model.find(self.name)].is_symbolic
+        is_number = not is_symbolic and re.fullmatch(r"[+-]?\d{1,99}", self.word)
+        return int(self.word) if is_number else self.word
+
+    def answer(
+        self, found: Findings, deadline: Deadline, depth: int = 1
+    ) -> Explanation | Conflict | NoConflict:
+        """Search has what is left of the time limit or, if there is none, a while."""
+        from maxrpc_plugin._explain import Timeline, explain, find_conflict
+
+        from .terminal import ProgressBar
+
+        limit = _USUAL_SECONDS if found.run.work.options.time_limit is None else deadline.left()
+        if self.name:
+            return explain(Timeline(found.run), self.name, self.value(found.model), depth, limit)
+        with ProgressBar() as progress:
+            return find_conflict(Timeline(found.run), limit, progress)
+
+
+def as_text(answer: Explanation | Conflict | NoConflict) -> str:
+    from maxrpc_plugin._explain import NoConflict
+
+    text = str(answer)
+    return f"{text[0].upper()}{text[1:]}." if isinstance(answer, NoConflict) else text

@@ -1,0 +1,144 @@
+"""Drops constraints from a set that has no solution, for as long as the rest still has none."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+from .._basics import Deadline, Options, OutOfTime, Progress, counted
+from .._filter.lowering import lower
+from .._filter.run import FilterRun
+from .._filter.views.base import Coverage
+from .._model import Constraint, Model
+from .._search.questions import feasibility, first_answer
+
+_GROWTH = 4
+
+
+class Shrinker:
+    """`kept` always has the places of some constraints that have been refuted."""
+
+    def __init__(
+        self, model: Model, kept: Sequence[int], deadline: Deadline, progress: Progress | None
+    ) -> None:
+        self.model, self.kept = model, list(kept)
+        self._deadline, self._progress = deadline, progress
+
+    def shrink(self) -> bool:
+        """Returns whether no constraint can be dropped. Raises OutOfTime."""
+        groups: dict[Hashable, list[int]] = {}
+        for place in self.kept:
+            groups.setdefault(self.model.constraints[place].source.group, []).append(place)
+        if 1 < len(groups) < len(self.kept):
+            self._drop_from(list(groups.values()))
+        self._drop_from([[place] for place in self.kept])
+        # A light or budgeted filter is not monotone, so one clean pass is needed at the end.
+        while self._drop_runs([[place] for place in self.kept], 1):
+            pass
+        return True
+
+    def _drop_from(self, units: list[list[int]]) -> None:
+        """Tries ever shorter runs of units."""
+        length = len(units)
+        while length > 1:
+            length = max(1, min(length, len(units)) // 2)
+            self._drop_runs(units, length)
+
+    def _drop_runs(self, units: list[list[int]], length: int) -> bool:
+        start, before = 0, len(units)
+        while start < len(units):
+            dropped = {place for unit in units[start : start + length] for place in unit}
+            if self.keep_only([place for place in self.kept if place not in dropped]):
+                del units[start : start + length]
+            else:
+                start += length
+        return len(units) < before
+
+    def keep_only(self, chosen: list[int]) -> bool:
+        """If they are refuted."""
+        self._deadline.check()
+        if self._progress:
+            self._progress(f"shrinking {counted(len(self.kept), 'constraint')}", None)
+        if is_refuted := self._refutes(chosen):
+            self.kept = chosen
+        return is_refuted
+
+    def _refutes(self, chosen: list[int]) -> bool:
+        raise NotImplementedError
+
+
+class FilterShrinker(Shrinker):
+    def __init__(self, run: FilterRun, deadline: Deadline, progress: Progress | None) -> None:
+        super().__init__(run.model, range(len(run.model.constraints)), deadline, progress)
+        self._options = run.work.options
+        self._lowered = lower(run.model, Deadline(None)) if run.has_travelled else run.lowered
+        # Known tables are not charged again, which is harmless unless memory was short.
+        self._tables = None if Coverage.UNUSED in run.coverage else dict(run.work.tables)
+
+    def _refutes(self, chosen: list[int]) -> bool:
+        part = self.model.with_constraints(self.model.constraints[c] for c in chosen)
+        lowered = [self._lowered[c] for c in chosen]
+        trial = FilterRun(part, self._options, self._deadline, lowered=lowered)
+        if self._tables is not None:
+            trial.work.tables = self._tables
+        trial.build().filter(str(self._options.level))
+        if trial.out_of_time and not trial.refuted:
+            raise OutOfTime
+        return trial.refuted
+
+
+class SearchShrinker(Shrinker):
+    """Each search has the node limit of `options`, which grows while any has run into it."""
+
+    def __init__(
+        self,
+        model: Model,
+        kept: Sequence[int],
+        assumptions: Sequence[Constraint],
+        options: Options,
+        deadline: Deadline,
+        progress: Progress | None,
+    ) -> None:
+        super().__init__(model, kept, deadline, progress)
+        self._assumptions, self._options = assumptions, options
+        self._cures: list[set[int]] = []  # Without all of one of these, the rest has a solution.
+        self._undecided: set[frozenset[int]] = set()
+
+    def shrink(self) -> bool:
+        while True:
+            self._undecided.clear()
+            super().shrink()
+            needed = set().union(*(cure for cure in self._live_cures() if len(cure) == 1))
+            if needed == set(self.kept) or not self._undecided:
+                return needed == set(self.kept)
+            nodes = _GROWTH * (self._options.node_limit or 1)
+            self._options = replace(self._options, node_limit=nodes)
+
+    def _live_cures(self) -> list[set[int]]:
+        kept = set(self.kept)
+        return [cure & kept for cure in self._cures]
+
+    def _refutes(self, chosen: list[int]) -> bool:
+        own, constraints = frozenset(chosen), self.model.constraints
+        if own in self._undecided or any(map(own.isdisjoint, self._cures)):
+            return False
+        part = feasibility(self.model, [*self._assumptions, *(constraints[c] for c in chosen)])
+        try:
+            answer = first_answer(part, self._options, self._deadline)
+        except Exception:  # What was dropped may have guarded a predicate, or bounded a product.
+            return False
+        if answer.solution is not None:
+            values = part.assignment(answer.solution)
+            dropped = (c for c in self.kept if c not in own)
+            self._cures.append({c for c in dropped if not _holds(constraints[c], values)})
+        elif answer.status == "unknown":
+            self._deadline.check()
+            self._undecided.add(own)
+        return answer.status == "unsat"
+
+
+def _holds(constraint: Constraint, values: Sequence[object]) -> bool:
+    try:
+        return constraint.holds(values)
+    except Exception:
+        return False

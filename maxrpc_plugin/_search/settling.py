@@ -1,0 +1,180 @@
+"""The level `solutions`: search settles whether a solution has each value that the filter has left.
+
+One search serves all the questions. Each asks for a solution in which some variable has a value
+that none has had yet, and prefers such values for the other variables too.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from array import array
+from bisect import bisect_right
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+
+from .._basics import OutOfTime, Progress, bitsets
+from .._engines.kernel import native
+from .._filter.history import BY_SEARCH
+from .._filter.run import FilterRun
+from .._filter.workspace import Workspace
+from .._model import Model, Ranges
+from .compiled import CompiledModel
+from .preparation import Preparation
+from .questions import on_what_is_enforced, search_options
+from .sequential import SequentialSearch
+
+_FIRST_NODE_LIMIT, _GROWTH = 1000, 4  # Hard questions wait for the easy ones.
+_MOST_VALUES_TO_RULE_OUT = 64
+_Path = list[tuple[int, int, bool]]
+
+
+def settle(run: FilterRun, progress: Progress | None = None) -> Sequence[str]:
+    """Goes on from a finished run, if its level asks for that. Returns notices for the user."""
+    work, started = run.work, time.perf_counter()
+    if work.options.level != "solutions" or run.refuted or run.out_of_time:
+        return ()
+    (root, compiled), kept = on_what_is_enforced(run.model, partial(_compile, run))
+    is_sat = False if root.refuted else None
+    if compiled:
+        questions = _Questions(root.work, compiled, work, progress)
+        with suppress(OutOfTime), work.deadline.watched():
+            questions.ask_all()
+        is_sat = questions.is_sat
+        run.out_of_time = is_sat is None or (is_sat and bool(questions.open))
+        for x in range(len(work.domains)) if is_sat else ():
+            questions.apply(x)
+    else:
+        run.out_of_time = not root.refuted
+    if is_sat is not None:
+        run.left_out_of_search = set(range(len(run.model.constraints))).difference(kept)
+    run.refuted = run.refuted_by_search = is_sat is False
+    run.out_of_effort = False
+    run.seconds["filter"] += time.perf_counter() - started
+    return compiled.notices if compiled else ()
+
+
+def _compile(run: FilterRun, model: Model) -> tuple[FilterRun, CompiledModel | None]:
+    work = run.work
+    options = search_options(work.options)
+    preparation = Preparation(model, options, work.deadline, None, work.memory)
+    compiled = preparation.compile(math.inf, lambda _: True, False, lists_all=True)
+    return preparation.root, compiled
+
+
+class _Questions:
+    """Sets of values are in the terms of search's rows: positions, or the values of an interval."""
+
+    def __init__(
+        self, work: Workspace, compiled: CompiledModel, filtered: Workspace, tell: Progress | None
+    ) -> None:
+        self._work, self._compiled, self._filtered, self._tell = work, compiled, filtered, tell
+        self.is_sat: bool | None = None
+        # What is not yet known to be in no solution, and which of that is not known to be in one.
+        self._possible: dict[int, Ranges] = {}
+        self.open: dict[int, _Open] = {}
+        self._refuted: _Path = []
+
+    def ask_all(self) -> None:
+        work = self._work
+        used = self._filtered.model.constrained_variables()
+        for x in sorted(used, key=work.size):
+            if x not in work.unlisted or not self._compiled.code.is_listed(x):  # Or it is free.
+                self._possible[x] = self._candidates(x)
+                self.open[x] = _Open(self._possible[x])
+        if not all(self._possible.values()):
+            self.is_sat = False
+            return
+        self._driver = SequentialSearch(self._compiled, work.deadline, 0, None, work.memory)
+        self.is_sat = self._ask([], 2**62)
+        nodes, variables = _FIRST_NODE_LIMIT, len(self.open)
+        while self.is_sat and self.open:
+            for x in list(self.open):
+                while x in self.open and self._ask_about(x, nodes):
+                    if self._tell:
+                        self._tell("settling values", 1 - len(self.open) / variables)
+            nodes *= _GROWTH
+
+    def _candidates(self, x: int) -> Ranges:
+        work, filtered = self._work, self._filtered
+        if not work.model.domains[x].is_vast:
+            return Ranges(bitsets.runs(work.mask(x) & filtered.mask(x)))
+        values = _values_left(work, x) & _values_left(filtered, x)
+        if not self._compiled.code.is_listed(x):
+            return values
+        rank = work.domains[x].ranges.rank
+        return Ranges((rank(low), rank(high)) for low, high in values.runs)
+
+    def _ask_about(self, x: int, nodes: int) -> bool:
+        """Returns whether there was an answer."""
+        asked = Ranges(self.open[x].runs[-1:])
+        (low, high), *_ = asked.runs
+        path: _Path = [(x, low - 1, False), (x, high, True)]
+        if self._compiled.code.is_listed(x):
+            asked = Ranges(self.open[x].runs)
+            others = self._work.size(x) - len(asked)
+            if len(asked) == 1 or others > _MOST_VALUES_TO_RULE_OUT:
+                asked, path = Ranges.of([high]), [(x, high, True)]
+            else:
+                path = [(x, a, False) for a in self._work.positions(x) if a not in asked]
+        answer = self._ask(path, nodes)
+        if answer is False:
+            self._possible[x] -= asked
+            self.open[x] = _Open(Ranges(self.open[x].runs) - asked)
+            if not self.open[x].runs:
+                del self.open[x]
+            if self._compiled.code.is_listed(x) and len(asked) <= _MOST_VALUES_TO_RULE_OUT:
+                self._refuted += [(x, a, False) for a in asked]
+        return answer is not None
+
+    def _ask(self, path: _Path, nodes: int) -> bool | None:
+        """Whether a solution lies at the end of a path, or None if that takes more nodes."""
+        driver, search = self._driver, self._driver.search
+        assert isinstance(search, native.Search)
+        self._work.deadline.check()
+        search.enter(self._refuted + path, True, None)
+        search.prefer([(x, own.runs[-1][1]) for x, own in self.open.items()])
+        driver.node_limit = driver.nodes + nodes
+        driver.step(1)
+        rows = array("q", search.take_solutions())
+        for start in range(0, len(rows), self._compiled.width):
+            for x in [x for x, own in self.open.items() if own.close(rows[start + x])]:
+                del self.open[x]
+        return True if rows else False if driver.exhausted else None
+
+    def apply(self, x: int) -> None:
+        """Removes from the filter's domain what is in no solution."""
+        work, filtered = self._work, self._filtered
+        if (possible := self._possible.get(x)) is None:
+            if work.model.domains[x].is_vast:
+                filtered.restrict(x, _values_left(work, x), BY_SEARCH)
+        elif not work.model.domains[x].is_vast:
+            filtered.keep(x, bitsets.from_positions(possible, work.domains[x].size), BY_SEARCH)
+        elif self._compiled.code.is_listed(x):
+            values = work.domains[x].ranges
+            kept = Ranges((values[low], values[high]) for low, high in possible.runs)
+            filtered.restrict(x, values & kept, BY_SEARCH)
+        else:
+            filtered.restrict(x, possible, BY_SEARCH)
+
+
+class _Open:
+    """Values that no solution has had yet, as runs from which one can be taken quickly."""
+
+    def __init__(self, values: Ranges) -> None:
+        self.runs = list(values.runs)
+
+    def close(self, value: int) -> bool:
+        """Returns whether none is left."""
+        place = bisect_right(self.runs, (value, math.inf)) - 1
+        if place >= 0 and value <= self.runs[place][1]:
+            low, high = self.runs[place]
+            pieces = (low, value - 1), (value + 1, high)
+            self.runs[place : place + 1] = [run for run in pieces if run[0] <= run[1]]
+        return not self.runs
+
+
+def _values_left(work: Workspace, x: int) -> Ranges:
+    domain = work.domains[x]
+    return domain.subset(work.alive[x]) if x in work.alive else domain.ranges

@@ -1,0 +1,34 @@
+"""Small cases are made to take the paths that are meant for large ones."""
+
+from maxrpc_plugin._model import domain
+from maxrpc_plugin._search import partition, program
+from maxrpc_plugin._search.compiling import counting, generic, scheduling, tabulation
+
+NO_EDGES = [(partition.EdgeChoice, "__call__", lambda *_: False)]
+DECOMPOSED = [
+    *NO_EDGES,
+    (tabulation.Tabulation, "_scope", lambda *_: []),
+    (counting, "_MOST_ITEMS_COMPARED_IN_PAIRS", 0),
+    (scheduling, "_MOST_TASKS_TO_ORDER", 0),
+]
+REGIMES = {
+    "as usual": [],
+    "no edges": NO_EDGES,
+    "decomposed": DECOMPOSED,
+    "by bounds": [
+        *DECOMPOSED,
+        (program, "_MOST_VALUES_KEPT_LISTED", 0),
+        (generic, "_MOST_VALUES_FOR_ROW_SETS", 0),
+    ],
+    "vast ranges": [(domain, "MOST_TO_LIST", 1)],
+    "vast ranges, no edges": [*NO_EDGES, (domain, "MOST_TO_LIST", 1)],
+}
+
+
+def in_each_regime(monkeypatch):
+    for name, patches in REGIMES.items():
+        with monkeypatch.context() as patch:
+            for change in patches:
+                patch.setattr(*change)
+            print(name)
+            yield name
