@@ -2,11 +2,12 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 PYTEST := $(BIN)/pytest -q -rfEs -n auto --dist loadgroup $(if $(CORPUS),--corpus=$(abspath $(CORPUS)))
 KERNEL := pyproject.toml CMakeLists.txt $(wildcard native/*/*)
-KERNEL_TESTS := tests/engines $(addprefix tests/search/test_,search.py propagators.py learning.py)
+KERNEL_TESTS := tests/engines tests/filter/test_expressions.py \
+	$(addprefix tests/search/test_,search.py propagators.py learning.py settling.py)
 # Left out for time: they run no C++ that the rest does not.
 SANITIZED := not python and not del_ratio and not wdeg and not (portable and lanes)
 
-.PHONY: demo test lint sanitize clean
+.PHONY: demo test lint sanitize wheel clean
 
 demo: .venv/installed
 	mkdir -p build/demo
@@ -33,8 +34,12 @@ sanitize: .venv-sanitize/installed
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	.venv-sanitize/bin/pytest -q -n auto $(KERNEL_TESTS) -k "$(SANITIZED)"
 
+# For the Python and the processor of this machine, and for a glibc as new as its own.
+wheel:
+	.ci/build-wheel $(PYTHON) dist
+
 clean:
-	rm -rf .venv .venv-sanitize build
+	rm -rf .venv .venv-sanitize build dist
 
 .venv/installed: $(KERNEL)
 	$(PYTHON) -m venv .venv
