@@ -335,3 +335,16 @@ def test_mistakes_are_named():
         filter_problem(problem)
     with pytest.raises(MaxRPCError, match="such as BacktrackingSolver"):
         with_maxrpc(BacktrackingSolver)
+
+
+def test_search_settles_values_and_finds_conflicts():
+    problem = Problem()
+    problem.addVariables("abc", ["x", "y", "z"])
+    problem.addVariable("d", ["w", "x", "y", "z"])
+    problem.addConstraint(AllDifferentConstraint())
+    result = filter_problem(problem, "solutions")
+    assert (result.removed, len(result.problem.getSolutions())) == ({"d": ["x", "y", "z"]}, 6)
+    problem.addConstraint(lambda a, b: a + b != "ww", "ab")
+    problem.addConstraint(lambda d: d != "w", "d")
+    conflict = filter_problem(problem).conflict()
+    assert (len(conflict.constraints), conflict.by_search, conflict.minimal) == (2, True, True)
