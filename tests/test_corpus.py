@@ -144,18 +144,22 @@ def test_conflicts_are_unsatisfiable(row, thorough):
     conflict = filter_instance(model).conflict(60)
     assert conflict.minimal
     assert len(conflict.constraints) < len(model.model.constraints) / 4
-    assert ace_on(model, conflict.constraints) == "unsat"
+    assert verdict_of("ace", model, conflict.constraints) == "unsat"
 
 
 @pytest.mark.rows(where=lambda row: row["answer"] in ("unsat", "solutions=0") and row["ac"] != "0")
-@pytest.mark.usefixtures("java")
 def test_conflicts_by_search_are_unsatisfiable_and_minimal(row, thorough):
-    if "composed-25-01-02" not in row["file"] and not thorough:
+    if "ColouredQueens" not in row["file"] and not thorough:
         pytest.skip("only with --thorough")
     model = model_of(row["path"])
+    if "<slide" in model.text:
+        pytest.skip("the constraints of a slide share a line")
     conflict = filter_instance(model, "ac").conflict(5)
-    assert conflict.by_search and ace_on(model, conflict.constraints) != "sat"
-    print("minimal" if conflict.minimal else "cut short", len(conflict.constraints))
+    verdict = verdict_of("cosoco", model, conflict.constraints)
+    if verdict == "unknown":
+        verdict = verdict_of("cpsat", model, conflict.constraints)
+    assert conflict.by_search and verdict in ("unsat", "unknown" if thorough else "unsat")
+    print("minimal" if conflict.minimal else "cut short", len(conflict.constraints), verdict)
     for gone in conflict.constraints[:: 1 if thorough else 5] if conflict.minimal else ():
         rest = read(only(model, set(conflict.constraints) - {gone}), "rest")
         found = builtin.prepare(rest, Options().for_search(), Deadline(60)).first().answer()
@@ -175,7 +179,7 @@ def only(model, sources):
     return semantics.etree.tostring(root, encoding="unicode")
 
 
-def ace_on(model, sources):
-    text = only(model, sources)
-    assert len(read(text, "conflict").model.constraints) == len(sources)
-    return external.run("ace", model, text, "first", Deadline(20)).status
+def verdict_of(solver, model, sources):
+    part = read(only(model, sources), "conflict")
+    assert len(part.model.constraints) == len(sources)
+    return external.run(solver, part, part.text, "first", Deadline(15)).status

@@ -39,7 +39,8 @@ def page(found: Findings, title: str, deadline: Deadline | None = None) -> str:
     if by_ac is not found:
         tiles.append(_tile(_removed(by_filter), f"removed by {by_filter.level}", "strong"))
     if by_filter is not found:
-        tiles.append(_tile(_removed(found), "removed with search", "search"))
+        more = max(0, by_filter.values_after - found.values_after)
+        tiles.append(_tile(f"{more:,}", "more removed by search", "search"))
     tiles.append(_tile(f"{found.values_after:,}", "values left", "kept"))
     verdict = f"There is no solution: {refutation(timeline)}." if run.refuted else ""
     assets = files(__name__)

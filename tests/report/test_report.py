@@ -84,10 +84,23 @@ def test_a_large_instance_opens_on_what_ac_misses(browse, maxrpc, row, tmp_path)
     assert "too large to read" in page and len(page) < 2**21
 
 
+def tiles_of(page):
+    return dict(map(reversed, re.findall(r"<b>([^<]*)</b>([^<]*)</div>", page)))
+
+
+def test_what_only_search_removes_has_its_own_total_and_reasons():
+    network = Network()
+    network.add_variables("abc", [1, 2, 3])
+    network.add_variable("d", [1, 2, 3, 4])
+    network.add_all_different("abcd")
+    page = filter_domains(network, "solutions").to_html()
+    tiles = tiles_of(page)
+    assert (tiles["removed by maxrpc"], tiles["more removed by search"]) == ("0", "3")
+    assert "d=1 is in no solution, as search shows" in page
+
+
 def test_totals_and_wipe_outs(network):
-    tiles = dict(
-        map(reversed, re.findall(r"<b>([^<]*)</b>([^<]*)</div>", filter_domains(network).to_html()))
-    )
+    tiles = tiles_of(filter_domains(network).to_html())
     assert (tiles["removed by AC alone"], tiles["removed by maxrpc"]) == ("2", "4")
     network.add_table([HOSTILE[0]], [("c",)], allowed=False)
     assert "There is no solution" in filter_domains(network).to_html()
