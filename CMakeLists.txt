@@ -30,9 +30,16 @@ endfunction()
 
 # Each instruction set gets a whole module of its own, so that no inline function compiled for a
 # newer processor can be linked into the portable one.
-add_module(_native "${kernel}")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
-  add_module(_native_avx2 "${kernel}" -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt)
+  set(avx2 -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt)
+endif()
+if(MAXRPC_SANITIZE) # That is slow to build, so the fuller module stands for both.
+  add_module(_native "${kernel}" ${avx2})
+else()
+  add_module(_native "${kernel}")
+  if(avx2)
+    add_module(_native_avx2 "${kernel}" ${avx2})
+  endif()
 endif()
 add_module(_views "${views};native/binary/relation.cpp")
 

@@ -5,7 +5,7 @@ KERNEL := pyproject.toml CMakeLists.txt $(wildcard native/*/*)
 KERNEL_TESTS := tests/engines tests/filter/test_expressions.py \
 	$(addprefix tests/search/test_,search.py propagators.py learning.py settling.py)
 # Left out for time: they run no C++ that the rest does not.
-SANITIZED := not python and not del_ratio and not wdeg and not (portable and lanes)
+SANITIZED := not python and not del_ratio and not wdeg and not avx2
 
 .PHONY: demo test lint sanitize wheel clean
 
@@ -28,7 +28,8 @@ lint: .venv/lint .venv/test
 	$(BIN)/mypy --strict maxrpc_plugin adapters
 	$(BIN)/clang-format --dry-run --Werror native/*/*
 
-# Needs GCC on Linux. Python itself is not instrumented, so the runtimes are preloaded.
+# Needs GCC on Linux, and AVX2 on x86-64.
+# Python itself is not instrumented, so the runtimes are preloaded.
 sanitize: .venv-sanitize/installed
 	ASAN_OPTIONS=detect_leaks=0 \
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
