@@ -50,16 +50,12 @@ def _filter_for(
     """Our own block is no reason, so it is left out unless the model cannot do without it."""
 
     def settles(found: Findings) -> bool:
-        return found.run.refuted or bool(name and value not in found.kept(model.find(name)))
+        return found.run.refuted or value not in found.kept(instance.model.find(name))
 
-    model, own = instance.model, set(instance.own_constraints)
-    if not own:
+    if not instance.own_constraints:
         return filter_instance(instance, options, deadline)
-    bare = replace(
-        instance, model=model.with_constraints(c for c in model.constraints if c not in own)
-    )
-    # Search finds a conflict whatever the filter has left.
-    if settles(found := filter_instance(bare, options, deadline)) or not name:
+    found = filter_instance(replace(instance, model=instance.bare_model()), options, deadline)
+    if not name or settles(found):  # Search finds a conflict whatever the filter has left.
         return found
     if not settles(with_block := filter_instance(instance, options, deadline)):
         return found

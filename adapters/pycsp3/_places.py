@@ -150,9 +150,9 @@ class ModelLocator(Locator):
         spelt = {place: str(place) for place in set(self._places) if place is not None}
         texts: dict[object, str] = {}
         by_auxiliary: dict[int, str] = {}
-        waiting, own = [], set(self.instance.own_constraints)
-        for c in self.instance.model.constraints:
-            if not isinstance(c.source, XmlSource) or c in own:
+        waiting = []
+        for c in self.instance.bare_model().constraints:
+            if not isinstance(c.source, XmlSource):
                 continue
             auxiliaries = [x for x in c.variables() if str(names[x]).startswith("aux_gb")]
             if place := self._places[bisect_right(starts, c.source.line) - 1]:

@@ -196,12 +196,11 @@ def _hand_over(
 
 
 def _core(instance: Instance, request: Request, deadline: Deadline, nodes: int) -> str:
-    """For a model that is known to have no solution. Our own block is no reason."""
+    """For a model that is known to have no solution."""
     from maxrpc_plugin._explain import shrink_by_search
 
-    model, own = instance.model, set(instance.own_constraints)
+    bare = instance.bare_model()
     with ProgressBar() as progress:
-        bare = model.with_constraints(c for c in model.constraints if c not in own)
         return str(shrink_by_search(bare, request.options, nodes, deadline, progress))
 
 

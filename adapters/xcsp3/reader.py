@@ -44,6 +44,11 @@ class Instance:
     def constrained_variables(self) -> set[int]:
         return self.model.constrained_variables() | self.mentioned
 
+    def bare_model(self) -> Model:
+        """Without the block of an earlier filter, which is no reason for anything."""
+        own = set(self.own_constraints)
+        return self.model.with_constraints(c for c in self.model.constraints if c not in own)
+
 
 def load(path: str, deadline: Deadline | None = None, locator: Locator | None = None) -> Instance:
     """Raises Unread if the deadline passes before the variables are known."""
