@@ -89,11 +89,9 @@ def explain(
         )
         known = describe_values(declared.values)
         raise ModelError(f"{value!r} is not among the values of {variable}, {known}{hint}")
-    run, time = timeline.run, _time_of(timeline, x, place)
-    if time is not None and _is_by_search(timeline, time):
-        return _by_search(run, x, place, time, time_limit)
-    if time is None and run.work.options.level == "solutions" and not run.refuted:
-        return _by_search(run, x, place, None, time_limit)
+    time = _time_of(timeline, x, place)
+    if _is_for_search(timeline, time):
+        return _by_search(timeline.run, x, place, time, time_limit)
     return _with_history(timeline, _explain_one(timeline, x, place), min(depth, _MOST_DEPTH), {})
 
 
@@ -110,7 +108,10 @@ def _position(timeline: Timeline, x: int, place: int) -> int | None:
     return place if domain is declared else domain.find(declared.values[place])
 
 
-def _is_by_search(timeline: Timeline, time: int) -> bool:
+def _is_for_search(timeline: Timeline, time: int | None) -> bool:
+    """Whether search has to answer for a value that went at that time, or that stayed."""
+    if time is None:
+        return timeline.run.work.options.level == "solutions" and not timeline.run.refuted
     step = timeline.events[time].step
     return not isinstance(step, Propagated) and step.owner == BY_SEARCH
 
@@ -125,8 +126,9 @@ def _by_search(
     if isinstance(found, Conflict):
         shrunk = "each of these is needed for that" if found.minimal else "fewer of these may do"
         summary = f"{name}={value} is in no solution, as search shows; {shrunk}"
-        own = Explanation(name, value, "search", summary, time, found.constraints)
-        return replace(own, minimal=found.minimal)
+        return Explanation(
+            name, value, "search", summary, time, found.constraints, minimal=found.minimal
+        )
     if found.answer.solution is not None:
         but = f" of all but {counted(found.left_out, 'constraint')}" if found.left_out else ""
         summary = f"{name}={value} is in a solution{but}:"
