@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Hashable, Iterable
+from itertools import filterfalse
 from typing import Any, TypeVar
 
 from maxrpc_plugin._model import Expression, Model
@@ -47,21 +48,17 @@ class Context:
 
     def arguments(self, tokens: list[str]) -> list[str]:
         """`words`, for a text that has been split at spaces."""
-        return tokens if self._plain.issuperset(tokens) else self.words(" ".join(tokens))
+        return tokens if self._are_plain(tokens) else self.words(" ".join(tokens))
 
     def words(self, text: str) -> list[str]:
         """The items of a list, with parts of arrays and repeats such as 5x3 written out."""
-        if self._plain.issuperset(tokens := text.split()) and len(tokens) <= MOST_VARIABLES:
+        if self._are_plain(tokens := text.split()) and len(tokens) <= MOST_VARIABLES:
             return tokens
         if "(" in text and _LOOSE_CALL.search(text):
             text = re.sub(r" ?([(,]) ?| (\))", r"\1\2", " ".join(tokens))
         variables, words = self.variables, []
         for token in tighten_brackets(text).split():
-            if (
-                token in variables.index
-                or token in variables.symbols
-                or token.lstrip("-").isdigit()
-            ):
+            if self._is_plain(token):
                 words.append(token)
                 self._plain.add(token)
             elif token[-1] == "]":
@@ -89,3 +86,13 @@ class Context:
                 raise Malformed(f"a list is over the limit of {MOST_VARIABLES:,} items")
             words += map(str, numbers) if run else [word]
         return words
+
+    def _are_plain(self, tokens: list[str]) -> bool:
+        if not all(map(self._is_plain, new := set(filterfalse(self._plain.__contains__, tokens)))):
+            return False
+        self._plain |= new
+        return True
+
+    def _is_plain(self, token: str) -> bool:
+        variables = self.variables
+        return token in variables.index or token in variables.symbols or token.lstrip("-").isdigit()
