@@ -1,1 +1,7 @@
 """AC and maxRPC on relations and edges: the C++ kernel, and the paper's algorithms."""
+
+from .kernel import native_views
+
+integer_rows = native_views.integer_rows
+
+__all__ = ["integer_rows"]

@@ -7,6 +7,9 @@ _Ask = Callable[[int, list[list[int]]], bytes]
 
 def has_avx2() -> bool: ...
 
+# The cells of "(1,-2)(*,3)", or None if the text is anything but such rows of short integers.
+def integer_rows(text: bytes, arity: int, star: int, /) -> bytes | None: ...
+
 class Derivation: ...  # Finds what a view implies, given the domains.
 
 class Lowering:

@@ -20,4 +20,5 @@ NB_MODULE(_views, module) {
   module.def("has_avx2", has_avx2);
   maxrpc::views::define_lowering(module);
   maxrpc::views::define_deriver(module);
+  maxrpc::views::define_rows(module);
 }

@@ -36,5 +36,6 @@ inline nb::bytes packed(const Matrix& matrix) {
 
 void define_lowering(nb::module_& module);
 void define_deriver(nb::module_& module);
+void define_rows(nb::module_& module);
 
 }  // namespace maxrpc::views

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from array import array
-from contextlib import suppress
 from typing import Any
 
+from maxrpc_plugin._engines import integer_rows
 from maxrpc_plugin._model import (
     FIRST_SYMBOL,
     STAR,
@@ -26,11 +26,7 @@ from ..expression import number
 from ..parts import Parts
 from ..variables import INTEGER, parse_ranges
 
-_NOT_STRUCTURE = dict.fromkeys(map(ord, "0123456789+-* \t\r\n"))
-_DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
-_BETWEEN_TUPLES = re.compile(r"\)\s*\(")
 _PIECE = 2**20  # Characters. A long table is read in pieces, to save memory and to be stopped.
-_SHORTEST_WORTH_JSON = 20_000
 _SIGNS = {
     "": "eq",
     "=": "eq",
@@ -62,7 +58,7 @@ def extension(parts: Parts) -> Constraint:
         members = _unary(parts, text)
         return Membership(items[0], members if allowed else ~members)
     if (text, len(items)) not in memo:
-        cells = _plain_cells(text, len(items)) if len(items) > 2 or len(text) > _PIECE else None
+        cells = _plain_cells(text, len(items))
         content = _rows(parts, text, len(items)) if cells is None else cells
         memo[text, len(items)] = Tuples(len(items), content, "*" in text)
     return Table.on(items, memo[text, len(items)], allowed)
@@ -116,35 +112,14 @@ def _rows(parts: Parts, text: str, arity: int) -> list[tuple[Any, ...]]:
 
 def _plain_cells(text: str, arity: int) -> array[int] | None:
     """The quick way, for a well-formed table of short integers and stars."""
-    cells, start, shape = array("q"), 0, "(" + "," * (arity - 1) + ")"
+    cells, start = array("q"), 0
     while start < len(text):
         end = text.find(")", start + _PIECE) + 1 or len(text)
-        piece, start = text[start:end].strip(), end
-        if not piece:
-            break
-        structure = piece.translate(_NOT_STRUCTURE)
-        if structure != shape * (len(structure) // len(shape)) or piece[0] + piece[-1] != "()":
+        if (piece := integer_rows(text[start:end].encode(), arity, STAR)) is None:
             return None
-        if "0" * 19 in piece.translate(_DIGITS_TO_ZERO):
-            return None
-        flat = piece[1:-1].replace(")(", ",")
-        flat = _BETWEEN_TUPLES.sub(",", flat) if ")" in flat else flat
-        try:
-            cells.fromlist(_integers(flat.replace("*", f" {STAR} ")))
-        except ValueError:
-            return None
+        cells.frombytes(piece)
+        start = end
     return cells
-
-
-def _integers(text: str) -> list[int]:
-    """From numbers with commas between them. The parser of JSON is quicker, if it takes them."""
-    if len(text) > _SHORTEST_WORTH_JSON:
-        import json
-
-        with suppress(ValueError):
-            numbers: list[int] = json.loads(f"[{text}]")
-            return numbers
-    return list(map(int, text.split(",")))
 
 
 def _hybrid_row(parts: Parts, row: list[str], arity: int) -> Expression:
