@@ -59,5 +59,5 @@ clean:
 
 .venv-sanitize/installed: $(KERNEL)
 	$(PYTHON) -m venv .venv-sanitize
-	SKBUILD_CMAKE_DEFINE="MAXRPC_SANITIZE=ON" .venv-sanitize/bin/pip install -q . pytest pytest-xdist
+	SKBUILD_CMAKE_DEFINE="MAXRPC_SANITIZE=ON" .venv-sanitize/bin/pip install -q . lxml pytest pytest-xdist
 	touch $@

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from argparse import ArgumentParser, HelpFormatter, Namespace
-from dataclasses import fields
 
 from maxrpc_plugin import __version__
 from maxrpc_plugin._basics import (
@@ -114,6 +113,4 @@ def _either(names: tuple[str, ...]) -> str:
 
 def options_of(arguments: Namespace) -> Options:
     given = vars(arguments)
-    return Options(
-        **{field.name: given[field.name] for field in fields(Options) if field.name in given}
-    )
+    return Options(**{name: given[name] for name in Options._fields if name in given})

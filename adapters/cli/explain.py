@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
-from dataclasses import replace
 from typing import Any
 
 from maxrpc_plugin._basics import Deadline, Options
@@ -54,7 +53,7 @@ def _filter_for(
 
     if not instance.own_constraints:
         return filter_instance(instance, options, deadline)
-    found = filter_instance(replace(instance, model=instance.bare_model()), options, deadline)
+    found = filter_instance(instance._replace(model=instance.bare_model()), options, deadline)
     if not name or settles(found):  # Search finds a conflict whatever the filter has left.
         return found
     if not settles(with_block := filter_instance(instance, options, deadline)):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import time
 from argparse import Namespace
 from collections.abc import Hashable
-from dataclasses import replace
 from typing import Any
 
 from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedError, counted
@@ -143,7 +142,7 @@ def _hand_over(
     from ..xcsp3.writer import filtered_text
 
     level = "maxrpc" if options.level == "auto" else options.level
-    found = filter_instance(instance, replace(options, level=level), deadline.halved())
+    found = filter_instance(instance, options._replace(level=level), deadline.halved())
     filtered, started = FilterResult(found), time.perf_counter()
     notice(found.notice)
     # CPMpy crashes on the constraint that states a wipe-out.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from maxrpc_plugin._basics import OptionError, Options, seconds
@@ -58,9 +58,9 @@ class Request:
         elif name == "nolimit":
             self.wanted = math.inf
         elif name == "limit_time":
-            self.options = replace(self.options, time_limit=seconds(value))
+            self.options = self.options._replace(time_limit=seconds(value))
         elif name == "seed":
-            self.options = replace(self.options, seed=int(value))
+            self.options = self.options._replace(seed=int(value))
         elif name in ("v", "vv", "vvv", "verbose"):
             self.is_verbose = True
         else:

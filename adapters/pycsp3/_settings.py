@@ -6,7 +6,7 @@ import json
 import os
 import sys
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, OptionError, Options
@@ -26,13 +26,13 @@ class Settings:
     @staticmethod
     def checked(level: str | None, time_limit: Any, memory_limit: Any, report: Any) -> Settings:
         limit = DEFAULT_MEMORY_LIMIT if memory_limit is None else memory_limit
-        options = Options(level, time_limit=time_limit, memory_limit=limit)
+        options = Options(level, time_limit=time_limit, memory_limit=limit).parsed()
         options.for_search()
         return Settings(options, None if report is None else os.fspath(report))
 
     def for_filtering(self) -> Options:
         level = None if self.options.level == "auto" else self.options.level
-        return replace(self.options, level=level).for_filtering()
+        return self.options._replace(level=level).for_filtering()
 
 
 def pass_to_workers(settings: Settings | None) -> None:
@@ -49,7 +49,7 @@ def from_environment() -> Settings | None:
     if _FOR_WORKERS in os.environ and ("from multiprocessing." in starter or ".loky." in starter):
         fields = json.loads(os.environ[_FOR_WORKERS])
         # SystemExit in a pool's worker would leave the pool waiting for ever.
-        return Settings(**fields | {"options": Options(**fields["options"]), "from_flags": False})
+        return Settings(**fields | {"options": Options(*fields["options"]), "from_flags": False})
     if not (level := os.environ.get("MAXRPC_FILTER", "").strip()):
         return None
     try:

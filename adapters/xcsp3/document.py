@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
-
-from lxml import etree
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
 
 from .errors import FileError, excerpt
 
-Element = etree._Element
 MOST_NESTING = 200
+_PIECE = 2**20
+_LINE = ""  # Each element has its line as the attribute of this name, which no file can use.
 
 # What follows the "<" of a comment, CDATA or processing instruction, in which markup means nothing.
 _INERT = r"!--.*?(?:-->|\Z)|!\[CDATA\[.*?(?:\]\]>|\Z)|\?.*?(?:\?>|\Z)"
@@ -26,42 +29,54 @@ def parse(text: str, name: str) -> Element:
     if body.startswith("<?xml ") and (end := text.find("?>") + 2) > 1:
         # Editors and templates leave blank lines above the declaration, which XML forbids.
         text = "\n" * text.count("\n", 0, end) + text[end:]
-    parser = etree.XMLParser(
-        encoding="utf-8",
-        resolve_entities=False,
-        no_network=True,
-        load_dtd=False,
-        remove_comments=True,
-        remove_pis=True,
-        huge_tree=True,
-    )
-    pieces: Any = _Pieces(text)
     try:
-        root = etree.parse(pieces, parser).getroot()
-    except etree.XMLSyntaxError as error:
-        problem = re.sub(r",? line \d+, column \d+.*", "", str(error.msg), flags=re.S)
-        if "depth" in problem.lower():
-            problem = f"elements are nested more than {MOST_NESTING} deep"
-        else:
-            problem = f"the XML is cut off or malformed: {excerpt(problem, 120)}"
-        raise FileError(name, error.lineno or 1, problem) from None
-    if root.tag.startswith("{"):  # XCSP3's own parser knows of no namespaces.
-        namespace = root.tag.partition("}")[0] + "}"
+        root = _tree(text)
+    except expat.ExpatError as error:
+        problem = f"{expat.ErrorString(error.code)}{_what_is_open(text)}"
+        raise FileError(name, error.lineno, f"the XML is cut off or malformed: {problem}") from None
+    if namespace := "".join(root.tag.rpartition("}")[:2]):  # XCSP3's own parser knows of none.
         for element in root.iter():
             element.tag = element.tag.removeprefix(namespace)
     _check_format(root, name)
     return root
 
 
-class _Pieces:
-    """Parsing comes back to Python between them, so that a time limit or Ctrl-C can end it."""
+def _tree(text: str) -> Element:
+    """By expat, since importing lxml takes longer than solving most models."""
+    builder, parser = TreeBuilder(), _parser()
 
-    def __init__(self, text: str) -> None:
-        self._text, self._at = text, 0
+    def start(tag: str, attributes: dict[str, Any]) -> None:
+        attributes[_LINE] = parser.CurrentLineNumber
+        builder.start(tag, attributes)
 
-    def read(self, _: int = -1) -> bytes:
-        self._at += 2**18
-        return self._text[self._at - 2**18 : self._at].encode("utf-8", "replace")
+    parser.StartElementHandler, parser.EndElementHandler = start, builder.end
+    parser.CharacterDataHandler = builder.data
+    _feed(parser, text)
+    parser.StartElementHandler = None  # Or the tree would live until cycles are collected.
+    return builder.close()
+
+
+def _what_is_open(text: str) -> str:
+    """Where a malformed text goes wrong."""
+    parser, opened = _parser(), list[tuple[str, int]]()
+    parser.StartElementHandler = lambda tag, _: opened.append((tag, parser.CurrentLineNumber))
+    parser.EndElementHandler = lambda _: opened.pop()
+    with suppress(expat.ExpatError):
+        _feed(parser, text)
+    return "".join(f", in the <{excerpt(tag)}> of line {line}" for tag, line in opened[-1:])
+
+
+def _parser() -> expat.XMLParserType:
+    parser = expat.ParserCreate("utf-8", namespace_separator="}")
+    parser.buffer_text = parser.specified_attributes = True
+    return parser
+
+
+def _feed(parser: expat.XMLParserType, text: str) -> None:
+    """Parsing comes back to Python between pieces, so that a time limit or Ctrl-C can end it."""
+    for at in range(0, len(text), _PIECE):
+        parser.Parse(text[at : at + _PIECE].encode("utf-8", "replace"))
+    parser.Parse(b"", True)
 
 
 def escaped(text: str) -> str:
@@ -70,8 +85,15 @@ def escaped(text: str) -> str:
 
 
 def line_of(element: Element) -> int:
-    line: Any = element.sourceline
-    return int(line or 1)
+    return int(element.get(_LINE, 1))
+
+
+def attributes_of(element: Element) -> dict[str, str]:
+    return {name: value for name, value in element.items() if name != _LINE}
+
+
+def have_attributes(elements: Sequence[Element]) -> bool:
+    return sum(map(len, map(Element.keys, elements))) > len(elements)
 
 
 def find_markup(text: str, pattern: str) -> re.Match[str] | None:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from xml.etree.ElementTree import Element
 
 from maxrpc_plugin._model import OBJECTIVE_KINDS, Expression, Objective
 
 from .context import Context
-from .document import Element
 from .errors import Unsupported, excerpt
 from .parts import Parts
 from .template import Template, XmlSource, label_of

@@ -5,15 +5,15 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
 
 from maxrpc_plugin._basics import Deadline, OutOfTime
 from maxrpc_plugin._model import Constraint, Model, Source, Unknown
 
 from .constraints import reader_for
 from .context import Context
-from .document import MOST_NESTING, Element, line_of, parse
+from .document import MOST_NESTING, attributes_of, have_attributes, line_of, parse
 from .errors import FileError, Malformed, Unread, Unsupported, excerpt
 from .files import display_name, read_text
 from .objective import read_objective
@@ -30,8 +30,7 @@ _ORDERLESS = ("allDifferent", "allEqual", "sum", "count", "nValues", "minimum", 
 _Use = tuple[list[str], int, str]
 
 
-@dataclass(frozen=True)
-class Instance:
+class Instance(NamedTuple):
     name: str
     text: str
     model: Model
@@ -104,11 +103,13 @@ class _Reader:
         self._ordinary: dict[str, int] = {}
 
     def instance(self, root: Element) -> None:
-        for element in root.iterfind("variables/*"):
+        variables = self.context.variables
+        variables.declarations = root.findall("variables/*")
+        for element in variables.declarations:
             self.line = line_of(element)
-            self.context.variables.declare(element)
+            variables.declare(element)
         self.has_variables = True
-        model, index = self.context.model, self.context.variables.index
+        model, index = self.context.model, variables.index
         self._ordinary = {name: x for name, x in index.items() if not model.domains[x].is_symbolic}
         kind = (root.get("type") or "CSP").upper()
         excuse = "" if kind in ("CSP", "COP") else f"constraints may be soft in a {excerpt(kind)}"
@@ -120,9 +121,9 @@ class _Reader:
             model.objective = read_objective(self.context, objectives)
         for decision in root.iterfind("annotations/decision"):
             self.line = line_of(decision)
-            for word in self.context.words("".join(map(str, decision.itertext()))):
+            for word in self.context.words("".join(decision.itertext())):
                 with suppress(Unsupported):
-                    self.context.variables.find(word)
+                    variables.find(word)
 
     def give_up(self) -> None:
         self._constraints.clear()
@@ -152,16 +153,16 @@ class _Reader:
     def _group(self, group: Element, label: str, excuse: str) -> None:
         first, *rows = group
         template, label = Template(first), label_of(first, label)
-        if len(rows) != group.xpath("count(args[not(*)])"):
+        if len(rows) != len(group.findall("args")) or any(map(len, rows)):
             excuse = excuse or "its group holds more than one constraint and its <args>"
-        if are_labelled := bool(group.xpath("boolean(args/@*)")):
+        if are_labelled := have_attributes(rows):
             excuse = excuse or next(filter(None, map(_strange_attribute, rows)), "")
         self._apply(template, self._rows(rows, label, are_labelled), excuse)
 
     def _rows(self, rows: Sequence[Element], label: str, are_labelled: bool) -> Iterator[_Use]:
         for row in rows:
-            line: Any = row.sourceline
-            yield (row.text or "").split(), line, label_of(row, label) if are_labelled else label
+            own_label = label_of(row, label) if are_labelled else label
+            yield (row.text or "").split(), line_of(row), own_label
 
     def _slide(self, slide: Element, label: str) -> None:
         whole, line = Template(slide), self.line
@@ -252,7 +253,7 @@ class _AllConstraints(Source):
 
 
 def _strange_attribute(element: Element) -> str:
-    strange = [str(name) for name in element.attrib if name not in REMARKS]
+    strange = [name for name in attributes_of(element) if name not in REMARKS]
     return f"the attribute {excerpt(strange[0])} is not understood" if strange else ""
 
 

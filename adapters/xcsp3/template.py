@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Sequence
 from functools import cached_property
+from xml.etree.ElementTree import Element
 
 from maxrpc_plugin._model import Source
 
-from .document import MOST_NESTING, Element, line_of
+from .document import MOST_NESTING, attributes_of, line_of
 from .errors import Malformed, excerpt
 
 REMARKS = dict.fromkeys(["id", "class", "note"])  # Attributes that do not change the meaning.
@@ -22,9 +23,9 @@ class Template:
         self.line = line_of(element)
         if depth > MOST_NESTING:
             raise Malformed(f"elements are nested more than {MOST_NESTING} deep", self.line)
-        self.tag = str(element.tag)
+        self.tag = element.tag
         self.text = element.text or ""
-        self.attributes = {str(key): str(value) for key, value in element.items()}
+        self.attributes = attributes_of(element)
         self.adopt([Template(child, depth + 1) for child in element])
         if self.children:
             self.text += "".join([child.tail or "" for child in element])

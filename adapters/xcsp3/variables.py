@@ -6,11 +6,12 @@ import re
 from collections.abc import Sequence
 from itertools import count, groupby, product
 from math import prod
+from xml.etree.ElementTree import Element
 
 from maxrpc_plugin._basics import suggestion
 from maxrpc_plugin._model import FIRST_SYMBOL, Domain, Model, Ranges
 
-from .document import Element, line_of
+from .document import line_of
 from .errors import Malformed, Unsupported, excerpt
 
 MOST_VARIABLES = 5_000_000
@@ -42,8 +43,9 @@ class Variables:
         self.opaque: dict[str, str] = {}  # The others, each with what it is.
         self.arrays: dict[str, list[range]] = {}
         self.holes_met = 0
+        self.declarations: list[Element] = []  # All of them, since one may name a later one.
         self._declared: set[str] = set()
-        self._by_id: dict[str, Element] = {}
+        self._by_id: dict[str, tuple[Element, Element]] = {}
         self._spellings: dict[int, str] = {}  # Of the symbols that are numbers.
         self._domains: dict[tuple[str, str], Domain | str] = {}
         self._room = MOST_VARIABLES
@@ -59,9 +61,7 @@ class Variables:
         if element.tag not in ("var", "array"):
             raise Malformed(f"expected <var> or <array>, not <{element.tag}>")
         self._declared.add(name)
-        definition = self._definition(element, name)
-        owner = definition.getparent() if definition.tag == "domain" else definition
-        assert owner is not None
+        definition, owner = self._definition(element, name)
         kind = owner.get("type") or element.get("type") or "integer"
         if element.tag == "array":
             self._declare_array(name, element, definition, kind)
@@ -71,18 +71,21 @@ class Variables:
             self._reserve(1)
             self._add([name], self._domain(definition, kind))
 
-    def _definition(self, element: Element, name: str) -> Element:
-        """Follows `as`, which may name any declaration or <domain>, earlier or later."""
+    def _definition(self, element: Element, name: str) -> tuple[Element, Element]:
+        """Follows `as` to any declaration or <domain>, and gives the declaration that has that."""
         followed: set[str] = set()
+        owner = element
         while alias := element.get("as"):
-            if not self._by_id:
-                declarations = next(element.iterancestors("instance")).iterfind("variables//*[@id]")
-                self._by_id = {own.get("id", ""): own for own in declarations}
+            self._by_id = self._by_id or {
+                own.get("id", ""): (own, declaration)
+                for declaration in self.declarations
+                for own in declaration.iter()
+            }
             if alias not in self._by_id or alias in followed:
                 raise Malformed(f"{name} is declared as {excerpt(alias)}, which has no domain")
             followed.add(alias)
-            element = self._by_id[alias]
-        return element
+            element, owner = self._by_id[alias]
+        return element, owner
 
     def _declare_array(self, name: str, element: Element, definition: Element, kind: str) -> None:
         size = "".join(element.get("size", definition.get("size", "")).split())
@@ -101,7 +104,7 @@ class Variables:
         domains: dict[str, Domain | str] = {}
         for part in definition:
             try:
-                domain = self._domain(self._definition(part, f"a part of {name}"), kind)
+                domain = self._domain(self._definition(part, f"a part of {name}")[0], kind)
                 for token in part.get("for", "others").split():
                     for cell in self._part(name, token, definition):
                         if domains.setdefault(cell, domain) is not domain:
@@ -142,7 +145,7 @@ class Variables:
         self._model.declare_all(names, domain)
 
     def _domain(self, element: Element, kind: str) -> Domain | str:
-        text = "".join(map(str, element.itertext())) if len(element) else element.text or ""
+        text = "".join(element.itertext()) if len(element) else element.text or ""
         if (kind, text) not in self._domains:
             self._domains[kind, text] = self._parse_domain(text, kind)
         return self._domains[kind, text]

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 from functools import lru_cache
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from .errors import OptionError
 from .units import seconds, size
@@ -20,15 +19,14 @@ ALGORITHMS = (*NATIVE_ALGORITHMS, "maxrpc1", "maxrpc2", "maxrpcrm", "ac3rm")
 HEURISTICS = ("dom", "del_ratio", "wdeg", "dom/wdeg")
 PLACES = ("list", "case1", "case2", "case3", "case4")
 DEFAULT_MEMORY_LIMIT = 2**30
-_SPELT_AS_TEXT: dict[str, Callable[[str], object]] = {
+_SPELT_AS_TEXT: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(["level", "algorithm"], str.lower),
     "time_limit": seconds,
     "memory_limit": size,
 }
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(NamedTuple):
     level: str | None = None
     engine: str = "native"
     algorithm: str | None = None
@@ -40,14 +38,16 @@ class Options:
     seed: int = 0
     workers: int | None = None
 
-    def __post_init__(self) -> None:
-        for name, read in _SPELT_AS_TEXT.items():
-            if isinstance(text := getattr(self, name), str):
-                object.__setattr__(self, name, read(text))
+    def parsed(self) -> Options:
+        """With what was given as text, such as "5m" or "maxRPC", in its usual form."""
+        texts = {
+            name: text for name in _SPELT_AS_TEXT if isinstance(text := getattr(self, name), str)
+        }
+        return self._replace(**{name: _SPELT_AS_TEXT[name](text) for name, text in texts.items()})
 
     def for_filtering(self) -> Options:
         """These options with the defaults of filtering filled in, and checked."""
-        return replace(self, level=_given(self.level, "maxrpc"))._checked(FILTER_LEVELS)
+        return self._replace(level=_given(self.level, "maxrpc")).parsed()._checked(FILTER_LEVELS)
 
     def for_search(self) -> Options:
         """These options with the defaults of search filled in, and checked."""
@@ -58,7 +58,7 @@ class Options:
         if in_python:
             _choose("search", search, ["plain"], "the python engine")
             _choose("number of workers", self.workers or 1, [1], "the python engine")
-        return replace(self, level=level, search=search)._checked(SEARCH_LEVELS)
+        return self._replace(level=level, search=search).parsed()._checked(SEARCH_LEVELS)
 
     def orders(self) -> dict[str, str]:
         """The heuristic for each place that has one. A bare name is the paper's "+H"."""

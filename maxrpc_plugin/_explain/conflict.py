@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from .._basics import Deadline, Options, OutOfTime, Progress, counted
 from .._filter.run import FilterRun
@@ -83,7 +83,7 @@ def find_conflict(
 
 
 def deadline_for(run: FilterRun, time_limit: float | None) -> Deadline:
-    return Deadline(replace(run.work.options, time_limit=time_limit).for_filtering().time_limit)
+    return Deadline(run.work.options._replace(time_limit=time_limit).for_filtering().time_limit)
 
 
 def conflict_by_search(

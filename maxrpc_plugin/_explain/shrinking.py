@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 
 from .._basics import Deadline, Options, OutOfTime, Progress, counted
 from .._filter.lowering import lower
@@ -112,7 +111,7 @@ class SearchShrinker(Shrinker):
             if needed == set(self.kept) or not self._undecided:
                 return needed == set(self.kept)
             nodes = _GROWTH * (self._options.node_limit or 1)
-            self._options = replace(self._options, node_limit=nodes)
+            self._options = self._options._replace(node_limit=nodes)
 
     def _live_cures(self) -> list[set[int]]:
         kept = set(self.kept)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import replace
 
 from .._basics import Deadline, Options
 from .._model import Model, Predicate
@@ -20,11 +19,11 @@ def filter_sparingly(model: Model, options: Options) -> FilterRun:
     """
     deadline, checks = Deadline(options.time_limit), _checks_worth_trying(model, options)
     if checks:
-        run = FilterRun(model, replace(options, engine="python"), deadline).build()
+        run = FilterRun(model, options._replace(engine="python"), deadline).build()
         run.work.checks_left = checks
         # A value with no support at all would fail many long searches for a witness.
         for level in dict.fromkeys(("ac", str(options.level))):
-            run.work.options = replace(options, level=level, engine="python", algorithm="maxrpc3rm")
+            run.work.options = options._replace(level=level, engine="python", algorithm="maxrpc3rm")
             run.filter(level)
         if not run.out_of_time or not deadline.left():
             run.work.options = options

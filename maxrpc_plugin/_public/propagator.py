@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import replace
 from typing import Any
 
 from .._basics import ModelError, OptionError, Options, bitsets
@@ -30,7 +29,7 @@ class Propagator:
         model = model_of(network)
         model = model.with_constraints(pieces(model))
         model.objective = None
-        run = run_filter(model, replace(options, search="plain"))
+        run = run_filter(model, options._replace(search="plain"))
         self._model, self._domains = run.model, run.work.domains
         self._kernel = None if run.refuted else _start(run)
         self._consistent = self._kernel is not None and self._kernel.begin()

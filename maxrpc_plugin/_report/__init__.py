@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from html import escape
 from importlib.resources import files
 from itertools import islice
@@ -62,7 +61,7 @@ def page(found: Findings, title: str, deadline: Deadline | None = None) -> str:
 def _at_level(level: str, found: Findings, deadline: Deadline | None) -> Findings:
     if found.level == level:
         return found
-    options = replace(found.run.work.options, level=level, algorithm=None, heuristic=None)
+    options = found.run.work.options._replace(level=level, algorithm=None, heuristic=None)
     run = run_filter(found.model, options, deadline=deadline)
     if deadline and run.out_of_time:
         raise OutOfTime

@@ -5,7 +5,6 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
-from dataclasses import replace
 from functools import partial
 from itertools import chain, starmap
 from typing import TYPE_CHECKING, Any, Literal
@@ -59,7 +58,7 @@ class SearchRun:
         if executor is not None and options.engine == "python":
             raise OptionError("the python engine takes no executor; use the native engine")
         if options.level == "solutions":  # Search needs no help to keep to those.
-            options = replace(options, level="auto")
+            options = options._replace(level="auto")
         self._started = time.perf_counter()
         self._model = model if is_python else model.with_constraints(model.constraints)
         self._options, self._executor, self._progress = options, executor, progress

@@ -256,4 +256,5 @@ def test_small_models_are_solved_without_importing_numpy(python, tmp_path):
     less = "<intension> lt(ant,add(cow,2)) </intension>"
     (tmp_path / "table.xml").write_text(instance(THREE, table + DIFFER + SUM + less))
     imports = python("-X", "importtime", *COMMAND[1:], "solve", "table.xml").stderr
-    assert " lxml" in imports and " numpy" not in imports and " rich" not in imports
+    assert " pyexpat" in imports
+    assert not [slow for slow in ("numpy", "rich", "lxml", "inspect") if f" {slow}" in imports]

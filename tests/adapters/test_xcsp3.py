@@ -170,6 +170,7 @@ def test_faults_in_constraints_are_placed(constraint, message):
         ("p cnf 3 2", "1: it is not XCSP3"),
         ("<html/>", "1: it is not XCSP3"),
         (instance(XY, LESS)[:-30], r"\d: the XML is cut off"),
+        (instance(XY, "<sum>\n<list> x </sum>"), "5: .* mismatched tag, in the <list> of line 5"),
         ('<instance>\n<presentation format="XCSP 2.1"/></instance>', "1: .* XCSP 2.1"),
         (instance('<var id="x"> 1..a </var>', ""), "2: expected an integer"),
         (instance('<var id="x">1</var><var id="x">1</var>', ""), "2: x is declared twice"),
