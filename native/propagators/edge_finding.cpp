@@ -1,6 +1,6 @@
 // Edge finding, for tasks that share one machine.
-#include "propagators/backoff.hpp"
 #include "propagators/catalogue.hpp"
+#include "propagators/tasks.hpp"
 
 namespace maxrpc {
 namespace {
@@ -18,34 +18,28 @@ class EdgeFinding final : public Propagator {
   }
 
   Status propagate(Store& store) override {
-    if (!backoff_.is_due()) return Status::consistent;
-    has_pushed_ = false;
-    const bool holds = sweep(store, false) && sweep(store, true);
-    backoff_.note(has_pushed_ || !holds);
-    return status(holds);
+    return push_both_ways(store, backoff_, tasks_, [&](bool is_mirrored) {
+      list_tasks(store, is_mirrored);
+      return std::ranges::all_of(tasks_,
+                                 [&](const Task& last) { return push_past(last.deadline); });
+    });
   }
 
   bool explain(Past& past) override { return explain(past, false) || explain(past, true); }
 
  private:
-  struct Window {
-    Value earliest, deadline, length;
-    int origin, length_variable;
-    Value pushed, completion;
+  struct Task : Span {
+    int length_variable;
+    Value completion = 0;
   };
 
-  // If `is_mirrored`, time runs backwards.
   template <class State>
   void list_tasks(State& store, bool is_mirrored) {
     tasks_.clear();
-    for (std::size_t i = 0; i < origins_.size(); ++i) {
-      const Value length = store.min(lengths_[i]), start = store.min(origins_[i]),
-                  end = store.max(origins_[i]) + length;
-      if (length > 0)
-        tasks_.push_back({is_mirrored ? -end : start, is_mirrored ? -start : end, length,
-                          origins_[i], lengths_[i], -kInfinity, 0});
-    }
-    std::ranges::sort(tasks_, {}, &Window::earliest);
+    for (std::size_t i = 0; i < origins_.size(); ++i)
+      if (const Value length = store.min(lengths_[i]); length > 0)
+        tasks_.push_back({Span::of(store, origins_[i], length, is_mirrored), lengths_[i]});
+    std::ranges::sort(tasks_, {}, &Task::earliest);
     store.spend(tasks_.size() * tasks_.size());
   }
 
@@ -53,13 +47,12 @@ class EdgeFinding final : public Propagator {
   // them. In that case it comes after them, and they end too late for it.
   bool explain(Past& past, bool is_mirrored) {
     list_tasks(past, is_mirrored);
-    const auto own = std::ranges::find(tasks_, past.supposed(), &Window::origin);
-    const auto claim = [&](const Window& task, Value earliest, Value deadline) {
+    const auto own = std::ranges::find(tasks_, past.supposed(), &Task::origin);
+    const auto claim = [&](const Task& task, Value earliest, Value deadline) {
       past.at_least(task.length_variable, task.length);
-      past.at_least(task.origin, is_mirrored ? -deadline : earliest);
-      past.at_most(task.origin, (is_mirrored ? -earliest : deadline) - task.length);
+      task.claim(past, earliest, deadline);
     };
-    for (const Window& last : tasks_) {
+    for (const Task& last : tasks_) {
       const auto is_due = [&](auto task) { return task != own && task->deadline <= last.deadline; };
       // Each is the latest start from which the work does not fit.
       Value work = 0, own_work = 0, overload = -kInfinity, delay = -kInfinity;
@@ -76,7 +69,7 @@ class EdgeFinding final : public Propagator {
           needs_own = own_work;
         }
         if (delay == -kInfinity && own != tasks_.end() && task != own &&
-            task->earliest + work > own->deadline - own->length)
+            task->earliest + work > own->latest())
           delay = task->earliest;
       }
       if (overload == -kInfinity || (needs_own && delay == -kInfinity)) continue;
@@ -91,18 +84,6 @@ class EdgeFinding final : public Propagator {
     return false;
   }
 
-  bool sweep(Store& store, bool is_mirrored) {
-    list_tasks(store, is_mirrored);
-    for (const Window& last : tasks_)
-      if (!push_past(last.deadline)) return false;
-    return std::ranges::all_of(tasks_, [&](const Window& task) {
-      if (task.pushed <= task.earliest) return true;
-      has_pushed_ = true;
-      return is_mirrored ? store.set_max(task.origin, -task.pushed - task.length)
-                         : store.set_min(task.origin, task.pushed);
-    });
-  }
-
   // The sets are those of the tasks that are due by `deadline` and start from some time on.
   bool push_past(Value deadline) {
     Value work = 0, completion = -kInfinity, before = -kInfinity;
@@ -112,7 +93,7 @@ class EdgeFinding final : public Propagator {
       task->completion = completion;
     }
     if (completion > deadline) return false;
-    for (Window& task : tasks_) {
+    for (Task& task : tasks_) {
       if (task.deadline <= deadline) {
         before = std::max(before, task.earliest + work);
         work -= task.length;
@@ -126,9 +107,8 @@ class EdgeFinding final : public Propagator {
   }
 
   const std::vector<int> origins_, lengths_;
-  std::vector<Window> tasks_;
+  std::vector<Task> tasks_;
   Backoff backoff_;
-  bool has_pushed_ = false;
 };
 
 const Entry<EdgeFinding> kEdgeFinding("edge finding");

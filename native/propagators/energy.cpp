@@ -1,6 +1,6 @@
 // Time-table edge finding: the work that must be done within a window has to fit there.
-#include "propagators/backoff.hpp"
 #include "propagators/catalogue.hpp"
+#include "propagators/tasks.hpp"
 
 namespace maxrpc {
 namespace {
@@ -20,31 +20,17 @@ class Energy final : public Propagator {
   }
 
   Status propagate(Store& store) override {
-    if (!backoff_.is_due()) return Status::consistent;
-    bool has_pushed = false;
-    for (bool is_mirrored : {false, true}) {
+    return push_both_ways(store, backoff_, tasks_, [&](bool is_mirrored) {
       list_tasks(store, is_mirrored);
-      bool holds = !overload(store.max(limit_));
-      for (const Task& task : tasks_) {
-        if (!holds || task.pushed <= task.earliest) continue;
-        has_pushed = true;
-        const int origin = origins_[task.index];
-        holds = is_mirrored ? store.set_max(origin, -task.pushed - task.length)
-                            : store.set_min(origin, task.pushed);
-      }
-      if (holds) continue;
-      backoff_.note(true);
-      return Status::failed;
-    }
-    backoff_.note(has_pushed);
-    return Status::consistent;
+      return !overload(store.max(limit_));
+    });
   }
 
   bool explain(Past& past) override {
     for (bool is_mirrored : {false, true}) {
       list_tasks(past, is_mirrored);
       if (const auto window = overload(past.max(limit_))) {
-        blame(past, *window, is_mirrored);
+        blame(past, *window);
         return true;
       }
     }
@@ -52,36 +38,32 @@ class Energy final : public Propagator {
   }
 
  private:
-  struct Task {
-    Value earliest, latest, length, height;  // The first two are starts.
+  struct Task : Span {
+    Value height;
     std::size_t index;
-    Value pushed;
     Value compulsory_later = 0;  // The work of all compulsory parts from `earliest` on.
 
-    Value deadline() const { return latest + length; }
     Value compulsory_after(Value time) const {
-      return std::max<Value>(0, earliest + length - std::max(latest, time));
+      return std::max<Value>(0, earliest + length - std::max(latest(), time));
     }
   };
   struct Window {
     Value start, end;
   };
 
-  // The latest to start come first. If `is_mirrored`, time runs backwards.
+  // The latest to start come first.
   template <class State>
   void list_tasks(State& store, bool is_mirrored) {
     tasks_.clear();
     for (std::size_t i = 0; i < origins_.size(); ++i) {
       const Value length = store.min(lengths_[i]), height = store.min(heights_[i]);
-      const Value low = store.min(origins_[i]), high = store.max(origins_[i]);
       if (length > 0 && height > 0)
-        tasks_.push_back({is_mirrored ? -high - length : low, is_mirrored ? -low - length : high,
-                          length, height, i, -kInfinity});
+        tasks_.push_back({Span::of(store, origins_[i], length, is_mirrored), height, i});
     }
     std::ranges::sort(tasks_, std::greater{}, &Task::earliest);
     open_.clear();
     for (Task& task : tasks_) {
-      if (task.earliest == task.latest) continue;
+      if (task.earliest == task.latest()) continue;
       task.compulsory_later = compulsory_work_after(task.earliest);
       open_.push_back(&task);
     }
@@ -97,12 +79,12 @@ class Energy final : public Propagator {
   // Returns a window that has too much work, if there is one. Otherwise tasks may be `pushed`.
   std::optional<Window> overload(Value limit) {
     for (const Task* last : open_) {
-      const Value end = last->deadline(), beyond = compulsory_work_after(end);
+      const Value end = last->deadline, beyond = compulsory_work_after(end);
       Value free_work = 0, most_wanted = 0;
       Task* greediest = nullptr;
       for (Task* task : open_) {
         if (task->earliest >= end) continue;
-        const Value forced = std::clamp<Value>(end - task->latest, 0, task->length);
+        const Value forced = std::clamp<Value>(end - task->latest(), 0, task->length);
         const Value compulsory = task->compulsory_after(-kInfinity) - task->compulsory_after(end);
         free_work += task->height * (forced - compulsory);
         const Value wanted = task->height * (std::min(task->length, end - task->earliest) - forced);
@@ -114,7 +96,8 @@ class Energy final : public Propagator {
             limit * (end - task->earliest) - free_work - task->compulsory_later + beyond;
         if (room < 0) return Window{task->earliest, end};
         if (most_wanted <= room) continue;
-        const Value inside = std::max<Value>(0, end - greediest->latest) + room / greediest->height;
+        const Value inside =
+            std::max<Value>(0, end - greediest->latest()) + room / greediest->height;
         greediest->pushed = std::max(greediest->pushed, end - inside);
       }
     }
@@ -122,12 +105,12 @@ class Energy final : public Propagator {
   }
 
   // Claims enough of what each task must do in the window to pass the limit.
-  void blame(Past& past, Window window, bool is_mirrored) const {
+  void blame(Past& past, Window window) const {
     const auto [start, end] = window;
     const auto overlap = [&](const Task& task) {
       return std::max<Value>(
           0, std::min({task.length, window.end - window.start,
-                       task.earliest + task.length - window.start, window.end - task.latest}));
+                       task.earliest + task.length - window.start, window.end - task.latest()}));
     };
     Value slack = -past.max(limit_) * (end - start) - 1;
     for (const Task& task : tasks_) slack += task.height * overlap(task);
@@ -137,9 +120,7 @@ class Energy final : public Propagator {
         slack -= task.height * inside;
         continue;
       }
-      const Value low = start + inside - task.length, high = end - inside;
-      past.at_least(origins_[task.index], is_mirrored ? -high - task.length : low);
-      past.at_most(origins_[task.index], is_mirrored ? -low - task.length : high);
+      task.claim(past, start + inside - task.length, end - inside + task.length);
       past.at_least(lengths_[task.index], task.length);
       past.at_least(heights_[task.index], task.height);
     }
