@@ -1,7 +1,6 @@
 // The constraint graph. It never changes, so threads may share it.
 #pragma once
 
-#include <deque>
 #include <memory>
 #include <optional>
 #include <span>

@@ -1,4 +1,6 @@
 // allDifferent, where it is not a clique of edges.
+#include <deque>
+
 #include "propagators/catalogue.hpp"
 #include "propagators/hall.hpp"
 

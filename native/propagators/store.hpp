@@ -170,7 +170,8 @@ class Store {
   std::array<Queue, 4> queues_;
   std::vector<char> is_entailed_;
   std::vector<int> entailed_;
-  int running_ = -1, cause_ = kDecision, enforcing_ = 0, unentailed_ = 0;
+  int running_ = -1;  // The propagator at work. It stays if that fails.
+  int cause_ = kDecision, enforcing_ = 0, unentailed_ = 0;
 
   std::vector<Change> changes_;
   std::vector<char> is_reported_;

@@ -3,7 +3,6 @@
 
 #include <map>
 
-#include "bindings/guards.hpp"
 #include "view_bindings/module.hpp"
 #include "views/agenda.hpp"
 
@@ -139,8 +138,7 @@ class Deriver {
       const auto flags = nb::cast<nb::bytes>(ask(agenda_->current, positions));
       return Flags(flags.c_str(), flags.c_str() + flags.size());
     };
-    listen(work_.clock, [&check] { check(); });
-    work_.clock.allow(1e300);
+    defer_to(check, work_.clock);
     const auto forget = [](Workspace* work) { work->clock.heartbeat = nullptr; };
     const std::unique_ptr<Workspace, decltype(forget)> guard(&work_, forget);
     try {

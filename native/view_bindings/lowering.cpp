@@ -5,7 +5,6 @@
 #include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/vector.h>
 
-#include "bindings/guards.hpp"
 #include "view_bindings/module.hpp"
 #include "view_bindings/reading.hpp"
 #include "views/automaton.hpp"
@@ -54,7 +53,8 @@ class PythonLowering {
   }
 
   nb::tuple truths(int index, const std::vector<nb::bytes>& keys, const nb::callable& check) const {
-    Clock clock = listening(check);
+    Clock clock;
+    defer_to(check, clock);
     const auto [allowed, has_doubts] = truths_of(shape(index, keys), to_axes(keys), clock);
     return nb::make_tuple(to_bytes<char>(allowed), has_doubts);
   }
@@ -68,7 +68,8 @@ class PythonLowering {
                      const nb::callable& check) const {
     const Axes axes = to_axes(keys);
     require(axes.size() == 2, "a relation has two variables");
-    Clock clock = listening(check);
+    Clock clock;
+    defer_to(check, clock);
     const std::size_t stride = (axes[1].size() + 7) / 8;
     const nb::bytes rows = blank_bytes(stride * axes[0].size());
     const bool has_doubts = tabulate(shape(index, keys), axes[0], axes[1],
@@ -109,13 +110,6 @@ class PythonLowering {
       require(own.size(), "a domain is empty");
     }
     return axes;
-  }
-
-  static Clock listening(const nb::callable& check) {
-    Clock clock;
-    listen(clock, [&check] { check(); });
-    clock.allow(1e300);
-    return clock;
   }
 
   const std::shared_ptr<Lowering> lowering_;

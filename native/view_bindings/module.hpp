@@ -2,6 +2,7 @@
 // it.
 #pragma once
 
+#include "bindings/guards.hpp"
 #include "bindings/numbers.hpp"
 #include "views/view.hpp"
 
@@ -16,6 +17,12 @@ inline std::span<const Value> checked_values(const nb::bytes& bytes) {
   for (Value value : values)
     require(-kInfinity <= value && value <= kInfinity, "a value is too large");
   return values;
+}
+
+// The clock then has no limit of its own, and calls `check` now and then, which may raise.
+inline void defer_to(const nb::callable& check, Clock& clock) {
+  listen(clock, [&check] { check(); });
+  clock.allow(1e300);
 }
 
 // To be written before Python sees it.
