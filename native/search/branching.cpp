@@ -217,7 +217,7 @@ void Branching::note_backjump(int level) {
   const History& history = store_.history();
   for (int time = history.size(); !has_solution_ && time-- && history[time].level > level;) {
     const int x = history[time].variable;
-    if (!is_open(store_, x)) phases_[x] = store_.is_listed(x) ? domains_.value(x) : store_.min(x);
+    if (!is_open(store_, x)) phases_[x] = least_value(store_, x).value;
   }
 }
 

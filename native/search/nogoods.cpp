@@ -15,8 +15,9 @@ Word* Nogood::add_lacks(int x, int width) {
   return &words[words.size() - width];
 }
 
-void Nogoods::add(std::span<const Choice> choices) {
+void Nogoods::add(std::span<const Choice> choices, std::uint64_t spared) {
   Nogood nogood;
+  nogood.spared = spared;
   for (auto choice = choices.rbegin(); choice != choices.rend(); ++choice) {
     const auto [value, x, positive] = *choice;
     if (store_.is_listed(x)) {
@@ -77,11 +78,20 @@ void Nogoods::forget_some() {
   forget(std::span(doubtful).first(doubtful.size() * 2 / 3));
 }
 
-void Nogoods::forget_longer_than(std::size_t facts) {
+template <class Test>
+void Nogoods::forget_if(Test is_poor) {
   std::vector<int> poor;
   for (int index = 0; index < int(nogoods_.size()); ++index)
-    if (nogoods_[index].levels && nogoods_[index].facts.size() > facts) poor.push_back(index);
+    if (is_poor(nogoods_[index])) poor.push_back(index);
   forget(poor);
+}
+
+void Nogoods::forget_longer_than(std::size_t facts) {
+  forget_if([&](const Nogood& own) { return own.levels && own.facts.size() > facts; });
+}
+
+void Nogoods::forget_sparing_less_than(std::uint64_t work) {
+  forget_if([&](const Nogood& own) { return own.spared && own.spared < work; });
 }
 
 void Nogoods::forget(std::span<const int> indices) {

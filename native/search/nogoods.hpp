@@ -24,9 +24,10 @@ struct Fact {
 struct Nogood {
   std::vector<Fact> facts;  // The first two are watched.
   Bits words;
-  int levels = 0;  // How many its facts came from. Zero for a restart's, which is kept.
+  int levels = 0;  // How many its facts came from. Zero for a restart's.
   std::uint64_t last_used = 0;
-  std::size_t resume = 2;  // Where the search for another watch goes on.
+  std::uint64_t spared = 0;  // For a restart's: the work that it took to prove.
+  std::size_t resume = 2;    // Where the search for another watch goes on.
 
   // Returns the words to set, which are valid until the next is added.
   Word* add_lacks(int x, int width);
@@ -37,13 +38,14 @@ class Nogoods {
   explicit Nogoods(Store& store) : store_(store), domains_(store.domains()) {}
 
   // None of the choices is decided at the root. Those on listed variables are positive.
-  void add(std::span<const Choice> choices);
+  void add(std::span<const Choice> choices, std::uint64_t spared);
   // All its facts hold but the first, which is now made false. The second was the last to hold, and
   // if that is on a listed variable, `last_position` was the last to go.
   bool learn(Nogood nogood, int last_position);
   // Only at the root, or once learning is over: any may be the reason for a change.
   void forget_some();
   void forget_longer_than(std::size_t facts);
+  void forget_sparing_less_than(std::uint64_t work);
   void clear();
 
   bool propagate(Removal removal) {
@@ -77,6 +79,8 @@ class Nogoods {
     return kFirstPosition + store_.list(fact.variable).size() + int(fact.data);
   }
   int keep(Nogood nogood);
+  template <class Test>
+  void forget_if(Test is_poor);
   void forget(std::span<const int> indices);
   int witness(const Nogood& nogood, const Fact& fact) const;
   bool cannot_hold(const Fact& fact) const;

@@ -10,8 +10,8 @@ namespace {
 constexpr std::uint64_t kListedOneByOne = 16, kMostListedAtOnce = 1024;
 constexpr std::uint64_t kLeastTightening = 100'000, kGrantWhenRestless = 20'000;
 constexpr int kMostValuesToCompare = 128;
-// A restart's nogood is worth watching only if it spares this much.
-constexpr std::uint64_t kWorkWorthANogood = 20'000;
+// A restart's nogood is worth watching only if it spares this much, and this part of all the work.
+constexpr std::uint64_t kWorkWorthANogood = 20'000, kNogoodsWorthKeeping = 2000;
 
 }  // namespace
 
@@ -218,7 +218,7 @@ double Search::record_nogoods() {
     nogood.push_back(is_open ? choice : choice.opposite());
     if (is_open) continue;
     refuted += share;
-    if (nogood.size() > 1 && work >= kWorkWorthANogood) nogoods_.add(nogood);
+    if (nogood.size() > 1 && work >= kWorkWorthANogood) nogoods_.add(nogood, work);
     nogood.pop_back();
   }
   return refuted;
@@ -302,14 +302,14 @@ Choice Search::cheapest(Choice usual) {
     domains().each(x, [&](int a) {
       if (a != usual.value) choices.push_back({a, x, true});
     });
+  if (choices.size() == 1) return usual;
   const Value floor = store_.min(objective_);
   Value least = kInfinity;
-  for (Choice choice : std::span(choices).first(choices.size() > 1 ? choices.size() : 0))
-    if (const Value cost = least > floor ? try_out(choice, false).value_or(kInfinity) : kInfinity;
-        cost < least) {
-      least = cost;
-      usual = choice;
-    }
+  for (Choice choice : choices) {
+    const Value cost = try_out(choice, false).value_or(kInfinity);
+    if (cost < least) std::tie(least, usual) = std::pair(cost, choice);
+    if (least <= floor) break;
+  }
   return usual;
 }
 
@@ -317,6 +317,7 @@ void Search::take_turns(double refuted) {
   if (!has_improved_ && !turns_.learns())
     branching_->note_restart(std::log(refuted / double(turns_.conflicts())));
   nogoods_.forget_some();
+  if (!turns_.learns()) nogoods_.forget_sparing_less_than(clock_.work() / kNogoodsWorthKeeping);
   turns_.next(clock_.work(), has_improved_, alike_.empty());
   // Poor nogoods would slow the plain runs down more than they prune.
   if (!turns_.learns() && !turns_.does_learning_pay())
@@ -394,8 +395,7 @@ void Search::record_variations() {
 
 void Search::record_solution() {
   ++listed_;
-  for (int x = 0; x < shown_; ++x)
-    solutions_.push_back(store_.is_listed(x) ? domains().value(x) : store_.min(x));
+  for (int x = 0; x < shown_; ++x) solutions_.push_back(least_value(store_, x).value);
   if (objective_ < 0) return;
   solutions_.push_back(store_.min(objective_));
   most_cost_ = store_.min(objective_) - 1;
