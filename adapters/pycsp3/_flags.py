@@ -42,6 +42,8 @@ def take_flags(argv: list[str]) -> Settings | None:
     found = _find(argv)
     if any(flag.value and not _is_like_a_level(flag.value) for flag in found.get("filter", ())):
         del found["filter"]  # It is the program's own.
+    if not all(_is_like_a_question(flag.value) for flag in found.get("explain", ())):
+        del found["explain"]
     values = {name: flags[-1].value for name, flags in found.items()}
     solver = solver_name(values.get("solver"))
     if "filter" not in values and solver != "maxrpc":
@@ -90,7 +92,15 @@ def _is_like_a_level(word: str) -> bool:
     word = word.lower()
     if word in (*SEARCH_LEVELS, "rpc") or sorted(word) in map(sorted, SEARCH_LEVELS[1:]):
         return True
+    # A program's own --filter may well be "solution".
+    return _is_close(word, set(SEARCH_LEVELS) - {"solutions"})
+
+
+def _is_like_a_question(word: str) -> bool:
+    return "=" in word or "[" in word or _is_close(word.lower(), {"conflict"})
+
+
+def _is_close(word: str, ours: set[str]) -> bool:
     from difflib import get_close_matches
 
-    # A program's own --filter may well be "solution".
-    return bool(get_close_matches(word, set(SEARCH_LEVELS) - {"solutions"}, cutoff=0.8))
+    return bool(get_close_matches(word, ours, cutoff=0.8))

@@ -137,6 +137,12 @@ def test_bad_questions(run, question, message):
     assert done.returncode == 2 and message in done.stderr
 
 
+@pytest.mark.parametrize("own", [["--explain"], ["--explain", "briefly"]])
+def test_a_programs_own_explain_is_left_to_it(run, own):
+    done = run(f"import sys\n{PIGEONS}\nprint(sys.argv[1:])", "--filter", "ac", *own)
+    assert done.returncode == 0 and str(own) in done.stdout and "maxrpc: " in done.stderr
+
+
 def test_a_refusal_has_the_line(run):
     model = PIGEONS.replace("range(4)", "range(5)")
     model += "satisfy(x[0] * 10**18 + x[1] * 10**18 * x[2] > 7 * 10**18)\n"
