@@ -5,7 +5,7 @@ Enumerating all solutions backtracks through every node, so it tests what propag
 
 import random
 import re
-from itertools import product
+from itertools import combinations, product
 
 import pytest
 from cases import CASES, OBJECTIVES, instance, listed, random_instance, tag
@@ -138,3 +138,17 @@ def test_ranges_of_billions(constraint, cost, best):
     text = instance(WIDE, constraint, f"<objectives><minimize> {cost} </minimize></objectives>")
     answer = search(text, node_limit=100_000).first().answer()
     assert (answer.status, answer.objective) == ("optimal", best)
+
+
+def test_distances_that_are_too_many_for_a_table_differ():
+    distances = [f"dist(x[{i}],x[{j}])" for i, j in combinations(range(4), 2)]
+    differ = "".join(tag("intension", f"ne({a},{b})") for a, b in combinations(distances, 2))
+    short = "<sum><list>x[]</list><condition>(le,11)</condition></sum>"
+    text = instance('<array id="x" size="[4]"> 0..100 </array>', differ + short)
+    rulers = [
+        marks
+        for marks in product(range(12), repeat=4)
+        if sum(marks) <= 11 and len({abs(a - b) for a, b in combinations(marks, 2)}) == 6
+    ]
+    assert sorted(tuple(found.values()) for found in search(text).solutions()) == rulers
+    assert len(rulers) > 24

@@ -180,11 +180,18 @@ class LinearCompiler:
         key = frozenset(factors.items()) if truth is None else None, start, stop
         if start == stop and len(factors) == 2 and sum(factors.values()) == 0:
             x, y = sorted(factors)
+            if truth is False:
+                x, y = map(self._with_holes, (x, y))
             self.program.keep_listed(*filter(self.program.is_small, (x, y)))
             return self._reified(
                 key, truth, lambda own: self.program.post("equal", *own, x, y, start)
             )
         return self._reified(key, truth, lambda own: self.post_sum(own, factors, start, stop))
+
+    def _with_holes(self, x: int) -> int:
+        """For a disequality, which every move of an interval's bounds would wake in vain."""
+        has_inside = self.program.high[x] - self.program.low[x] > 1
+        return self.variable(Affine({x: 1}), wants_holes=has_inside)
 
     def among(self, number: Affine, members: Ranges, truth: bool | None = None) -> Literal:
         low, high = self.bounds(number)
