@@ -30,7 +30,9 @@ class Ranges(Sequence[int]):
 
     @staticmethod
     def of(values: Iterable[int]) -> Ranges:
-        return Ranges((value, value) for value in values)
+        members = set(values)
+        lows = sorted([value for value in members if value - 1 not in members])
+        return Ranges(zip(lows, sorted([value for value in members if value + 1 not in members])))
 
     def __len__(self) -> int:
         return self._before[-1]

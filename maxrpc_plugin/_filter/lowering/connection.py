@@ -13,8 +13,8 @@ from ..._model import (
     Extremum,
     ExtremumIndex,
     Lookup,
+    Ranges,
     all_of,
-    among,
     any_of,
     rank_of_element,
     span,
@@ -25,19 +25,25 @@ from .expressions import NoView
 
 
 def element(builder: ViewBuilder, c: Element) -> None:
-    constants = [item for item in c.items if isinstance(item, int)]
-    if len(constants) < len(c.items) or not c.indices:
+    items = tuple(c.items)
+    constants = builder.shared((Lookup, items), lambda: _as_constants(items))
+    if constants is None or not c.indices:
         return builder.require_definition(c)
+    lookup, members = constants
     place: Expression = "sub", c.indices[0], c.axes[0].start
     if len(c.axes) == 2:
         place = "add", ("mul", place, len(c.axes[1])), ("sub", c.indices[1], c.axes[1].start)
     if c.condition.operator == "eq":
-        builder.require(among(c.condition.operand, constants))
+        builder.require(("among", c.condition.operand, members))
     for expression in rank_of_element(c):
         builder.require(expression)
     inside = [("among", index, span(axis)) for index, axis in zip(c.indices, c.axes)]
-    picked = "at", place, Lookup(tuple(constants))
-    return builder.require(all_of([*inside, c.condition.on(picked)]))
+    return builder.require(all_of([*inside, c.condition.on(("at", place, lookup))]))
+
+
+def _as_constants(items: Sequence[Expression]) -> tuple[Lookup, Ranges] | None:
+    constants = tuple(item for item in items if isinstance(item, int))
+    return (Lookup(constants), Ranges.of(constants)) if len(constants) == len(items) else None
 
 
 def extremum(builder: ViewBuilder, c: Extremum) -> None:

@@ -24,7 +24,8 @@ def element(compiler: Compiler, c: Element) -> None:
     if not c.indices:
         compiler.require_definition(c)
         return
-    items, indices = (list(map(compiler.defined, own)) for own in (c.items, c.indices))
+    items = compiler.program.shared((Element, *c.items), lambda: [*map(compiler.defined, c.items)])
+    indices = list(map(compiler.defined, c.indices))
     index, keys = (
         (indices[0], c.axes[0])
         if len(indices) == 1
