@@ -92,7 +92,9 @@ def explain(
     time = _time_of(timeline, x, place)
     if _is_for_search(timeline, time):
         return _by_search(timeline.run, x, place, time, time_limit)
-    return _with_history(timeline, _explain_one(timeline, x, place), min(depth, _MOST_DEPTH), {})
+    return _with_history(
+        timeline, _explain_one(timeline, x, place, time), min(depth, _MOST_DEPTH), {}
+    )
 
 
 def _time_of(timeline: Timeline, x: int, place: int) -> int | None:
@@ -142,11 +144,11 @@ def _by_search(
     return Explanation(name, value, "kept", summary)
 
 
-def _explain_one(timeline: Timeline, x: int, place: int) -> Explanation:
+def _explain_one(timeline: Timeline, x: int, place: int, time: int | None) -> Explanation:
     """`place` is a position in the declared domain."""
     run, a = timeline.run, _position(timeline, x, place)
     name, value = run.model.names[x], run.model.domains[x].values[place]
-    if (time := _time_of(timeline, x, place)) is not None:
+    if time is not None:
         return in_words(timeline, reason_for(timeline, time, a or 0), value)
     if run.refuted:
         summary = f"{name}={value} is in no solution, because there is none: {refutation(timeline)}"
@@ -182,7 +184,8 @@ def _with_history(
     chosen = list(islice((p for p in premises if p not in told), _MOST_TO_SHOW if depth else 0))
     told.update(dict.fromkeys(chosen))
     for x, place in chosen:
-        because.append(_with_history(timeline, _explain_one(timeline, x, place), depth - 1, told))
+        premise = _explain_one(timeline, x, place, _time_of(timeline, x, place))
+        because.append(_with_history(timeline, premise, depth - 1, told))
     return replace(explanation, because=tuple(because))
 
 
