@@ -54,7 +54,7 @@ def commands(path: Path) -> dict[str, list[object]]:
         "maxrpc": [MAXRPC, "solve", path, "--solver", "maxrpc"],
         "ACE": [*external.command("ace"), path],
         "Choco": [*external.command("choco"), path],
-        "cosoco": [Path(sys.executable).with_name("cosoco"), path],
+        "cosoco": [*external.command("cosoco"), path],
     }
 
 
