@@ -12,9 +12,9 @@ import constraint as host
 
 from maxrpc_plugin import FilterResult
 from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, Options
-from maxrpc_plugin._filter import FilterRun, Findings, filter_sparingly
+from maxrpc_plugin._filter import FilterRun, filter_sparingly
 from maxrpc_plugin._model import Model
-from maxrpc_plugin._search import settle
+from maxrpc_plugin._search import finish
 
 from ._foreign import Guard, preprocessed
 from ._host import Domains, Posted, domain_like, read_problem
@@ -50,10 +50,8 @@ def filter_problem(
     has_foreign = any(is_foreign(constraint) for constraint, _, _ in posted)
     model = _translate(problem, domains, posted, has_foreign)
     seconds = time.perf_counter() - started
-    filtering = filter_sparingly(model, options)
-    settle(filtering)
-    pruned = _pruned_copy(problem, domains, posted, filtering, has_foreign)
-    return ProblemResult(Findings(filtering, seconds), pruned)
+    found = finish(filter_sparingly(model, options), seconds)
+    return ProblemResult(found, _pruned_copy(problem, domains, posted, found.run, has_foreign))
 
 
 def _translate(

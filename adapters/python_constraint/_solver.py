@@ -51,7 +51,7 @@ class MaxRPCSolver(host.Solver):  # type: ignore[misc]
         self._executor, self._shuffle = executor, shuffle
         method = level, engine, algorithm, heuristic, time_limit, memory_limit
         self._options = checked(Options.for_search, *method, search, node_limit, seed, workers)
-        self._is_usual = vars(self._options) == vars(_USUAL) and not shuffle and executor is None
+        self._is_usual = self._options == _USUAL and not shuffle and executor is None
 
     def getSolution(self, domains: Any, constraints: Any, vconstraints: Any) -> Any:
         if self._is_usual and is_for_the_host(domains, constraints, MOST_TUPLES_FOR_ONE):

@@ -7,6 +7,7 @@ from collections.abc import Sequence, Sized
 from contextlib import suppress
 from math import prod
 
+from maxrpc_plugin._basics import regex
 from maxrpc_plugin._model import (
     COMPARISONS,
     Condition,
@@ -22,7 +23,7 @@ from .expression import atom, check_symbols, parse, tighten_brackets
 from .template import REMARKS, Template
 
 _REIFICATIONS = ("reifiedBy", "hreifiedFrom", "hreifiedTo")
-_USUAL_CONDITION = re.compile(r"\s*\((lt|le|ge|gt|eq|ne),([\w\[\]-]+)\)\s*")
+_USUAL_CONDITION = regex(r"\s*\((lt|le|ge|gt|eq|ne),([\w\[\]-]+)\)\s*")
 _SHORTEST_REMEMBERED = 64  # Characters.
 
 
@@ -98,6 +99,8 @@ class Parts:
             if (words := self._template.pick(part, self._arguments)) is not None:
                 with suppress(KeyError):
                     return self._known(words)
+                if ".." not in "".join(words):
+                    return [self.operand(word, symbolic) for word in words]
         text = self.text(part)
 
         def read() -> list[Expression]:

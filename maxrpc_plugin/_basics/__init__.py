@@ -3,7 +3,7 @@
 from . import bitsets
 from .deadline import Deadline, OutOfTime, Progress
 from .errors import LimitReached, MaxRPCError, ModelError, OptionError, UnsupportedError
-from .lazy_numpy import Array, np
+from .lazy import Array, np, regex
 from .options import (
     ALGORITHMS,
     DEFAULT_MEMORY_LIMIT,
@@ -39,6 +39,7 @@ __all__ = [
     "counted",
     "listing",
     "np",
+    "regex",
     "seconds",
     "suggestion",
 ]

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import compress, count
 from typing import TypeVar
 
-from .lazy_numpy import Array, np
+from .lazy import Array, np
 
 _T = TypeVar("_T")
 _TO_DIGITS = bytes.maketrans(b"\0\1", b"01")

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from .._basics import DEFAULT_MEMORY_LIMIT, Options
-from .._filter.findings import Findings
 from .._filter.sparing import filter_sparingly
-from .._search.settling import settle
+from .._search.finishing import finish
 from .network import Network, model_of
 from .results import FilterResult
 
@@ -27,6 +26,4 @@ def filter_domains(
     ignored and named.
     """
     options = Options(level, engine, algorithm, heuristic, time_limit, memory_limit)
-    run = filter_sparingly(model_of(network), options.for_filtering())
-    settle(run)
-    return FilterResult(Findings(run))
+    return FilterResult(finish(filter_sparingly(model_of(network), options.for_filtering())))

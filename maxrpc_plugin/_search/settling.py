@@ -31,10 +31,8 @@ _Path = list[tuple[int, int, bool]]
 
 
 def settle(run: FilterRun, progress: Progress | None = None) -> Sequence[str]:
-    """Goes on from a finished run, if its level asks for that. Returns notices for the user."""
+    """Goes on from a run that has finished unrefuted. Returns notices for the user."""
     work, started = run.work, time.perf_counter()
-    if work.options.level != "solutions" or run.refuted or run.out_of_time:
-        return ()
     (root, compiled), kept = on_what_is_enforced(run.model, partial(_compile, run))
     is_sat = False if root.refuted else None
     if compiled:

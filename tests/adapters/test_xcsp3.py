@@ -11,7 +11,9 @@ from cases import CASES, instance, random_instance
 from xcsp3 import filter_instance, output_of
 
 from maxrpc_plugin import MaxRPCError
+from maxrpc_plugin._model import STAR
 from maxrpc_plugin.adapters.xcsp3 import files
+from maxrpc_plugin.adapters.xcsp3.constraints import tables
 from maxrpc_plugin.adapters.xcsp3.reader import load, read
 
 XY = '<var id="x"> 0..3 </var> <var id="y" as="x"/> <array id="a" size="[2][3]"> 0..3 </array>'
@@ -114,6 +116,33 @@ def test_what_is_not_understood_is_ignored_and_named(constraint, reason):
     assert (result.removed, result.constraints["ignored"]) == ({}, 1)
     assert reason in result.ignored[0].reason
     assert str(result.ignored[0].constraint).endswith("at line 4")
+
+
+def test_the_quick_way_to_read_a_table_agrees_with_the_slow(monkeypatch):
+    def outcome(rows):
+        table = f"<extension><list>x y</list><supports>{rows}</supports></extension>"
+        try:
+            (constraint,) = read(instance(XY, table), "model.xml").model.constraints
+        except MaxRPCError as error:
+            return str(error)
+        return getattr(constraint, "reason", None) or list(constraint.tuples.rows())
+
+    rng, texts = random.Random(0), []
+    for _ in range(300):
+        letters = list(f" (1,-20)(*, 3)\n({'9' * 18},007) ")
+        for _ in range(rng.randrange(3)):
+            at = rng.randrange(len(letters))
+            letters[at : at + rng.randrange(2)] = rng.choice([*"(),*-+ 9é", ""])
+        texts.append("".join(letters))
+    quick = list(map(outcome, texts))
+    monkeypatch.setattr(tables, "integer_rows", lambda *_: None)
+    assert quick == list(map(outcome, texts))
+    assert [(1, -20), (STAR, 3), (10**18 - 1, 7)] in quick
+
+
+def test_a_variable_takes_the_type_of_the_array_whose_domain_it_names():
+    array = '<array id="p" size="[1]" type="symbolic"><domain id="d"> b a </domain></array>'
+    assert filtered("", f'<var id="v" as="d"/>{array}').domains["v"] == ["b", "a"]
 
 
 def test_constraints_of_other_frameworks_are_not_taken_as_hard():
