@@ -32,6 +32,10 @@ def grouped(trials: list[tuple[str, float, dict[str, Answer]]]) -> dict[str, lis
     return groups
 
 
+def cell(answer: Answer) -> str:
+    return f"{'' if answer.complete else 'over '}{answer.seconds['search']:.3f}, {answer.nodes}"
+
+
 def main() -> None:
     options = parser(__doc__, limit=10)
     options.add_argument("--seeds", type=int, default=3)
@@ -41,6 +45,7 @@ def main() -> None:
     levels = ["ac", *arguments.levels]
     use_one_core()
     trials: list[tuple[str, float, dict[str, Answer]]] = []
+    heading("Seconds of search, and nodes", "instance", "seed", *levels)
     with instances(arguments.paths) as files:
         for path in files:
             instance = load(str(path))
@@ -49,8 +54,9 @@ def main() -> None:
                 common = {"seed": seed, "search": arguments.search, "time_limit": arguments.limit}
                 results = {level: search(instance.model, level=level, **common) for level in levels}
                 if not any(result.complete for result in results.values()):
-                    print(f"{path.stem} is left out: every level ran out of time")
+                    row(path.stem, seed, *["out of time, and left out"] * len(levels))
                     break
+                row(path.stem, seed, *map(cell, results.values()))
                 trials.append((family(path), instance.seconds, results))
     for title, measure in MEASURES.items():
         heading(f"{title}, over that of ac", "family", "runs", "ac itself", *levels[1:])
