@@ -10,8 +10,8 @@ namespace {
 constexpr std::uint64_t kListedOneByOne = 16, kMostListedAtOnce = 1024;
 constexpr std::uint64_t kLeastTightening = 100'000, kGrantWhenRestless = 20'000;
 constexpr int kMostValuesToCompare = 128;
-// A restart's nogood is worth watching only if it spares this much, and this part of all the work.
-constexpr std::uint64_t kWorkWorthANogood = 20'000, kNogoodsWorthKeeping = 2000;
+// A restart's nogood is worth watching only if it spares this much, and one part of all the work.
+constexpr std::uint64_t kWorkWorthANogood = 20'000, kPartsOfAllWork = 2000;
 
 }  // namespace
 
@@ -317,7 +317,7 @@ void Search::take_turns(double refuted) {
   if (!has_improved_ && !turns_.learns())
     branching_->note_restart(std::log(refuted / double(turns_.conflicts())));
   nogoods_.forget_some();
-  if (!turns_.learns()) nogoods_.forget_sparing_less_than(clock_.work() / kNogoodsWorthKeeping);
+  if (!turns_.learns()) nogoods_.forget_sparing_less_than(clock_.work() / kPartsOfAllWork);
   turns_.next(clock_.work(), has_improved_, alike_.empty());
   // Poor nogoods would slow the plain runs down more than they prune.
   if (!turns_.learns() && !turns_.does_learning_pay())
