@@ -29,7 +29,7 @@ def grouped(trials: list[tuple[str, float, dict[str, Answer]]]) -> dict[str, lis
         for read, results in groups["all"]
         if any(results[n].seconds["search"] > 1 for n in ("ac", "auto") if n in results)
     ]
-    return groups
+    return {name: own for name, own in groups.items() if own}
 
 
 def cell(answer: Answer) -> str:
