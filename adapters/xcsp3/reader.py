@@ -1,7 +1,5 @@
 """Reads an instance into a model: the walk through blocks, groups and slides."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress

@@ -3,8 +3,6 @@
 Declarations are left alone: shrinking them crashes solvers, and changes what <precedence> means.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from operator import itemgetter

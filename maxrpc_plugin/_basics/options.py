@@ -1,7 +1,5 @@
 """The options of filtering and search, checked in one place."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from numbers import Integral, Real
@@ -38,18 +36,18 @@ class Options(NamedTuple):
     seed: int = 0
     workers: int | None = None
 
-    def parsed(self) -> Options:
+    def parsed(self) -> "Options":
         """With what was given as text, such as "5m" or "maxRPC", in its usual form."""
         texts = {
             name: text for name in _SPELT_AS_TEXT if isinstance(text := getattr(self, name), str)
         }
         return self._replace(**{name: _SPELT_AS_TEXT[name](text) for name, text in texts.items()})
 
-    def for_filtering(self) -> Options:
+    def for_filtering(self) -> "Options":
         """These options with the defaults of filtering filled in, and checked."""
         return self._replace(level=_given(self.level, "maxrpc")).parsed()._checked(FILTER_LEVELS)
 
-    def for_search(self) -> Options:
+    def for_search(self) -> "Options":
         """These options with the defaults of search filled in, and checked."""
         in_python = self.engine == "python"
         level = _given(self.level, "maxrpc" if in_python or self.algorithm else "auto")
@@ -77,7 +75,7 @@ class Options(NamedTuple):
             orders[place] = name
         return orders
 
-    def _checked(self, levels: Sequence[str]) -> Options:
+    def _checked(self, levels: Sequence[str]) -> "Options":
         _choose("level", self.level, levels)
         _choose("engine", self.engine, ENGINES)
         if self.engine == "python":

@@ -1,7 +1,5 @@
 """What an engine reports after filtering."""
 
-from __future__ import annotations
-
 import struct
 from typing import NamedTuple
 

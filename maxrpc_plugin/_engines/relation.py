@@ -1,7 +1,5 @@
 """Binary relations between positions, and the edges that carry them."""
 
-from __future__ import annotations
-
 from array import array
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -21,12 +19,12 @@ class Relation(NamedTuple):
         return hash(self.bits if len(self.bits) < 2**16 else self.bits[::251])
 
     @staticmethod
-    def from_matrix(allowed: Array) -> Relation:
+    def from_matrix(allowed: Array) -> "Relation":
         rows, columns = allowed.shape
         return Relation(rows, columns, np.packbits(allowed, axis=1, bitorder="little").tobytes())
 
     @staticmethod
-    def from_masks(masks: Sequence[int], columns: int) -> Relation:
+    def from_masks(masks: Sequence[int], columns: int) -> "Relation":
         stride = (columns + 7) // 8
         return Relation(len(masks), columns, b"".join(m.to_bytes(stride, "little") for m in masks))
 
@@ -70,7 +68,7 @@ class Edges:
         # For edges that hold only given earlier removals: how long the history was.
         self.derived_at = derived_at
 
-    def triples(self, relation: Relation | LazyRelation) -> array[int]:
+    def triples(self, relation: Relation | LazyRelation) -> "array[int]":
         triples = self.by_relation.get(relation)
         if triples is None:
             triples = self.by_relation[relation] = array("i")

@@ -1,7 +1,5 @@
 """What a finished run has found, by variable index."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from functools import cached_property

@@ -1,7 +1,5 @@
 """The record of why each value went, from which explanations are worked out on demand."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

@@ -4,8 +4,6 @@ An expression is an integer, `("var", index)`, or `(operator, operand, ...)` wit
 XCSP3. There are two more: `("among", expression, Ranges)` and `("at", expression, Lookup)`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """What to optimise."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from math import prod
 from typing import Any, NamedTuple

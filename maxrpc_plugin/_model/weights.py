@@ -1,7 +1,5 @@
 """Sums and products of any kind of real number, as integer weights between integer bounds."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain

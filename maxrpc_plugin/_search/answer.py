@@ -1,7 +1,5 @@
 """What a search has found."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 from typing import Any, Literal, NamedTuple
 

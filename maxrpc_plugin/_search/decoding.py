@@ -1,7 +1,5 @@
 """From an engine's rows to solutions in the user's own names and values."""
 
-from __future__ import annotations
-
 from array import array
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from math import prod
@@ -23,7 +21,7 @@ class Decoder(NamedTuple):
     free: Sequence[tuple[Hashable, Sequence[Any]]] = ()
 
     @staticmethod
-    def of(work: Workspace, code: Code, pinned: Collection[int]) -> Decoder:
+    def of(work: Workspace, code: Code, pinned: Collection[int]) -> "Decoder":
         names, domains = work.model.names, work.domains
         columns = [
             (domain.values if domain.is_vast else domain.listed) if code.is_listed(x) else None

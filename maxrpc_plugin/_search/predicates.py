@@ -1,7 +1,5 @@
 """Python predicates and weighted sums that are not edges, and so are enforced by position."""
 
-from __future__ import annotations
-
 import struct
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -65,7 +63,7 @@ class Predicates:
         """Whether each solution may have to be shown to one of them."""
         return bool(self.asked or self.doubted)
 
-    def add_to(self, search: native.Search | PaperSearch, memory: Memory) -> None:
+    def add_to(self, search: "native.Search | PaperSearch", memory: Memory) -> None:
         for c in self.sums:
             search.add_sum(c.scope, list(c.weights.rows.values()), *c.weights.bounds())
         for question, pruner in self.pruners:

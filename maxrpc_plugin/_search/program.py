@@ -4,8 +4,6 @@ A variable is named by an integer: the model's keep theirs, listed auxiliaries f
 auxiliary intervals count down from -1. native/propagators/arguments.hpp reads the code.
 """
 
-from __future__ import annotations
-
 import struct
 from array import array
 from collections.abc import Callable, Hashable, Iterable, Sequence

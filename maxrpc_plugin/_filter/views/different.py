@@ -1,7 +1,5 @@
 """allDifferent, as a clique of differences."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable, Sequence
 from itertools import combinations, combinations_with_replacement
 from typing import Any, NamedTuple

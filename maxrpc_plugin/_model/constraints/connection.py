@@ -3,8 +3,6 @@
 A `rank` says which index is meant if several would do: "any", "first" or "last".
 """
 
-from __future__ import annotations
-
 from itertools import product
 from typing import NamedTuple, TypeVar
 

@@ -1,7 +1,5 @@
 """Constraints on tasks, boxes, bins and arcs."""
 
-from __future__ import annotations
-
 from collections import Counter
 from itertools import accumulate, islice
 from typing import NamedTuple

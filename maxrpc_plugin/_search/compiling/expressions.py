@@ -1,7 +1,5 @@
 """Takes expressions apart. Parts that are the same, anywhere in the model, are made once."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 from functools import reduce

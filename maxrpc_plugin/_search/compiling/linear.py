@@ -1,7 +1,5 @@
 """Linear combinations of the kernel's variables, and the truth of bounds on them."""
 
-from __future__ import annotations
-
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Hashable, Iterable, Sequence
