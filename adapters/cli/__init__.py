@@ -16,9 +16,9 @@ def main(words: Sequence[str] | None = None) -> int:
     from maxrpc_plugin import MaxRPCError
 
     from ..terminal import notice
-    from .arguments import parser
+    from .parsing import parse
 
-    arguments = parser().parse_args(words)
+    arguments = parse(sys.argv[1:] if words is None else words)
     try:
         status: int = import_module(f"{__name__}.{arguments.command}").run(arguments)
         sys.stdout.flush()

@@ -1,11 +1,9 @@
-"""The command's arguments."""
+"""The commands and their arguments, in argparse's terms."""
 
-from __future__ import annotations
+from collections.abc import Sequence
+from types import SimpleNamespace
+from typing import Any
 
-import os
-from argparse import ArgumentParser, HelpFormatter, Namespace
-
-from maxrpc_plugin import __version__
 from maxrpc_plugin._basics import (
     ALGORITHMS,
     DEFAULT_MEMORY_LIMIT,
@@ -15,102 +13,91 @@ from maxrpc_plugin._basics import (
     Options,
 )
 
-
-def _formatter(prog: str) -> HelpFormatter:
-    """The usual one finds the width by way of `shutil`, which is slow to import."""
-    try:
-        columns = int(os.environ.get("COLUMNS") or os.get_terminal_size().columns)
-    except (OSError, ValueError):
-        columns = 0
-    return HelpFormatter(prog, width=(columns or 80) - 2)
+_PAPER = "the paper's algorithms"
 
 
-def parser() -> ArgumentParser:
-    main = ArgumentParser(
-        prog="maxrpc",
-        formatter_class=_formatter,
-        description="Filter, solve and explain XCSP3 instances with maxRPC.",
-    )
-    main.add_argument("--version", action="version", version=f"maxrpc-plugin {__version__}")
-    commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
+class Argument:
+    """`settings` are those of `add_argument`. Flags that share a `dest` exclude each other."""
 
-    def command(name: str, purpose: str, levels: tuple[str, ...], usual: str) -> ArgumentParser:
-        # Without abbreviations, a new option can never break an old command line.
-        own = commands.add_parser(
-            name, help=purpose, description=purpose, allow_abbrev=False, formatter_class=_formatter
-        )
-        own.add_argument("file", metavar="FILE", help="XCSP3, plain or compressed; - for stdin")
-        own.add_argument("--filter", dest="level", help=f"{_either(levels)} (default: {usual})")
-        own.add_argument("--time-limit", metavar="S", help="stop after S seconds; or 500ms, 5m, 1h")
-        own.add_argument(
+    def __init__(self, *names: str, heading: str = "", **settings: Any) -> None:
+        self.names, self.heading, self.settings = names, heading, settings
+        self.dest: str = settings.get("dest", names[-1].lstrip("-").replace("-", "_"))
+
+
+def _either(names: Sequence[str]) -> str:
+    return f"{', '.join(names[:-1])} or {names[-1]}"
+
+
+def _common(levels: Sequence[str], usual: str) -> list[Argument]:
+    return [
+        Argument("file", metavar="FILE", help="XCSP3, plain or compressed; - for stdin"),
+        Argument("--filter", dest="level", help=f"{_either(levels)} (default: {usual})"),
+        Argument("--time-limit", metavar="S", help="stop after S seconds; or 500ms, 5m, 1h"),
+        Argument(
             "--memory-limit",
             default=DEFAULT_MEMORY_LIMIT,
             metavar="SIZE",
             help="leave out relations beyond this, such as 500M (default: 1G)",
-        )
-        own.add_argument("--json", action="store_true", help="print one JSON object")
-        return own
-
-    filtering = command("filter", "remove values that are in no solution", FILTER_LEVELS, "maxrpc")
-    filtering.add_argument("-o", "--output", metavar="OUT", help="write the filtered instance")
-    filtering.add_argument("--report", metavar="OUT.html", help="write a page on what was removed")
-    _add_engine(filtering)
-
-    solving = command(
-        "solve", "find the best solution, or list or count them", SEARCH_LEVELS, "auto"
-    )
-    goals = solving.add_mutually_exclusive_group()
-    for goal, purpose in (("all", "print every solution"), ("count", "count the solutions")):
-        goals.add_argument(
-            f"--{goal}",
-            dest="goal",
-            action="store_const",
-            const=goal,
-            default="first",
-            help=purpose,
-        )
-    solving.add_argument("--search", help="default, or plain for the paper's set-up")
-    solving.add_argument("--node-limit", type=int, metavar="N", help="stop after N assignments")
-    solving.add_argument("--workers", type=int, metavar="N", help="search on N cores")
-    solving.add_argument("--seed", type=int, default=0, metavar="N", help="break ties differently")
-    solving.add_argument(
-        "--solver",
-        type=str.lower,
-        choices=("auto", "maxrpc", "ace", "choco", "cosoco", "cpsat"),
-        default="auto",
-        help="auto uses the built-in search where it can, and otherwise filters for the others",
-    )
-    _add_engine(solving)
-
-    explaining = command(
-        "explain",
-        "say why a value went, or which constraints conflict",
-        FILTER_LEVELS,
-        "maxrpc",
-    )
-    explaining.add_argument(
-        "question",
-        nargs="?",
-        metavar="VAR=VALUE",
-        help="the value to explain; without it, a conflict",
-    )
-    explaining.add_argument(
-        "--depth", type=int, default=1, metavar="N", help="explain N steps back (default: 1)"
-    )
-    return main
+        ),
+        _switch("--json", "json", True, False, "print one JSON object"),
+    ]
 
 
-def _add_engine(command: ArgumentParser) -> None:
-    group = command.add_argument_group("the paper's algorithms")
-    group.add_argument("--engine", default="native", help="native, or python to count checks")
-    group.add_argument("--algorithm", metavar="NAME", help=_either(ALGORITHMS))
-    group.add_argument("--heuristic", metavar="NAME", help=_either(HEURISTICS))
+def _switch(name: str, dest: str, on: object, off: object, purpose: str) -> Argument:
+    return Argument(name, dest=dest, action="store_const", const=on, default=off, help=purpose)
 
 
-def _either(names: tuple[str, ...]) -> str:
-    return f"{', '.join(names[:-1])} or {names[-1]}"
+_ENGINE = [
+    Argument(
+        "--engine", heading=_PAPER, default="native", help="native, or python to count checks"
+    ),
+    Argument("--algorithm", heading=_PAPER, metavar="NAME", help=_either(ALGORITHMS)),
+    Argument("--heuristic", heading=_PAPER, metavar="NAME", help=_either(HEURISTICS)),
+]
+PURPOSES = {
+    "filter": "remove values that are in no solution",
+    "solve": "find the best solution, or list or count them",
+    "explain": "say why a value went, or which constraints conflict",
+}
+ARGUMENTS = {
+    "filter": [
+        *_common(FILTER_LEVELS, "maxrpc"),
+        Argument("-o", "--output", metavar="OUT", help="write the filtered instance"),
+        Argument("--report", metavar="OUT.html", help="write a page on what was removed"),
+        *_ENGINE,
+    ],
+    "solve": [
+        *_common(SEARCH_LEVELS, "auto"),
+        _switch("--all", "goal", "all", "first", "print every solution"),
+        _switch("--count", "goal", "count", "first", "count the solutions"),
+        Argument("--search", help="default, or plain for the paper's set-up"),
+        Argument("--node-limit", type=int, metavar="N", help="stop after N assignments"),
+        Argument("--workers", type=int, metavar="N", help="search on N cores"),
+        Argument("--seed", type=int, default=0, metavar="N", help="break ties differently"),
+        Argument(
+            "--solver",
+            type=str.lower,
+            choices=("auto", "maxrpc", "ace", "choco", "cosoco", "cpsat"),
+            default="auto",
+            help="auto uses the built-in search where it can, and otherwise filters for the others",
+        ),
+        *_ENGINE,
+    ],
+    "explain": [
+        *_common(FILTER_LEVELS, "maxrpc"),
+        Argument(
+            "question",
+            nargs="?",
+            metavar="VAR=VALUE",
+            help="the value to explain; without it, a conflict",
+        ),
+        Argument(
+            "--depth", type=int, default=1, metavar="N", help="explain N steps back (default: 1)"
+        ),
+    ],
+}
 
 
-def options_of(arguments: Namespace) -> Options:
+def options_of(arguments: SimpleNamespace) -> Options:
     given = vars(arguments)
     return Options(**{name: given[name] for name in Options._fields if name in given})

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from argparse import Namespace
+from types import SimpleNamespace
 from typing import Any
 
 from maxrpc_plugin._basics import Deadline, Options
@@ -18,7 +18,7 @@ from ..xcsp3.reader import Instance, load
 from .arguments import options_of
 
 
-def run(arguments: Namespace) -> int:
+def run(arguments: SimpleNamespace) -> int:
     question = Question() if arguments.question is None else Question.read(arguments.question)
     options = options_of(arguments).for_filtering()
     deadline = Deadline(options.time_limit, interrupts=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from argparse import Namespace
+from types import SimpleNamespace
 from typing import Any, TextIO
 
 from maxrpc_plugin import FilterResult
@@ -20,7 +20,7 @@ from .arguments import options_of
 _MOST_IGNORED_TO_SHOW, _MOST_IGNORED_IF_CUT_SHORT = 8, 10_000
 
 
-def run(arguments: Namespace) -> int:
+def run(arguments: SimpleNamespace) -> int:
     output, report = arguments.output, arguments.report
     if report and os.path.realpath(report) in map(os.path.realpath, (arguments.file, output or "")):
         raise OptionError(f"--report would overwrite {report}, which is an instance")

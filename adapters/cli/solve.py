@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import time
-from argparse import Namespace
 from collections.abc import Hashable
+from types import SimpleNamespace
 from typing import Any
 
 from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedError, counted
@@ -28,7 +28,7 @@ _VERDICTS = {
 class _Output:
     """XCSP3's `s`, `v` and `d` lines, or one JSON object."""
 
-    def __init__(self, arguments: Namespace) -> None:
+    def __init__(self, arguments: SimpleNamespace) -> None:
         self.goal, self.as_json = arguments.goal, arguments.json
         self._listed: list[dict[Hashable, Any]] = []
         self._cost: Cost | None = None
@@ -68,7 +68,7 @@ class _Output:
             print(f"c {cause} cut the search short{proof}")
 
 
-def run(arguments: Namespace) -> int:
+def run(arguments: SimpleNamespace) -> int:
     options = options_of(arguments).for_search()
     deadline, output = Deadline(options.time_limit, interrupts=True), _Output(arguments)
     solver = arguments.solver

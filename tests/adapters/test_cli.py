@@ -257,4 +257,5 @@ def test_small_models_are_solved_without_importing_numpy(python, tmp_path):
     (tmp_path / "table.xml").write_text(instance(THREE, table + DIFFER + SUM + less))
     imports = python("-X", "importtime", *COMMAND[1:], "solve", "table.xml").stderr
     assert " pyexpat" in imports
-    assert not [slow for slow in ("numpy", "rich", "lxml", "inspect") if f" {slow}" in imports]
+    slow = "numpy", "rich", "lxml", "inspect", "argparse"
+    assert not [name for name in slow if f" {name}" in imports]
