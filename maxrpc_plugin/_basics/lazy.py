@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
@@ -16,6 +16,16 @@ class _Deferred:
     def __getattr__(self, name: str) -> Any:
         setattr(self, name, found := getattr(self._make(), name))
         return found
+
+
+class Functions:
+    """Stands in for a module, which is imported when one of its functions is first called."""
+
+    def __init__(self, module: str) -> None:
+        self._module = cache(partial(import_module, module))
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        return lambda *arguments: getattr(self._module(), name)(*arguments)
 
 
 def regex(text: str, flags: int = 0) -> "re.Pattern[str]":
@@ -40,4 +50,4 @@ if TYPE_CHECKING:
 else:
     np, Array = _Deferred(partial(import_module, "numpy")), Any
 
-__all__ = ["Array", "exports", "np", "regex"]
+__all__ = ["Array", "Functions", "exports", "np", "regex"]
