@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "basics/pages.hpp"
+
 namespace maxrpc {
 namespace {
 
@@ -24,17 +26,25 @@ void transpose(Word (&tile)[64]) {
       }
 }
 
+Bits zeros(std::size_t count) {
+  Bits words;
+  words.reserve(count);
+  expect_to_fill(words.data(), count * sizeof(Word));
+  words.resize(count);
+  return words;
+}
+
 }  // namespace
 
 Matrix::Matrix(int row_count, int column_count)
-    : rows(row_count), columns(column_count), words(std::size_t(rows) * width()) {}
+    : rows(row_count), columns(column_count), words(zeros(std::size_t(rows) * width())) {}
 
 Matrix::Matrix(int row_count, int column_count, std::span<const unsigned char> packed)
     : rows(row_count), columns(column_count) {
   require(rows > 0 && columns > 0 && columns <= 1 << 30, "a relation has an impossible shape");
   const std::size_t stride = (columns + 7) / 8;
   require(packed.size() == stride * rows, "a relation's bits do not match its shape");
-  words.resize(std::size_t(rows) * width());
+  words = zeros(std::size_t(rows) * width());
   for (int a = 0; a < rows; ++a) {
     Word* out = row(a);
     std::memcpy(out, &packed[a * stride], stride);

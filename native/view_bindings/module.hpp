@@ -2,6 +2,7 @@
 // it.
 #pragma once
 
+#include "basics/pages.hpp"
 #include "bindings/guards.hpp"
 #include "bindings/numbers.hpp"
 #include "views/view.hpp"
@@ -29,6 +30,7 @@ inline void defer_to(const nb::callable& check, Clock& clock) {
 inline nb::bytes blank_bytes(std::size_t size) {
   PyObject* bytes = PyBytes_FromStringAndSize(nullptr, Py_ssize_t(size));
   if (!bytes) throw nb::python_error();
+  expect_to_fill(PyBytes_AS_STRING(bytes), size);
   return nb::steal<nb::bytes>(bytes);
 }
 
