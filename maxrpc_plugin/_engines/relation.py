@@ -16,7 +16,8 @@ class Relation(NamedTuple):
 
     def __hash__(self) -> int:
         """A sample of a large one will do. An odd stride meets every column."""
-        return hash(self.bits if len(self.bits) < 2**16 else self.bits[::251])
+        size = len(self.bits)
+        return hash(self.bits if size < 2**16 else self.bits[:: max(251, size >> 12 | 1)])
 
     @staticmethod
     def from_matrix(allowed: Array) -> "Relation":
