@@ -164,10 +164,13 @@ void Sum::link(Workspace& work, const Group& one, const Group& other, Slack slac
   if (!edges || double(edges) + work.pair_effort(xs[0], ys[0]) > work.share) return;
   const WideValue span = one.reach.span() + other.reach.span();
   const auto derive = [&] {
-    Flags flags;
-    for (Value first : *one.reach.weights)
-      for (Value second : *other.reach.weights)
-        flags.push_back(slack.allows(first - one.reach.least + second - other.reach.least, span));
+    Flags flags(one.reach.weights->size() * other.reach.weights->size());
+    auto flag = flags.begin();
+    for (Value first : *one.reach.weights) {
+      const WideValue offset = first - one.reach.least - other.reach.least;
+      const auto allows = [=](Value second) { return slack.allows(offset + second, span); };
+      flag = std::ranges::transform(*other.reach.weights, flag, allows).out;
+    }
     return work.relation(xs[0], ys[0], flags);
   };
   const auto cut = [&](WideValue room) { return Value(std::clamp<WideValue>(room, -1, span)); };

@@ -80,9 +80,13 @@ int Workspace::relation(int x, int y, const Flags& allowed) {
   if (std::ranges::find(allowed, 0) == allowed.end()) return kNoRelation;
   Matrix matrix(column(x).size(), column(y).size());
   auto flag = allowed.begin();
+  const Bits& columns = live(y).live;
   live(x).each([&](int a) {
-    Word* row = matrix.row(a);
-    live(y).each([&](int b) { row[b >> 6] |= Word(*flag++) << (b & 63); });
+    for (int w = 0; w < matrix.width(); ++w) {
+      Word word = 0;
+      for (int b : Members{columns[w]}) word |= Word(*flag++) << b;
+      matrix.row(a)[w] = word;
+    }
   });
   return relation(x, y, std::move(matrix));
 }
