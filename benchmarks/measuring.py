@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 import math
 import os
 import re
@@ -16,6 +17,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from multiprocessing import Queue
 from pathlib import Path
 from typing import Any, TypeVar
@@ -85,8 +87,16 @@ class Run:
         return "timeout" if self.timed_out else said[1].lower() if said else "error"
 
 
+@cache
+def _write_bytecode() -> None:
+    """As pip does, but not for an editable install, which may then compile at every start."""
+    for package in ("maxrpc_plugin", "adapters"):
+        compileall.compile_dir(Path(__file__).resolve().parents[1] / package, quiet=1)
+
+
 def run(command: Sequence[object], limit: float) -> Run:
     """The whole process, from start to exit. One that is cut off counts as `limit` seconds."""
+    _write_bytecode()
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
         started = time.perf_counter()
         process = subprocess.Popen(
