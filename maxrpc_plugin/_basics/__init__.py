@@ -4,6 +4,7 @@ from . import bitsets
 from .deadline import Deadline, OutOfTime, Progress
 from .errors import LimitReached, MaxRPCError, ModelError, OptionError, UnsupportedError
 from .lazy import Array, np, regex
+from .memo import Memo
 from .options import (
     ALGORITHMS,
     DEFAULT_MEMORY_LIMIT,
@@ -28,6 +29,7 @@ __all__ = [
     "Deadline",
     "LimitReached",
     "MaxRPCError",
+    "Memo",
     "ModelError",
     "OptionError",
     "Options",

@@ -6,16 +6,15 @@ auxiliary intervals count down from -1. native/propagators/arguments.hpp reads t
 
 import struct
 from array import array
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
-from .._basics import bitsets
+from .._basics import Memo, bitsets
 from .._filter.workspace import Workspace
 from .._model import INFINITY, MOST_TO_LIST, Domain, Ranges
 
 _MOST_VALUES_KEPT_LISTED = 64
-_T = TypeVar("_T")
 
 
 class NoPropagator(Exception):
@@ -61,14 +60,7 @@ class Program:
         self._blocks: list[bytes] = []
         self._flags: dict[int, dict[int, int]] = {}
         self._decisions: set[int] = set()
-        self._shared: dict[Hashable, Any] = {}
-
-    def shared(self, key: Hashable, make: Callable[[], _T]) -> _T:
-        """What `make` gives, made once for the whole model."""
-        if key not in self._shared:
-            self._shared[key] = make()
-        made: _T = self._shared[key]
-        return made
+        self.shared = Memo()  # For what is made once for the whole model.
 
     def post(self, kind: str, *arguments: int | Sequence[int]) -> None:
         code = [self._kinds.setdefault(kind, len(self._kinds))]

@@ -152,3 +152,26 @@ def test_distances_that_are_too_many_for_a_table_differ():
     ]
     assert sorted(tuple(found.values()) for found in search(text).solutions()) == rulers
     assert len(rulers) > 24
+
+
+@pytest.mark.parametrize(
+    ("variables", "constraints", "count"),
+    [
+        (  # The difference x - y, and the truth of x = y.
+            '<var id="x">0..200</var> <var id="y">0..200</var> <var id="z">198..200</var>',
+            [tag("intension", "or(eq(x,y),gt(dist(x,y),z))")],
+            611,
+        ),
+        (  # The images 0, 1 and 4, and the truth of 1 <= variable 0 <= 4.
+            '<array id="x" size="[3]">1..9</array> <var id="i">0..2</var>',
+            [
+                tag("intension", "or(le(x[0],4),lt(x[1],x[2]))"),
+                listed("sum", ["x[1]", "x[2]", "sqr(i)"], tag("condition", "(le,9)")),
+            ],
+            456,
+        ),
+    ],
+)
+def test_different_things_with_equal_keys_are_not_shared(variables, constraints, count):
+    for ordered in (constraints, constraints[::-1]):
+        assert search(instance(variables, "".join(ordered))).count().answer().solutions == count

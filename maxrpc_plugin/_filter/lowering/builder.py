@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from math import prod
-from typing import Any, TypeVar
 
+from ..._basics import Memo
 from ..._model import (
     Constraint,
     Domain,
@@ -18,8 +18,6 @@ from ..._model import (
 from ..tabulators import Tabulator
 from ..views.base import View
 from .expressions import ExpressionLowering, NoView
-
-_T = TypeVar("_T")
 
 
 class Lowered:
@@ -41,20 +39,13 @@ class ViewBuilder:
         self.whole = True  # Cleared if the views say less than the constraint.
         self.on_two: dict[Hashable, Tabulator] = {}
         self._values: dict[Expression, Ranges | None] = {}
-        self._shared: dict[Hashable, Any] = {}
+        self.shared = Memo()  # For what is made once for all constraints.
         # For breaking constraints into more pieces than they have items.
         self._effort_left = 3e6
 
     @cached_property
     def expressions(self) -> ExpressionLowering:
         return ExpressionLowering(self.domains)
-
-    def shared(self, key: Hashable, make: Callable[[], _T]) -> _T:
-        """What `make` gives, made once for all constraints."""
-        if key not in self._shared:
-            self._shared[key] = make()
-        made: _T = self._shared[key]
-        return made
 
     def values(self, item: Expression) -> Ranges:
         """The declared values of an integer variable or constant."""

@@ -26,7 +26,7 @@ from .expressions import NoView
 
 def element(builder: ViewBuilder, c: Element) -> None:
     items = tuple(c.items)
-    constants = builder.shared((Lookup, items), lambda: _as_constants(items))
+    constants = builder.shared(items, lambda: _as_constants(items))
     if constants is None or not c.indices:
         return builder.require_definition(c)
     lookup, members = constants

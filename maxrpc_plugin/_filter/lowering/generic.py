@@ -72,7 +72,7 @@ def table(builder: ViewBuilder, c: Table) -> None:
     elif _is_plain(builder, c):
         builder.views.append(Derived(scope, _projected(builder, c)))
     else:
-        rows = builder.shared((set, tuples), lambda: set(tuples.rows()))
+        rows = builder.shared(tuples, lambda: set(tuples.rows()))
         predicate(builder, Predicate(scope, lambda *row: (row in rows) == c.allowed))
 
 

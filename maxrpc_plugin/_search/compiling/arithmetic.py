@@ -26,7 +26,7 @@ class ArithmeticCompiler(LinearCompiler):
             program.post("product", x, y, z)
             return z
 
-        return self.of(program.shared(("mul", x, y), make))
+        return self.of(program.shared((x, y), make))
 
     def extremum(self, name: str, items: Sequence[Affine], result: int | None = None) -> Affine:
         """`name` is "min" or "max"."""
@@ -50,7 +50,7 @@ class ArithmeticCompiler(LinearCompiler):
             size = self.program.interval(0, max(-low, high))
             return self.extremum("max", [self.of(x), Affine({x: -1})], size)
 
-        return self.program.shared(("abs", x), make)
+        return self.program.shared(x, make)
 
     def element(
         self, index: Affine, items: Mapping[int, Affine], result: int | None = None

@@ -24,7 +24,7 @@ def element(compiler: Compiler, c: Element) -> None:
     if not c.indices:
         compiler.require_definition(c)
         return
-    items = compiler.program.shared((Element, *c.items), lambda: [*map(compiler.defined, c.items)])
+    items = compiler.program.shared(tuple(c.items), lambda: [*map(compiler.defined, c.items)])
     indices = list(map(compiler.defined, c.indices))
     index, keys = (
         (indices[0], c.axes[0])

@@ -199,9 +199,8 @@ class Compiler(ArithmeticCompiler):
             case "pow":
                 number, is_defined = self.power(first, last)
             case _:
-                key = "div", *operands
                 quotient, remainder, is_defined = self.program.shared(
-                    key, lambda: self.division(first, last)
+                    tuple(operands), lambda: self.division(first, last)
                 )
                 number = quotient if name == "div" else remainder
         self._need(is_defined)

@@ -51,7 +51,7 @@ def table(compiler: Compiler, c: Table) -> None:
         plain = (row for row in tuples.rows() if not tuples.has_stars or STAR not in row)
         kind = "conflicts"
         block = program.shared(
-            (kind, tuples), lambda: program.block(chain.from_iterable(dict.fromkeys(plain)))
+            tuples, lambda: program.block(chain.from_iterable(dict.fromkeys(plain)))
         )
     scope = [_column(compiler, c, column) for column in range(len(c.scope))]
     values = sum(len(program.positions[x]) for x in scope)
@@ -59,7 +59,7 @@ def table(compiler: Compiler, c: Table) -> None:
         kind = "sparse supports"
         program.work.charge(4 * len(tuples))
     else:
-        key = "row sets", block, *(program.positions[x] for x in scope)
+        key = block, *(program.positions[x] for x in scope)
         program.shared(key, lambda: program.work.charge(len(tuples) * values // 8))
     program.post(kind, scope, block)
 

@@ -135,7 +135,7 @@ class LinearCompiler:
         if len(factors) < _LEAST_TERMS_TO_LOOK_UP:
             program.post("linear", *arguments)
         else:
-            program.shared(("linear", *arguments), lambda: program.post("linear", *arguments))
+            program.shared(arguments, lambda: program.post("linear", *arguments))
 
     def settled(self, literal: Literal, truth: bool | None) -> Literal:
         """Makes a literal that exists already be `truth`, if that is given."""
@@ -153,7 +153,7 @@ class LinearCompiler:
             return literal
 
         if truth is None:
-            return self.program.shared(key, make)
+            return self.program.shared((post.__code__, key), make)
         post(literal := self.true if truth else self.false)
         return literal
 
