@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence, Sized
 from contextlib import suppress
+from copy import copy
 from math import prod
 
 from maxrpc_plugin._basics import regex
@@ -22,7 +23,7 @@ from .errors import Malformed, Unsupported, excerpt
 from .expression import atom, check_symbols, parse, tighten_brackets
 from .template import REMARKS, Template
 
-_REIFICATIONS = ("reifiedBy", "hreifiedFrom", "hreifiedTo")
+REIFICATIONS = ("reifiedBy", "hreifiedFrom", "hreifiedTo")
 _USUAL_CONDITION = regex(r"\s*\((lt|le|ge|gt|eq|ne),([\w\[\]-]+)\)\s*")
 _SHORTEST_REMEMBERED = 64  # Characters.
 
@@ -32,7 +33,25 @@ class Parts:
 
     def __init__(self, context: Context, template: Template, arguments: Sequence[str]) -> None:
         self.context, self._template, self._arguments = context, template, arguments
+        self.tag = template.tag
+        self._whole = template  # With the meta-constraints around it, whose parameters it shares.
         self._read: dict[tuple[Template, str], None] = {}
+
+    def children(self) -> list[Parts]:
+        """Of a meta-constraint. What is read of them counts as read of it."""
+        children = self._template.children
+        self._read.update({(child, ""): None for child in children if not child.text.strip()})
+        return [copy(self).narrowed_to(child) for child in children]
+
+    def narrowed_to(self, child: Template) -> Parts:
+        self._template, self.tag = child, child.tag
+        return self
+
+    def unread(self, attributes: Sequence[str]) -> list[str]:
+        own = self._template
+        return [
+            name for name in own.attributes if name in attributes and (own, name) not in self._read
+        ]
 
     def all(self, tag: str) -> list[Template]:
         return self._template.by_tag.get(tag, [])
@@ -53,7 +72,7 @@ class Parts:
     def text(self, tag: str | Template) -> str:
         part = self.part(tag)
         self._read[part, ""] = None
-        return self._template.fill(part, self._arguments)
+        return self._whole.fill(part, self._arguments)
 
     def attribute(self, tag: str | Template | None, name: str, default: str) -> str:
         part = self._template if tag is None else self.part(tag)
@@ -72,7 +91,7 @@ class Parts:
     def check_all_read(self, only_attributes: bool = False) -> None:
         for part in self._template.parts:
             for name, value in part.attributes.items():
-                if name in _REIFICATIONS and not value.startswith("%"):
+                if name in REIFICATIONS and not value.startswith("%"):
                     self.context.variables.find(value.strip())
                 if name not in REMARKS and (part, name) not in self._read:
                     raise Unsupported(f"the attribute {excerpt(name)} is not understood")
@@ -96,7 +115,7 @@ class Parts:
         context, part = self.context, self.part(tag)
         if part.has_parameters:
             self._read[part, ""] = None
-            if (words := self._template.pick(part, self._arguments)) is not None:
+            if (words := self._whole.pick(part, self._arguments)) is not None:
                 with suppress(KeyError):
                     return self._known(words)
                 if ".." not in "".join(words):

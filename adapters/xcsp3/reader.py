@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from maxrpc_plugin._basics import Deadline, OutOfTime
 from maxrpc_plugin._model import Constraint, Model, Source, Unknown
 
-from .constraints import reader_for
+from .constraints.logic import read_constraint
 from .context import Context
 from .document import MOST_NESTING, attributes_of, have_attributes, line_of, parse
 from .errors import FileError, Malformed, Unread, Unsupported, excerpt
@@ -22,7 +22,6 @@ from .variables import Variables
 
 OWN_CLASS = "maxrpc"  # Marks the block of constraints that filtering has added.
 _GRACE_SECONDS = 0.15  # So that a small file is read whatever the time limit.
-_ORDERLESS = ("allDifferent", "allEqual", "sum", "count", "nValues", "minimum", "maximum", "clause")
 
 # The arguments of one use of a template, as split at spaces, with their line and label.
 _Use = tuple[list[str], int, str]
@@ -217,31 +216,12 @@ class _Reader:
         try:
             if excuse:
                 raise Unsupported(excuse)
-            constraint = self._read(Parts(self.context, template, words), template.tag, holes)
+            constraint = read_constraint(Parts(self.context, template, words), holes)
         except Unsupported as reason:
             constraint = Unknown(str(reason))
         self.context.model.add(
             constraint, XmlSource(template, words, label, self.line, self.context.locator)
         )
-        return constraint
-
-    def _read(self, parts: Parts, tag: str, holes_before: int) -> Constraint:
-        if (reader := reader_for(tag)) is None:
-            raise Unsupported(f"<{excerpt(tag)}> is not a constraint that is known")
-        try:
-            constraint = reader(parts)
-        except Malformed:
-            parts.check_all_read(only_attributes=True)  # An unknown form has its own syntax.
-            self.context.variables.refuse_holes(holes_before)
-            raise
-        parts.check_all_read()
-        if (
-            tag not in _ORDERLESS
-            or parts.has("coeffs")
-            or parts.has("index")
-            or len(parts.all("list")) > 1
-        ):
-            self.context.variables.refuse_holes(holes_before)
         return constraint
 
 

@@ -1,6 +1,6 @@
 """What a model means: variables, domains, expressions, constraints and an objective."""
 
-from .constraints.base import Conjunction, Constraint, OnVariables, Unknown
+from .constraints.base import Composite, Conjunction, Constraint, OnVariables, Unknown
 from .constraints.comparison import AllDifferent, AllDifferentLists, AllEqual, Lex, Ordered
 from .constraints.connection import (
     Channel,
@@ -14,6 +14,7 @@ from .constraints.connection import (
 from .constraints.counting import Cardinality, Count, NValues, Sum
 from .constraints.generic import Formula, HybridTable, Instantiation, Intension, Membership, Table
 from .constraints.language import Automaton, Precedence, Regular
+from .constraints.logic import Combination
 from .constraints.packing import BinPacking, Box, Cumulative, Flow, NoOverlap, Task
 from .constraints.python import Matrix, Predicate, Pruner, WeightedSum
 from .definitions import (
@@ -41,6 +42,7 @@ from .expression import (
     not_among,
     operator_of,
     operators_in,
+    partial_operands,
     span,
     substituted,
     summands,
@@ -50,6 +52,7 @@ from .expression import (
 from .model import Model, differ
 from .objective import OBJECTIVE_KINDS, Cost, Objective
 from .ranges import INFINITY, Ranges
+from .reification import truth_of
 from .source import PythonSource, Source
 from .tuples import STAR, Tuples
 from .weights import Precision, Weights, precision_of, weigh_product, weigh_sum
@@ -74,6 +77,8 @@ __all__ = [
     "Cardinality",
     "Channel",
     "Circuit",
+    "Combination",
+    "Composite",
     "Condition",
     "Conjunction",
     "Constraint",
@@ -132,6 +137,7 @@ __all__ = [
     "number_function",
     "operator_of",
     "operators_in",
+    "partial_operands",
     "precision_of",
     "rank_of_element",
     "span",
@@ -139,6 +145,7 @@ __all__ = [
     "summands",
     "total",
     "truth_function",
+    "truth_of",
     "values_by_row",
     "variables_in",
     "weigh_product",

@@ -14,6 +14,7 @@ COMPARISONS = ("lt", "le", "ge", "gt", "eq", "ne")
 OPPOSITES = {"lt": "ge", "le": "gt", "ge": "lt", "gt": "le", "eq": "ne", "ne": "eq"}
 # The operators whose value is 0 or 1.
 LOGICAL = dict.fromkeys([*COMPARISONS, "among", "not", "and", "or", "xor", "iff", "imp"])
+_PARTIAL = {"div", "mod", "pow"}  # They may have no value.
 _NESTS = tuple, list
 
 
@@ -107,6 +108,16 @@ def operators_in(expression: Any) -> Iterator[str]:
         yield expression[0]
         for operand in expression[1:]:
             yield from operators_in(operand)
+
+
+def partial_operands(operands: Iterable[Any]) -> Iterator[Expression]:
+    """Those that may have no value. They may lie in lists and conditions."""
+    for operand in operands:
+        if type(operand) is tuple and operand and isinstance(operand[0], str):
+            if operand[0] != "var" and not _PARTIAL.isdisjoint(operators_in(operand)):
+                yield operand
+        elif isinstance(operand, _NESTS):
+            yield from partial_operands(operand)
 
 
 def normalised(expression: Expression) -> tuple[Expression, tuple[int, ...]]:

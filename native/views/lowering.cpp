@@ -82,8 +82,8 @@ Lowering::Fallback Lowering::fallback(Part part) {
   }
   if (own.compares_two())
     return comparison(part.truth ? own.name : opposite(own.name), operands[0], operands[1]);
-  if (own.name == Operator::iff && operands.size() == 2)
-    return equivalence(part.operand(0), {&operands[1], part.truth});
+  if ((own.name == Operator::iff || own.name == Operator::odd) && operands.size() == 2)
+    return equivalence(part.operand(0), {&operands[1], part.truth == (own.name == Operator::iff)});
   if (own.name == Operator::choice && part.truth)
     return either(
         {{part.operand(0), part.operand(1)}, {part.operand(0).negated(), part.operand(2)}});

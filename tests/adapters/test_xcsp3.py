@@ -86,9 +86,12 @@ def test_a_shared_rule_does_not_confuse_a_variable_in_the_template_with_an_argum
 @pytest.mark.parametrize(
     ("constraint", "reason"),
     [
-        (f"<or>{LESS}{LESS}</or>", "<or> is not a constraint that is known"),
-        (f"<not>{LESS}</not>", "<not> is not a constraint that is known"),
-        (f"<ifThen>{LESS}{LESS}</ifThen>", "<ifThen>"),
+        (f"<or>{LESS}<sumCosts/></or>", "<sumCosts> is not a constraint that is known"),
+        (f"<or>{LESS}<intension type='soft'> lt(y,x) </intension></or>", "attribute type"),
+        (f"<or>{LESS}{LESS} y </or>", "its <or> is not understood"),
+        (f"<not>{LESS}{LESS}</not>", "<not> cannot hold 2 constraints"),
+        (f"<ifThen>{LESS}</ifThen>", "<ifThen> cannot hold 1 constraint"),
+        ("<not>" * 31 + LESS + "</not>" * 31, "nested more than 30 deep"),
         ("<intension reifiedBy='a[0][0]'> lt(x,y) </intension>", "reifiedBy"),
         ("<intension type='soft' violationCost='2'> lt(x,y) </intension>", "attribute type"),
         (f"<block hreifiedFrom='x'>{LESS}</block>", "hreifiedFrom"),

@@ -5,7 +5,7 @@ from itertools import islice
 
 import pytest
 import semantics
-from cases import CASES, instance, random_instance
+from cases import CASES, COMBINATIONS, instance, random_instance
 from checker import check_all
 from xcsp3 import filter_instance, output_of
 
@@ -85,6 +85,7 @@ BEYOND_SOLVERS = (
     "maximumArg",
     "maximum with an index",
     "cumulative with ends",
+    *COMBINATIONS,
 )
 
 

@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 import semantics
-from cases import CASES, OBJECTIVES, instance, random_instance
+from cases import CASES, COMBINATIONS, OBJECTIVES, instance, random_instance
 from xcsp3 import solution_checker
 
 from maxrpc_plugin import _model
@@ -38,7 +38,7 @@ def test_every_kind_has_a_case():
         if isinstance(kind, type) and issubclass(kind, Constraint)
     }
     missing = {kind.__name__ for kind in kinds - set(map(type, constraints))}
-    assert missing - {"Constraint", "OnVariables"} == {
+    assert missing - {"Composite", "Constraint", "OnVariables"} == {
         "Matrix",
         "Predicate",
         "WeightedSum",
@@ -62,9 +62,11 @@ def test_checks_and_definitions_against_an_independent_reading(case, thorough):
 
 
 @pytest.mark.usefixtures("java")
-@pytest.mark.parametrize("case", [case for case in CASES if case != "hybrid with columns"])
+@pytest.mark.parametrize(
+    "case", [case for case in CASES if case not in ("hybrid with columns", *COMBINATIONS)]
+)
 def test_checks_against_the_solution_checker(case, thorough, tmp_path):
-    """It cannot compare columns, which test_views.py holds to ACE."""
+    """It has no meta-constraints, and cannot compare columns, which test_views.py holds to ACE."""
     sampled(case, thorough)
     tried = 0
     for seed in range(200):

@@ -402,6 +402,36 @@ CASES = {
     ),
 }
 
+# These are one element, and need no variables of their own.
+SIMPLE = [
+    c for c in CASES if not re.search("symbolic|group|slide|binPacking|all values|reified", c)
+]
+
+
+def part(d, depth=1):
+    if depth and d.random() < 0.2:
+        return combination(d, d.choice(list(_ARITIES)), depth - 1)
+    return CASES[d.choice(SIMPLE) if d.random() < 0.6 else "function"](d)
+
+
+def combination(d, name, depth=1):
+    return tag(name, *(part(d, depth) for _ in range(d.choice(_ARITIES[name]))))
+
+
+def reified(d, name):
+    return re.sub(r"^<\w+", rf'\g<0> {name}="{d.var(0, 1)}"', part(d))
+
+
+_ARITIES = {"not": [1], "ifThen": [2], "ifThenElse": [3], "iff": [2]}
+_ARITIES |= {"and": [2, 3], "or": [2, 3], "xor": [2, 3]}
+COMBINATIONS = {
+    **{name: lambda d, name=name: combination(d, name) for name in _ARITIES},
+    **{
+        name: lambda d, name=name: reified(d, name)
+        for name in ("reifiedBy", "hreifiedFrom", "hreifiedTo")
+    },
+}
+CASES |= COMBINATIONS
 
 OBJECTIVES = {
     "variable": lambda d: ({}, d.var()),
@@ -419,11 +449,12 @@ OBJECTIVES = {
 }
 
 
-def random_instance(case, seed, tame=False, objective=None):
+def random_instance(case, seed, tame=False, objective=None, around="{}"):
     """With few enough combinations for brute force. `case` may be a list of them."""
     for attempt in range(1000):
         dice = Dice(f"{case} {seed} {attempt}", tame)
         constraint = "\n".join(CASES[own](dice) for own in ([case] if case in [*CASES] else case))
+        constraint = around.format(constraint)
         size, variables, goal = 1, [], ""
         if objective:
             attributes, content = OBJECTIVES[objective](dice)

@@ -206,15 +206,37 @@ class Constraint:
             if part.tag not in ("supports", "conflicts", "transitions")
         ]
         words = self.instance.words(re.sub(r"[(),]", " ", " ".join(map(self.text, parts))))
-        words.append(self.node.get("reifiedBy"))
+        words += [part.get(name) for part in parts for name in _REIFICATIONS]
         return list(dict.fromkeys(word for word in words if word in self.instance.domains))
 
     def verdict(self, assignment):
         """True, False, or None if it is in doubt."""
         try:
-            return bool(MEANINGS[self.node.tag](_Reading(self, assignment)))
+            return self.truth(assignment)
         except Doubt:
             return None
+
+    def truth(self, assignment):
+        if self.node.tag in _META:
+            holds = _META[self.node.tag](*[child.truth(assignment) for child in self._children])
+        else:
+            holds = bool(MEANINGS[self.node.tag](_Reading(self, assignment)))
+        for name, relation in _REIFICATIONS.items():
+            if flag := self.node.get(name):
+                holds = relation(assignment[flag], holds)
+        return bool(holds)
+
+    @cached_property
+    def _children(self):
+        return [Constraint(self.instance, node, self._arguments, self.line) for node in self.node]
+
+
+_REIFICATIONS = {"reifiedBy": operator.eq, "hreifiedFrom": operator.le, "hreifiedTo": operator.ge}
+_META = {
+    **{name: OPERATORS[name] for name in ("and", "or", "not", "xor", "iff")},
+    "ifThen": OPERATORS["imp"],
+    "ifThenElse": OPERATORS["if"],
+}
 
 
 class _Reading:
@@ -347,7 +369,7 @@ def _element(c):
         cells = [([i], v) for i, v in enumerate(c["list"], c.start("list"))]
     places = [place for place, value in cells if meets(value)]
     if "index" not in c:
-        return bool(places) == c.value(c.node.get("reifiedBy", "1"))
+        return bool(places)
     return c["index"] in _ranked(places, c.node.find("index"))
 
 

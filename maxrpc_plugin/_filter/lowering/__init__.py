@@ -14,6 +14,7 @@ from ..._model import (
     Cardinality,
     Channel,
     Circuit,
+    Combination,
     Conjunction,
     Constraint,
     Count,
@@ -46,11 +47,12 @@ if TYPE_CHECKING:
     from . import connection as _connection
     from . import counting as _counting
     from . import language as _language
+    from . import logic as _logic
     from . import packing as _packing
 else:
-    _comparison, _connection, _counting, _language, _packing = (
+    _comparison, _connection, _counting, _language, _logic, _packing = (
         Functions(f"{__name__}.{name}")
-        for name in ("comparison", "connection", "counting", "language", "packing")
+        for name in ("comparison", "connection", "counting", "language", "logic", "packing")
     )
 
 TOO_LATE = "the time or effort ran out first"
@@ -94,6 +96,7 @@ def _unknown(_: ViewBuilder, c: Unknown) -> None:
 # A kind that is not here has the views of its definition.
 _LOWERINGS: dict[type, Callable[[ViewBuilder, Any], None]] = {
     Conjunction: _conjunction,
+    Combination: _logic.combination,
     Unknown: _unknown,
     Intension: generic.intension,
     Membership: generic.membership,

@@ -51,8 +51,20 @@ class OnVariables(Constraint):
         return tuple(dict.fromkeys(self.scope))
 
 
-class Conjunction(Constraint):
+class Composite(Constraint):
+    """A constraint that is made of others. `operator` joins their truths."""
+
+    operator: str
+    parts: list[Constraint]
+
+    def variables(self) -> tuple[int, ...]:
+        return tuple({x: None for part in self.parts for x in part.variables()})
+
+
+class Conjunction(Composite):
     """Several constraints that the user wrote as one."""
+
+    operator = "and"
 
     def __init__(self, parts: list[Constraint]) -> None:
         self.parts = parts
@@ -64,9 +76,6 @@ class Conjunction(Constraint):
         """Its parts, and theirs, that are no conjunctions."""
         for part in self.parts:
             yield from part.leaves() if isinstance(part, Conjunction) else (part,)
-
-    def variables(self) -> tuple[int, ...]:
-        return tuple({x: None for part in self.parts for x in part.variables()})
 
 
 class Unknown(Constraint):

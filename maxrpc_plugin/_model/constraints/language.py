@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 
 from ..evaluation import Assignment
+from ..ranges import Ranges
 from .base import OnVariables
 
 
@@ -66,6 +67,12 @@ class Precedence(OnVariables):
         self.chain = chain  # Distinct.
         self.covered = covered
         self.is_stated = is_stated  # Otherwise the chain is every value of the domains, in order.
+
+    def beyond(self, count: int) -> Ranges:
+        """The values of the chain after the first `count`."""
+        if isinstance(self.chain, Ranges):
+            return self.chain - Ranges.of(self.chain[:count])
+        return Ranges.of(self.chain[count:])
 
     def _holds(self, values: Assignment) -> bool:
         seen = [

@@ -12,6 +12,7 @@ from ..._model import (
     Cardinality,
     Channel,
     Circuit,
+    Combination,
     Constraint,
     Cumulative,
     Element,
@@ -37,11 +38,12 @@ if TYPE_CHECKING:
     from . import connection as _connection
     from . import counting as _counting
     from . import generic as _generic
+    from . import logic as _logic
     from . import scheduling as _scheduling
 else:
-    _comparison, _connection, _counting, _generic, _scheduling = (
+    _comparison, _connection, _counting, _generic, _logic, _scheduling = (
         Functions(f"{__name__}.{name}")
-        for name in ("comparison", "connection", "counting", "generic", "scheduling")
+        for name in ("comparison", "connection", "counting", "generic", "logic", "scheduling")
     )
 
 __all__ = ["Compiler", "compile_constraint", "compile_objective", "formula"]
@@ -79,6 +81,7 @@ def _value(compiler: Compiler, objective: Objective) -> Affine:
 
 # A kind that is not here is enforced by way of its definition.
 _COMPILERS: dict[type, Callable[[Compiler, Any], None]] = {
+    Combination: _logic.combination,
     Intension: _generic.intension,
     Table: _generic.table,
     HybridTable: _generic.hybrid_table,

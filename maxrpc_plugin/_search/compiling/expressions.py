@@ -17,7 +17,7 @@ from ..._model import (
     flattened,
     normalised,
     operator_of,
-    operators_in,
+    partial_operands,
     substituted,
     summands,
 )
@@ -36,7 +36,6 @@ _BOUNDS = {
     "gt": (1, math.inf),
 }
 _SUMS = {"add", "sub", "neg", "mul"}
-_PARTIAL = {"div", "mod", "pow"}
 
 
 class _Part(NamedTuple):
@@ -78,12 +77,8 @@ class Compiler(ArithmeticCompiler):
 
     def require_defined(self, operands: Iterable[Any]) -> None:
         """They may lie in lists and conditions."""
-        for operand in operands:
-            if type(operand) is tuple and operand and isinstance(operand[0], str):
-                if operand[0] != "var" and not _PARTIAL.isdisjoint(operators_in(operand)):
-                    self.defined(operand)
-            elif isinstance(operand, tuple | list):
-                self.require_defined(operand)
+        for operand in partial_operands(operands):
+            self.defined(operand)
 
     def defined(self, expression: Expression) -> Affine:
         """The value of an expression that must have one."""
@@ -123,9 +118,18 @@ class Compiler(ArithmeticCompiler):
         if truth is (name == "and") and name in ("and", "or"):
             return [self.test(operand, truth) for operand in operands][-1]
         if name in ("and", "or"):
-            literals = map(self.test, flattened(name, expression))
-            return (self.all_of if name == "and" else self.any_of)(literals, truth)
-        tests = list(map(self.test, operands))
+            operands = list(flattened(name, expression))
+        return self.connect(name, list(map(self.test, operands)), truth)
+
+    def connect(self, name: str, tests: Sequence[Literal], truth: bool | None = None) -> Literal:
+        """Joins literals by a logical operator, or by `if`."""
+        if name in ("and", "or"):
+            return (self.all_of if name == "and" else self.any_of)(tests, truth)
+        if name == "not":
+            return self.settled(self.negated(tests[0]), truth)
+        if name == "if":
+            cases = [self.negated(tests[0]), tests[1]], [tests[0], tests[2]]
+            return self.all_of([self.any_of(case, truth or None) for case in cases], truth)
         if name == "imp":
             return self.any_of([self.negated(tests[0]), tests[1]], truth)
         if name == "iff":

@@ -106,11 +106,7 @@ def precedence(compiler: Compiler, c: Precedence) -> None:
     word = compiler.variables((("var", x) for x in c.scope), wants_holes=True)
     chain_, is_cut = c.chain[: len(word)], len(c.chain) > len(word)
     if is_cut:
-        rest = (
-            c.chain - Ranges.of(chain_)
-            if isinstance(c.chain, Ranges)
-            else Ranges.of(c.chain[len(word) :])
-        )
+        rest = c.beyond(len(word))
         compiler.settled(compiler.true, not c.covered)
         for x in word:
             compiler.among(compiler.of(x), rest, False)
