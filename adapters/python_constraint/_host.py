@@ -30,11 +30,13 @@ def read_problem(problem: Any) -> tuple[dict[Hashable, list[Any]], list[Posted]]
         Posted(c, list(scope) if scope else list(domains)) for c, scope in problem._constraints
     ]
     picklable = getattr(problem.getSolver(), "requires_pickling", False)
-    for text in getattr(problem, "_str_constraints", ()):
+    texts = getattr(problem, "_str_constraints", ())
+    copies = fresh_domains(domains) if texts else {}  # The host's compiler only reads them.
+    for text in texts:
         from constraint.parser import compile_to_constraints
 
         try:
-            compiled = compile_to_constraints([text], fresh_domains(domains), picklable=picklable)
+            compiled = compile_to_constraints([text], copies, picklable=picklable)
         except Exception as error:
             raise ModelError(f"python-constraint cannot compile {text!r}: {error!r}") from error
         posted += [Posted(c, scope or list(domains), text) for c, scope, _ in compiled]
