@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
+import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -15,14 +17,34 @@ _QUIET_SECONDS = 0.5
 
 
 def notice(message: object) -> None:
-    print(f"maxrpc: {message}", file=sys.stderr)
+    tell(f"maxrpc: {message}")
+
+
+def tell(text: str) -> None:
+    """If nobody is listening, the text is dropped and the work goes on."""
+    if sys.stderr is None:
+        return
+    try:
+        print(text, file=sys.stderr, flush=True)
+    except (OSError, ValueError):
+        silence(sys.stderr)
+
+
+def silence(stream: TextIO) -> None:
+    """What it still holds would fail again at exit, and change the exit status."""
+    with suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and not stream.closed and stream.isatty()
 
 
 class ProgressBar:
     """Appears only on a terminal, and only once the work has taken a while."""
 
     def __init__(self) -> None:
-        self._due = time.perf_counter() + _QUIET_SECONDS if sys.stderr.isatty() else float("inf")
+        self._due = time.perf_counter() + _QUIET_SECONDS if is_terminal(sys.stderr) else math.inf
         self._display: Progress | None = None
         self._is_measured = False
 
@@ -33,14 +55,14 @@ class ProgressBar:
         self.close()
 
     def close(self) -> None:
-        self._due = float("inf")
+        self._due = math.inf
         if self._display is not None:
             self._display.stop()
 
     @contextmanager
     def aside(self) -> Iterator[None]:
         """Takes the bar off the screen while something else is printed."""
-        shown = self._display if self._due < float("inf") else None
+        shown = self._display if self._due < math.inf else None
         if shown is not None:
             shown.stop()
         yield

@@ -11,7 +11,8 @@ from maxrpc_plugin import FilterResult
 from maxrpc_plugin._basics import Deadline, OptionError, counted
 
 from ..report import page_in_time
-from ..xcsp3.files import write_text
+from ..terminal import is_terminal, tell
+from ..xcsp3.files import STANDARD_OUTPUT, check_writable, descriptor_of, write_text
 from ..xcsp3.filtering import filter_instance
 from ..xcsp3.reader import Instance, load
 from ..xcsp3.writer import filtered_text
@@ -24,6 +25,9 @@ def run(arguments: SimpleNamespace) -> int:
     output, report = arguments.output, arguments.report
     if report and os.path.realpath(report) in map(os.path.realpath, (arguments.file, output or "")):
         raise OptionError(f"--report would overwrite {report}, which is an instance")
+    targets = [path for path in (output, report or None) if path is not None]
+    for path in targets:
+        check_writable(path)
     options = options_of(arguments).for_filtering()
     deadline = Deadline(options.time_limit, interrupts=True)
     instance = load(arguments.file, deadline)
@@ -35,13 +39,16 @@ def run(arguments: SimpleNamespace) -> int:
         write_text(output, text, deadline)
     if page:
         write_text(report, page, deadline)
-    stream = sys.stderr if "-" in (output, report) else sys.stdout
+    is_aside = STANDARD_OUTPUT in map(descriptor_of, targets)
+    stream, show = (sys.stderr, tell) if is_aside else (sys.stdout, print)
     if arguments.json:
         import json
 
-        print(json.dumps(_as_json(result)), file=stream)
+        show(json.dumps(_as_json(result)))
+    elif is_terminal(stream):
+        _print_table(_summary(instance, result), stream)
     else:
-        _print_summary(instance, result, stream)
+        show("\n".join(f"{label:<12} {text}" for label, text in _summary(instance, result)))
     return 0
 
 
@@ -55,7 +62,7 @@ def _as_json(result: FilterResult) -> dict[str, Any]:
     }
 
 
-def _print_summary(instance: Instance, result: FilterResult, stream: TextIO) -> None:
+def _summary(instance: Instance, result: FilterResult) -> list[tuple[str, str]]:
     before, after = result.values_before, result.values_after
     if result.status == "unsat":
         status, values = (
@@ -75,11 +82,7 @@ def _print_summary(instance: Instance, result: FilterResult, stream: TextIO) -> 
     ]
     if result.checks is not None:
         rows.append(("checks", f"{result.checks:,}"))
-    rows += _ignored_rows(result)
-    if stream.isatty():
-        _print_table(rows, stream)
-    else:
-        print("\n".join(f"{label:<12} {text}" for label, text in rows), file=stream)
+    return rows + _ignored_rows(result)
 
 
 def _ignored_rows(result: FilterResult) -> list[tuple[str, str]]:

@@ -7,7 +7,7 @@ import inspect
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import pycsp3
@@ -73,6 +73,6 @@ def our_turn(settings: Settings) -> Iterator[None]:
         if not _exiting:
             raise SystemExit(status) from None
         # In an exit handler, nothing else changes the exit status.
-        sys.stdout.flush()
-        sys.stderr.flush()
+        with suppress(AttributeError, OSError, ValueError):  # It may be missing or closed.
+            sys.stdout.flush()
         os._exit(status)

@@ -9,12 +9,15 @@ import re
 import sys
 from contextlib import suppress
 from importlib import import_module
+from typing import BinaryIO
 
 from maxrpc_plugin._basics import Deadline, OutOfTime
 
 from .errors import FileError
 
 MOST_BYTES = 2**30
+STANDARD_OUTPUT = 1
+_BYTES_IN_A_PIECE, _MOST_LINKS = 2**20, 40
 _BYTES_PACKED_WELL_IN_A_SECOND = 500_000
 _MODULE_BY_MAGIC = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma", b"\x5d\0\0": "lzma"}
 _ENCODING_BY_MARK = {
@@ -36,30 +39,69 @@ def read_text(path: str) -> str:
     name = display_name(path)
     try:
         if path == "-":
-            data = sys.stdin.buffer.read(MOST_BYTES + 1)
+            data = _read_within_limit(sys.stdin.buffer, name)
         else:
             with open(path, "rb") as file:
-                too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
-                data = b"" if too_large else file.read(MOST_BYTES + 1)
-            _check_size(MOST_BYTES + too_large, name)
+                _check_size(os.fstat(file.fileno()).st_size, name)
+                data = _read_within_limit(file, name)
     except OSError as error:
         raise FileError(name, None, f"cannot read it: {error.strerror or error}") from None
-    _check_size(len(data), name)
     return _decode(_unpack(data, name), name)
 
 
+def _read_within_limit(stream: BinaryIO, name: str) -> bytes:
+    """In pieces, since `read` reserves all that it is allowed to read."""
+    pieces, size = [], 0
+    while piece := stream.read(_BYTES_IN_A_PIECE):
+        _check_size(size := size + len(piece), name)
+        pieces.append(piece)
+    return b"".join(pieces)
+
+
+def check_writable(path: str) -> None:
+    """Raises what `write_text` is sure to, before the work of making the text."""
+    if descriptor_of(path) is not None:
+        return
+    if os.path.basename(path) in ("", ".", "..") or os.path.isdir(path):
+        problem = "it names a folder, and not a file"
+    elif not os.path.isdir(os.path.dirname(os.path.realpath(path))):
+        problem = "its folder does not exist"
+    # Replacing a file needs no leave to write to it, and the superuser always has that.
+    elif os.path.exists(path) and not (os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222):
+        problem = "it is read-only"
+    else:
+        return
+    raise FileError(path, None, f"cannot write it: {problem}")
+
+
+def descriptor_of(path: str) -> int | None:
+    """The open file that a name such as "-", /dev/stdout or /dev/fd/3 stands for."""
+    if path == "-":
+        return STANDARD_OUTPUT
+    for _ in range(_MOST_LINKS):
+        folder, name = os.path.split(path)
+        if name.isdecimal() and os.path.realpath(folder) == os.path.realpath("/dev/fd"):
+            return int(name)
+        if not os.path.islink(path):
+            break
+        path = os.path.join(folder, os.readlink(path))
+    return None
+
+
 def write_text(path: str, text: str, deadline: Deadline | None = None) -> None:
-    """Writes UTF-8, compressed if the suffix says so, to a file or to standard output for "-"."""
+    """Writes UTF-8, compressed if the suffix says so. Only a plain file is replaced."""
+    check_writable(path)
     try:
         data = _pack(text.encode("utf-8", "replace"), path, (deadline or Deadline(None)).moved(0.9))
     except OutOfTime:
         raise FileError(path, None, "the time limit left no time to compress it") from None
-    if path == "-":
+    if (descriptor := descriptor_of(path)) == STANDARD_OUTPUT:
+        sys.stdout.flush()
         sys.stdout.buffer.write(data)
         return
     try:
-        if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe.
-            with open(path, "wb") as stream:
+        if descriptor is not None or (os.path.exists(path) and not os.path.isfile(path)):
+            with open(path if descriptor is None else os.dup(descriptor), "wb") as stream:
                 stream.write(data)
         else:
             _replace(os.path.realpath(path), data)

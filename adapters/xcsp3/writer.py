@@ -20,6 +20,7 @@ _OPENING, _CLOSING = (
     f'<block class="{OWN_CLASS}" note="values removed by filtering">',
     "\n    </block>",
 )
+_PREFIX = r"(?P<prefix>(?:[\w.-]+:)?)"  # Of a namespace.
 _INDENT = "\n      "
 _MOST_VALUES_IN_A_TABLE = 100_000  # Solvers list the ranges in a table.
 _MOST_RUNS = 1000  # Beyond that only a variable's bounds are stated.
@@ -51,22 +52,24 @@ def block(instance: Instance, found: Findings, deadline: Deadline | None = None)
 def filtered_text(instance: Instance, found: Findings, deadline: Deadline | None = None) -> str:
     """The input as it was, plus the block. A block from an earlier run is added to."""
     text, new = instance.text, block(instance, found, deadline)
-    if not new:
+    if not new or not (closing := find_markup(text, rf"/{_PREFIX}constraints\s*>")):
         return text
-    if instance.own_constraints and (opening := find_markup(text, re.escape(_OPENING[1:]))):
-        at, new = opening.end(), new.removeprefix(_OPENING).removesuffix(_CLOSING)
-    elif closing := find_markup(text, r"/constraints\s*>"):
-        at, new = closing.start(), f"  {new}\n  "
+    prefix = closing["prefix"]
+    opening = re.escape(prefix + _OPENING[1:])
+    if instance.own_constraints and (earlier := find_markup(text, opening)):
+        at, new = earlier.end(), new.removeprefix(_OPENING).removesuffix(_CLOSING)
     else:
-        return text
+        at, new = closing.start(), f"  {new}\n  "
+    if prefix:
+        new = re.sub("</?", lambda mark: mark[0] + prefix, new)
     return text[:at] + (new.replace("\n", "\r\n") if "\r\n" in text else new) + text[at:]
 
 
 def without_block(text: str) -> str:
-    opening = find_markup(text, rf'block class="{OWN_CLASS}"[^>]*(?<!/)>')
-    if not opening or (end := text.find("</block>", opening.end())) < 0:
+    opening = find_markup(text, rf'{_PREFIX}block class="{OWN_CLASS}"[^>]*(?<!/)>')
+    if not opening or (end := text.find(tag := f"</{opening['prefix']}block>", opening.end())) < 0:
         return text
-    return text[: opening.start()] + text[end + len("</block>") :]
+    return text[: opening.start()] + text[end + len(tag) :]
 
 
 def already_said(instance: Instance) -> FilterRun | None:
