@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -22,6 +22,7 @@ from .._model import (
     WeightedSum,
     operator_of,
 )
+from .listing import worth_listing
 from .predicates import Predicates, Question, own_check, prune_repeats
 from .program import NoPropagator, Overflow, Program
 
@@ -50,6 +51,8 @@ class Enforcement:
         self.notices: list[str] = []
         # Checks go first, since they list vast ranges that a propagator would take as intervals.
         compiled = [c for c in (*self._inexact(root), *others) if not self._is_checked(c)]
+        for c in compiled if any(domain.is_vast for domain in set(work.domains)) else ():
+            self._give_holes(c)
         for c in compiled:
             work.deadline.check()
             with self._blaming(c.source):
@@ -95,6 +98,13 @@ class Enforcement:
     def _list(self, scope: Sequence[int]) -> None:
         for x in scope if self._work.unlisted else ():
             self._work.list_values(x)
+
+    def _give_holes(self, c: Constraint) -> None:
+        """As far as memory allows. An interval will do too, though it propagates less."""
+        with suppress(OverBudget):
+            for x in worth_listing(c, self._work.domains):
+                self._work.list_values(x)
+                self.program.keep_listed(x)
 
     def _question(self, scope: Sequence[int], function: Callable[..., object]) -> Question:
         self._list(scope)

@@ -11,10 +11,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .._basics import Memo, bitsets
-from .._filter.workspace import Workspace
+from .._filter.workspace import OverBudget, Workspace
 from .._model import INFINITY, MOST_TO_LIST, Domain, Ranges
 
 _MOST_VALUES_KEPT_LISTED = 64
+# Search has what the filter has left of the memory limit, and this on top.
+_BYTES_FOR_FREE = 96 * 2**20
+# What each takes here and in the kernel together, as measured on large models.
+_VARIABLE_BYTES, _PROPAGATOR_BYTES, _ARGUMENT_BYTES = 500, 500, 40
 
 
 class NoPropagator(Exception):
@@ -37,6 +41,7 @@ class Code(NamedTuple):
     blocks: list[bytes]
     auxiliaries: list[int]
     times: list[int]
+    bytes_left: int  # For the trail and the nogoods.
 
     def is_listed(self, x: int) -> bool:
         return x < len(self.sizes) and struct.unpack_from("q", self.triples, 24 * x)[0] >= 0
@@ -45,6 +50,7 @@ class Code(NamedTuple):
 class Program:
     def __init__(self, work: Workspace) -> None:
         self.work = work
+        self._bytes = 0
         self.low: dict[int, int] = {}
         self.high: dict[int, int] = {}
         self.reach: dict[int, int] = {}  # The largest magnitude.
@@ -63,15 +69,26 @@ class Program:
         self.shared = Memo()  # For what is made once for the whole model.
 
     def post(self, kind: str, *arguments: int | Sequence[int]) -> None:
+        self.charge(_PROPAGATOR_BYTES + _ARGUMENT_BYTES * self._write(kind, *arguments))
+
+    def _write(self, kind: str, *arguments: int | Sequence[int]) -> int:
+        """Returns the length of its code."""
         code = [self._kinds.setdefault(kind, len(self._kinds))]
         for argument in arguments:
             code += (argument,) if isinstance(argument, int) else (len(argument), *argument)
         if max(code) >= INFINITY or min(code) <= -INFINITY:
             raise Overflow
         self._arguments.extend(code)
+        return len(code)
+
+    def charge(self, size: int) -> None:
+        self._bytes += size
+        if self._bytes > self.work.bytes_left + _BYTES_FOR_FREE:
+            raise OverBudget("with what is there already it is over the memory limit")
 
     def block(self, numbers: Iterable[int]) -> int:
         self._blocks.append(array("q", numbers).tobytes())
+        self.charge(len(self._blocks[-1]))
         return len(self._blocks) - 1
 
     def number(self, x: int) -> int:
@@ -107,6 +124,7 @@ class Program:
 
     def _bound(self, x: int, low: int, high: int) -> None:
         self.low[x], self.high[x], self.reach[x] = low, high, max(-low, high)
+        self.charge(_VARIABLE_BYTES)
 
     def interval(self, low: int, high: int, is_decision: bool = False) -> int:
         """An auxiliary variable. Search branches on it only if `is_decision`."""
@@ -127,6 +145,9 @@ class Program:
         if values[0] <= -INFINITY or values[-1] >= INFINITY:
             raise Overflow
         values = _as_sequence(values)
+        self.charge(
+            len(values) // 4 if isinstance(values, range) else _ARGUMENT_BYTES * len(values)
+        )
         x, self._listed_count = self._listed_count, self._listed_count + 1
         self._declare(x, values, values)
         self.keep_listed(x)
@@ -135,6 +156,10 @@ class Program:
     def is_small(self, x: int) -> bool:
         """Whether it is listed, and its values are few enough to go through."""
         return x in self.values and len(self.positions[x]) <= MOST_TO_LIST
+
+    def has_holes(self, x: int) -> bool:
+        """Whether it is small, or is to stay listed all the same."""
+        return self.is_small(x) or (x in self.values and x in self._wanted_listed)
 
     def keep_listed(self, *variables: int) -> None:
         """A propagator needs their positions, or gains from their holes."""
@@ -162,6 +187,7 @@ class Program:
         flags = self._flags.setdefault(x, {})
         if value not in flags:
             flags[value] = self.interval(0, 1)
+            self.charge(2 * _ARGUMENT_BYTES)
         return flags[value]
 
     def finish(self, needed_listed: Iterable[int]) -> Code:
@@ -169,7 +195,7 @@ class Program:
         work, rest, self._arguments = self.work, self._arguments, array("q")
         # They go first, since a variable is defined by the first propagator that it occurs in.
         for x, flags in self._flags.items():
-            self.post("indicators", x, list(flags), list(flags.values()))
+            self._write("indicators", x, list(flags), list(flags.values()))
         self.keep_listed(*self._flags, *needed_listed)
         sizes, alive = work.sizes() or [1], dict(work.alive)
         sizes += [len(self.values[x]) for x in range(len(sizes), self._listed_count)]
@@ -204,6 +230,7 @@ class Program:
             self._blocks,
             auxiliaries,
             list(self.times),
+            int(min(work.bytes_left + _BYTES_FOR_FREE - self._bytes, INFINITY)),
         )
 
     def _needs_only_bounds(self, x: int) -> bool:

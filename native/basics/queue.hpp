@@ -38,6 +38,13 @@ class Queue {
     return pop();
   }
 
+  unsigned size() const { return tail_ - head_; }
+
+  void reverse() {
+    for (unsigned i = 0; i < size() / 2; ++i)
+      std::swap(ring_[(head_ + i) & mask_], ring_[(tail_ - 1 - i) & mask_]);
+  }
+
   void clear() {
     while (!empty()) pop();
   }

@@ -34,6 +34,8 @@ class Trail {
   // It differs from that of every earlier node.
   std::uint64_t stamp() const { return stamp_; }
 
+  std::size_t bytes() const { return saved_.size() * sizeof(Saved); }
+
   void push() {
     marks_.push_back(saved_.size());
     ++stamp_;

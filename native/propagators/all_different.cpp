@@ -1,5 +1,6 @@
 // allDifferent, where it is not a clique of edges.
 #include <deque>
+#include <unordered_map>
 
 #include "propagators/catalogue.hpp"
 #include "propagators/hall.hpp"
@@ -11,28 +12,35 @@ namespace {
 class Distinct final : public Propagator {
  public:
   explicit Distinct(Arguments& in)
-      : Propagator(Cost::linear), xs_(in.variables()), exceptions_(in.numbers()) {
-    for (int x : xs_) {
+      : Propagator(Cost::linear),
+        xs_(in.variables()),
+        exceptions_(in.numbers()),
+        order_(xs_.size()),
+        places_(xs_.size()),
+        changed_(unsigned(xs_.size())) {
+    for (int t = 0; t < int(xs_.size()); ++t) {
+      const int x = xs_[order_[t] = places_[t] = t];
       has_intervals_ |= !in.store.is_listed(x) && !in.store.is_fixed(x);
-      watch(x, in.store.is_listed(x) ? Event::fixed : Event::bounds);
+      watch(x, in.store.is_listed(x) ? Event::fixed : Event::bounds, t);
     }
   }
 
+  bool advise(Store&, int t, Value, Value) override {
+    changed_.push(t);
+    return true;
+  }
+
   Status propagate(Store& store) override {
-    const std::size_t done = done_;
-    std::size_t fixed = done;
-    for (std::size_t i = done; i < xs_.size(); ++i)
-      if (store.is_fixed(xs_[i])) std::swap(xs_[i], xs_[fixed++]);
-    // The bounds of an interval may have moved onto a value that was taken earlier.
-    for (std::size_t i = has_intervals_ ? 0 : done; i < fixed; ++i) {
-      const Value value = store.min(xs_[i]);
-      if (std::ranges::find(exceptions_, value) != exceptions_.end()) continue;
-      const std::size_t from = std::max(i + 1, done);
-      store.spend(xs_.size() - from);
-      for (std::size_t j = from; j < xs_.size(); ++j)
-        if (!store.remove(xs_[j], value)) return Status::failed;
+    if (!has_begun_) {
+      store.set(has_begun_, true);
+      for (int t = 0; t < int(xs_.size()); ++t) changed_.push(t);
     }
-    store.set(done_, fixed);
+    while (!changed_.empty()) {
+      const int t = changed_.pop();
+      if (places_[t] < done_) continue;
+      if (has_intervals_ && !step_off_taken_values(store, xs_[t])) return Status::failed;
+      if (store.is_fixed(xs_[t]) && !take(store, t)) return Status::failed;
+    }
     return Status::consistent;
   }
 
@@ -50,10 +58,51 @@ class Distinct final : public Propagator {
   }
 
  private:
-  std::vector<int> xs_;
+  bool take(Store& store, int t) {
+    const int done = done_, other = order_[done];
+    std::swap(order_[places_[t]], order_[done]);
+    std::swap(places_[t], places_[other]);
+    store.set(done_, done + 1);
+    const Value value = store.min(xs_[t]);
+    if (std::ranges::find(exceptions_, value) != exceptions_.end()) return true;
+    if (has_intervals_) note_taker(value, t);
+    store.spend(xs_.size() - done);
+    return std::ranges::all_of(std::span(order_).subspan(done + 1),
+                               [&](int u) { return store.remove(xs_[u], value); });
+  }
+
+  // An interval keeps a value that is taken inside it, and its bounds may come to lie on that.
+  bool step_off_taken_values(Store& store, int x) const {
+    for (const auto end : {&Store::min, &Store::max})
+      while (is_taken(store, (store.*end)(x)))
+        if (!store.remove(x, (store.*end)(x))) return false;
+    return true;
+  }
+
+  bool is_taken(Store& store, Value value) const {
+    store.spend(4);
+    const auto found = takers_.find(value);
+    return found != takers_.end() && places_[found->second] < done_ &&
+           store.min(xs_[found->second]) == value;
+  }
+
+  // Each variable has at most one entry, so the table does not grow with the search.
+  void note_taker(Value value, int t) {
+    latest_values_.resize(xs_.size());
+    const auto old = takers_.find(std::exchange(latest_values_[t], value));
+    if (old != takers_.end() && old->second == t) takers_.erase(old);
+    takers_[value] = t;
+  }
+
+  const std::vector<int> xs_;
   const std::vector<Value> exceptions_;
+  std::vector<int> order_, places_;
+  Trailed<int> done_;  // So many come first in the order. They are fixed, and have been dealt with.
+  Trailed<bool> has_begun_;
+  Queue changed_;
   bool has_intervals_ = false;
-  Trailed<std::size_t> done_;  // Those before this one are fixed, and have been dealt with.
+  std::unordered_map<Value, int> takers_;  // Who last took each value, perhaps on another branch.
+  std::vector<Value> latest_values_;
 };
 
 // Régin's algorithm: a value stays if some matching of the variables to values has it.
@@ -103,6 +152,8 @@ class Matching final : public Propagator {
     }
     return Status::consistent;
   }
+
+  Strength strength(const Store&) const override { return Strength::domain; }
 
   bool explain(Past& past) override {
     return explain_by_hall_set(past, scope, taker_.size(),

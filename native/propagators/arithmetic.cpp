@@ -44,6 +44,8 @@ class Product final : public Propagator {
 };
 
 // result = the greatest of the items, each plus its offset. With `Sign` -1 it is the least.
+//
+// It watches one item that reaches the result's ceiling, and another that reaches its floor.
 template <int Sign>
 class Extremum final : public Propagator {
  public:
@@ -51,26 +53,26 @@ class Extremum final : public Propagator {
       : Propagator(Cost::linear),
         result_(watch(in.variable(), Event::bounds)),
         offsets_(in.numbers()),
-        items_(watch(in.variables(offsets_.size()), Event::bounds)) {}
+        items_(watch_each(in.variables(offsets_.size()), Event::bounds)),
+        n_(int(items_.size())),
+        second_(n_ - 1) {
+    require(n_ > 0, "an extremum needs an item");
+    Value least = -kInfinity;
+    for (int i = 0; i < n_; ++i) least = std::max(least, floor_of(in.store, i));
+    least_ = least;
+  }
+
+  bool advise(Store& store, int i, Value, Value) override {
+    if (floor_of(store, i) > least_) store.set(least_, floor_of(store, i));
+    return least_ > low(store, result_) || i == top_ || i == second_;
+  }
 
   Status propagate(Store& store) override {
-    const Value ceiling = high(store, result_), floor = low(store, result_);
-    Value least = -kInfinity, most = -kInfinity;
-    int reaching = 0;
-    std::size_t candidate = 0;
-    for (std::size_t i = 0; i < items_.size(); ++i) {
-      const Value offset = Sign * offsets_[i];
-      if (!at_most(store, items_[i], ceiling - offset)) return Status::failed;
-      least = std::max(least, low(store, items_[i]) + offset);
-      most = std::max(most, high(store, items_[i]) + offset);
-      if (high(store, items_[i]) + offset < floor) continue;
-      ++reaching;
-      candidate = i;
-    }
-    return status(
-        at_least(store, result_, least) && at_most(store, result_, most) &&
-        (reaching != 1 || at_least(store, items_[candidate], floor - Sign * offsets_[candidate])));
+    return status(at_least(store, result_, least_) && cap_items(store) && find_top(store) &&
+                  find_second(store));
   }
+
+  Strength strength(const Store&) const override { return Strength::bounds; }
 
   bool explain(Past& past) override {
     const auto is_beyond = [&](int x, Value offset, int y) {
@@ -84,6 +86,44 @@ class Extremum final : public Propagator {
   }
 
  private:
+  bool cap_items(Store& store) {
+    const Value ceiling = high(store, result_);
+    if (ceiling >= cap_) return true;
+    store.set(cap_, ceiling);
+    for (int i = 0; i < n_; ++i)
+      if (!at_most(store, items_[i], ceiling - Sign * offsets_[i])) return false;
+    return true;
+  }
+
+  // Searches go on round the list from where they stopped, so they seldom pass an item twice.
+  bool find_top(Store& store) {
+    const Value ceiling = high(store, result_);
+    int top = top_;
+    for (int i = top, tried = 1; tried < n_ && ceiling_of(store, top) < ceiling; ++tried)
+      if (ceiling_of(store, i = next(i)) > ceiling_of(store, top)) top = i;
+    if (top != top_) store.set(top_, top);
+    if (ceiling_of(store, top) < cap_) store.set(cap_, ceiling_of(store, top));
+    return at_most(store, result_, ceiling_of(store, top));
+  }
+
+  bool find_second(Store& store) {
+    const Value floor = low(store, result_);
+    for (int i = second_, tried = 0; i >= 0 && tried < n_; i = next(i), ++tried) {
+      if (i == top_ || ceiling_of(store, i) < floor) continue;
+      if (i != second_) store.set(second_, i);
+      return true;
+    }
+    if (second_ >= 0) store.set(second_, -1);
+    return at_least(store, items_[top_], floor - Sign * offsets_[top_]);
+  }
+
+  int next(int i) const { return i + 1 == n_ ? 0 : i + 1; }
+  Value floor_of(const Store& store, int i) const {
+    return low(store, items_[i]) + Sign * offsets_[i];
+  }
+  Value ceiling_of(const Store& store, int i) const {
+    return high(store, items_[i]) + Sign * offsets_[i];
+  }
   static Value low(const Store& store, int x) { return Sign > 0 ? store.min(x) : -store.max(x); }
   static Value high(const Store& store, int x) { return Sign > 0 ? store.max(x) : -store.min(x); }
   static bool at_least(Store& store, int x, Value v) {
@@ -96,6 +136,10 @@ class Extremum final : public Propagator {
   const int result_;
   const std::vector<Value> offsets_;
   const std::vector<int> items_;
+  const int n_;
+  Trailed<int> top_, second_;       // The second is -1 if there is none.
+  Trailed<Value> least_;            // The highest floor of an item.
+  Trailed<Value> cap_ = kInfinity;  // No item is above it.
 };
 
 const Entry<Product> kProduct("product");

@@ -25,6 +25,9 @@ class EdgeFinding final : public Propagator {
     });
   }
 
+  Strength strength(const Store&) const override { return Strength::sporadic; }
+  bool is_redundant() const override { return true; }
+
   bool explain(Past& past) override { return explain(past, false) || explain(past, true); }
 
  private:

@@ -31,6 +31,8 @@ class Function final : public Propagator {
     return status(reached_.empty() ? onto_bounds(store) : onto_values(store), was_fixed);
   }
 
+  Strength strength(const Store&) const override { return Strength::domain; }
+
   bool explain(Past& past) override {
     const auto fits = [&](int a) {
       const Value image = (*images_)[a];
@@ -92,37 +94,44 @@ class Element final : public Propagator {
   explicit Element(Arguments& in)
       : Propagator(Cost::linear),
         index_(watch(in.listed_variable(), Event::domain)),
-        result_(watch(in.variable(), Event::domain)),
-        items_(in.variables(in.store.list(index_).size())) {
+        result_(watch(in.variable(), Event::domain, in.store.list(index_).size())),
+        items_(in.variables(in.store.list(index_).size())),
+        changed_(unsigned(items_.size())) {
     for (int a = 0; a < int(items_.size()); ++a)
       if (!in.store.is_fixed(items_[a])) watch(items_[a], Event::domain, a);
-    if (in.store.is_listed(result_)) residues_.resize(in.store.list(result_).size());
+    residues_.resize(in.store.is_listed(result_) ? in.store.list(result_).size() : 2);
     has_one_list_ = in.store.is_listed(result_) && std::ranges::all_of(items_, [&](int item) {
                       return in.store.is_fixed(item) || share_positions(in.store, item, result_);
                     });
   }
 
   bool advise(Store& store, int a, Value, Value) override {
-    return store.domains().contains(index_, a);
+    if (a == int(items_.size())) {
+      store.set(has_new_result_, true);
+      return true;
+    }
+    if (!store.domains().contains(index_, a)) return false;
+    changed_.push(a);
+    return true;
   }
 
   Status propagate(Store& store) override {
     const Domains& domains = store.domains();
     if (store.is_fixed(index_))
-      return status(equate(store, result_, items_[domains.value(index_)]));
-    store.spend(2 * domains.size(index_));
-    Value low = kInfinity, high = -kInfinity;
-    const auto fits = [&](int a) {
-      if (!may_be_equal(store, items_[a], result_)) return false;
-      low = std::min(low, store.min(items_[a]));
-      high = std::max(high, store.max(items_[a]));
-      return true;
-    };
-    if (!store.keep_positions(index_, fits) || !store.set_bounds(result_, low, high))
-      return Status::failed;
-    if (has_one_list_) return status(keep_the_union(store));
-    return status(residues_.empty() ||
-                  store.keep_positions(result_, [&](int b) { return is_supported(store, b); }));
+      return status(equate(store, result_, items_[store.list(index_).find(store.min(index_))]));
+    if (!narrow_index(store)) return Status::failed;
+    if (!store.is_listed(result_)) return status(narrow_bounds(store));
+    if (has_one_list_ && domains.size(index_) * domains.width(result_) <= 4 * domains.size(result_))
+      return status(keep_the_union(store));
+    store.spend(domains.size(result_));
+    return status(store.keep_positions(result_, [&](int b) {
+      const Value value = store.list(result_)[b];
+      return seek(store, residues_[b], [&](int item) { return store.contains(item, value); });
+    }));
+  }
+
+  Strength strength(const Store&) const override {
+    return has_one_list_ ? Strength::domain : Strength::stable;
   }
 
   bool explain(Past& past) override {
@@ -131,8 +140,51 @@ class Element final : public Propagator {
   }
 
  private:
+  // Only the items that have changed need a look, unless the result has.
+  bool narrow_index(Store& store) {
+    const auto fits = [&](int a) { return may_be_equal(store, items_[a], result_); };
+    if (has_new_result_) {
+      store.set(has_new_result_, false);
+      changed_.clear();
+      store.spend(2 * store.domains().size(index_));
+      return store.keep_positions(index_, fits);
+    }
+    while (!changed_.empty())
+      if (const int a = changed_.pop(); !fits(a) && !store.remove(index_, a >> 6, bit(a)))
+        return false;
+    return true;
+  }
+
+  bool narrow_bounds(Store& store) {
+    const Value min = store.min(result_), max = store.max(result_);
+    Value low = kInfinity, high = -kInfinity;
+    seek(store, residues_[0],
+         [&](int item) { return (low = std::min(low, store.min(item))) <= min; });
+    seek(store, residues_[1],
+         [&](int item) { return (high = std::max(high, store.max(item))) >= max; });
+    return store.set_bounds(result_, low, high);
+  }
+
+  // Whether the index can pick an item that passes the test. It goes round from the last that did.
+  template <class Test>
+  bool seek(Store& store, int& residue, Test test) const {
+    const Word* live = store.domains().of(index_);
+    if (has(live, residue) && test(items_[residue])) return true;
+    const int width = store.domains().width(index_);
+    for (int turn = 0, w = residue >> 6; turn < width; ++turn, w = w + 1 == width ? 0 : w + 1) {
+      store.spend(1 + count(live[w]));
+      for (int a : Members{live[w], w}) {
+        if (!test(items_[a])) continue;
+        residue = a;
+        return true;
+      }
+    }
+    return false;
+  }
+
   bool keep_the_union(Store& store) {
     const Domains& domains = store.domains();
+    store.spend(domains.size(index_));
     union_.assign(domains.width(result_), 0);
     domains.each(index_, [&](int a) {
       const int item = items_[a];
@@ -147,24 +199,12 @@ class Element final : public Propagator {
     return true;
   }
 
-  bool is_supported(Store& store, int b) {
-    const Domains& domains = store.domains();
-    const Value value = store.list(result_)[b];
-    if (domains.contains(index_, residues_[b]) && store.contains(items_[residues_[b]], value))
-      return true;
-    store.spend(domains.size(index_));
-    for (int w = 0; w < domains.width(index_); ++w)
-      for (int a : Members{domains.of(index_)[w], w}) {
-        if (!store.contains(items_[a], value)) continue;
-        residues_[b] = a;
-        return true;
-      }
-    return false;
-  }
-
   const int index_, result_;
   const std::vector<int> items_;
-  std::vector<int> residues_;  // For each value of the result, the last item seen to have it.
+  Queue changed_;
+  Trailed<bool> has_new_result_ = true;
+  // For each value of the result, or for its two bounds, the last item that was seen to reach it.
+  std::vector<int> residues_;
   bool has_one_list_;  // The result and the items that are not constants have the same positions.
   Bits union_;
 };

@@ -26,6 +26,9 @@ class Energy final : public Propagator {
     });
   }
 
+  Strength strength(const Store&) const override { return Strength::sporadic; }
+  bool is_redundant() const override { return true; }
+
   bool explain(Past& past) override {
     for (bool is_mirrored : {false, true}) {
       list_tasks(past, is_mirrored);

@@ -30,6 +30,10 @@ class Equal final : public Propagator {
     return status(!store.is_fixed(x_) || store.remove(y_, store.min(x_) - offset_));
   }
 
+  Strength strength(const Store& store) const override {
+    return !offset_ && share_positions(store, x_, y_) ? Strength::domain : Strength::bounds;
+  }
+
   bool explain(Past& past) override {
     past.as_it_is(literal_.variable);
     return past.is(literal_, true) && past.differs(y_, offset_, x_);
@@ -62,6 +66,8 @@ class Member final : public Propagator {
   Status propagate(Store& store) override {
     return members_.empty() ? on_bounds(store) : on_values(store);
   }
+
+  Strength strength(const Store&) const override { return Strength::domain; }
 
  private:
   // Gaps and runs are numbered in turn, so a member's is odd.
@@ -146,6 +152,8 @@ class Indicators final : public Propagator {
     }
     return status(true, is_fixed);
   }
+
+  Strength strength(const Store&) const override { return Strength::domain; }
 
   bool explain(Past& past) override {
     const auto is_wrongly_raised = [&](int a) {

@@ -35,6 +35,11 @@ class History {
     is_on_ = true;
   }
 
+  void limit_memory(std::size_t bytes) {
+    most_events_ = std::min(most_events_, bytes / sizeof(Event));
+  }
+  std::size_t bytes() const { return events_.size() * sizeof(Event); }
+
   int slots() const { return words_ + 2 * variables_; }
   int word_slot(int x, int w) const { return domains_.start(x) + w; }
   int bound_slot(int x, bool is_upper) const { return words_ + 2 * x + is_upper; }
@@ -64,7 +69,7 @@ class History {
     const int slot = bound_slot(x, is_upper);
     if (latest_[slot] < 0) root_bounds_[slot - words_] = old;
     add({Word(old), slot, x, cause, level, -1});
-    is_on_ &= events_.size() < kMostEvents;
+    is_on_ &= events_.size() < most_events_;
   }
 
   void rewind(int level) {
@@ -74,8 +79,6 @@ class History {
   }
 
  private:
-  static constexpr std::size_t kMostEvents = 1 << 22;
-
   void add(Event event) {
     event.previous = std::exchange(latest_[event.slot], size());
     events_.push_back(event);
@@ -87,7 +90,7 @@ class History {
   std::vector<Event> events_;
   std::vector<int> latest_;
   std::vector<Value> root_bounds_;
-  std::size_t followed_ = 0;
+  std::size_t followed_ = 0, most_events_ = 1 << 22;
 };
 
 }  // namespace maxrpc

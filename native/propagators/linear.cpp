@@ -57,6 +57,14 @@ class Linear final : public Propagator {
     return status(avoid(store));
   }
 
+  // With larger factors, the integers may miss a narrow range that the bounds span.
+  Strength strength(const Store&) const override {
+    const auto is_small = [&](const Term& term) {
+      return std::abs(term.factor) <= high_ - low_ + 1;
+    };
+    return std::ranges::all_of(terms_, is_small) ? Strength::bounds : Strength::stable;
+  }
+
   bool explain(Past& past) override {
     Value least = 0, most = 0;
     for (const auto& [x, factor, range] : std::span(terms_).first(terms_.size() - 1)) {

@@ -15,7 +15,11 @@ class NoOverlap final : public Propagator {
         lengths_(in.variables(origins_.size())),
         is_zero_ignored_(in.flag()),
         boxes_(axes_ > 0 ? int(origins_.size()) / axes_ : 0),
-        changed_(boxes_) {
+        changed_(boxes_),
+        order_(boxes_),
+        active_(boxes_) {
+    std::iota(order_.begin(), order_.end(), 0);
+    places_ = order_;
     require(axes_ > 0 && origins_.size() % axes_ == 0, "the boxes do not fit their axes");
     for (int k = 0; k < int(origins_.size()); ++k) {
       watch(origins_[k], Event::bounds, k / axes_);
@@ -34,11 +38,14 @@ class NoOverlap final : public Propagator {
       for (int box = 0; box < boxes_; ++box) changed_.push(box);
     }
     while (!changed_.empty()) {
-      const int box = changed_.pop();
-      if (may_vanish(store, box)) continue;
-      store.spend(boxes_ * axes_);
-      for (int other = 0; other < boxes_; ++other)
-        if (other != box && !separate(store, box, other)) return Status::failed;
+      const unsigned round = changed_.size();
+      hulls_.clear();
+      if (round >= kLeastWorthAHull) find_hulls(store);
+      for (unsigned turn = 0; turn < round; ++turn) {
+        const int box = changed_.pop();
+        if (places_[box] >= active_ || may_vanish(store, box) || is_free(store, box)) continue;
+        if (!separate_from_all(store, box)) return Status::failed;
+      }
     }
     return Status::consistent;
   }
@@ -57,6 +64,67 @@ class NoOverlap final : public Propagator {
   }
 
  private:
+  // Along one axis, of all active boxes.
+  struct Hull {
+    Value latest_start = kInfinity, earliest_end = -kInfinity;  // The least, and the greatest.
+  };
+  static constexpr unsigned kLeastWorthAHull = 4;
+
+  std::span<const int> active() const { return std::span(order_).first(active_); }
+  Value earliest_end(const Store& store, int k) const {
+    return store.min(origins_[k]) + store.min(lengths_[k]);
+  }
+
+  void find_hulls(Store& store) {
+    hulls_.resize(axes_);
+    store.spend(active_ * axes_);
+    for (int box : active())
+      for (int axis = 0, k = box * axes_; axis < axes_; ++axis, ++k) {
+        Hull& hull = hulls_[axis];
+        hull.latest_start = std::min(hull.latest_start, store.max(origins_[k]));
+        hull.earliest_end = std::max(hull.earliest_end, earliest_end(store, k));
+      }
+  }
+
+  // Whether it has two ways to lie apart from all. One that has moved since has a turn to come.
+  bool is_free(const Store& store, int box) const {
+    int ways = 0;
+    for (int k = box * axes_; const Hull& hull : hulls_) {
+      ways += (earliest_end(store, k) <= hull.latest_start) +
+              (hull.earliest_end <= store.max(origins_[k]));
+      ++k;
+    }
+    return ways >= 2;
+  }
+
+  // A box that is sure to lie apart from all the others is no longer active.
+  bool separate_from_all(Store& store, int box) {
+    store.spend(active_ * axes_);
+    bool is_apart = true;
+    for (int other : active()) {
+      if (other == box) continue;
+      if (!separate(store, box, other)) return false;
+      is_apart = is_apart && are_apart(store, box, other);
+    }
+    if (!is_apart) return true;
+    const int last = order_[active_ - 1];
+    std::swap(order_[places_[box]], order_[places_[last]]);
+    std::swap(places_[box], places_[last]);
+    store.set(active_, active_ - 1);
+    return true;
+  }
+
+  bool are_apart(const Store& store, int box, int other) const {
+    const auto precedes = [&](int a, int b) {
+      return store.max(origins_[a]) + store.max(lengths_[a]) <= store.min(origins_[b]);
+    };
+    for (int axis = 0; axis < axes_; ++axis)
+      if (const int i = box * axes_ + axis, j = other * axes_ + axis;
+          precedes(i, j) || precedes(j, i))
+        return true;
+    return false;
+  }
+
   bool must_overlap(Past& past, int box, int other) const {
     past.claims.clear();
     for (int axis = 0; axis < axes_; ++axis) {
@@ -102,6 +170,9 @@ class NoOverlap final : public Propagator {
   const bool is_zero_ignored_;
   const int boxes_;
   Queue changed_;
+  std::vector<int> order_, places_;  // The active boxes come first.
+  Trailed<int> active_;
+  std::vector<Hull> hulls_;
   Trailed<bool> has_begun_;
 };
 
@@ -128,6 +199,8 @@ class EitherOrder final : public Propagator {
     return status(store.set_min(late, store.min(early) + length) &&
                   store.set_max(early, store.max(late) - length));
   }
+
+  Strength strength(const Store&) const override { return Strength::bounds; }
 
   bool explain(Past& past) override {
     past.as_it_is(first_);

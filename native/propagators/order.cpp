@@ -1,4 +1,6 @@
 // Orders on lists of variables, and on the values in one.
+#include <unordered_map>
+
 #include "propagators/catalogue.hpp"
 #include "propagators/equate.hpp"
 
@@ -27,6 +29,8 @@ class Lex final : public Propagator {
     }
     return status(!is_strict_, true);
   }
+
+  Strength strength(const Store&) const override { return Strength::domain; }
 
  private:
   bool can_hold_after(const Store& store, std::size_t i) const {
@@ -75,6 +79,8 @@ class ListsDiffer final : public Propagator {
     return Status::consistent;
   }
 
+  Strength strength(const Store&) const override { return Strength::domain; }
+
  private:
   const std::vector<int> xs_, ys_;
   int places_[2] = {0, 1};
@@ -85,47 +91,77 @@ class Precedence final : public Propagator {
  public:
   explicit Precedence(Arguments& in)
       : Propagator(Cost::quadratic),
-        xs_(watch(in.variables(), Event::domain)),
+        xs_(watch_each(in.variables(), Event::domain)),
         chain_(in.numbers()),
         is_covered_(in.flag()),
-        earliest_(chain_.size()),
-        fixed_at_(chain_.size()) {}
+        n_(int(xs_.size())),
+        length_(int(chain_.size())),
+        earliest_(length_),
+        fixed_at_(length_, n_),
+        allowed_(n_, length_) {
+    for (int r = 0; r < length_; ++r) rank_of_[chain_[r]] = r;
+    for (int i = n_; i--;)
+      if (const int r = fixed_rank(in.store, i); r >= 0) fixed_at_[r] = i;
+  }
+
+  bool advise(Store& store, int i, Value, Value) override {
+    if (const int r = fixed_rank(store, i); r >= 0 && i < fixed_at_[r]) store.set(fixed_at_[r], i);
+    return true;
+  }
 
   Status propagate(Store& store) override {
-    const int n = int(xs_.size()), length = int(chain_.size());
-    std::ranges::fill(fixed_at_, n);
-    // `reach` values of the chain can have occurred before place i.
-    int reach = 0;
-    for (int i = 0; i < n; ++i) {
-      const int x = xs_[i];
-      for (int r = reach + 1; r < length; ++r)
-        if (!store.remove(x, chain_[r])) return Status::failed;
-      if (reach < length && store.contains(x, chain_[reach])) earliest_[reach++] = i;
-      if (!store.is_fixed(x)) continue;
-      const auto r = std::ranges::find(chain_, store.min(x)) - chain_.begin();
-      if (r < length) fixed_at_[r] = std::min(fixed_at_[r], i);
-    }
-    store.spend(std::uint64_t(n) * length / 2);
-    if (is_covered_ && reach < length) return Status::failed;
-
-    // Backwards: a value that must occur does so by `latest`, and so the one before it earlier.
-    bool is_needed = is_covered_;
-    for (int r = reach - 1, latest = n; r >= 0; --r) {
-      is_needed |= fixed_at_[r] < n;
-      if (!is_needed) continue;
-      latest = std::min(latest - 1, fixed_at_[r]);
-      while (latest >= earliest_[r] && !store.contains(xs_[latest], chain_[r])) --latest;
-      if (latest < earliest_[r]) return Status::failed;
-      if (latest == earliest_[r] && !store.assign(xs_[latest], chain_[r])) return Status::failed;
-    }
-    return Status::consistent;
+    const int reach = go_forwards(store);
+    return status(reach >= (is_covered_ ? length_ : 0) && go_backwards(store, reach));
   }
 
  private:
+  // Of the value that a place is fixed to, or -1.
+  int fixed_rank(const Store& store, int i) const {
+    const auto found = store.is_fixed(xs_[i]) ? rank_of_.find(store.min(xs_[i])) : rank_of_.end();
+    return found == rank_of_.end() ? -1 : found->second;
+  }
+
+  // Returns how many values of the chain can occur, or -1 if it fails.
+  int go_forwards(Store& store) {
+    int reach = prefix_reach_;  // So many can have occurred before place i.
+    for (int i = prefix_; i < n_ && reach < length_; ++i) {
+      const int x = xs_[i];
+      store.spend(1 + std::max(0, allowed_[i] - reach));
+      for (int r = reach + 1; r < allowed_[i]; ++r)
+        if (!store.remove(x, chain_[r])) return -1;
+      // An interval keeps the values inside it, so it is asked again each time.
+      if (store.is_listed(x) && reach + 1 < allowed_[i]) store.set(allowed_[i], reach + 1);
+      if (store.contains(x, chain_[reach])) earliest_[reach++] = i;
+      if (i > prefix_ || !store.is_fixed(x)) continue;
+      store.set(prefix_, i + 1);
+      store.set(prefix_reach_, reach);
+    }
+    return reach;
+  }
+
+  // A value that must occur does so by `latest`, and so the one before it earlier.
+  bool go_backwards(Store& store, int reach) const {
+    bool is_needed = is_covered_;
+    for (int r = reach - 1, latest = n_; r >= prefix_reach_; --r) {
+      is_needed |= fixed_at_[r] < n_;
+      if (!is_needed) continue;
+      latest = std::min<int>(latest - 1, fixed_at_[r]);
+      while (latest >= earliest_[r] && !store.contains(xs_[latest], chain_[r])) --latest;
+      if (latest < earliest_[r]) return false;
+      if (latest == earliest_[r] && !store.assign(xs_[latest], chain_[r])) return false;
+    }
+    return true;
+  }
+
   const std::vector<int> xs_;
   const std::vector<Value> chain_;
   const bool is_covered_;
-  std::vector<int> earliest_, fixed_at_;  // For each value: where it can, and does, first occur.
+  const int n_, length_;
+  std::unordered_map<Value, int> rank_of_;
+  std::vector<int> earliest_;           // For each value, where it can first occur,
+  std::vector<Trailed<int>> fixed_at_;  // and where it first does.
+  std::vector<Trailed<int>> allowed_;   // For each place, the values from this one on have gone.
+  Trailed<int> prefix_, prefix_reach_;  // So many places are fixed, and have so many of the values.
 };
 
 const Entry<Lex> kLex("lex");

@@ -25,6 +25,7 @@ class Past {
     claims.clear();
   }
 
+  Claim denied() const { return denied_; }
   int supposed() const { return denied_.variable; }
   bool is_listed(int x) const { return store_.is_listed(x); }
   const ValueList& list(int x) const { return store_.list(x); }

@@ -1,5 +1,6 @@
 // Variables whose values are the indices of others.
 #include "propagators/catalogue.hpp"
+#include "propagators/losses.hpp"
 
 namespace maxrpc {
 namespace {
@@ -23,37 +24,26 @@ struct Pointers {
 // xs[i] = j => ys[j] = i, and the reverse if the lists are equally long.
 class Channel final : public Propagator {
  public:
-  explicit Channel(Arguments& in)
-      : Propagator(Cost::linear), xs_(in), ys_(in), changed_(xs_.size() + ys_.size()) {
-    watch_each(xs_.variables, Event::domain);
-    watch_each(ys_.variables, Event::domain, xs_.size());
+  explicit Channel(Arguments& in) : Propagator(Cost::linear), xs_(in), ys_(in) {
+    watch_each(xs_.variables, Event::removal);
+    watch_each(ys_.variables, Event::removal, xs_.size());
   }
 
-  bool advise(Store&, int note, Value, Value) override {
-    changed_.push(note);
+  bool note_removal(Store&, int note, const Removal& removal) override {
+    losses_.note(note, removal);
     return true;
   }
 
   Status propagate(Store& store) override {
-    const bool both_ways = xs_.size() == ys_.size();
-    if (!has_begun_) {
-      store.set(has_begun_, true);
-      if (!xs_.confine(store, ys_.size()) || (both_ways && !ys_.confine(store, xs_.size())))
-        return Status::failed;
-      for (int note = 0; note < int(scope.size()); ++note) changed_.push(note);
-    }
-    while (!changed_.empty()) {
-      const int i = changed_.pop(), j = i - xs_.size();
-      const bool holds =
-          j < 0 ? follow(store, xs_, i, ys_) && (!both_ways || bar(store, xs_, i, ys_))
-                : bar(store, ys_, j, xs_) && (!both_ways || follow(store, ys_, j, xs_));
-      if (!holds) return Status::failed;
-    }
-    return Status::consistent;
+    if (!has_begun_ && !begin(store)) return Status::failed;
+    return status(losses_.follow_all(store, [&](int note, int a) {
+      const Value value = store.list(scope[note])[a];
+      return bar(store, note, value) && point_back(store, note);
+    }));
   }
 
   bool explain(Past& past) override {
-    const bool both_ways = xs_.size() == ys_.size();
+    const bool both_ways = is_symmetric();
     for (const auto& [own, others] : {std::pair(&xs_, &ys_), std::pair(&ys_, &xs_)}) {
       const int i =
           int(std::ranges::find(own->variables, past.supposed()) - own->variables.begin());
@@ -83,23 +73,46 @@ class Channel final : public Propagator {
     });
   }
 
-  // The one that from[i] points to points back.
-  static bool follow(Store& store, const Pointers& from, int i, const Pointers& to) {
-    return !store.is_fixed(from[i]) ||
-           store.assign(to[int(store.min(from[i]) - from.start)], to.start + i);
-  }
+  bool is_symmetric() const { return xs_.size() == ys_.size(); }
 
-  // None that from[i] cannot point to points to it.
-  static bool bar(Store& store, const Pointers& from, int i, const Pointers& to) {
-    store.spend(to.size());
-    for (int j = 0; j < to.size(); ++j)
-      if (!store.contains(from[i], from.start + j) && !store.remove(to[j], to.start + i))
-        return false;
+  // Values that a variable never had count as lost too.
+  bool begin(Store& store) {
+    store.set(has_begun_, true);
+    if (!xs_.confine(store, ys_.size()) || (is_symmetric() && !ys_.confine(store, xs_.size())))
+      return false;
+    for (int note = 0; note < int(scope.size()); ++note) {
+      const auto [from, i, to] = view(note);
+      store.spend(to.size());
+      for (Value value = from.start; value < from.start + to.size(); ++value)
+        if (!store.contains(from[i], value) && !bar(store, note, value)) return false;
+      if (!point_back(store, note)) return false;
+    }
     return true;
   }
 
+  // The list of the variable with that note, its place there, and the other list.
+  std::tuple<const Pointers&, int, const Pointers&> view(int note) const {
+    if (note < xs_.size()) return {xs_, note, ys_};
+    return {ys_, note - xs_.size(), xs_};
+  }
+
+  // The one that a variable is fixed to point to points back.
+  bool point_back(Store& store, int note) const {
+    const auto [from, i, to] = view(note);
+    if (!store.is_fixed(from[i]) || (&from == &ys_ && !is_symmetric())) return true;
+    return store.assign(to[int(store.min(from[i]) - from.start)], to.start + i);
+  }
+
+  // The one that a variable can no longer point to does not point to it.
+  bool bar(Store& store, int note, Value lost) const {
+    const auto [from, i, to] = view(note);
+    const Value j = lost - from.start;
+    if (j < 0 || j >= to.size() || (&from == &xs_ && !is_symmetric())) return true;
+    return store.remove(to[int(j)], to.start + i);
+  }
+
   const Pointers xs_, ys_;
-  Queue changed_;
+  Losses losses_;
   Trailed<bool> has_begun_;
 };
 
@@ -107,7 +120,7 @@ class Channel final : public Propagator {
 class Circuit final : public Propagator {
  public:
   explicit Circuit(Arguments& in)
-      : Propagator(Cost::quadratic), next_(in), n_(next_.size()), before_(n_), marks_(n_) {
+      : Propagator(Cost::quadratic), next_(in), n_(next_.size()), before_(n_), after_(n_) {
     watch(next_.variables, Event::domain);
   }
 
@@ -117,7 +130,8 @@ class Circuit final : public Propagator {
     int visited = 0, idle = 0, root = -1;
     for (int i = 0; i < n_; ++i) {
       const bool is_fixed = store.is_fixed(next_[i]);
-      if (is_fixed && std::exchange(before_[successor(store, i)], i) >= 0) return Status::failed;
+      after_[i] = is_fixed ? successor(store, i) : -1;
+      if (is_fixed && std::exchange(before_[after_[i]], i) >= 0) return Status::failed;
       if (may_idle(store, i)) {
         idle += is_fixed;
         continue;
@@ -128,6 +142,8 @@ class Circuit final : public Propagator {
     if (root < 0) return status(idle < n_);
     return status(keep_paths_open(store, visited) && keep_connected(store, root));
   }
+
+  bool is_redundant() const override { return true; }
 
  private:
   int successor(const Store& store, int i) const { return int(store.min(next_[i]) - next_.start); }
@@ -151,27 +167,44 @@ class Circuit final : public Propagator {
   // A node stays idle unless it can be reached from the root, and can reach it.
   bool keep_connected(Store& store, int root) {
     for (bool forwards : {true, false}) {
-      // The nodes that have been reached come first.
-      std::iota(marks_.begin(), marks_.end(), 0);
-      std::swap(marks_[0], marks_[root]);
-      int reached = 1;
-      for (int done = 0; done < reached && reached < n_; ++done) {
-        store.spend(n_ - reached);
-        for (int k = reached, i = marks_[done]; k < n_; ++k) {
-          const auto [from, to] = forwards ? std::pair(i, marks_[k]) : std::pair(marks_[k], i);
-          if (store.contains(next_[from], next_.start + to))
-            std::swap(marks_[k], marks_[reached++]);
-        }
-      }
-      for (int i : std::span(marks_).subspan(reached))
-        if (!store.assign(next_[i], next_.start + i)) return false;
+      spread(store, root, forwards);
+      for (int i = 0; i < n_; ++i)
+        if (!is_reached_[i] && !store.assign(next_[i], next_.start + i)) return false;
     }
     return true;
   }
 
+  // A fixed arc is the only way out of its tail and into its head. So only the open ends of paths
+  // are searched for neighbours, among the ends that have not been reached.
+  void spread(Store& store, int root, bool forwards) {
+    const auto &ahead = forwards ? after_ : before_, &behind = forwards ? before_ : after_;
+    const auto reach = [&](int i) {
+      if (!std::exchange(is_reached_[i], true)) frontier_.push_back(i);
+    };
+    is_reached_.assign(n_, false);
+    unreached_.clear();
+    for (int i = 0; i < n_; ++i)
+      if (behind[i] < 0) unreached_.push_back(i);
+    for (reach(root); !frontier_.empty();) {
+      const int i = frontier_.back();
+      frontier_.pop_back();
+      if (const int j = ahead[i]; j >= 0) {
+        reach(j);
+        continue;
+      }
+      store.spend(unreached_.size());
+      std::erase_if(unreached_, [&](int j) {
+        if (store.contains(next_[forwards ? i : j], next_.start + (forwards ? j : i))) reach(j);
+        return is_reached_[j];
+      });
+    }
+  }
+
   const Pointers next_;
   const int n_;
-  std::vector<int> before_, marks_;
+  std::vector<int> before_, after_;  // By the arcs that were fixed when the call began, or -1.
+  std::vector<int> frontier_, unreached_;
+  std::vector<char> is_reached_;
   std::vector<std::pair<int, int>> ends_;
 };
 

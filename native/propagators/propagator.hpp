@@ -9,6 +9,7 @@ namespace maxrpc {
 
 class Past;
 class Store;
+struct Removal;
 
 enum class Status { failed, consistent, entailed };
 
@@ -16,8 +17,16 @@ inline Status status(bool is_consistent, bool is_entailed = false) {
   return !is_consistent ? Status::failed : is_entailed ? Status::entailed : Status::consistent;
 }
 
-// Each includes the next.
-enum class Event { domain, bounds, fixed };
+// Each of the first three includes the next. The last is for `note_removal`, on a listed variable.
+enum class Event { domain, bounds, fixed, removal };
+
+// What a propagator promises at a fixpoint, if no variable occurs in it twice.
+enum class Strength {
+  sporadic,  // Nothing: it passes over some calls.
+  stable,    // Starting it afresh would remove nothing more. The next two include this.
+  bounds,    // Each bound is in a solution, if holes in the other variables are ignored.
+  domain     // GAC: each value, or each bound of an interval, is in a solution.
+};
 
 // A propagator runs only when none of a lower cost is waiting.
 enum class Cost { constant, linear, quadratic, python };
@@ -46,9 +55,16 @@ class Propagator {
   // no domain, and returns whether to wake the propagator.
   virtual bool advise(Store&, int /*note*/, Value /*min*/, Value /*max*/) { return true; }
 
+  // The same, for each word of values that a variable loses.
+  virtual bool note_removal(Store&, int /*note*/, const Removal&) { return true; }
+
   // Makes claims about the past that leave it no solution, if it can see that there was none.
   // Otherwise the domains of its whole scope are blamed, and any claims are dropped.
   virtual bool explain(Past&) { return false; }
+
+  virtual Strength strength(const Store&) const { return Strength::stable; }
+  // Whether it only adds to other propagators or to edges, and relies on those.
+  virtual bool is_redundant() const { return false; }
 
   // The variables that those it defines are functions of.
   virtual std::span<const int> inputs() const { return scope; }

@@ -4,11 +4,13 @@
 namespace maxrpc {
 namespace {
 
+// A change spreads from its own layer, and only for as long as layers lose moves.
 class Regular final : public Propagator {
  public:
   // The block has triples (source, symbol, target), sorted. The start state is 0.
   explicit Regular(Arguments& in) : Propagator(Cost::quadratic) {
-    watch(in.listed_variables(), Event::domain);
+    changed_ = Queue(unsigned(watch_each(in.listed_variables(), Event::domain).size()));
+    require(!scope.empty(), "a word needs a letter");
     const auto triples = in.block();
     const Value states = in.number();
     require(states > 0 && states < 1 << 30 && triples.size() % 3 == 0, "a bad automaton");
@@ -16,7 +18,8 @@ class Regular final : public Propagator {
       require(number >= 0 && number < states, "no such state");
       return int(number);
     };
-    for (Value number : in.numbers()) finals_.push_back(state(number));
+    std::vector<char> is_final(states);
+    for (Value number : in.numbers()) is_final[state(number)] = true;
     std::vector<std::size_t> starts(states + 1);
     for (std::size_t at = 0; at < triples.size(); at += 3) ++starts[state(triples[at]) + 1];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
@@ -32,6 +35,7 @@ class Regular final : public Propagator {
           const int a = in.store.list(x).find(triples[3 * t + 1]),
                     target = state(triples[3 * t + 2]);
           if (a < 0 || !in.store.domains().contains(x, a)) continue;
+          if (layers_.size() == scope.size() && !is_final[target]) continue;
           moves.push_back({source, a, target});
           if (std::exchange(marks_[0][target], epoch_) != epoch_) reached.push_back(target);
         }
@@ -40,25 +44,22 @@ class Regular final : public Propagator {
     }
   }
 
-  Status propagate(Store& store) override {
-    const Domains& domains = store.domains();
-    ++epoch_;
-    marks_[epoch_ % 2][0] = epoch_;
-    for (std::size_t i = 0; i < scope.size(); ++i) {
-      const Word* values = domains.of(scope[i]);
-      sweep(store, layers_[i], &Move::source, &Move::target, [&](int a) { return has(values, a); });
-    }
-    ++epoch_;
-    for (int state : finals_) marks_[epoch_ % 2][state] = epoch_;
-    for (std::size_t i = scope.size(); i--;) {
-      used_.assign(domains.width(scope[i]), 0);
-      sweep(store, layers_[i], &Move::target, &Move::source,
-            [&](int a) { return used_[a >> 6] |= bit(a); });
-      for (int w = 0; w < int(used_.size()); ++w)
-        if (!store.remove(scope[i], w, ~used_[w])) return Status::failed;
-    }
-    return Status::consistent;
+  bool advise(Store&, int i, Value, Value) override {
+    changed_.push(i);
+    return true;
   }
+
+  Status propagate(Store& store) override {
+    sweep_forwards(store);
+    if (!has_begun_) {
+      store.set(has_begun_, true);
+      shrunk_.resize(scope.size());
+      std::iota(shrunk_.begin(), shrunk_.end(), 0);
+    }
+    return status(sweep_backwards(store));
+  }
+
+  Strength strength(const Store&) const override { return Strength::domain; }
 
  private:
   struct Move {
@@ -69,9 +70,46 @@ class Regular final : public Propagator {
     Trailed<int> live;
   };
 
-  // Keeps the moves that start from a marked state and pass the test, and marks where they end.
+  void sweep_forwards(Store& store) {
+    starts_.clear();
+    shrunk_.clear();
+    while (!changed_.empty()) starts_.push_back(changed_.pop());
+    std::ranges::sort(starts_);
+    for (int i = 0; int start : starts_) {
+      if (start < i) continue;
+      for (i = start; i < int(scope.size());) {
+        const Word* values = store.domains().of(scope[i]);
+        const auto is_left = [&](int a) { return has(values, a); };
+        const bool has_shrunk =
+            sweep(store, layers_[i], &Move::source, &Move::target, i > start, is_left);
+        if (has_shrunk) shrunk_.push_back(i);
+        ++i;
+        if (!has_shrunk) break;
+      }
+    }
+  }
+
+  bool sweep_backwards(Store& store) {
+    for (int i = -1; !shrunk_.empty() || i >= 0;) {
+      const bool follows = i >= 0;
+      if (!follows) i = shrunk_.back();
+      bool has_shrunk = !shrunk_.empty() && shrunk_.back() == i;
+      if (has_shrunk) shrunk_.pop_back();
+      used_.assign(store.domains().width(scope[i]), 0);
+      const auto use = [&](int a) { return used_[a >> 6] |= bit(a); };
+      has_shrunk |= sweep(store, layers_[i], &Move::target, &Move::source, follows, use);
+      for (int w = 0; has_shrunk && w < int(used_.size()); ++w)
+        if (!store.remove(scope[i], w, ~used_[w])) return false;
+      i = has_shrunk ? i - 1 : -1;
+    }
+    return true;
+  }
+
+  // Keeps the moves that pass the test and, if it `follows` a sweep of the layer before, start from
+  // a state that was marked there. It marks where they end, and returns whether any has gone.
   template <class Test>
-  void sweep(Store& store, Layer& layer, int Move::* from, int Move::* to, Test test) {
+  bool sweep(Store& store, Layer& layer, int Move::* from, int Move::* to, bool follows,
+             Test test) {
     const std::uint64_t now = epoch_++;
     const auto& here = marks_[now % 2];
     auto& there = marks_[epoch_ % 2];
@@ -79,15 +117,19 @@ class Regular final : public Propagator {
     store.spend(live);
     for (int m = live - 1; m >= 0; --m) {
       const Move move = layer.moves[m];
-      if (here[move.*from] == now && test(move.position))
+      if ((!follows || here[move.*from] == now) && test(move.position))
         there[move.*to] = epoch_;
       else
         std::swap(layer.moves[m], layer.moves[--live]);
     }
-    if (live != layer.live) store.set(layer.live, live);
+    if (live == layer.live) return false;
+    store.set(layer.live, live);
+    return true;
   }
 
-  std::vector<int> finals_;
+  Queue changed_;
+  Trailed<bool> has_begun_;
+  std::vector<int> starts_, shrunk_;  // Where sweeps start: forwards, and then backwards.
   std::vector<Layer> layers_;
   std::vector<std::uint64_t> marks_[2];  // A state is marked if it has the current epoch.
   std::uint64_t epoch_ = 0;

@@ -3,7 +3,7 @@
 namespace maxrpc {
 namespace {
 
-constexpr int kEvents = 3;
+constexpr int kEvents = 4;
 // Bounds can creep for ever at one node, and the log must not grow with them.
 constexpr std::size_t kMostChangesLogged = 1 << 16;
 
@@ -78,6 +78,7 @@ void Store::notice_removals() {
   if (propagators_.empty()) seen_ = removals.size();
   for (int previous = -1; seen_ < removals.size(); ++seen_) {
     const int x = removals[seen_].variable;
+    if (interest_[x] == Interest::removals) tell_of(removals[seen_]);
     if (std::exchange(previous, x) == x || interest_[x] == Interest::none) continue;
     if (interest_[x] == Interest::events) {
       notify(x, domains().size(x) == 1 ? Event::fixed : Event::domain, 0, 0);
@@ -86,6 +87,13 @@ void Store::notice_removals() {
     log(x, removals[seen_].cause);
     notice_removal(x);
   }
+}
+
+void Store::tell_of(const Removal& removal) {
+  const std::size_t* range = &starts_[kEvents * removal.variable + int(Event::removal)];
+  for (const auto [p, note] : std::span(subscribers_.data() + range[0], range[1] - range[0]))
+    if (!is_entailed_[p] && propagators_[p]->note_removal(*this, note, removal))
+      queues_[int(costs_[p])].push(p);
 }
 
 void Store::notice_removal(int x) {
@@ -122,7 +130,9 @@ inline void Store::notify(int x, Event event, Value old_min, Value old_max) {
 
 void Store::add(std::unique_ptr<Propagator> propagator) {
   require(starts_.empty(), "the search has already begun");
-  for (int x : propagator->scope) interest_[x] = std::max(interest_[x], Interest::events);
+  for (const auto& [x, event, note] : propagator->watches)
+    interest_[x] =
+        std::max(interest_[x], event == Event::removal ? Interest::removals : Interest::events);
   costs_.push_back(propagator->cost);
   propagators_.push_back(std::move(propagator));
 }
@@ -142,11 +152,15 @@ void Store::index_subscribers() {
   queues_.fill(Queue(unsigned(propagators())));
 }
 
+// Along a chain of inequalities, one round moves all the lower bounds, and the upper ones by a
+// step. So the second round goes the other way.
 void Store::wake_all() {
   for (int p = 0; p < propagators(); ++p) queues_[int(costs_[p])].push(p);
+  if (!queues_[0].empty()) runs_to_reversal_ = queues_[0].size();
 }
 
 bool Store::run_next() {
+  if (!runs_to_reversal_--) queues_[0].reverse();
   const int p = std::ranges::find_if_not(queues_, &Queue::empty)->pop();
   if (is_entailed_[p]) return true;
   Propagator& propagator = *propagators_[p];
@@ -192,6 +206,7 @@ void Store::pop() {
   }
   for (Queue& queue : queues_) queue.clear();
   moved_.clear();
+  runs_to_reversal_ = -1;
   cause_ = kDecision;
   running_ = -1;
 }

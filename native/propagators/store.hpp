@@ -52,8 +52,8 @@ class Store {
   }
 
   // A listed variable has its bounds kept only after this.
-  void keep_bounds(int x) { interest_[x] = Interest::bounds; }
-  bool keeps_bounds(int x) const { return interest_[x] == Interest::bounds; }
+  void keep_bounds(int x) { interest_[x] = std::max(interest_[x], Interest::bounds); }
+  bool keeps_bounds(int x) const { return interest_[x] >= Interest::bounds; }
   Value min(int x) const { return bounds_[x].min; }
   Value max(int x) const { return bounds_[x].max; }
   bool is_fixed(int x) const { return min(x) == max(x); }
@@ -104,6 +104,7 @@ class Store {
   Propagator& propagator(int index) const { return *propagators_[index]; }
   // Those that are added from here on are only implied by the others.
   void seal() { unentailed_ = enforcing_ = propagators(); }
+  bool is_entailed(int p) const { return is_entailed_[p]; }
   bool is_all_entailed() const { return !unentailed_; }
   void wake_all();
   // Takes note of what the network has removed.
@@ -125,11 +126,17 @@ class Store {
   void report_moves_of(int x) { is_reported_[x] = true; }
   Queue& moved() { return moved_; }
 
+  // Of what backtracking will undo.
+  std::size_t bytes() const {
+    return domains().trail().size() * sizeof(Removal) + trail_.bytes() + history_.bytes() +
+           old_bounds_.size() * sizeof(old_bounds_[0]);
+  }
+
   void push();
   void pop();
 
  private:
-  enum class Interest : std::uint8_t { none, events, bounds };
+  enum class Interest : std::uint8_t { none, events, bounds, removals };
   struct Bounds {
     Value min, max;
     int first, last;  // Their positions.
@@ -146,6 +153,7 @@ class Store {
   bool remove_positions(int x, int from, int to);
   void notice_removals();
   void notice_removal(int x);
+  void tell_of(const Removal& removal);
   void move(int x, Bounds bounds);
   void log(int x, int neighbour);
   void notify(int x, Event event, Value old_min, Value old_max);
@@ -168,6 +176,7 @@ class Store {
   std::vector<Subscriber> subscribers_;  // By variable, and then by event.
   std::vector<std::size_t> starts_;
   std::array<Queue, 4> queues_;
+  std::uint64_t runs_to_reversal_ = -1;
   std::vector<char> is_entailed_;
   std::vector<int> entailed_;
   int running_ = -1;  // The propagator at work. It stays if that fails.

@@ -74,6 +74,9 @@ class RowSets {
 
 // Compact-table: keeps the set of the rows whose values are all left. The variables are distinct.
 class CompactTable : public Propagator {
+ public:
+  Strength strength(const Store&) const override { return Strength::domain; }
+
  protected:
   explicit CompactTable(Arguments& in) : Propagator(Cost::linear) {
     const TableArguments table = read_table(in, watch(in.listed_variables(), Event::domain));
@@ -270,6 +273,8 @@ class SparseSupports final : public Propagator {
         if (!store.remove(scope[column], w, ~used_[column][w])) return Status::failed;
     return Status::consistent;
   }
+
+  Strength strength(const Store&) const override { return Strength::domain; }
 
  private:
   std::shared_ptr<const std::vector<int>> positions_;  // Row by row, with -1 for a star.

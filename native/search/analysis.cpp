@@ -8,11 +8,12 @@ constexpr std::size_t kMostVariablesToShortenBy = 32;
 
 }  // namespace
 
-Analysis::Analysis(const Graph& graph, Store& store, Nogoods& nogoods)
+Analysis::Analysis(const Graph& graph, Store& store, Nogoods& nogoods, Observer* observer)
     : graph_(graph),
       store_(store),
       history_(store.history()),
       nogoods_(nogoods),
+      observer_(observer),
       past_(store),
       needed_(history_.slots()),
       times_(history_.slots(), -1),
@@ -21,9 +22,12 @@ Analysis::Analysis(const Graph& graph, Store& store, Nogoods& nogoods)
 std::optional<Analysis::Lesson> Analysis::run() {
   clear();
   history_.follow(store_.network().depth());
+  if (observer_) observer_->note_analysis_began();
   if (!blame_conflict() || !resolve()) return {};
   shorten();
-  return lesson();
+  Lesson result = lesson();
+  if (observer_) observer_->note_nogood(result.nogood);
+  return result;
 }
 
 void Analysis::clear() {
@@ -191,6 +195,12 @@ void Analysis::discharge(int time, Claim claim) {
 
 bool Analysis::explain(int time, Claim denied, int cause) {
   past_.go_to(time, denied);
+  if (!make_claims(denied, cause)) return false;
+  if (observer_) observer_->note_reason(past_, cause, nogoods_);
+  return true;
+}
+
+bool Analysis::make_claims(Claim denied, int cause) {
   if (cause >= 0) return explain_by_edge(denied, cause);
   if (cause > kFirstReason) return false;
   if (is_clause(cause)) {

@@ -3,7 +3,7 @@
 
 #include <queue>
 
-#include "search/nogoods.hpp"
+#include "search/observer.hpp"
 
 namespace maxrpc {
 
@@ -15,7 +15,7 @@ class Analysis {
     int last_position = -1;           // For `Nogoods::learn`.
   };
 
-  Analysis(const Graph& graph, Store& store, Nogoods& nogoods);
+  Analysis(const Graph& graph, Store& store, Nogoods& nogoods, Observer* observer);
 
   // The store has just failed. There is no lesson if something in the way has no known reason.
   std::optional<Lesson> run();
@@ -44,6 +44,7 @@ class Analysis {
   Claim needed_of(int time) const;
   void discharge(int time, Claim claim);
   bool explain(int time, Claim denied, int cause);
+  bool make_claims(Claim denied, int cause);
   bool explain_by_edge(Claim denied, int j);
   bool lacks_witness(int i, int a, int j, int b);
 
@@ -51,6 +52,7 @@ class Analysis {
   Store& store_;
   History& history_;
   Nogoods& nogoods_;
+  Observer* const observer_;
   Past past_;
 
   std::vector<Word> needed_;  // By slot.

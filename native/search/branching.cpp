@@ -6,7 +6,7 @@ namespace maxrpc {
 namespace {
 
 // Beyond this many unassigned variables, a descent that meets no conflict stops scoring them all.
-constexpr std::size_t kMostToScore = 4096;
+constexpr std::size_t kMostToScore = 4096, kSample = 16;
 
 }  // namespace
 
@@ -72,10 +72,12 @@ Branching::Best Branching::best_listed(const Shortlist& shortlist, Merit merit) 
   return best;
 }
 
-Branching::Best Branching::best_interval(const std::vector<double>& merits) {
+Branching::Best Branching::best_interval(const std::vector<double>& merits, bool is_descent) {
   Best best;
-  std::size_t fixed = fixed_intervals_;
-  for (std::size_t i = fixed; i < intervals_.size(); ++i) {
+  std::size_t fixed = fixed_intervals_, i = fixed;
+  const std::size_t most =
+      is_descent && intervals_.size() - fixed > kMostToScore ? kSample : kNever;
+  for (; i < intervals_.size() && i - fixed < most; ++i) {
     const int x = intervals_[i];
     const double size = double(store_.max(x) - store_.min(x)) + 1;
     if (size == 1)
@@ -83,7 +85,7 @@ Branching::Best Branching::best_interval(const std::vector<double>& merits) {
     else if (const double score = merits[x] * tie_breaks_[x] / size; score > best.score)
       best = {x, score};
   }
-  store_.spend((intervals_.size() - fixed) / 2);
+  store_.spend((i - fixed) / 2);
   if (fixed != fixed_intervals_) store_.set(fixed_intervals_, fixed);
   return best;
 }
@@ -93,10 +95,16 @@ std::span<const int> Branching::candidates() {
   const auto& trail = domains_.trail();
   const std::size_t since = std::exchange(chosen_at_, trail.size());
   if (plain_ || all.size() <= kMostToScore || since == kNever) return all;
-  nearby_.assign(all.end() - 16, all.end());
+  nearby_.assign(all.end() - kSample, all.end());
   for (std::size_t i = since; i < trail.size(); ++i)
     if (domains_.size(trail[i].variable) > 1) nearby_.push_back(trail[i].variable);
   return nearby_;
+}
+
+bool Branching::are_intervals_fixed() const {
+  const auto is_fixed = [&](int x) { return store_.is_fixed(x); };
+  return std::ranges::all_of(std::span(intervals_).subspan(fixed_intervals_), is_fixed) &&
+         std::ranges::all_of(std::span(auxiliary_intervals_).subspan(fixed_auxiliaries_), is_fixed);
 }
 
 int Branching::earliest_task() const {
@@ -113,10 +121,10 @@ int Branching::choose_variable() {
   chosen_by_time_ = policy_->by_time && !store_.history().is_on() ? earliest_task() : -1;
   if (chosen_by_time_ >= 0) return chosen_by_time_;
   if (last_conflict_ >= 0 && is_open(store_, last_conflict_)) return last_conflict_;
-  const bool by_picks = policy_->by_picks;
+  const bool by_picks = policy_->by_picks, is_descent = !plain_ && chosen_at_ != kNever;
   const Best listed = by_picks ? best_listed(by_picks_, [&](int x) { return picks_[x]; })
                                : best_listed(by_weights_, [&](int x) { return weights_.sum(x); });
-  const Best interval = best_interval(by_picks ? picks_ : interval_weights_);
+  const Best interval = best_interval(by_picks ? picks_ : interval_weights_, is_descent);
   if (interval.score > listed.score) return interval.variable;
   if (listed.score > 0) return listed.variable;
   // Propagation should have fixed these by now.

@@ -32,8 +32,7 @@ class Branching {
   int earliest_task() const;
   // If it `jumps`, an interval goes straight for the value that it had before.
   Choice choose_value(int x, bool jumps) const;
-  // As of the latest choice of variable.
-  bool has_open_intervals() const { return fixed_intervals_ < intervals_.size(); }
+  bool are_intervals_fixed() const;
 
   void prefer(Choice choice) { phases_[choice.variable] = choice.value; }
   void note_decision(int x, bool failed);
@@ -65,7 +64,7 @@ class Branching {
 
   template <class Merit>
   Best best_listed(const Shortlist& shortlist, Merit merit);
-  Best best_interval(const std::vector<double>& merits);
+  Best best_interval(const std::vector<double>& merits, bool is_descent);
   std::span<const int> candidates();
   void credit_picks(std::size_t trail_start);
   void add_picks(int x, double amount);

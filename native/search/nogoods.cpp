@@ -50,7 +50,14 @@ bool Nogoods::learn(Nogood nogood, int last_position) {
   return deny(kept, index);
 }
 
+// Lists of watches keep the room that they once needed, which is allowed for.
+std::size_t Nogoods::bytes_of(const Nogood& nogood) {
+  return 2 * sizeof(Nogood) + 8 * sizeof(Watch) + nogood.facts.capacity() * sizeof(Fact) +
+         nogood.words.capacity() * sizeof(Word);
+}
+
 int Nogoods::keep(Nogood nogood) {
+  bytes_ += bytes_of(nogood);
   watches_.resize(store_.variables());
   watched_.resize(domains_.start(domains_.variables()));
   if (free_.empty()) {
@@ -97,7 +104,7 @@ void Nogoods::forget_sparing_less_than(std::uint64_t work) {
 void Nogoods::forget(std::span<const int> indices) {
   if (indices.empty()) return;
   for (int index : indices) {
-    nogoods_[index] = {};
+    bytes_ -= bytes_of(std::exchange(nogoods_[index], {}));
     free_.push_back(index);
   }
   for (auto& lists : watches_)
@@ -108,7 +115,8 @@ void Nogoods::forget(std::span<const int> indices) {
 void Nogoods::clear() {
   nogoods_.clear();
   free_.clear();
-  for (auto& lists : watches_) lists.clear();
+  for (auto& lists : watches_) lists = Lists();
+  bytes_ = 0;
   std::ranges::fill(watched_, 0);
 }
 
@@ -175,8 +183,10 @@ bool Nogoods::deny(const Nogood& nogood, int index) {
 inline void Nogoods::attach(int index, int side, int key) {
   const auto& facts = nogoods_[index].facts;
   const int x = facts[side].variable;
-  if (watches_[x].empty())
+  if (watches_[x].empty()) {
     watches_[x].resize(kFirstPosition + (store_.is_listed(x) ? 2 * store_.list(x).size() : 0));
+    bytes_ += watches_[x].size() * sizeof(Lists::value_type);
+  }
   if (key < kFirstPosition) store_.report_moves_of(x);
   attach(x, key, {facts[!side], facts[side].data, index});
 }

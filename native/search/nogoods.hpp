@@ -47,6 +47,7 @@ class Nogoods {
   void forget_longer_than(std::size_t facts);
   void forget_sparing_less_than(std::uint64_t work);
   void clear();
+  std::size_t bytes() const { return bytes_; }
 
   bool propagate(Removal removal) {
     if (watched_.empty()) return true;
@@ -60,6 +61,7 @@ class Nogoods {
   bool propagate(int bound) { return wake(bound / 2, bound % 2); }
 
   void explain(int index, Past& past);
+  const Nogood& operator[](int index) const { return nogoods_[index]; }
 
  private:
   static constexpr int kFirstPosition = 2;
@@ -69,6 +71,7 @@ class Nogoods {
     Word data;     // Of the watched fact.
     int nogood;
   };
+  using Lists = std::vector<std::vector<Watch>>;
 
   const Word* positions(const Nogood& nogood, const Fact& fact) const {
     return fact.kind == Fact::lacks ? &fact.data : &nogood.words[fact.data];
@@ -78,6 +81,7 @@ class Nogoods {
     if (fact.kind != Fact::has_only) return fact.kind;
     return kFirstPosition + store_.list(fact.variable).size() + int(fact.data);
   }
+  static std::size_t bytes_of(const Nogood& nogood);
   int keep(Nogood nogood);
   template <class Test>
   void forget_if(Test is_poor);
@@ -95,7 +99,8 @@ class Nogoods {
   std::vector<int> free_;
   // By variable, and then by key: the kind of bound, a position that has yet to go, or the only
   // one.
-  std::vector<std::vector<std::vector<Watch>>> watches_;
+  std::vector<Lists> watches_;
+  std::size_t bytes_ = 0;
   Bits watched_;  // The positions that may have any.
   std::uint64_t learnt_ = 0, learnt_when_forgetting_ = 0, forgettings_ = 0;
 };

@@ -28,6 +28,11 @@ Search::Search(const Graph& graph, const Domains& domains, Variables variables, 
       probing_(store_),
       shown_(graph.variables()) {}
 
+void Search::limit_memory(std::size_t bytes) {
+  most_bytes_ = bytes;
+  store_.history().limit_memory(bytes / 8);
+}
+
 void Search::find_cliques(const Graph& whole_graph, const Labels& labels) {
   cliques_ = maxrpc::find_cliques(whole_graph, domains(), labels, clock_);
 }
@@ -110,6 +115,7 @@ bool Search::settle(bool strong) {
     if (!is_learning()) branching_->note_conflict(start);
   }
   store_.forget_changes();
+  if (observer_ && consistent) observer_->note_fixpoint();
   return consistent;
 }
 
@@ -143,6 +149,8 @@ bool Search::worth_strength(std::uint64_t refutation_work) const {
 
 void Search::decide(Choice choice) {
   const int x = choice.variable;
+  // A vector that doubles holds its items twice for a moment.
+  if (2 * store_.bytes() + nogoods_.bytes() > most_bytes_) throw std::bad_alloc();
   ++nodes_;
   clock_.spend(16);
   const double share = store_.is_listed(x) ? 1.0 / domains().size(x) : 0.5;
@@ -202,7 +210,7 @@ void Search::switch_learning(bool on) {
   network_.keep_causes(on);
   if (!on) return store_.history().switch_off();
   store_.history().switch_on();
-  if (!analysis_) analysis_.emplace(graph_, store_, nogoods_);
+  if (!analysis_) analysis_.emplace(graph_, store_, nogoods_, observer_);
   if (!activity_) activity_.emplace(store_);
 }
 
@@ -236,6 +244,8 @@ void Search::restart() {
   } else {
     take_turns(record_nogoods());
   }
+  if (are_nogoods_too_many()) nogoods_.forget_longer_than(turns_.facts_worth_keeping());
+  if (are_nogoods_too_many()) nogoods_.clear();
   failed_ = false;
   kept_depth_ = 0;
   branch_.erase(std::ranges::find_if(branch_, &Decision::is_open), branch_.end());
@@ -325,7 +335,7 @@ void Search::take_turns(double refuted) {
 }
 
 bool Search::is_run_over() const {
-  if (has_improved_) return true;
+  if (has_improved_ || are_nogoods_too_many()) return true;
   if (!is_in_a_neighbourhood()) return turns_.is_over();
   return turns_.conflicts() >= neighbourhoods_->most_conflicts();
 }
@@ -354,11 +364,12 @@ bool Search::is_rest_free(int x) const {
   const Weights& weights = network_.weights();
   if (!store_.is_listed(x) || weights.has_edges(x)) return false;
   const auto rest = weights.unassigned();
-  if (!store_.is_all_entailed() || strategy_.plain || branching_->has_open_intervals() ||
-      std::ranges::any_of(rest, [&](int y) { return y >= shown_; }))
-    return !weights.is_constrained(x) &&
-           std::ranges::none_of(rest, [&](int y) { return weights.is_constrained(y); });
-  return std::ranges::none_of(rest, [&](int y) { return weights.has_edges(y); });
+  const bool are_only_edges_left = store_.is_all_entailed() && !strategy_.plain &&
+                                   std::ranges::all_of(rest, [&](int y) { return y < shown_; });
+  const auto is_bound = [&](int y) {
+    return are_only_edges_left ? weights.has_edges(y) : weights.is_constrained(y);
+  };
+  return !is_bound(x) && std::ranges::none_of(rest, is_bound) && branching_->are_intervals_fixed();
 }
 
 void Search::count_rest() {
@@ -393,9 +404,13 @@ void Search::record_variations() {
   clock_.spend(solutions_.size() - start);
 }
 
+void Search::record_row() {
+  for (int x = 0; x < shown_; ++x) solutions_.push_back(least_value(store_, x).value);
+}
+
 void Search::record_solution() {
   ++listed_;
-  for (int x = 0; x < shown_; ++x) solutions_.push_back(least_value(store_, x).value);
+  record_row();
   if (objective_ < 0) return;
   solutions_.push_back(store_.min(objective_));
   most_cost_ = store_.min(objective_) - 1;
@@ -439,6 +454,7 @@ bool Search::run(Quota quota) {
         branching_->note_last_run();
       }
       failed_ = true;
+      if (only_counts && std::has_single_bit(++leaves_counted_)) record_row();
       if (only_counts) continue;
       record_solution();
       if (x >= 0) record_variations();

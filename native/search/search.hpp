@@ -21,7 +21,7 @@ struct Strategy {
 
 // When `Search::run` should pause.
 struct Quota {
-  std::uint64_t solutions;  // To list, at least. Zero lists none, and only counts.
+  std::uint64_t solutions;  // To list, at least. Zero only counts, and lists a few as samples.
   std::uint64_t nodes;      // In all, since the search began.
   double seconds;           // Soft: it waits for a node where the work can be split.
 };
@@ -36,6 +36,9 @@ class Search {
   Store& store() { return store_; }
   void find_cliques(const Graph& whole_graph, const Labels& labels);
   void guide(Guidance guidance) { guidance_ = std::move(guidance); }
+  // For the trail and the nogoods. A branch that needs more throws `std::bad_alloc`.
+  void limit_memory(std::size_t bytes);
+  void be_observed_by(Observer& observer) { observer_ = &observer; }
   void be_restless() { turns_.be_restless(); }
   void always_learn() { turns_.always_learn(); }
   // Each solution must then have a lower value of this interval than the one before.
@@ -103,7 +106,9 @@ class Search {
   bool is_rest_few() const;
   void count_rest();
   void record_variations();
+  void record_row();
   void record_solution();
+  bool are_nogoods_too_many() const { return nogoods_.bytes() > most_bytes_ / 4; }
   bool worth_strength(std::uint64_t refutation_work) const;
 
   Graph graph_;
@@ -121,6 +126,8 @@ class Search {
   std::optional<Activity> activity_;
   std::optional<Neighbourhoods> neighbourhoods_;
   Turns turns_;
+  Observer* observer_ = nullptr;
+  std::size_t most_bytes_ = -1;
   std::vector<Word> alike_;  // Interchangeable positions.
   Word used_in_base_ = 0;
   std::size_t woken_ = 0;  // The removals before this one have woken their nogoods.
@@ -144,7 +151,7 @@ class Search {
 
   int shown_ = 0;
   std::vector<Value> solutions_;
-  std::uint64_t listed_ = 0;
+  std::uint64_t listed_ = 0, leaves_counted_ = 0;
   Tally tally_, product_;
 };
 

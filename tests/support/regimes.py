@@ -1,7 +1,7 @@
 """Small cases are made to take the paths that are meant for large ones."""
 
 from maxrpc_plugin._model import domain
-from maxrpc_plugin._search import partition, program
+from maxrpc_plugin._search import listing, partition, program
 from maxrpc_plugin._search.compiling import counting, generic, scheduling, tabulation
 
 NO_EDGES = [(partition.EdgeChoice, "__call__", lambda *_: False)]
@@ -19,9 +19,15 @@ REGIMES = {
         *DECOMPOSED,
         (program, "_MOST_VALUES_KEPT_LISTED", 0),
         (generic, "_MOST_VALUES_FOR_ROW_SETS", 0),
+        (counting, "_MOST_FLAGS", 0),
     ],
     "vast ranges": [(domain, "MOST_TO_LIST", 1)],
-    "vast ranges, no edges": [*NO_EDGES, (domain, "MOST_TO_LIST", 1)],
+    "vast ranges, no edges": [
+        *NO_EDGES,
+        (domain, "MOST_TO_LIST", 1),
+        (listing, "_MOST_VALUES_FOR_AN_ITEM", 0),
+    ],
+    "vast ranges, listed": [*DECOMPOSED, (domain, "MOST_TO_LIST", 1), (counting, "_MOST_FLAGS", 0)],
 }
 
 

@@ -1,9 +1,10 @@
-"""Counts, as sums of flags that the whole model shares."""
+"""Counts, as sums of flags that the whole model shares, or as the loads of bins."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from ..._model import (
     BinPacking,
@@ -21,6 +22,7 @@ from .expressions import Compiler
 from .linear import Affine, Literal, combined
 
 _MOST_ITEMS_COMPARED_IN_PAIRS = 6
+_MOST_FLAGS = 2**14  # For one constraint. They make better nogoods, but each costs microseconds.
 
 
 def weighted_sum(compiler: Compiler, c: Sum) -> None:
@@ -46,14 +48,39 @@ def _takers(
     return takers
 
 
+def _loads(
+    compiler: Compiler, items: Sequence[Affine], sizes: Sequence[int], values: Sequence[int]
+) -> dict[int, Affine] | None:
+    """For each value, the total size of the items that take it, if flags would be too many."""
+    program = compiler.program
+    if len(items) * len(values) <= _MOST_FLAGS or min(sizes) < 0:
+        return None
+    variables = [compiler.variable(item, wants_holes=True) for item in items]
+    sized = sorted((pair for pair in zip(sizes, variables) if pair[0]), key=lambda pair: -pair[0])
+    open_ = [(size, x) for size, x in sized if program.low[x] < program.high[x]]
+    if not all(program.has_holes(x) for _, x in open_):
+        return None
+    if sum(min(len(program.values[x]), len(values)) for _, x in open_) <= _MOST_FLAGS:
+        return None
+    loads = {value: program.interval(0, sum(sizes)) for value in dict.fromkeys(values)}
+    program.post(
+        "loads",
+        [size for size, _ in sized],
+        [compiler.listed(compiler.of(x), ()) for _, x in sized],
+        list(loads),
+        list(loads.values()),
+    )
+    return {value: compiler.of(load) for value, load in loads.items()}
+
+
 def _all_values(compiler: Compiler, items: Sequence[Affine]) -> list[int] | None:
     """All that the items can be, if that is not vast."""
-    program, values = compiler.program, set[int]()
+    program, lists = compiler.program, set[Sequence[int]]()
     for x in (compiler.variable(item, wants_holes=True) for item in items):
-        if not program.is_small(x) and program.low[x] < program.high[x]:
+        if not program.has_holes(x) and program.low[x] < program.high[x]:
             return None
-        values.update(program.values.get(x, [program.low[x]]))
-    return sorted(values)
+        lists.add(program.values.get(x, (program.low[x],)))
+    return sorted(set(chain.from_iterable(lists)))
 
 
 def distinct_count(
@@ -63,8 +90,12 @@ def distinct_count(
     values = _all_values(compiler, numbers) if len(items) > _MOST_ITEMS_COMPARED_IN_PAIRS else None
     if values is None:
         return compiler.defined(distinct_values(items, exceptions))
-    takers = _takers(compiler, numbers, (value for value in values if value not in exceptions))
-    count = compiler.count(compiler.any_of(flag for _, flag in own) for own in takers.values())
+    values = [value for value in values if value not in exceptions]
+    if loads := _loads(compiler, numbers, [1] * len(numbers), values):
+        count = compiler.count(compiler.between(load, 1, math.inf) for load in loads.values())
+    else:
+        takers = _takers(compiler, numbers, values)
+        count = compiler.count(compiler.any_of(flag for _, flag in own) for own in takers.values())
     compiler.between(count, 0 if exceptions else 1, len(items), True)
     return count
 
@@ -87,12 +118,16 @@ def _share_out(
 
     If no item can take another value, those loads must add up, and they are returned.
     """
-    takers = _takers(compiler, items, (value for value, _ in conditions))
+    wanted = [value for value, _ in conditions]
+    totals = _loads(compiler, items, sizes, wanted) or {
+        value: combined((sizes[place], compiler.as_number(flag)) for place, flag in own)
+        for value, own in _takers(compiler, items, wanted).items()
+    }
     values = _all_values(compiler, items)
-    is_closed = values is not None and takers.keys() >= set(values)
+    is_closed = values is not None and totals.keys() >= set(values)
     loads = {}
     for value, condition in conditions:
-        load = combined((sizes[place], compiler.as_number(flag)) for place, flag in takers[value])
+        load = totals[value]
         if condition.operator == "eq":
             compiler.meet(load, condition)
             loads[value] = compiler.defined(condition.operand)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from functools import cache
 from itertools import chain
 
 from ..._model import (
     STAR,
+    Automaton,
     Formula,
     HybridTable,
     Intension,
@@ -22,6 +25,7 @@ from .expressions import Compiler
 from .linear import difference
 
 _MOST_VALUES_FOR_ROW_SETS = 256  # In a column, on average.
+_BYTES_FOR_A_MOVE = 16
 
 
 def intension(compiler: Compiler, c: Intension) -> None:
@@ -57,10 +61,11 @@ def table(compiler: Compiler, c: Table) -> None:
     values = sum(len(program.positions[x]) for x in scope)
     if c.allowed and values > _MOST_VALUES_FOR_ROW_SETS * len(scope):
         kind = "sparse supports"
-        program.work.charge(4 * len(tuples))
+        program.charge(4 * len(tuples))
     else:
         key = block, *(program.positions[x] for x in scope)
-        program.shared(key, lambda: program.work.charge(len(tuples) * values // 8))
+        program.shared(key, lambda: program.charge(len(tuples) * values // 8))
+        program.charge(len(tuples) // 2 + 4 * values)
     program.post(kind, scope, block)
 
 
@@ -98,7 +103,28 @@ def regular(compiler: Compiler, c: Regular) -> None:
 
     block, symbols = program.shared(automaton, prepare)
     word = [compiler.listed(compiler.defined(("var", x)), symbols) for x in c.scope]
+    moves = program.shared((automaton, len(word)), lambda: _moves(automaton, len(word)))
+    program.charge(_BYTES_FOR_A_MOVE * moves)
     program.post("regular", word, block, automaton.states, automaton.finals)
+
+
+def _moves(automaton: Automaton, letters: int) -> int:
+    """How many transitions the automaton has when it is unrolled, at most."""
+
+    successors = defaultdict[int, list[int]](list)
+    for source, _, target in automaton.transitions:
+        successors[source].append(target)
+
+    @cache
+    def step(states: frozenset[int]) -> tuple[int, frozenset[int]]:
+        targets = [target for state in states for target in successors[state]]
+        return len(targets), frozenset(targets)
+
+    total, states = 0, frozenset([0])
+    for _ in range(letters):
+        moves, states = step(states)
+        total += moves
+    return total
 
 
 def precedence(compiler: Compiler, c: Precedence) -> None:
