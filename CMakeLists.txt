@@ -3,12 +3,18 @@ project(maxrpc_plugin LANGUAGES CXX)
 
 option(MAXRPC_WERROR "Treat warnings as errors" OFF)
 option(MAXRPC_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(MAXRPC_AUDIT "Check reasons, nogoods and propagators during search" ${MAXRPC_SANITIZE})
 
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 file(GLOB kernel CONFIGURE_DEPENDS
   native/binary/*.cpp native/bindings/*.cpp native/propagators/*.cpp native/search/*.cpp)
 file(GLOB views CONFIGURE_DEPENDS native/views/*.cpp native/view_bindings/*.cpp)
+if(MAXRPC_AUDIT)
+  file(GLOB audit CONFIGURE_DEPENDS native/audit/*.cpp)
+  list(APPEND kernel ${audit})
+  add_compile_definitions(MAXRPC_AUDIT)
+endif()
 
 function(add_module name sources)
   nanobind_add_module(${name} NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
@@ -33,7 +39,7 @@ endfunction()
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
   set(avx2 -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt)
 endif()
-if(MAXRPC_SANITIZE) # That is slow to build, so the fuller module stands for both.
+if(MAXRPC_SANITIZE OR MAXRPC_AUDIT) # That is slow to build, so the fuller module stands for both.
   add_module(_native "${kernel}" ${avx2})
 else()
   add_module(_native "${kernel}")

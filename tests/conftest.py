@@ -10,11 +10,13 @@ import pytest
 
 from maxrpc_plugin._engines import _native, _views
 from maxrpc_plugin._engines.kernel import native as usual_kernel
+from maxrpc_plugin._search import checking
 
 
 def pytest_addoption(parser):
     parser.addoption("--corpus", type=Path, help="a folder of XCSP3 files with an expected.tsv")
     parser.addoption("--thorough", action="store_true", help="also run the slow corpus checks")
+    parser.addoption("--planted", type=int, default=6, help="how many mid-sized models to try")
 
 
 def pytest_configure():
@@ -41,6 +43,17 @@ def pytest_generate_tests(metafunc):
             ]
     rows = list(filter(mark.kwargs["where"], rows)) if mark else rows
     metafunc.parametrize("row", rows, ids=[row["file"].removesuffix(".xml.lzma") for row in rows])
+
+
+@pytest.fixture(autouse=True)
+def every_solution_is_checked(monkeypatch):
+    monkeypatch.setattr(checking, "_CHECKS_ALL", True)
+
+
+@pytest.fixture
+def a_sample_is_checked(every_solution_is_checked, monkeypatch):
+    """As it is for users."""
+    monkeypatch.setattr(checking, "_CHECKS_ALL", False)
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import math
 import os
 from collections.abc import Callable, Sequence
 
-from .._basics import Options
+from .._basics import Deadline, Options
 from .kernel import native
 from .outcome import Outcome
 from .relation import Edges, pack
@@ -32,18 +32,24 @@ class Engine:
         edges: Sequence[Edges],
         alive: dict[int, int],
         level: str,
-        seconds: float = math.inf,
+        deadline: Deadline,
         progress: Callable[[float], None] | None = None,
         most_checks: float = math.inf,
     ) -> Outcome:
-        """Only the Python engine heeds `most_checks`."""
+        """Only the Python engine heeds `most_checks`. It raises OutOfTime if it cannot start."""
         if self._options.engine == "python":
             from .paper import run_filter
 
-            return run_filter(sizes, edges, alive, self._options, seconds, most_checks)
+            return run_filter(sizes, edges, alive, self._options, deadline.left(), most_checks)
         if self._built is None or self._built[:2] != (sizes, edges):
             self._built = None
-            self._built = sizes, edges, native.Graph(sizes, pack(edges), self._shelf)
+            deadline.check()
+            self._built = (
+                sizes,
+                edges,
+                native.Graph(sizes, pack(edges), deadline.check, self._shelf),
+            )
         singleton = level == "smaxrpc"
         method = native_method(self._options, "maxrpc" if singleton else level, singleton)
-        return Outcome(*native.filter(self._built[2], alive, method, singleton, seconds, progress))
+        graph, seconds = self._built[2], deadline.left()
+        return Outcome(*native.filter(graph, alive, method, singleton, seconds, progress))

@@ -6,7 +6,7 @@ import copy
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .._basics import Options, bitsets
+from .._basics import Deadline, Options, bitsets
 from .._engines.outcome import REMOVAL
 from .._engines.propagation import Engine
 from .._engines.relation import Edges, LazyRelation, Relation
@@ -135,7 +135,7 @@ class Timeline:
         branch._add(Event(x, others, 0, ASSUMED, step))
         alive = {y: self.domains[y].full ^ dead for y, dead in branch._all_dead()}
         sizes = [max(1, size) for size in self.run.work.sizes()]
-        outcome = Engine(Options()).run(sizes, step.edges, alive, "maxrpc")
+        outcome = Engine(Options()).run(sizes, step.edges, alive, "maxrpc", Deadline(None))
         branch._add_step(Propagated(outcome.trail, step.edges))
         return branch
 

@@ -41,4 +41,5 @@ def start_propagator(run: FilterRun) -> native.Propagator:
     for x in list(work.unlisted):
         work.list_values(x)
     method = native_method(work.options, "maxrpc" if level == "smaxrpc" else level, True)
-    return native.Propagator(native.Graph(work.sizes(), pack(run.edges)), work.alive, method)
+    graph = native.Graph(work.sizes(), pack(run.edges), work.deadline.check)
+    return native.Propagator(graph, work.alive, method)

@@ -253,7 +253,7 @@ class FilterRun:
         tell = (
             partial(self._tell, stage) if level == "smaxrpc" else lambda _: self._tell(stage, None)
         )
-        limits = work.deadline.left(), tell, work.checks_left - self.checks
+        limits = work.deadline, tell, work.checks_left - self.checks
         complete, changed, trail, done = engine.run(work.sizes(), edges, work.alive, level, *limits)
         self.checks += done
         if trail:

@@ -88,6 +88,6 @@ def _start(run: FilterRun) -> native.Search:
             run.work.list_values(x)
     except OverBudget as excuse:
         raise ModelError(str(excuse)) from None
-    search = CompiledModel(run, (), is_python=True).start(run.work.memory)
+    search = CompiledModel(run, (), is_python=True).start(run.work.memory, run.work.deadline)
     assert isinstance(search, native.Search)
     return search

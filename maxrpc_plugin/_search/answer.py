@@ -20,9 +20,11 @@ class Answer(NamedTuple):
     objective: Cost | None
 
 
-def limit_reached(nodes: int, found: int, solutions: list[dict[Hashable, Any]]) -> LimitReached:
+def limit_reached(
+    nodes: int, found: int, solutions: list[dict[Hashable, Any]], cause: str = ""
+) -> LimitReached:
     error = LimitReached(
-        f"a limit ended the search after {counted(nodes, 'node')} and "
+        f"{cause or 'a limit'} ended the search after {counted(nodes, 'node')} and "
         f"{counted(found, 'solution')}; there may be more"
     )
     error.solutions = solutions

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
+from .._basics import Deadline
 from .._engines.kernel import native
 from .._engines.memory import Memory
 from .._engines.propagation import native_method
@@ -62,22 +63,22 @@ class CompiledModel:
             for triples in edges.by_relation.values():
                 yield from {*triples[::3], *triples[1::3]}
 
-    def start(self, memory: Memory) -> native.Search | PaperSearch:
+    def start(self, memory: Memory, deadline: Deadline) -> native.Search | PaperSearch:
         search: native.Search | PaperSearch
         if self.options.engine == "python":
             from .._engines.paper import start_search
 
             search = start_search(self.code.sizes, self._edges, self.code.alive, self.options)
         else:
-            search = self._start_kernel()
+            search = self._start_kernel(deadline)
         self.predicates.add_to(search, memory)
         return search
 
-    def _start_kernel(self) -> native.Search:
+    def _start_kernel(self, deadline: Deadline) -> native.Search:
         options, code = self.options, self.code
         adaptive = options.level in ("auto", "smaxrpc")
         search = native.Search(
-            native.Graph(code.sizes, pack(self._edges)),
+            native.Graph(code.sizes, pack(self._edges), deadline.check),
             code.alive,
             code.lists,
             code.triples,
@@ -86,7 +87,9 @@ class CompiledModel:
             options.search == "plain",
             options.seed % 2**64,
             *self._labels,
+            deadline.check,
         )
+        search.limit_memory(code.bytes_left // (options.workers or 1))
         if os.environ.get("MAXRPC_ALWAYS_LEARN"):
             search.always_learn()
         if os.environ.get("MAXRPC_RESTLESS"):

@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Sequence
 from itertools import combinations
 
-from .._basics import Options
+from .._basics import Deadline, Options
 from .._engines.kernel import native
 from .._engines.memory import Memory
 from .._model import AllDifferent, Conjunction, Constraint, Model, Predicate, WeightedSum, differ
@@ -51,13 +51,15 @@ class Glance:
             return False
         return len(asked) <= _MOST_QUESTIONS
 
-    def start(self, memory: Memory) -> native.Search:
+    def start(self, memory: Memory, deadline: Deadline) -> native.Search:
         sizes = [domain.size for domain in self._domains]
         triples = array("q", bytes(24 * self.width))
         triples[::3] = array("q", range(self.width))
-        graph, lists = native.Graph(sizes, ()), [(b"", 0, size) for size in sizes]
+        graph, lists = native.Graph(sizes, (), deadline.check), [(b"", 0, size) for size in sizes]
         strategy = _ARC_CONSISTENCY, False, True, self._seed
-        search = native.Search(graph, {}, lists, triples.tobytes(), *strategy, (), ())
+        search = native.Search(
+            graph, {}, lists, triples.tobytes(), *strategy, (), (), deadline.check
+        )
         search.guide(self.width, None, (), (), (), True)
         self.predicates.add_to(search, memory)
         return search

@@ -9,28 +9,27 @@ once there is an answer.
 from __future__ import annotations
 
 import os
-import pickle
 import threading
 import time
-import uuid
+import warnings
 from array import array
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from itertools import chain
 from typing import Literal, NamedTuple
 
-import cloudpickle
-
-from .._basics import Deadline, bitsets
+from .._basics import Deadline, OutOfTime, bitsets
 from .._engines.kernel import native
 from .._engines.memory import Memory
 from .compiled import CompiledModel
 from .predicates import Positions
 from .sequential import NO_LIMIT, SequentialSearch
+from .shipping import Shipment, receive
 
 Path = list[tuple[int, int, bool]]
 Goal = Literal["first", "count", "all", "best"]
 _SLICE, _SLICE_WHILE_OTHERS_WAIT = 0.3, 0.02
+_SECONDS_FOR_LAST_REPORTS = 0.2
 _MOST_ROWS_IN_A_REPORT = 10_000
 _MOST_WAYS = 256
 
@@ -43,13 +42,18 @@ class _Report(NamedTuple):
     solutions: int
     nodes: int
     open_paths: list[Path]
+    mishap: str = ""
+    lacked_the_model: bool = False
+
+
+class _Raised(Exception):
+    """Carries an error of a task's own, such as a predicate's, as opposed to its executor's."""
 
 
 class ParallelSearch:
     """Works like `SequentialSearch`."""
 
     checks = 0
-    unreported = None
 
     def __init__(
         self,
@@ -67,9 +71,11 @@ class ParallelSearch:
             or os.cpu_count()
             or 1
         )
-        self.nodes = 0
-        self.exhausted = False
-        self._cost: int | None = None  # The best so far, which each new task is given.
+        self.nodes = self.count = 0
+        self.exhausted, self.mishap = False, ""
+        self.best: Positions | None = None  # Each new task is given its cost.
+        self._paths: list[Path] = [[]]
+        self._running: dict[Future[_Report], int] = {}  # With the nodes that each may use.
 
     def batches(self, goal: Goal) -> Iterator[bytes]:
         for report in self._reports(goal):
@@ -78,63 +84,91 @@ class ParallelSearch:
     def improvements(self, wait: Callable[[], float]) -> Iterator[Positions]:
         """A task reports only its best row, so none needs to be passed over."""
         for row in chain.from_iterable(report.rows for report in self._reports("best")):
-            if self._cost is None or row[-1] < self._cost:
-                self._cost = row[-1]
+            if self.best is None or row[-1] < self.best[-1]:
+                self.best = row
                 yield row
 
-    def count(self) -> tuple[Positions | None, int]:
-        first, total = None, 0
-        for report in self._reports("count"):
-            first = first or next(iter(report.rows), None)
-            total += report.solutions
-        return first, total
+    def samples(self) -> Iterator[Positions]:
+        return chain.from_iterable(report.rows for report in self._reports("count"))
 
     def _reports(self, goal: Goal) -> Iterator[_Report]:
         executor = self._executor or ThreadPoolExecutor(self._slots)
-        in_process = isinstance(executor, ThreadPoolExecutor)
-        payload = self._compiled if in_process else cloudpickle.dumps(self._compiled)
-        name = uuid.uuid4().hex
-        paths: list[Path] = [[]]
-        running: dict[Future[_Report], int] = {}  # With the nodes that each may use.
+        shipment, last_call = Shipment(self._compiled, executor), None
         try:
             while True:
-                while paths and len(running) < self._slots and self._deadline.left():
-                    unpromised = self._node_limit - self.nodes - sum(running.values())
-                    if unpromised <= 0:
-                        break
-                    nodes = -(-unpromised // (self._slots - len(running)))
-                    paths.sort(key=len)
-                    own = paths[:: self._slots]
-                    del paths[:: self._slots]
-                    others_wait = (
-                        not paths and len(running) + 1 < self._slots and goal in ("count", "all")
-                    )
-                    # The first task is not cut short: what it learns decides the top of the tree.
-                    seconds = _SLICE_WHILE_OTHERS_WAIT if others_wait and own[0] else _SLICE
-                    limits = nodes, seconds, self._deadline.left(), self._cost
-                    task = _Task(name, payload, own, goal, *limits)
-                    running[executor.submit(_explore, task)] = nodes
-                if not running or not self._deadline.left():
-                    self.exhausted = not paths and not running
+                if self._deadline.left() and not self.mishap:
+                    self._hand_out(executor, shipment, goal)
+                else:
+                    last_call = last_call or Deadline(_SECONDS_FOR_LAST_REPORTS)
+                if not self._running or (last_call and not last_call.left()):
+                    self.exhausted = not (self._paths or self._running or self.mishap)
                     return
-                for future in wait(running, 0.1, FIRST_COMPLETED).done:
-                    del running[future]
-                    report = future.result()
-                    self.nodes += report.nodes
-                    paths += report.open_paths
-                    yield report
+                for future in wait(self._running, 0.1, FIRST_COMPLETED).done:
+                    if report := self._collect(future, shipment):
+                        yield report
                 if self._progress:
                     self._progress(self.nodes)
         finally:
-            for future in running:
+            for future in self._running:
                 future.cancel()
             if self._executor is None:
                 executor.shutdown(wait=False)
 
+    def _hand_out(self, executor: Executor, shipment: Shipment, goal: Goal) -> None:
+        paths, running = self._paths, self._running
+        while paths and len(running) < self._slots:
+            unpromised = self._node_limit - self.nodes - sum(running.values())
+            if unpromised <= 0:
+                return
+            nodes = -(-unpromised // (self._slots - len(running)))
+            paths.sort(key=len)
+            own = paths[:: self._slots]
+            del paths[:: self._slots]
+            others_wait = not paths and len(running) + 1 < self._slots and goal in ("count", "all")
+            # The first task is not cut short: what it learns decides the top of the tree.
+            seconds = _SLICE_WHILE_OTHERS_WAIT if others_wait and own[0] else _SLICE
+            limits = nodes, seconds, self._deadline.left(), self.best[-1] if self.best else None
+            task = _Task(shipment.name, own, goal, *limits)
+            try:
+                running[executor.submit(_work_on, task, shipment.parcel())] = nodes
+            except Exception as error:
+                self._note_loss(error)
+                return
+
+    def _collect(self, future: Future[_Report], shipment: Shipment) -> _Report | None:
+        del self._running[future]
+        try:
+            report = future.result()
+        except _Raised as carrier:
+            error: Exception = carrier.args[
+                0
+            ]  # From another process, the carrier has its traceback.
+            raise error from (error.__cause__ if carrier.__cause__ is error else carrier.__cause__)
+        except Exception as loss:
+            self._note_loss(loss)
+            return None
+        self.nodes += report.nodes
+        self.count += report.solutions
+        self._paths += report.open_paths
+        self.mishap = self.mishap or report.mishap
+        if report.lacked_the_model:
+            shipment.note_missing()
+        return report
+
+    def _note_loss(self, error: Exception) -> None:
+        """The executor has lost a task. That is an error only while there is nothing to lose."""
+        if not self.nodes and not self.count:
+            raise error
+        if not self.mishap:
+            self.mishap = "a lost worker"
+            message = (
+                f"{self.mishap} cut the search short, so its result is not complete: {error!r}"
+            )
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+
 
 class _Task(NamedTuple):
     name: str  # Of the whole search.
-    payload: CompiledModel | bytes
     paths: list[Path]
     goal: Goal
     nodes: int
@@ -143,12 +177,27 @@ class _Task(NamedTuple):
     cost_to_beat: int | None
 
 
-def _explore(task: _Task) -> _Report:
-    driver = _driver_for(task)
+def _work_on(task: _Task, parcel: CompiledModel | bytes | None) -> _Report:
+    deadline = Deadline(task.time_limit)
+    try:
+        if getattr(_kept, "name", None) != task.name:
+            if (compiled := receive(task.name, parcel)) is None:
+                return _Report([], 0, 0, task.paths, lacked_the_model=True)
+            _kept.name = _kept.driver = None
+            _kept.driver = SequentialSearch(compiled, deadline, NO_LIMIT, None, Memory())
+            _kept.name = task.name
+        return _explore(task, _kept.driver, deadline)
+    except OutOfTime:
+        return _Report([], 0, 0, task.paths)
+    except Exception as error:
+        raise _Raised(error) from error
+
+
+def _explore(task: _Task, driver: SequentialSearch, deadline: Deadline) -> _Report:
     search = driver.search
     assert isinstance(search, native.Search) and isinstance(driver.compiled, CompiledModel)
     nodes_before, count_before = driver.nodes, search.count()
-    driver.deadline, driver.node_limit = Deadline(task.time_limit), nodes_before + task.nodes
+    driver.deadline, driver.node_limit = deadline, nodes_before + task.nodes
     search.take_solutions()
 
     paths, harvest = list(task.paths), _Harvest(task, driver)
@@ -161,17 +210,7 @@ def _explore(task: _Task) -> _Report:
         if harvest.is_over or not driver.exhausted:
             break
     solutions = harvest.listed if harvest.lists_all else search.count() - count_before
-    return _Report(harvest.rows, solutions, driver.nodes - nodes_before, paths)
-
-
-def _driver_for(task: _Task) -> SequentialSearch:
-    if getattr(_kept, "name", None) != task.name:
-        compiled = pickle.loads(task.payload) if isinstance(task.payload, bytes) else task.payload
-        limits = Deadline(None), NO_LIMIT, None
-        _kept.driver = SequentialSearch(compiled, *limits, Memory())
-        _kept.name = task.name
-    driver: SequentialSearch = _kept.driver
-    return driver
+    return _Report(harvest.rows, solutions, driver.nodes - nodes_before, paths, driver.mishap)
 
 
 class _Harvest:

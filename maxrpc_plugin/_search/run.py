@@ -9,11 +9,12 @@ from functools import partial
 from itertools import chain, starmap
 from typing import TYPE_CHECKING, Any, Literal
 
-from .._basics import Deadline, MaxRPCError, OptionError, Options, OutOfTime, Progress
+from .._basics import Deadline, OptionError, Options, OutOfTime, Progress
 from .._engines.kernel import native
 from .._engines.memory import Memory
 from .._model import Cost, Model
 from .answer import Answer, limit_reached
+from .checking import SolutionCheck
 from .compiled import CompiledModel
 from .decoding import Decoder, Solution
 from .given import GivenRows
@@ -66,7 +67,7 @@ class SearchRun:
         self.pinned, self._is_python = pinned, is_python
         self._is_parallel = executor is not None or (options.workers or 1) > 1
         self._ration = Ration(options, self._is_parallel, len(model.constraints))
-        self._memory = Memory()
+        self._memory, self._check = Memory(), SolutionCheck(self._model)
         self._earlier_nodes = self._found = 0
         self._solution: Solution | None = None
         self._cost: Cost | None = None
@@ -86,6 +87,11 @@ class SearchRun:
     def notices(self) -> Sequence[str]:
         return self._compiled.notices if self._compiled else ()
 
+    @property
+    def mishap(self) -> str:
+        """What has cut the search short, if that was neither its time nor its nodes."""
+        return self._driver.mishap if self._driver else ""
+
     def first(self) -> SearchRun:
         """Finds a solution or, if there is an objective, the best."""
         if self._model.objective:
@@ -100,16 +106,23 @@ class SearchRun:
             raise OptionError("counting needs a model without an objective")
         while driver := self._start():
             try:
-                row, count = driver.count()
+                for row in driver.samples():
+                    self._note_solutions([self._decoder.first(row)])
             except RationSpent:
                 self._start_afresh()
                 continue
-            if row is not None:
-                self._accept(self._decoder.first(row))
-            self._found = count * self._decoder.solutions_in_a_row
+            finally:
+                self._found = driver.count * self._decoder.solutions_in_a_row
             self._complete = driver.exhausted
             break
         return self
+
+    def batches(self) -> Generator[list[Solution], None, None]:
+        """Every solution, as they come."""
+        with closing(self._batches("some")) as batches:
+            for batch in batches:
+                self._found += 0 if self._model.objective else len(batch)
+                yield batch
 
     def solutions(self, only_first: bool = False) -> Generator[Solution, None, None]:
         """Each one or, if there is an objective, each that is better than the one before."""
@@ -125,8 +138,7 @@ class SearchRun:
 
     def _iterate(self, paused_at: float) -> Iterator[Solution]:
         self._deadline.extend(time.perf_counter() - paused_at)
-        for batch in self._batches("some"):
-            self._found += 0 if self._model.objective else len(batch)
+        for batch in self.batches():
             paused_at = time.perf_counter()
             yield from batch
             self._deadline.extend(time.perf_counter() - paused_at)
@@ -146,7 +158,7 @@ class SearchRun:
 
     def _require_complete(self, solutions: list[Solution]) -> None:
         if not self._complete:
-            raise limit_reached(self.answer().nodes, self._found, solutions)
+            raise limit_reached(self.answer().nodes, self._found, solutions, self.mishap)
 
     def _batches(self, wanted: _Wanted) -> Generator[list[Solution], None, None]:
         if self._model.objective:
@@ -159,8 +171,7 @@ class SearchRun:
                 try:
                     for packed in given.new(self._rows(driver, wanted), width):
                         for batch in self._decoder.batches(packed, width, self._deadline):
-                            if self._solution is None:
-                                self._accept(dict(batch[0]))
+                            self._note_solutions(batch)
                             yield batch
                 except RationSpent:
                     self._start_afresh()
@@ -179,7 +190,7 @@ class SearchRun:
             with closing(self._improvements(skips)) as improvements:
                 any(starmap(tell, improvements))
         except KeyboardInterrupt:
-            row = self._driver and self._driver.unreported
+            row = self._driver and self._driver.best
             if self._solution is None and not row:
                 raise
             self.was_interrupted = True
@@ -192,7 +203,7 @@ class SearchRun:
             try:
                 yield from self._improved(driver.improvements(wait))
             except RationSpent:
-                yield from self._improved([driver.unreported] if driver.unreported else [])
+                yield from self._improved([driver.best] if driver.best else [])
                 self._start_afresh()
                 continue
             self._complete = driver.exhausted
@@ -240,7 +251,8 @@ class SearchRun:
             return None
         if isinstance(compiled, Glance):
             limits = deadline, MOST_NODES_IN_A_GLANCE, None
-            self._driver = SequentialSearch(compiled, *limits, self._memory)
+            with suppress(OutOfTime):
+                self._driver = SequentialSearch(compiled, *limits, self._memory)
             return self._driver
         nodes = max(0, min(NO_LIMIT if limit is None else limit, NO_LIMIT) - self._earlier_nodes)
         common = compiled, deadline, nodes, self._tell
@@ -291,12 +303,14 @@ class SearchRun:
     def _until_next_check(self) -> float:
         return self._next_check - time.perf_counter()
 
+    def _note_solutions(self, solutions: list[Solution]) -> None:
+        if self._solution is None:
+            self._accept(dict(solutions[0]))
+            solutions = solutions[1:]
+        self._check.check_some(solutions)
+
     def _accept(self, solution: Solution, cost: Cost | None = None) -> None:
-        if violated := self._model.violated(self._model.assignment(solution)):
-            raise MaxRPCError(
-                f"search found an assignment that {violated.source} rejects. Unless that depends "
-                "on more than its arguments, this is a fault of maxrpc-plugin: please report it"
-            )
+        self._check.check(solution)
         self._solution, self._cost, self._found = solution, cost, self._found + (cost is not None)
 
     def _tell(self, nodes: int) -> None:

@@ -19,7 +19,7 @@ _MOST_CELLS_IN_A_BATCH = 2**15
 
 
 class SequentialSearch:
-    """`exhausted` tells, once `batches` or `count` has ended, whether it was not by a limit."""
+    """`exhausted` tells, once its rows have ended, whether it was not by a limit."""
 
     def __init__(
         self,
@@ -31,9 +31,11 @@ class SequentialSearch:
     ) -> None:
         self.compiled, self.deadline, self.node_limit = compiled, deadline, node_limit
         self.progress, self._memory = progress, memory
-        self.search = compiled.start(memory)
+        self.search = compiled.start(memory, deadline)
         self.exhausted = False
-        self.unreported: Positions | None = None  # The best row, if it has been passed over.
+        self.mishap = ""  # What has cut it short, if that was neither its time nor its nodes.
+        self.best: Positions | None = None  # It may have been passed over.
+        self._listed = 0
 
     @property
     def nodes(self) -> int:
@@ -49,6 +51,7 @@ class SequentialSearch:
             solutions, self.node_limit, pause_after, self.deadline.left(), self.progress
         )
         self.exhausted = outcome == "exhausted"
+        self.mishap = "the memory limit" if outcome == "out of memory" else ""
         return outcome == "paused"
 
     def batches(self, wants_all: bool = False) -> Iterator[bytes]:
@@ -81,23 +84,32 @@ class SequentialSearch:
 
     def improvements(self, wait: Callable[[], float]) -> Iterator[Positions]:
         """Ever better rows. Those found while `wait` gives a time still to go are passed over."""
+        reported = None
         while True:
-            paused = self.step(1, wait() if self.unreported else math.inf)
+            paused = self.step(1, math.inf if self.best is reported else wait())
             found = list(self.unpacked(self.search.take_solutions()))
-            self.unreported = found[-1] if found else self.unreported
+            self.best = found[-1] if found else self.best
             is_over = not paused or (not found and self.nodes >= self.node_limit)
-            if self.unreported and (is_over or wait() <= 0):
-                row, self.unreported = self.unreported, None
-                yield row
+            if self.best and self.best is not reported and (is_over or wait() <= 0):
+                yield (reported := self.best)
             if is_over:
                 return
 
-    def count(self) -> tuple[Positions | None, int]:
-        """The first solution, and how many there are."""
-        rows = chain.from_iterable(map(self._layout().iter_unpack, self.batches()))
-        first = next(rows, None)
-        if self.compiled.predicates.see_solutions:
-            return first, sum(1 for _ in rows) + (first is not None)
-        if first is not None and not self.exhausted:
+    def samples(self) -> Iterator[Positions]:
+        """Counts the solutions, and yields the first and a few more."""
+        layout = self._layout()
+        for packed in filter(None, self.batches()):
+            self._listed += len(packed) // layout.size
+            yield layout.unpack_from(packed)
+            if not self.compiled.predicates.see_solutions:
+                break
+        else:
+            return
+        if not self.exhausted:
             self.step(0)
-        return first, self.search.count()
+            yield from layout.iter_unpack(self.search.take_solutions())
+
+    @property
+    def count(self) -> int:
+        """Of the solutions that `samples` has come past."""
+        return self._listed if self.compiled.predicates.see_solutions else self.search.count()

@@ -42,11 +42,14 @@ Graph::Graph(std::vector<int> capacities, Relations relations, std::span<const P
     require(matrix(2 * r).rows == capacities_[x] && matrix(2 * r).columns == capacities_[y],
             "a relation does not fit its variables");
     ++next[std::min(x, y) + 1];
+    clock.spend(1);
   }
   std::partial_sum(next.begin(), next.end(), next.begin());
   std::vector<Post> ordered(posts.size());
-  for (const auto [x, y, r] : posts)
+  for (const auto [x, y, r] : posts) {
     ordered[next[std::min(x, y)]++] = x < y ? Post{x, y, 2 * r} : Post{y, x, 2 * r + 1};
+    clock.spend(1);
+  }
   for (int x = 0, start = 0; x < variables(); start = next[x++]) {
     const std::span own(ordered.data() + start, next[x] - start);
     clock.spend(own.size());

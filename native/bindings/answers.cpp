@@ -4,6 +4,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings/convert.hpp"
+#include "bindings/gil.hpp"
 
 namespace maxrpc {
 namespace {
@@ -67,7 +68,7 @@ nb::tuple tabulate(Answers& answers, const Axes& axes, nb::callable check,
       const std::uint64_t cell = answers.cell(positions);
       Answers::Answer answer = answers.recall(cell);
       if (answer == Answers::unknown) {
-        if (++calls % 64 == 0) check();
+        if (++calls % 64 == 0) into_python([&] { check(); });
         answer = answers.ask(positions, cell);
       }
       has_doubt |= answer == Answers::doubt;
@@ -103,9 +104,12 @@ Answers::Answer Answers::ask(std::span<const int> positions, std::uint64_t cell)
   for (std::size_t t = 0; t < arity(); ++t)
     if (!(arguments_[t] = PyList_GetItem(columns_[t].ptr(), positions[t])))
       throw nb::python_error();
-  const nb::object result =
-      nb::steal(PyObject_Vectorcall(function_.ptr(), arguments_.data(), arity(), nullptr));
-  const int truth = result.is_valid() ? PyObject_IsTrue(result.ptr()) : -1;
+  const int truth = into_python([&] {
+    PyObject* result = PyObject_Vectorcall(function_.ptr(), arguments_.data(), arity(), nullptr);
+    const int own = result ? PyObject_IsTrue(result) : -1;
+    Py_XDECREF(result);
+    return own;
+  });
   if (truth < 0) {
     if (!PyErr_ExceptionMatches(PyExc_Exception)) throw nb::python_error();
     PyErr_Clear();
@@ -147,7 +151,7 @@ Status ForwardCheck::propagate(Store& store) {
   for (std::size_t t = 0; t < scope.size(); ++t)
     positions_[t] = t == open ? 0 : domains.value(scope[t]);
   const std::uint64_t base = answers_.cell(positions_);
-  std::optional<nb::gil_scoped_acquire> gil;
+  std::optional<WithGil> gil;
   int known = 0;
   const bool consistent = store.keep_positions(scope[open], [&](int a) {
     const std::uint64_t cell = base + answers_.stride(open) * a;

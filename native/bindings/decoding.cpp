@@ -1,5 +1,6 @@
 // From rows of positions to dicts, which is most of the cost of listing easy solutions.
 #include "bindings/convert.hpp"
+#include "bindings/gil.hpp"
 
 namespace maxrpc {
 namespace {
@@ -17,13 +18,14 @@ nb::list decode(const nb::list& names, const nb::list& columns, const nb::bytes&
       const Value entry = cells[start + x];
       if (start && entry == cells[start - width + x]) continue;
       const nb::object column = columns[x];
+      const auto look_up = [&] { return PySequence_GetItem(column.ptr(), Py_ssize_t(entry)); };
+      const nb::object name = names[x];
       const nb::object value =
-          nb::steal(column.is_none() ? PyLong_FromLongLong(entry)
-                                     : PySequence_GetItem(column.ptr(), Py_ssize_t(entry)));
-      if (!value.is_valid() || PyDict_SetItem(latest.ptr(), names[x].ptr(), value.ptr()))
-        throw nb::python_error();
+          nb::steal(column.is_none() ? PyLong_FromLongLong(entry) : into_python(look_up));
+      const auto store = [&] { return PyDict_SetItem(latest.ptr(), name.ptr(), value.ptr()); };
+      if (!value.is_valid() || into_python(store)) throw nb::python_error();
     }
-    const nb::object solution = nb::steal(PyDict_Copy(latest.ptr()));
+    const nb::object solution = nb::steal(into_python([&] { return PyDict_Copy(latest.ptr()); }));
     if (!solution.is_valid()) throw nb::python_error();
     solutions.append(solution);
   }

@@ -1,23 +1,26 @@
 // Working without the GIL: hearing signals, and keeping other threads out.
 #pragma once
 
-#include <nanobind/nanobind.h>
-
 #include "basics/bits.hpp"
 #include "basics/clock.hpp"
+#include "bindings/gil.hpp"
 
 namespace maxrpc {
-
-namespace nb = nanobind;
 
 // Runs Python's signal handlers, and then `report`, while the kernel works without the GIL.
 template <class Report>
 void listen(Clock& clock, Report report) {
   clock.heartbeat = [report] {
-    nb::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals()) throw nb::python_error();
-    report();
+    const WithGil gil;
+    if (into_python(PyErr_CheckSignals)) throw nb::python_error();
+    into_python(report);
   };
+}
+
+// The clock then has no limit of its own, and calls `check` now and then, which may raise.
+inline void defer_to(const nb::callable& check, Clock& clock) {
+  listen(clock, [&check] { check(); });
+  clock.allow(1e300);
 }
 
 // Marks an object as in use, so that a second thread or a callback gets an error, not a race.

@@ -23,9 +23,9 @@ using Shelf = std::map<std::pair<const void*, int>, std::pair<nb::bytes, Relatio
 
 void make_graph(Graph* self, std::vector<int> capacities,
                 const std::vector<std::tuple<int, int, nb::bytes, nb::bytes>>& given,
-                Shelf* shelf) {
+                const nb::callable& check, Shelf* shelf) {
   Clock clock;
-  listen(clock, [] {});
+  defer_to(check, clock);
   Shelf own_shelf;
   Relations relations;
   std::vector<Post> posts;
@@ -42,7 +42,7 @@ void make_graph(Graph* self, std::vector<int> capacities,
     relations.push_back(relation);
     clock.spend(bits.size() / 8);
   }
-  nb::gil_scoped_release no_gil;
+  const WithoutGil no_gil;
   new (self) Graph(std::move(capacities), std::move(relations), posts, clock);
 }
 
@@ -57,7 +57,7 @@ nb::tuple filter(const Graph& graph, nb::dict alive, const Method& method, bool 
   BinaryNetwork network(graph, to_domains(graph, alive), method, clock);
   bool complete = true;
   try {
-    nb::gil_scoped_release no_gil;
+    const WithoutGil no_gil;
     if (network.initialise() && singleton) enforce_singleton(network, clock, share);
   } catch (const OutOfTime&) {
     complete = false;
@@ -120,7 +120,7 @@ class PythonPropagator {
     const InUse guard(busy_);
     change_start_ = network_.domains().trail().size();
     if (!consistent_) return false;
-    nb::gil_scoped_release no_gil;
+    const WithoutGil no_gil;
     return consistent_ = body();
   }
 
@@ -137,7 +137,7 @@ void define(nb::module_& module) {
   nb::set_leak_warnings(false);
   nb::class_<Shelf>(module, "Shelf").def(nb::init<>());
   nb::class_<Graph>(module, "Graph")
-      .def("__init__", make_graph, nb::arg(), nb::arg(), nb::arg().none() = nb::none());
+      .def("__init__", make_graph, nb::arg(), nb::arg(), nb::arg(), nb::arg().none() = nb::none());
   nb::class_<Method>(module, "Method")
       .def("__init__",
            [](Method* self, const std::string& level, bool residues, const std::string& heuristic,

@@ -11,6 +11,10 @@
 #include "propagators/catalogue.hpp"
 #include "propagators/on_positions.hpp"
 
+#ifdef MAXRPC_AUDIT
+#include "audit/audit.hpp"
+#endif
+
 namespace maxrpc {
 namespace {
 
@@ -56,17 +60,25 @@ class PythonSearch {
   PythonSearch(const Graph& graph, nb::dict alive, const std::vector<ListOfValues>& lists,
                const nb::bytes& triples, Method method, bool adaptive, bool plain,
                std::uint64_t seed, std::vector<std::vector<int>> label_lists,
-               std::vector<int> label_list_of) {
+               std::vector<int> label_list_of, nb::callable check)
+      : check_(std::move(check)) {
     listen(clock_, [this] {
+      if (check_.is_valid()) check_();
       if (progress_.is_valid() && !progress_.is_none()) progress_(search_->nodes());
     });
     Domains domains = to_domains(graph, alive);
     Variables variables = to_variables(graph, lists, triples);
-    nb::gil_scoped_release no_gil;
+#ifdef MAXRPC_AUDIT
+    Variables for_the_audit = variables;
+#endif
+    const WithoutGil no_gil;
     BinaryNetwork root(graph, domains, {Level::ac}, clock_);
     refuted_ = !root.initialise();
     search_.emplace(graph, refuted_ ? domains : root.domains(), std::move(variables),
                     Strategy{method, adaptive, plain, seed}, clock_);
+#ifdef MAXRPC_AUDIT
+    search_->be_observed_by(audit_.emplace(search_->graph(), store(), std::move(for_the_audit)));
+#endif
     if (!plain) search_->find_cliques(graph, {std::move(label_lists), std::move(label_list_of)});
   }
 
@@ -81,12 +93,19 @@ class PythonSearch {
     }
     std::vector<std::span<const Value>> spans;
     for (const nb::bytes& block : blocks) spans.push_back(values_of(block));
-    for (Arguments in(store(), values_of(code), std::move(spans)); !in.at_end();) {
+    [[maybe_unused]] int original = store().propagators();
+    for (Arguments in(store(), values_of(code), spans); !in.at_end();) {
       const auto kind = std::size_t(in.number());
       require(kind < makers.size(), "no such propagator");
       store().add(makers[kind](in));
       clock_.spend(100 * store().propagator(store().propagators() - 1).scope.size());
     }
+#ifdef MAXRPC_AUDIT
+    for (Arguments in(audit_->shadow_store(), values_of(code), spans); !in.at_end();) {
+      const Maker make = makers[in.number()];
+      audit_->add_twin(original++, make(in));
+    }
+#endif
   }
 
   void guide(int shown, std::optional<Value> objective, const std::vector<Value>& auxiliaries,
@@ -116,6 +135,10 @@ class PythonSearch {
                                  return std::size_t(graph().capacities()[x]) == row.size();
                                }),
             "a sum needs one weight for each value");
+#ifdef MAXRPC_AUDIT
+    audit_->add_twin(store().propagators(),
+                     std::make_unique<WeightedSum>(scope, weights, low, high));
+#endif
     store().add(std::make_unique<WeightedSum>(std::move(scope), std::move(weights), low, high));
   }
 
@@ -144,10 +167,10 @@ class PythonSearch {
     const InUse guard(busy_);
     check_scope(scope);
     const auto narrow = [function](std::vector<Bits>& domains) {
-      nb::gil_scoped_acquire gil;
+      const WithGil gil;
       nb::list sets;
       for (const Bits& values : domains) sets.append(to_integer(std::span(values)));
-      function(sets);
+      into_python([&] { function(sets); });
       require(sets.size() == domains.size(), "a callback must keep one set for each variable");
       for (std::size_t t = 0; t < domains.size(); ++t) from_integer(sets[t], domains[t]);
     };
@@ -204,16 +227,19 @@ class PythonSearch {
     require(!broken_, "the search was interrupted, and cannot go on");
     if (refuted_) return "exhausted";
     progress_ = progress;
+    check_.reset();
     clock_.allow(seconds);
     broken_ = true;
     try {
-      nb::gil_scoped_release no_gil;
+      const WithoutGil no_gil;
       if (pending_) search_->enter(*std::exchange(pending_, {}), restarts_, most_cost_);
       const bool exhausted = search_->run({solutions, nodes, pause_after});
       broken_ = false;
       return exhausted ? "exhausted" : "paused";
     } catch (const OutOfTime&) {
       return "out of time";
+    } catch (const std::bad_alloc&) {
+      return "out of memory";
     }
   }
 
@@ -242,15 +268,15 @@ class PythonSearch {
     if (recalled_ < 4096) return;
     const std::uint64_t count = std::exchange(recalled_, 0);
     if (search_->listed() >= most_solutions_metered_) return;
-    nb::gil_scoped_acquire gil;
-    on_recall_(count);
+    const WithGil gil;
+    into_python([&] { on_recall_(count); });
   }
 
   template <class Step>
   bool by_hand(Step step, int least_depth) {
     const InUse guard(busy_);
     require(store().network().depth() >= least_depth, "there is no such node");
-    nb::gil_scoped_release no_gil;
+    const WithoutGil no_gil;
     return step();
   }
 
@@ -271,9 +297,13 @@ class PythonSearch {
 
   Clock clock_;
   std::optional<Search> search_;
+#ifdef MAXRPC_AUDIT
+  std::optional<Audit> audit_;
+#endif
   std::optional<Path> pending_;
   Value most_cost_ = kInfinity;
   nb::handle progress_;  // Borrowed for the length of a run.
+  nb::callable check_;   // For a time limit, until the first run brings its own.
   nb::callable on_recall_;
   std::uint64_t recalled_ = 0, metered_nodes_ = 0, most_solutions_metered_ = 0;
   bool restarts_ = true, refuted_ = false, broken_ = false, busy_ = false;
@@ -282,6 +312,14 @@ class PythonSearch {
 }  // namespace
 
 void define_search(nb::module_& module) {
+#ifdef MAXRPC_AUDIT
+  module.def("sabotage", [](int kind) { Audit::sabotage = Audit::Sabotage(kind); });
+  module.def("audited", [] {
+    const auto& [reasons, nogoods, fixpoints, supports, undecided] = Audit::counts;
+    return nb::make_tuple(reasons.load(), nogoods.load(), fixpoints.load(), supports.load(),
+                          undecided.load());
+  });
+#endif
   module.def("propagators", [] {
     std::vector<std::string> names;
     for (const auto& entry : catalogue()) names.push_back(entry.first);
@@ -290,12 +328,13 @@ void define_search(nb::module_& module) {
   nb::class_<PythonSearch>(module, "Search")
       .def(nb::init<const Graph&, nb::dict, const std::vector<ListOfValues>&, const nb::bytes&,
                     Method, bool, bool, std::uint64_t, std::vector<std::vector<int>>,
-                    std::vector<int>>())
+                    std::vector<int>, nb::callable>())
       .def("post", &PythonSearch::post)
       .def("guide", &PythonSearch::guide, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(),
            nb::arg(), nb::arg())
       .def("always_learn", [](PythonSearch& self) { self.idle().always_learn(); })
       .def("be_restless", [](PythonSearch& self) { self.idle().be_restless(); })
+      .def("limit_memory", [](PythonSearch& self, std::size_t n) { self.idle().limit_memory(n); })
       .def("add_sum", &PythonSearch::add_sum)
       .def("add_predicates", &PythonSearch::add_predicates)
       .def("on_recall", &PythonSearch::on_recall)

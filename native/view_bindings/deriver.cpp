@@ -135,7 +135,8 @@ class Deriver {
   void run(const nb::callable& ask, const nb::callable& check, Task task) {
     require(!std::exchange(is_over_, true), "deriving cannot go on");
     work_.ask = [&](const std::vector<std::vector<int>>& positions) {
-      const auto flags = nb::cast<nb::bytes>(ask(agenda_->current, positions));
+      const auto flags =
+          nb::cast<nb::bytes>(into_python([&] { return ask(agenda_->current, positions); }));
       return Flags(flags.c_str(), flags.c_str() + flags.size());
     };
     defer_to(check, work_.clock);

@@ -20,12 +20,6 @@ inline std::span<const Value> checked_values(const nb::bytes& bytes) {
   return values;
 }
 
-// The clock then has no limit of its own, and calls `check` now and then, which may raise.
-inline void defer_to(const nb::callable& check, Clock& clock) {
-  listen(clock, [&check] { check(); });
-  clock.allow(1e300);
-}
-
 // To be written before Python sees it.
 inline nb::bytes blank_bytes(std::size_t size) {
   PyObject* bytes = PyBytes_FromStringAndSize(nullptr, Py_ssize_t(size));

@@ -288,7 +288,7 @@ def test_the_last_value_is_tried_first(n, options):
 
 
 @pytest.mark.parametrize("n", [6, 10])
-def test_no_question_is_asked_twice_and_runs_repeat(n):
+def test_no_question_is_asked_twice_and_runs_repeat(a_sample_is_checked, n):
     seen, again = [], []
     solutions = queens(n, MaxRPCSolver(), seen).getSolutions()
     assert len(bag(solutions)) == len(solutions) == {6: 4, 10: 724}[n]

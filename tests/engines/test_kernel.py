@@ -16,6 +16,10 @@ def numbers(*values):
 DECLARED = [(b"", 0, 2), (b"", 5, 100)], numbers(0, 0, 0, 0, 0, 0, 1, 0, 0, -1, 0, 2**40)
 
 
+def no_limit():
+    pass
+
+
 def edges(*triples):
     return array("i", triples).tobytes()
 
@@ -37,12 +41,12 @@ def edges(*triples):
 )
 def test_bad_graphs(kernel, sizes, relation):
     with pytest.raises(ValueError):
-        kernel.Graph(sizes, [relation])
+        kernel.Graph(sizes, [relation], no_limit)
 
 
 @pytest.fixture
 def graph(kernel):
-    return kernel.Graph([2, 2, 100], [(*DIFFERENT, edges(0, 1, 0))])
+    return kernel.Graph([2, 2, 100], [(*DIFFERENT, edges(0, 1, 0))], no_limit)
 
 
 @pytest.fixture
@@ -93,7 +97,7 @@ def test_bad_moves(kernel, graph, method):
     ],
 )
 def test_bad_searches(kernel, graph, method, mistake):
-    search = kernel.Search(graph, {}, *DECLARED, method, False, True, 0, [], [])
+    search = kernel.Search(graph, {}, *DECLARED, method, False, True, 0, [], [], no_limit)
     with pytest.raises(ValueError):
         mistake(search)
         search.run(1, 100, math.inf, math.inf, None)
@@ -101,7 +105,7 @@ def test_bad_searches(kernel, graph, method, mistake):
 
 @pytest.mark.parametrize("scope", [[], [0], [0, 0], [0, 2], [0, 3]])
 def test_a_predicate_must_fit_its_scope(kernel, graph, method, scope):
-    search = kernel.Search(graph, {}, *DECLARED, method, False, True, 0, [], [])
+    search = kernel.Search(graph, {}, *DECLARED, method, False, True, 0, [], [], no_limit)
     with pytest.raises(ValueError):
         search.add_predicates([scope], [kernel.Answers(max, [[1, 2], [1, 2]], print)])
 
@@ -129,4 +133,4 @@ def test_a_predicate_is_asked_about_each_tuple_once(kernel, size):
 )
 def test_bad_labels(kernel, graph, method, labels):
     with pytest.raises(ValueError):
-        kernel.Search(graph, {}, *DECLARED, method, False, False, 0, *labels)
+        kernel.Search(graph, {}, *DECLARED, method, False, False, 0, *labels, no_limit)

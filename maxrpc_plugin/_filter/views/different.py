@@ -67,6 +67,7 @@ class Clique(View):
             work.tables[key] = self._relation(first, second)
         repeats = len(self.scope) < len(self._operands)
         for key, first, second in pairs:
+            work.deadline.check()
             xs, ys = groups[first], None if first is second else groups[second]
             if repeats:
                 _post_with_repeats(work, work.tables[key], xs, ys, owner)

@@ -1,0 +1,52 @@
+"""Holds what search finds to the model's own constraints."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+from functools import cached_property
+
+from .._basics import MaxRPCError
+from .._model import Conjunction, Constraint, Model, Predicate
+from .decoding import Solution
+
+_SHARE_OF_THE_TIME = 0.02  # For a sample of the solutions.
+_CHECKS_ALL = False  # The tests set it.
+
+
+class SolutionCheck:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._started, self._seconds = math.inf, 0.0
+
+    def check(self, solution: Solution) -> None:
+        self._check(solution, self._model.constraints)
+
+    def check_some(self, solutions: Sequence[Solution]) -> None:
+        """As many as there is time for, once a first has been checked."""
+        for solution in reversed(solutions):
+            if _CHECKS_ALL:
+                self.check(solution)
+            elif self._seconds < _SHARE_OF_THE_TIME * (time.perf_counter() - self._started):
+                self._check(solution, self._our_own)
+            else:
+                return
+
+    @cached_property
+    def _our_own(self) -> list[Constraint]:
+        """How often a user's predicate is called must not depend on the time."""
+        wholes = self._model.constraints
+        parts = (c for w in wholes for c in (w.leaves() if isinstance(w, Conjunction) else [w]))
+        return [c for c in parts if not isinstance(c, Predicate)]
+
+    def _check(self, solution: Solution, constraints: Sequence[Constraint]) -> None:
+        started, values = time.perf_counter(), self._model.assignment(solution)
+        for c in constraints:
+            if not c.holds(values):
+                raise MaxRPCError(
+                    f"search found an assignment that {c.source} rejects. Unless that depends on "
+                    "more than its arguments, this is a fault of maxrpc-plugin: please report it"
+                )
+        self._started = min(self._started, started)
+        self._seconds += time.perf_counter() - started
