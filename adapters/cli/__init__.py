@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import io
 import os
@@ -10,14 +11,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
 
+from maxrpc_plugin import MaxRPCError
+
+from ..signals import interruptions
+from ..terminal import notice, silence
+from .parsing import parse
+
 
 def main(words: Sequence[str] | None = None) -> int:
     """Runs a command, and returns its exit status."""
-    from maxrpc_plugin import MaxRPCError
-
-    from ..terminal import notice
-    from .parsing import parse
-
     arguments = parse(sys.argv[1:] if words is None else words)
     try:
         status: int = import_module(f"{__name__}.{arguments.command}").run(arguments)
@@ -29,10 +31,11 @@ def main(words: Sequence[str] | None = None) -> int:
         notice("error: out of memory; a lower --memory-limit leaves large relations out")
         return 2
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        silence(sys.stdout)
         return 0
     except OSError as error:
-        notice(f"error: {error}")
+        is_closed = error.errno == errno.EBADF
+        notice(f"error: {'standard output is closed' if is_closed else error}")
         return 2
     return status
 
@@ -43,15 +46,25 @@ def run() -> None:
     gc.set_threshold(5_000_000)
     if hasattr(sys, "set_int_max_str_digits"):
         sys.set_int_max_str_digits(0)  # Counts can be that long.
+    _stand_in_for_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    try:
-        status = main()
-    except KeyboardInterrupt:
-        print("maxrpc: interrupted", file=sys.stderr)
-        status = 130
-    # Taking a large model apart object by object would only make the user wait.
-    with suppress(OSError):
-        sys.stdout.flush()
-        sys.stderr.flush()
-    os._exit(status)
+    with interruptions.heard():
+        try:
+            status = main()
+        except KeyboardInterrupt:
+            notice("interrupted")
+            status = 130
+        with suppress(OSError, KeyboardInterrupt):
+            sys.stdout.flush()
+        interruptions.end_if_terminated()
+        # Taking a large model apart object by object would only make the user wait.
+        os._exit(status)
+
+
+def _stand_in_for_closed_streams() -> None:
+    """Each fails on use as a closed one does, and keeps a file of ours from taking its number."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            wrong_way = os.open(os.devnull, os.O_WRONLY if mode == "r" else os.O_RDONLY)
+            setattr(sys, name, os.fdopen(wrong_way, mode))

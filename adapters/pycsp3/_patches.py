@@ -20,7 +20,7 @@ from pycsp3.classes.entities import Entity
 from pycsp3.dashboard import options as host_options
 from pycsp3.solvers.solver import SolverProcess
 
-from maxrpc_plugin._basics import Deadline, ModelError, listing
+from maxrpc_plugin._basics import Deadline, ModelError, UnsupportedError, listing
 from maxrpc_plugin._filter import Findings
 
 from ..questions import Question, as_text
@@ -72,6 +72,7 @@ class _Patches:
         self._has_solved = False
         self.latest: Findings | None = None
         self._recorder = recorder = Recorder()
+        self._locator = ModelLocator(())  # Of the latest model.
         self._wrap(Entity, "note", recorder.note)
         self._wrap(pycsp3.compiler, "build_similar_constraints", recorder.build_similar_constraints)
         self._wrap(pycsp3.tools.xcsp, "_constraints_recursive", recorder.constraints_recursive)
@@ -96,6 +97,7 @@ class _Patches:
     def _build_document(self, original: Callable[[], Any]) -> Any:
         """Edits the compiled tree. Changing the variables' domains would outlast `unpost`."""
         root, self.latest = self._recorder.build_document(original), None
+        self._locator = ModelLocator(self._recorder.places)
         if root is None or not self.settings.filters:
             return root
         if solve_arguments().get("extraction"):
@@ -104,7 +106,7 @@ class _Patches:
             return root
         with our_turn(self.settings):
             try:
-                self.latest = _filter(root, self.settings, ModelLocator(self._recorder.places))
+                self.latest = _filter(root, self.settings, self._locator)
             except Unread:
                 notice("not filtering, since the time limit ran out while the model was being read")
         return root
@@ -131,7 +133,16 @@ class _Patches:
             return pycsp3._solver
         if self.settings.solver:
             notice(f"-solver={self.settings.solver} does not apply: the model picks its own solver")
+        self._refuse_misreading(solver_name(getattr(name, "name", name)))
         return original(name)
+
+    def _refuse_misreading(self, solver: str) -> None:
+        from ..xcsp3.external import NAMES, misreading
+
+        instance = self._locator.instance
+        if instance and solver in NAMES and (obstacle := misreading(solver, instance)):
+            with our_turn(self.settings):
+                raise UnsupportedError(f"in the compiled model, {obstacle}; use -solver=maxrpc")
 
     def _warning(
         self, original: Callable[..., None], message: str, *rest: Any, **named: Any

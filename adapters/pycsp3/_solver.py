@@ -22,6 +22,7 @@ from maxrpc_plugin._basics import Deadline, OptionError, UnsupportedError
 from maxrpc_plugin._model import Cost
 from maxrpc_plugin._search import Answer, Solution
 
+from ..signals import interruptions
 from ..terminal import ProgressBar, notice
 from ..xcsp3.builtin import instantiation, prepare, spelt
 from ..xcsp3.errors import Unread
@@ -76,7 +77,8 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
                 request.set("sols", "all" if sols == pycsp3.ALL else str(sols))
             request.options = request.options.for_search()
             # At exit, nothing can ask for any solution but the last.
-            self.status = self._solve_file(instance[0], request, compiler, extraction)
+            with interruptions.heard():
+                self.status = self._solve_file(instance[0], request, compiler, extraction)
             if request.is_verbose or (request.wanted == math.inf and sols is None):
                 print("d FOUND SOLUTIONS", self.n_solutions or 0)
         return self.status
@@ -93,10 +95,10 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
             notice("the time limit ran out while the model was being read")
             return pycsp3.UNKNOWN
         run = _search if self.name == "maxrpc" else _hand_over
-        solutions, answer, was_interrupted = run(instance, request, deadline, only_last)
+        solutions, answer, cause = run(instance, request, deadline, only_last)
         enough = request.wanted or (None if instance.model.objective else 1)
         if not answer.complete and answer.solutions != enough:
-            notice(f"{'Ctrl-C' if was_interrupted else 'the time limit'} cut the search short")
+            notice(f"{cause} cut the search short")
         if not solutions and answer.complete and extraction:
             self.core = _core(instance, request, deadline, answer.nodes)
             return pycsp3.CORE
@@ -143,7 +145,8 @@ class _Log:
 
 def _search(
     instance: Instance, request: Request, deadline: Deadline, only_last: bool
-) -> tuple[list[Solution], Answer, bool]:
+) -> tuple[list[Solution], Answer, str]:
+    """Also returns what has cut it short, if anything has."""
     wanted, solutions = request.wanted, list[Solution]()
 
     def keep(solution: Solution, cost: Cost) -> bool:
@@ -158,27 +161,34 @@ def _search(
                 instance, request.options, deadline, _Log() if request.is_verbose else bar
             )
         except UnsupportedError as obstacle:
-            raise UnsupportedError(f"{obstacle}; try ACE, with -solve or solve()") from None
+            raise UnsupportedError(f"{obstacle}{_advice(instance)}") from None
         for message in search.notices:
             notice(message)
-        if instance.model.objective:
-            search.optimise(keep, skips=wanted is None)
-        elif wanted == math.inf and only_last:
-            solutions += filter(None, [search.count().answer().solution])
-        else:
-            with closing(search.solutions()) as found:
-                solutions += islice(found, None if wanted == math.inf else int(wanted or 1))
+        try:
+            if instance.model.objective:
+                search.optimise(keep, skips=wanted is None)
+            elif wanted == math.inf and only_last:
+                search.count()
+            else:
+                with closing(search.solutions()) as found:
+                    solutions += islice(found, None if wanted == math.inf else int(wanted or 1))
+        except KeyboardInterrupt:
+            if search.answer().solution is None:
+                raise
+            search.was_interrupted = True
     answer = search.answer()
-    if instance.model.objective and answer.solution and solutions[-1:] != [answer.solution]:
-        solutions.append(answer.solution)  # Ctrl-C came before it could be kept.
+    is_kept = solutions[-1:] == [answer.solution] if instance.model.objective else solutions
+    if answer.solution is not None and not is_kept:
+        solutions.append(answer.solution)
     if request.is_verbose:
         print("d NODES", answer.nodes)
-    return solutions, answer, search.was_interrupted
+    cause = interruptions.cause if search.was_interrupted else search.mishap or "the time limit"
+    return solutions, answer, cause
 
 
 def _hand_over(
     instance: Instance, request: Request, deadline: Deadline, only_last: bool
-) -> tuple[list[Solution], Answer, bool]:
+) -> tuple[list[Solution], Answer, str]:
     from ..xcsp3 import external
 
     if request.wanted not in (
@@ -186,13 +196,19 @@ def _hand_over(
     ):
         raise OptionError(f"the solver {request.name} finds one solution, the best or all")
     if (said := already_said(instance)) and said.refuted:
-        return [], Answer("unsat", None, 0, 0, True, {}, None, None), False
+        return [], Answer("unsat", None, 0, 0, True, {}, None, None), ""
     is_all = request.wanted == math.inf and not instance.model.objective
     goal = "first" if not is_all else "count" if only_last else "all"
     seed, tell = request.options.seed, partial(_show_cost, request)
     own = external.run(request.name, instance, instance.text, goal, deadline, seed, tell)
     answer = Answer(own.status, None, own.count, 0, own.complete, {}, None, own.objective)
-    return own.solutions, answer, own.was_interrupted
+    return own.solutions, answer, interruptions.cause if own.was_interrupted else "the time limit"
+
+
+def _advice(instance: Instance) -> str:
+    from ..xcsp3.external import misreading
+
+    return "" if misreading("ace", instance) else "; try ACE, with -solve or solve()"
 
 
 def _core(instance: Instance, request: Request, deadline: Deadline, nodes: int) -> str:

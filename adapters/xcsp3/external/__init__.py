@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -14,11 +14,21 @@ from maxrpc_plugin._model import Cost
 from ...terminal import notice
 from ..errors import excerpt
 from ..reader import Instance
+from .misreadings import misreading, solvers_for
 from .process import Process, running
-from .solutions import Checker, Rejected, Solution, counted_from_zero
-from .solvers import NAMES, SolverError, command, flags, is_installed, takes_a_seed
+from .solutions import Checker, Rejected, Solution, Unchecked, counted_from_zero
+from .solvers import NAMES, SolverError, command, flags, takes_a_seed
 
-__all__ = ["NAMES", "Answer", "SolverError", "command", "is_installed", "run"]
+__all__ = [
+    "NAMES",
+    "Answer",
+    "SolverError",
+    "caveat",
+    "command",
+    "misreading",
+    "run",
+    "solvers_for",
+]
 
 # How solvers tell of a fault, the most telling first. Python's last line is its error.
 _COMPLAINTS = [
@@ -41,6 +51,7 @@ class Answer:
     objective: Cost | None
     complete: bool
     was_interrupted: bool = False
+    unchecked: Sequence[Unchecked] = ()
 
 
 def run(
@@ -56,6 +67,8 @@ def run(
 
     `tell` gets the cost of each better solution.
     """
+    if obstacle := misreading(solver, instance):
+        raise SolverError(obstacle)
     words, deadline = command(solver), deadline or Deadline(None)
     if not deadline.left():
         return Answer("unknown", [], 0, None, False)
@@ -76,6 +89,14 @@ def run(
     except OSError as error:
         raise SolverError(f"{NAMES[solver]} could not be run: {error.strerror}") from None
     return listener.answer(process)
+
+
+def caveat(solver: str, unchecked: Sequence[Unchecked]) -> str:
+    (source, reason), name = unchecked[0], NAMES[solver]
+    return (
+        f"{counted(len(unchecked), 'constraint')} could not be checked, so this answer rests on "
+        f"{name} alone, which may misread what we do not understand, such as {source}: {reason}"
+    )
 
 
 class _Listener:
@@ -115,11 +136,10 @@ class _Listener:
 
     def _accept(self, instantiation: str) -> None:
         # Some print their last solution twice, and ACE one for each value of its own variables.
-        values = " ".join(instantiation.partition("<values>")[2].split())
-        digest = hashlib.blake2b(values.encode(), digest_size=12).digest()
+        solution, cost = self._checker.checked(instantiation)
+        digest = hashlib.blake2b(repr([*solution.values()]).encode(), digest_size=12).digest()
         if digest in self._seen:
             return
-        solution, cost = self._checker.checked(instantiation)
         self._seen.add(digest)
         if not self._improves(cost):
             return
@@ -154,13 +174,12 @@ class _Listener:
             complete = self._goal == "first" or ("s SATISFIABLE" in facts and is_exhausted)
         if not complete and not process.was_stopped:
             raise SolverError(f"{NAMES[self._solver]} crashed: {self._complaint(process.status)}")
-        if found and (unchecked := self._checker.unchecked):
-            notice(
-                f"{counted(len(unchecked), 'constraint')} could not be checked, such as "
-                f"{unchecked[0].source}"
-            )
+        unchecked = self._checker.unchecked if status != "unknown" else []
+        if unchecked:
+            notice(caveat(self._solver, unchecked))
+        count = len(self._seen)
         return Answer(
-            status, self._solutions, len(self._seen), self._cost, complete, self.was_interrupted
+            status, self._solutions, count, self._cost, complete, self.was_interrupted, unchecked
         )
 
     def _complaint(self, status: int | None) -> str:

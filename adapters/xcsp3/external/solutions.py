@@ -6,12 +6,13 @@ import re
 from collections.abc import Hashable
 from typing import Any
 
-from maxrpc_plugin._model import Cost, Unknown
+from maxrpc_plugin._model import Cost, Source, Unknown
 
 from ..errors import Malformed, excerpt
 from ..reader import Instance
 
 Solution = dict[Hashable, Any]
+Unchecked = tuple[Source, str]  # What we do not understand, and why.
 
 
 class Rejected(Exception):
@@ -40,7 +41,12 @@ class Checker:
 
     def __init__(self, instance: Instance, counts: bool) -> None:
         self._instance, model = instance, instance.model
-        self.unchecked = [c for c in model.constraints if isinstance(c, Unknown)]
+        self.unchecked = [(c.source, c.reason) for c in model.constraints if isinstance(c, Unknown)]
+        if model.objective and model.objective.remark:
+            self.unchecked.append((model.objective.source, model.objective.remark))
+        # CPMpy lists the values of a variable that is in no constraint, if its domain has holes.
+        used = range(len(model.names)) if self.unchecked else instance.constrained_variables()
+        self._used = {model.names[x] for x in used}
         self._model = model.with_constraints(
             c for c in model.constraints if not isinstance(c, Unknown)
         )
@@ -58,7 +64,7 @@ class Checker:
             raise Rejected(f"has no value for {min(map(str, missing))}, so it cannot be counted")
         solution: Solution = {}
         for name, domain in zip(model.names, model.domains):
-            word = given.get(name)
+            word = given.get(name) if name in self._used else None
             value: Any = domain.values[0] if word is None and domain.size else word
             if word and not domain.is_symbolic and re.fullmatch(r"[+-]?\d{1,30}", word):
                 value = int(word)

@@ -1,0 +1,84 @@
+"""What `maxrpc solve` prints: XCSP3's `o`, `s`, `v` and `d` lines, or one JSON object."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from maxrpc_plugin._model import Cost
+from maxrpc_plugin._search import Answer
+
+from ..signals import interruptions
+from ..xcsp3.builtin import instantiation, spelt
+
+_VERDICTS = {
+    "sat": "SATISFIABLE",
+    "unsat": "UNSATISFIABLE",
+    "optimal": "OPTIMUM FOUND",
+    "unknown": "UNKNOWN",
+}
+
+
+class Output:
+    """`goal` is "first", "count" or "all"."""
+
+    def __init__(self, goal: str, as_json: bool) -> None:
+        self.goal, self.as_json = goal, as_json
+        self._listed: list[dict[Hashable, Any]] = []
+        self._count = 0
+        self.is_finished = False
+        self._cost: Cost | None = None
+
+    def solutions(self, solutions: Iterable[dict[Hashable, Any]]) -> None:
+        """For --all."""
+        with interruptions.held():
+            for solution in solutions:
+                self._count += 1
+                if self.as_json:
+                    self._listed.append(solution)
+                else:
+                    print("v", instantiation(solution))
+
+    def improvement(self, cost: Cost) -> None:
+        if not self.as_json and cost != self._cost:
+            with interruptions.held():
+                self._cost = cost
+                print("o", spelt(cost), flush=True)
+
+    def finish(self, answer: Answer, cause: str, remark: str = "", **fields: Any) -> None:
+        """`cause` is what has cut it short, if anything has. `fields` add to the answer's."""
+        if self.goal == "all":
+            answer = answer._replace(solutions=self._count)
+        fields = answer._asdict() | fields
+        if answer.checks is None:
+            del fields["checks"]
+        with interruptions.held():
+            self.is_finished = True
+            if self.as_json:
+                self._print_json(fields)
+            else:
+                self._print_lines(fields, cause, remark)
+            sys.stdout.flush()
+
+    def _print_json(self, fields: dict[str, Any]) -> None:
+        import json
+
+        print(json.dumps(fields | ({"all_solutions": self._listed} if self.goal == "all" else {})))
+
+    def _print_lines(self, fields: dict[str, Any], cause: str, remark: str) -> None:
+        if fields["objective"] not in (None, self._cost):  # A signal has come before its line.
+            print("o", spelt(fields["objective"]))
+        print("s", _VERDICTS[fields["status"]])
+        if fields["solution"] is not None and self.goal == "first":
+            print("v", instantiation(fields["solution"], fields["objective"]))
+        if self.goal != "first":
+            print("d FOUND SOLUTIONS", fields["solutions"])
+        for key in ("nodes", "checks"):
+            if fields.get(key) is not None:
+                print("d", key.upper(), fields[key])
+        if not fields["complete"]:
+            proof = "" if fields["objective"] is None else ", so this is not proved to be the best"
+            print(f"c {cause} cut the search short{proof}")
+        if remark:
+            print("c", remark)
