@@ -3,7 +3,8 @@ BIN := $(CURDIR)/.venv/bin
 PYTEST := $(BIN)/pytest -q -rfEs -n auto --dist loadgroup $(if $(CORPUS),--corpus=$(abspath $(CORPUS)))
 KERNEL := pyproject.toml CMakeLists.txt $(wildcard native/*/*)
 KERNEL_TESTS := tests/engines tests/filter/test_expressions.py \
-	$(addprefix tests/search/test_,search.py propagators.py learning.py settling.py)
+	$(addprefix tests/search/test_,search.py propagators.py learning.py settling.py \
+	planted.py audit.py)
 # Left out for time: they run no C++ that the rest does not.
 SANITIZED := not python and not del_ratio and not wdeg and not avx2
 

@@ -413,7 +413,7 @@ def _circuit(c):
 
 
 def _no_overlap(c):
-    is_flat = "(" not in c.text("origins")
+    is_flat = not c.text("origins").lstrip().startswith("(")
     parts = ([[v] for v in c[t]] if is_flat else c.matrix(t) for t in ("origins", "lengths"))
     keeps_zeros = c.node.get("zeroIgnored") == "false"
     boxes = [list(zip(*box)) for box in zip(*parts) if keeps_zeros or 0 not in box[1]]
