@@ -1,6 +1,7 @@
 // A result that an index picks, from constants or from variables.
 #include "propagators/catalogue.hpp"
 #include "propagators/equate.hpp"
+#include "propagators/losses.hpp"
 
 namespace maxrpc {
 namespace {
@@ -9,9 +10,7 @@ namespace {
 class Function final : public Propagator {
  public:
   explicit Function(Arguments& in)
-      : Propagator(Cost::linear),
-        x_(watch(in.listed_variable(), Event::domain)),
-        result_(watch(in.variable(), Event::domain)) {
+      : Propagator(Cost::linear), x_(in.listed_variable()), result_(in.variable()) {
     const auto images = in.block();
     const Store& store = in.store;
     require(int(images.size()) == store.list(x_).size(), "each value needs an image");
@@ -23,9 +22,31 @@ class Function final : public Propagator {
       return own;
     });
     if (targets) reached_.resize(store.domains().width(result_));
+    if (!targets || store.list(x_).size() <= kMostValuesToGoThrough) {
+      watch({x_, result_}, Event::domain);
+      return;
+    }
+    watch_each({x_, result_}, Event::removal);
+    preimages_ = in.shared({images_.get()}, [&] {
+      auto own = std::make_shared<std::vector<std::vector<int>>>(targets->size());
+      for (int a = 0; a < int(images.size()); ++a)
+        if (const Value b = (*images_)[a]; b >= 0) (*own)[b].push_back(a);
+      return own;
+    });
+  }
+
+  bool note_removal(Store&, int side, const Removal& removal) override {
+    losses_.note(side, removal);
+    return true;
   }
 
   Status propagate(Store& store) override {
+    if (has_begun_ && store.domains().size(x_) > kMostValuesToGoThrough)
+      return status(follow_losses(store));
+    if (preimages_) {
+      store.set(has_begun_, true);
+      losses_.clear();
+    }
     store.spend(store.domains().size(x_));
     const bool was_fixed = store.is_fixed(x_);
     return status(reached_.empty() ? onto_bounds(store) : onto_values(store), was_fixed);
@@ -56,6 +77,20 @@ class Function final : public Propagator {
   }
 
  private:
+  static constexpr int kMostValuesToGoThrough = 128;
+
+  bool follow_losses(Store& store) {
+    const auto is_left = [&](int a) { return store.domains().contains(x_, a); };
+    const auto remove = [&](int a) { return store.remove(x_, a >> 6, bit(a)); };
+    return losses_.follow_all(store, [&](int side, int lost) {
+      if (side) return std::ranges::all_of((*preimages_)[lost], remove);
+      const int b = int((*images_)[lost]);
+      return b < 0 || !store.domains().contains(result_, b) ||
+             std::ranges::any_of((*preimages_)[b], is_left) ||
+             store.remove(result_, b >> 6, bit(b));
+    });
+  }
+
   bool onto_bounds(Store& store) const {
     const Value min = store.min(result_), max = store.max(result_);
     Value low = max, high = min;
@@ -86,6 +121,10 @@ class Function final : public Propagator {
   const int x_, result_;
   std::shared_ptr<const std::vector<Value>> images_;  // Positions, if the result is listed.
   Bits reached_;
+  // Only for a listed result, and an x of many values.
+  std::shared_ptr<const std::vector<std::vector<int>>> preimages_;
+  Losses losses_;
+  Trailed<bool> has_begun_;
 };
 
 // result = the item that the index picks. There is one for each position of the index.

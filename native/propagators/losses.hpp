@@ -10,6 +10,7 @@ class Losses {
   void note(int owner, const Removal& removal) {
     pending_.push_back({removal.values, removal.variable, removal.word, owner});
   }
+  void clear() { pending_.clear(); }
 
   // `follow(owner, position)` may cause more losses, and returns false to fail. Backtracking leaves
   // the notes alone, so a value counts only if it is still gone.
