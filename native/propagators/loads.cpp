@@ -146,7 +146,42 @@ class Loads final : public Propagator {
   int latest_ = -1;
 };
 
+// The loads exceed one by at most `limit` in all. Only their lower bounds concern it.
+class Repeats final : public Propagator {
+ public:
+  explicit Repeats(Arguments& in)
+      : Propagator(Cost::constant),
+        loads_(watch_each(in.variables(), Event::bounds)),
+        limit_(watch(in.variable(), Event::bounds)) {
+    for (int x : loads_) total_ = total_ + excess(in.store.min(x));
+  }
+
+  std::span<const int> inputs() const override { return loads_; }
+
+  bool advise(Store& store, int b, Value old_min, Value) override {
+    const Value rise = excess(store.min(loads_[b])) - excess(old_min);
+    if (rise) store.set(total_, total_ + rise);
+    return rise;
+  }
+
+  Status propagate(Store& store) override {
+    if (!store.set_min(limit_, total_)) return Status::failed;
+    if (total_ < store.max(limit_)) return Status::consistent;
+    store.spend(loads_.size());
+    const auto close = [&](int x) { return store.set_max(x, 1 + excess(store.min(x))); };
+    return status(std::ranges::all_of(loads_, close), true);
+  }
+
+ private:
+  static Value excess(Value load) { return std::max<Value>(load - 1, 0); }
+
+  const std::vector<int> loads_;
+  const int limit_;
+  Trailed<Value> total_;
+};
+
 const Entry<Loads> kLoads("loads");
+const Entry<Repeats> kRepeats("repeats");
 
 }  // namespace
 }  // namespace maxrpc

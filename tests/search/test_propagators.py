@@ -14,6 +14,7 @@ from xcsp3 import brute_force
 
 from maxrpc_plugin._basics import Options
 from maxrpc_plugin._engines import _native
+from maxrpc_plugin._search import partition
 from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
@@ -175,3 +176,18 @@ def test_distances_that_are_too_many_for_a_table_differ():
 def test_different_things_with_equal_keys_are_not_shared(variables, constraints, count):
     for ordered in (constraints, constraints[::-1]):
         assert search(instance(variables, "".join(ordered))).count().answer().solutions == count
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_function_of_many_values_follows_their_losses(seed, monkeypatch):
+    monkeypatch.setattr(partition.EdgeChoice, "__call__", lambda *_: False)
+    rng = random.Random(seed)
+    images = [rng.randrange(150) for _ in range(200)]
+    variables = '<array id="x" size="[2]">0..199</array> <array id="y" size="[2]">0..149</array>'
+    picks = (
+        listed("element", images, tag("index", f"x[{i}]"), tag("value", f"y[{i}]")) for i in (0, 1)
+    )
+    rest = tag("intension", "lt(y[0],y[1])") + tag("intension", "eq(add(x[0],x[1]),199)")
+    text = instance(variables, "".join(picks) + rest)
+    expected = sum(images[a] < images[199 - a] for a in range(200))
+    assert search(text, seed=seed).count().answer().solutions == expected

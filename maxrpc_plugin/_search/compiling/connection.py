@@ -1,4 +1,4 @@
-"""Propagators for element, minimum, maximum, channel and circuit."""
+"""Propagators for element, minimum, maximum, their indices, channel and circuit."""
 
 from __future__ import annotations
 
@@ -12,12 +12,13 @@ from ..._model import (
     Element,
     Expression,
     Extremum,
+    ExtremumIndex,
     rank_of_element,
     span,
     total,
 )
 from .expressions import Compiler
-from .linear import Affine
+from .linear import Affine, difference
 
 
 def element(compiler: Compiler, c: Element) -> None:
@@ -59,6 +60,25 @@ def extremum(compiler: Compiler, c: Extremum) -> None:
     number = compiler.extremum(c.name, list(map(compiler.defined, c.items)), result)
     if result is None:
         compiler.meet(number, c.condition)
+
+
+def extremum_index(compiler: Compiler, c: ExtremumIndex) -> None:
+    """As its definition, but with the extremum made once and not looked up for each item."""
+    items = list(map(compiler.defined, c.items))
+    best = compiler.extremum(c.name, items)
+    reached = {
+        i: compiler.between(difference(item, best), 0, 0) for i, item in enumerate(items, c.start)
+    }
+    if c.rank == "any":
+        compiler.require_defined([c.condition])
+        cases = ([test, compiler.test(c.condition.on(i))] for i, test in reached.items())
+        compiler.any_of(map(compiler.all_of, cases), True)
+        return
+    name, beyond = ("min", max(reached)) if c.rank == "first" else ("max", c.start)
+    places = [
+        compiler.choice(test, Affine({}, i), Affine({}, beyond)) for i, test in reached.items()
+    ]
+    compiler.meet(compiler.extremum(name, places), c.condition)
 
 
 def _pointers(compiler: Compiler, items: Sequence[Expression], targets: range) -> list[int]:

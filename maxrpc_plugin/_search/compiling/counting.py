@@ -19,7 +19,7 @@ from ..._model import (
     total,
 )
 from .expressions import Compiler
-from .linear import Affine, Literal, combined
+from .linear import Affine, Literal, combined, difference
 
 _MOST_ITEMS_COMPARED_IN_PAIRS = 6
 _MOST_FLAGS = 2**14  # For one constraint. They make better nogoods, but each costs microseconds.
@@ -92,7 +92,11 @@ def distinct_count(
         return compiler.defined(distinct_values(items, exceptions))
     values = [value for value in values if value not in exceptions]
     if loads := _loads(compiler, numbers, [1] * len(numbers), values):
-        count = compiler.count(compiler.between(load, 1, math.inf) for load in loads.values())
+        flags = compiler.count(compiler.between(load, 1, math.inf) for load in loads.values())
+        count = compiler.of(compiler.variable(flags))
+        # Each item that repeats a value leaves one fewer to bring a new one.
+        spare = compiler.variable(difference(Affine({}, len(items)), count))
+        compiler.program.post("repeats", list(map(compiler.variable, loads.values())), spare)
     else:
         takers = _takers(compiler, numbers, values)
         count = compiler.count(compiler.any_of(flag for _, flag in own) for own in takers.values())
