@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Sequence
 from functools import cached_property
@@ -18,20 +17,25 @@ _CHECKS_ALL = False  # The tests set it.
 class SolutionCheck:
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._started, self._seconds = math.inf, 0.0
+        self._started, self._seconds = (
+            time.perf_counter(),
+            0.0,
+        )  # The seconds are those of the sample.
 
     def check(self, solution: Solution) -> None:
         self._check(solution, self._model.constraints)
 
     def check_some(self, solutions: Sequence[Solution]) -> None:
-        """As many as there is time for, once a first has been checked."""
+        """As many as there is time for, which is at least one in a run."""
         for solution in reversed(solutions):
             if _CHECKS_ALL:
                 self.check(solution)
-            elif self._seconds < _SHARE_OF_THE_TIME * (time.perf_counter() - self._started):
-                self._check(solution, self._our_own)
-            else:
+                continue
+            now = time.perf_counter()
+            if self._seconds > _SHARE_OF_THE_TIME * (now - self._started):
                 return
+            self._check(solution, self._our_own)
+            self._seconds += time.perf_counter() - now
 
     @cached_property
     def _our_own(self) -> list[Constraint]:
@@ -41,12 +45,10 @@ class SolutionCheck:
         return [c for c in parts if not isinstance(c, Predicate)]
 
     def _check(self, solution: Solution, constraints: Sequence[Constraint]) -> None:
-        started, values = time.perf_counter(), self._model.assignment(solution)
+        values = self._model.assignment(solution)
         for c in constraints:
             if not c.holds(values):
                 raise MaxRPCError(
                     f"search found an assignment that {c.source} rejects. Unless that depends on "
                     "more than its arguments, this is a fault of maxrpc-plugin: please report it"
                 )
-        self._started = min(self._started, started)
-        self._seconds += time.perf_counter() - started
