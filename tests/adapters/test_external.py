@@ -160,3 +160,55 @@ def test_a_cost_may_be_understated_but_not_flattered(sense, loose, false):
     assert checker.checked(answer.format(loose)) == ({"x": 3}, 3)
     with pytest.raises(Rejected, match="has the cost 3"):
         checker.checked(answer.format(false))
+
+
+EITHER = f"<or>{TABLE}<intension>eq(ant,0)</intension></or>"
+MISREAD = {
+    "<or> at line 4": EITHER,
+    "<ifThen> at line 4": f"<ifThen><intension>eq(ant,0)</intension>{TABLE}</ifThen>",
+    "reifiedBy at line 4": TABLE.replace("<extension", '<extension reifiedBy="b[2]"'),
+}
+
+
+@pytest.mark.parametrize("solver", external.NAMES)
+@pytest.mark.parametrize("what", MISREAD)
+def test_no_solver_is_given_what_it_misreads(solve, solver, what):
+    done = solve(instance(THREE, MISREAD[what]), "--solver", solver)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert f"misreads {what}; use --solver maxrpc" in done.stderr
+
+
+@pytest.mark.parametrize("solver", ["auto", "maxrpc"])
+def test_no_solver_is_recommended_for_what_it_misreads(solve, solver):
+    done = solve(instance(THREE, f"{EITHER}<unheardOf> ant </unheardOf>"), "--solver", solver)
+    assert (done.returncode, done.stdout) == (2, "") and "try" not in done.stderr
+    assert "<unheardOf>" in done.stderr and "no other solver will do" in done.stderr
+
+
+def test_what_a_solver_reads_well_is_still_given_to_it(solve):
+    member = '<element reifiedBy="b[2]"><list>b[0..1]</list><value>1</value></element>'
+    text = instance(THREE, f"<!-- <or> --><and>{TABLE}{TABLE}</and>{member}")
+    assert solve(text, "--count", "--solver", "ace").answer["solutions"] == 2
+    assert "Choco misreads <and>" in solve(text, "--solver", "choco").stderr
+
+
+def test_choco_is_not_given_a_negative_remainder(solve):
+    text = instance('<var id="x">-4..4</var>', "<intension>eq(mod(x,2),-1)</intension>")
+    assert "Choco misreads mod" in solve(text, "--solver", "choco").stderr
+    assert solve(text.replace("-4", "0"), "--solver", "choco").answer["status"] == "unsat"
+
+
+def test_an_answer_that_cannot_be_checked_says_so(solve, maxrpc):
+    odd = "<allDifferent order='1'> b[] </allDifferent>"
+    done = solve(instance(THREE, odd), "--solver", "choco")
+    assert done.answer["status"] == "unsat" and "could not be checked" in done.stderr
+    assert [own["reason"] for own in done.answer["unchecked"]] == [
+        "the attribute order is not understood"
+    ]
+    lines = maxrpc("solve", "model.xml", "--solver", "choco").stdout.splitlines()
+    assert lines[-1].startswith("c 1 constraint could not be checked")
+
+
+def test_a_variable_in_no_constraint_is_not_counted(solve):
+    text = instance(THREE + '<var id="holes"> 1 5 9 </var>', TABLE)
+    assert solve(text, "--count", "--solver", "cpsat").answer["solutions"] == 2

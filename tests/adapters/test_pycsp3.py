@@ -295,3 +295,23 @@ def test_the_built_in_solver_shows_progress_and_counts(run):
         "d FOUND SOLUTIONS 6\n"
         in run("-solver=[maxrpc,limit=no]", "-data=3", "-variant=wide").stdout
     )
+
+
+EITHER = """from pycsp3 import *
+x = VarArray(size=4, dom=range(4))
+satisfy(Or(Sum(x) > 10, AllDifferent(x), meta=True))
+"""
+
+
+def test_a_meta_constraint_is_solved(run):
+    done = run(
+        "-solver=maxrpc", model=EITHER, ending="solve(sols=ALL); print('SAID', n_solutions())"
+    )
+    assert said(done) == ["29"]
+
+
+@pytest.mark.parametrize(("flag", "ending"), [("-solve", ""), ("-output=m", "solve(solver=CHOCO)")])
+def test_a_meta_constraint_is_kept_from_the_hosts_solvers(run, flag, ending):
+    done = run("--filter", "maxrpc", flag, model=EITHER, ending=ending)
+    assert done.returncode == 2 and "UNSAT" not in done.stdout
+    assert "misreads <or> at line 6; use -solver=maxrpc" in done.stderr

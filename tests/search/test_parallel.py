@@ -2,7 +2,7 @@ import os
 import signal
 import threading
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
 import pytest
@@ -95,6 +95,7 @@ def test_dask_counts_the_same_when_a_worker_dies(client):
 
 
 @pytest.mark.xdist_group("dask")
+@pytest.mark.usefixtures("a_sample_is_checked")
 def test_dask_stops_once_there_is_an_answer(client):
     executor = client.get_executor()
     assert solve(queens(30).network(), executor=executor).status == "sat"
@@ -106,3 +107,59 @@ def test_dask_stops_once_there_is_an_answer(client):
             break
         time.sleep(0.05)
     assert not busy(client)
+
+
+@pytest.mark.xdist_group("dask")
+@pytest.mark.usefixtures("short_slices")
+def test_dask_is_sent_the_model_once(client, monkeypatch):
+    sizes, submit = [], client.submit
+
+    def measured(function, *arguments, **options):
+        sizes.append(sum(len(own) for own in arguments if isinstance(own, bytes)))
+        return submit(function, *arguments, **options)
+
+    monkeypatch.setattr(client, "submit", measured)
+    result = solve(queens(7).network(), count=True, executor=client.get_executor(), workers=2)
+    assert result.solutions == 40 and len(sizes) > 10 and sizes[0] and not any(sizes[1:])
+
+
+@pytest.mark.usefixtures("short_slices")
+def test_a_pool_is_sent_the_model_only_when_a_worker_lacks_it():
+    parcels = []
+
+    class Pool(ProcessPoolExecutor):
+        def submit(self, function, task, parcel):
+            parcels.append(parcel)
+            return super().submit(function, task, parcel)
+
+    with Pool(2, get_context("spawn")) as pool:
+        assert solve(queens(9).network(), count=True, executor=pool).solutions == 352
+    assert 0 < sum(map(bool, parcels)) < len(parcels) / 4
+
+
+class Dying(ProcessPoolExecutor):
+    """Its worker is killed once it has done some tasks."""
+
+    def __init__(self, tasks):
+        super().__init__(1, get_context("spawn"))
+        self._tasks = tasks
+
+    def submit(self, *task):
+        self._tasks -= 1
+        return super().submit(*task) if self._tasks >= 0 else super().submit(os._exit, 1)
+
+
+def test_a_dead_worker_loses_neither_the_best_solution_nor_the_count():
+    network = queens(40).network()
+    with Dying(2) as pool, pytest.warns(RuntimeWarning, match="a lost worker"):
+        counted = solve(network, count=True, executor=pool)
+    assert (counted.status, counted.complete) == ("sat", False) and counted.solutions
+    network.minimize(network.variables, [i * i % 17 for i in range(40)])
+    with Dying(2) as pool, pytest.warns(RuntimeWarning, match="a lost worker"):
+        best = solve(network, executor=pool)
+    assert (best.status, best.complete) == ("sat", False) and best.solution
+
+
+def test_an_executor_that_never_works_is_an_error():
+    with Dying(0) as pool, pytest.raises(BrokenExecutor):
+        solve(queens(8).network(), executor=pool)

@@ -1,6 +1,6 @@
 """Mid-sized models of all kinds of constraint around a planted solution.
 
-Loose constraints are added until few assignments pass them all, which is where such models are hard.
+Loose constraints are added until few assignments pass them all, where such models are hardest.
 Most kinds want small domains, so they get variables that are functions of the free ones.
 """
 
