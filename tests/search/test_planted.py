@@ -14,7 +14,8 @@ from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 MOST_TO_LIST, MOST_NODES = 300, 50_000
-SIZE = 22 if hasattr(native, "audited") else 30  # The audit makes a node far slower.
+IS_AUDITED = hasattr(native, "audited")  # That makes a node far slower.
+SIZES = [22] if IS_AUDITED else [24, 27, 30]
 WAYS = [
     ({}, {}),
     ({"level": "ac"}, {"MAXRPC_ALWAYS_LEARN": "1"}),
@@ -57,7 +58,7 @@ def agreed(answers, field):
 
 
 def test_counts_agree(seed, monkeypatch):
-    planted, answers = planted_model(seed, SIZE), []
+    planted, answers = planted_model(seed, SIZES[seed % len(SIZES)]), []
     for number, run in enumerate(runs(planted.satisfaction, seed, monkeypatch)):
         if number == 1 + seed % 4 and answers[0].solutions <= MOST_TO_LIST:
             solutions = list(run.solutions())
@@ -70,13 +71,13 @@ def test_counts_agree(seed, monkeypatch):
 
 
 def test_optima_agree(seed, monkeypatch):
-    planted = planted_model(seed, SIZE)
+    planted = planted_model(seed, SIZES[seed % len(SIZES)])
     answers = [run.first().answer() for run in runs(planted.optimisation, seed, monkeypatch)]
     costs = [answer.objective for answer in answers if answer.solution]
     assert agreed(answers, "objective") == min(costs) <= planted.cost
 
 
-@pytest.mark.skipif(SIZE < 30, reason="the audit counts its own nogoods")
+@pytest.mark.skipif(IS_AUDITED, reason="the audit counts its own nogoods")
 def test_the_models_are_hard_enough_for_restarts_and_learning():
     models = (read(planted_model(seed).optimisation, "planted").model for seed in range(5))
     nodes = [SearchRun(m, Options().for_search()).first().answer().nodes for m in models]
