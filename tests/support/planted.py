@@ -5,6 +5,7 @@ Most kinds want small domains, so they get variables that are functions of the f
 """
 
 import math
+import re
 from functools import cache
 from itertools import accumulate, product
 from typing import NamedTuple
@@ -175,6 +176,8 @@ def planted_model(seed, size=30):
     bits = size * math.log2(9)
     while bits > size * math.log2(9) * (1 - _SHARE_OF_THE_KINDS):
         text = d.choice(d.choices([_LONG, _SHORT], [1, 3])[0])(d)
+        if "pow" in text and re.search(r"\b[wy]\d", text):  # Search refuses what may overflow.
+            continue
         if (own := _bits(d, variables, text)) is not None and own <= d.choice(_MOST_BITS):
             constraints.append(text)
             bits -= own
