@@ -7,9 +7,9 @@ option(MAXRPC_AUDIT "Check reasons, nogoods and propagators during search" ${MAX
 
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
-file(GLOB kernel CONFIGURE_DEPENDS
-  native/binary/*.cpp native/bindings/*.cpp native/propagators/*.cpp native/search/*.cpp)
-file(GLOB views CONFIGURE_DEPENDS native/views/*.cpp native/view_bindings/*.cpp)
+file(GLOB_RECURSE kernel CONFIGURE_DEPENDS native/binary/*.cpp native/bindings/*.cpp
+  native/engine/*.cpp native/propagators/*.cpp native/search/*.cpp)
+file(GLOB_RECURSE filter CONFIGURE_DEPENDS native/filter/*.cpp)
 if(MAXRPC_AUDIT)
   file(GLOB audit CONFIGURE_DEPENDS native/audit/*.cpp)
   list(APPEND kernel ${audit})
@@ -47,6 +47,6 @@ else()
     add_module(_native_avx2 "${kernel}" ${avx2})
   endif()
 endif()
-add_module(_views "${views};native/binary/relation.cpp")
+add_module(_views "${filter};native/binary/relation.cpp")
 
 install(FILES adapters/pycsp3/maxrpc_plugin.pth DESTINATION .)

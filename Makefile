@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 PYTEST := $(BIN)/pytest -q -rfEs -n auto --dist loadgroup $(if $(CORPUS),--corpus=$(abspath $(CORPUS)))
-KERNEL := pyproject.toml CMakeLists.txt $(wildcard native/*/*)
+NATIVE := $(shell find native -name '*.?pp')
+KERNEL := pyproject.toml CMakeLists.txt $(NATIVE)
 KERNEL_TESTS := tests/engines tests/filter/test_expressions.py \
 	$(addprefix tests/search/test_,search.py propagators.py learning.py settling.py \
 	planted.py audit.py)
@@ -27,7 +28,7 @@ lint: .venv/lint .venv/test
 	$(BIN)/ruff format --check
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy --strict maxrpc_plugin adapters
-	$(BIN)/clang-format --dry-run --Werror native/*/*
+	$(BIN)/clang-format --dry-run --Werror $(NATIVE)
 
 # Needs GCC on Linux, and AVX2 on x86-64.
 # Python itself is not instrumented, so the runtimes are preloaded.

@@ -2,7 +2,8 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, Literal
 
-def propagators() -> list[str]: ...
+# For each kind of propagator, the name and the type of each argument.
+def signatures() -> dict[str, dict[str, str]]: ...
 
 # A dict for each row of `width` numbers. Each is a position in its column, if it has one.
 def decode(
@@ -39,7 +40,8 @@ class Graph:
 class Method:
     def __init__(self, level: str, residues: bool, heuristic: str, lanes: bool, /) -> None: ...
 
-# Returns whether it finished, the changed domains, the trail of removals and the work done.
+# Returns whether it finished, the changed domains, the trail of removals, the work done, and the
+# counters of maxRPC.
 def filter(
     graph: Graph,
     alive: dict[int, int],
@@ -48,7 +50,7 @@ def filter(
     seconds: float,
     progress: Callable[[float], None] | None,
     /,
-) -> tuple[bool, dict[int, int], bytes, int]: ...
+) -> tuple[bool, dict[int, int], bytes, int, dict[str, int]]: ...
 
 class Propagator:
     def __init__(self, graph: Graph, alive: dict[int, int], method: Method, /) -> None: ...
@@ -60,8 +62,16 @@ class Propagator:
     def changes(self) -> dict[int, int]: ...
     def consistent(self) -> bool: ...
 
+class Parameters:  # native/search/parameters.hpp has them all.
+    method: Method
+    adaptive: bool
+    plain: bool
+    seed: int
+    most_bytes: int
+    def apply_preset(self, name: str, /) -> None: ...
+
 class Search:
-    # `alive` must already be closed under `method`. Numbers in bytes have 64 bits. Each of `lists`
+    # `alive` must be closed under the method. Numbers in bytes have 64 bits. Each of `lists`
     # has some values or, failing those, the first of a run and its length. Each variable has a
     # triple: the index of its list, or -1 and the bounds of an interval.
     def __init__(
@@ -70,10 +80,7 @@ class Search:
         alive: dict[int, int],
         lists: Sequence[tuple[bytes, int, int]],
         triples: bytes,
-        method: Method,
-        adaptive: bool,
-        plain: bool,
-        seed: int,
+        parameters: Parameters,
         label_lists: Sequence[Sequence[int]],
         label_list_of: Sequence[int],
         check: Callable[[], None],  # Until the first run it is called now and then, and may raise.
@@ -90,10 +97,6 @@ class Search:
         descending: bool,
         /,
     ) -> None: ...
-    # For what grows as it goes: the trail and the nogoods.
-    def limit_memory(self, size: int, /) -> None: ...
-    def be_restless(self) -> None: ...
-    def always_learn(self) -> None: ...
     def add_sum(
         self, scope: Sequence[int], weights: Sequence[Sequence[int]], low: int, high: int, /
     ) -> None: ...
@@ -125,6 +128,7 @@ class Search:
         /,
     ) -> Literal["exhausted", "paused", "out of time", "out of memory"]: ...
     def frontier(self) -> list[list[tuple[int, int, bool]]]: ...
+    def statistics(self) -> dict[str, Any]: ...
     def nodes(self) -> int: ...
     def count(self) -> int: ...
     def take_solutions(self) -> bytes: ...

@@ -1,6 +1,7 @@
 """What an engine reports after filtering."""
 
 import struct
+from collections.abc import Mapping
 from typing import NamedTuple
 
 # The kernel's `Removal`: values, variable, word, cause, size left. A cause is the variable in which
@@ -14,3 +15,4 @@ class Outcome(NamedTuple):
     changed: dict[int, int]
     trail: bytes
     work: int  # Constraint checks, for the Python engine.
+    maxrpc_counts: Mapping[str, int] = {}  # Only the kernel keeps them.

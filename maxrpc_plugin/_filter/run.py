@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -46,6 +47,7 @@ class FilterRun:
         self.out_of_time = False
         self.out_of_effort = False
         self.checks = 0
+        self.maxrpc_counts = Counter[str]()
         # Once search has gone on from the filter: the constraints that it left out.
         self.left_out_of_search: set[int] | None = None
         self.refuted_by_search = False
@@ -254,8 +256,10 @@ class FilterRun:
             partial(self._tell, stage) if level == "smaxrpc" else lambda _: self._tell(stage, None)
         )
         limits = work.deadline, tell, work.checks_left - self.checks
-        complete, changed, trail, done = engine.run(work.sizes(), edges, work.alive, level, *limits)
+        outcome = engine.run(work.sizes(), edges, work.alive, level, *limits)
+        complete, changed, trail, done, maxrpc_counts = outcome
         self.checks += done
+        self.maxrpc_counts.update(maxrpc_counts)
         if trail:
             work.history.append(Propagated(trail, edges))
         work.alive.update(changed)

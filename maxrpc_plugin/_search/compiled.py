@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from .._basics import Deadline
+from .._basics import Deadline, Options
 from .._engines.kernel import native
 from .._engines.memory import Memory
 from .._engines.propagation import native_method
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .._engines.paper.search import Search as PaperSearch
 
 _MOST_VALUES_IN_A_CLIQUE = 256
+_PRESETS = {"MAXRPC_ALWAYS_LEARN": "always learn", "MAXRPC_RESTLESS": "restless"}
 
 
 class CompiledModel:
@@ -76,24 +77,15 @@ class CompiledModel:
 
     def _start_kernel(self, deadline: Deadline) -> native.Search:
         options, code = self.options, self.code
-        adaptive = options.level in ("auto", "smaxrpc")
         search = native.Search(
             native.Graph(code.sizes, pack(self._edges), deadline.check),
             code.alive,
             code.lists,
             code.triples,
-            native_method(options, "lmaxrpc" if adaptive else str(options.level), True),
-            adaptive,
-            options.search == "plain",
-            options.seed % 2**64,
+            _parameters(options, code.bytes_left),
             *self._labels,
             deadline.check,
         )
-        search.limit_memory(code.bytes_left // (options.workers or 1))
-        if os.environ.get("MAXRPC_ALWAYS_LEARN"):
-            search.always_learn()
-        if os.environ.get("MAXRPC_RESTLESS"):
-            search.be_restless()
         search.post(code.kinds, code.arguments, code.blocks)
         search.guide(
             self.width - (self.objective is not None),
@@ -109,6 +101,20 @@ class CompiledModel:
     def width(self) -> int:
         """Of a row. With no variables there is one solution, which has a dummy."""
         return max(1, self.variables) + (self.objective is not None)
+
+
+def _parameters(options: Options, bytes_left: int) -> native.Parameters:
+    parameters = native.Parameters()
+    parameters.adaptive = options.level in ("auto", "smaxrpc")
+    level = "lmaxrpc" if parameters.adaptive else str(options.level)
+    parameters.method = native_method(options, level, True)
+    parameters.plain = options.search == "plain"
+    parameters.seed = options.seed % 2**64
+    parameters.most_bytes = bytes_left // (options.workers or 1)
+    for variable, preset in _PRESETS.items():
+        if os.environ.get(variable):
+            parameters.apply_preset(preset)
+    return parameters
 
 
 def _labels(work: Workspace, sizes: Sequence[int]) -> tuple[list[list[int]], list[int]]:

@@ -56,9 +56,10 @@ class Glance:
         triples = array("q", bytes(24 * self.width))
         triples[::3] = array("q", range(self.width))
         graph, lists = native.Graph(sizes, (), deadline.check), [(b"", 0, size) for size in sizes]
-        strategy = _ARC_CONSISTENCY, False, True, self._seed
+        parameters = native.Parameters()
+        parameters.method, parameters.plain, parameters.seed = _ARC_CONSISTENCY, True, self._seed
         search = native.Search(
-            graph, {}, lists, triples.tobytes(), *strategy, (), (), deadline.check
+            graph, {}, lists, triples.tobytes(), parameters, (), (), deadline.check
         )
         search.guide(self.width, None, (), (), (), True)
         self.predicates.add_to(search, memory)

@@ -1,7 +1,7 @@
 """The variables and propagators that the kernel is to make, as plain numbers.
 
 A variable is named by an integer: the model's keep theirs, listed auxiliaries follow those, and
-auxiliary intervals count down from -1. native/propagators/arguments.hpp reads the code.
+auxiliary intervals count down from -1. native/engine/arguments.hpp reads the code.
 """
 
 import struct
@@ -13,6 +13,7 @@ from typing import NamedTuple
 from .._basics import Memo, bitsets
 from .._filter.workspace import OverBudget, Workspace
 from .._model import INFINITY, MOST_TO_LIST, Domain, Ranges
+from .signatures import Variable, encoded
 
 _MOST_VALUES_KEPT_LISTED = 64
 # Search has what the filter has left of the memory limit, and this on top.
@@ -69,13 +70,12 @@ class Program:
         self.shared = Memo()  # For what is made once for the whole model.
 
     def post(self, kind: str, *arguments: int | Sequence[int]) -> None:
+        """The arguments are those that the kind declares, in its file in native/propagators."""
         self.charge(_PROPAGATOR_BYTES + _ARGUMENT_BYTES * self._write(kind, *arguments))
 
     def _write(self, kind: str, *arguments: int | Sequence[int]) -> int:
         """Returns the length of its code."""
-        code = [self._kinds.setdefault(kind, len(self._kinds))]
-        for argument in arguments:
-            code += (argument,) if isinstance(argument, int) else (len(argument), *argument)
+        code = [self._kinds.setdefault(kind, len(self._kinds)), *encoded(kind, arguments)]
         if max(code) >= INFINITY or min(code) <= -INFINITY:
             raise Overflow
         self._arguments.extend(code)
@@ -94,7 +94,7 @@ class Program:
     def number(self, x: int) -> int:
         """The variable that has the keys of one of the model's as its values, in order."""
         if x not in self._numbers:
-            self._numbers[x] = self._adopt(x)
+            self._numbers[x] = self._adopt(Variable(x))
         return self._numbers[x]
 
     def _adopt(self, x: int) -> int:
@@ -102,7 +102,7 @@ class Program:
         if x in work.unlisted:
             self._bound(x, *work.bounds(x))
             if len(domain.ranges.runs) > 1:
-                self.post("member", self.constant(1), 1, x, domain.ranges.borders())
+                self.post("member", (self.constant(1), 1), x, domain.ranges.borders())
             return x
         if not domain.is_integer:
             raise NoPropagator("its values are not integers")
@@ -131,7 +131,7 @@ class Program:
         if low <= -INFINITY or high >= INFINITY:
             raise Overflow
         self._interval_count += 1
-        x = -self._interval_count
+        x = Variable(-self._interval_count)
         self._bound(x, low, high)
         if is_decision:
             self._decisions.add(x)
@@ -148,7 +148,7 @@ class Program:
         self.charge(
             len(values) // 4 if isinstance(values, range) else _ARGUMENT_BYTES * len(values)
         )
-        x, self._listed_count = self._listed_count, self._listed_count + 1
+        x, self._listed_count = Variable(self._listed_count), self._listed_count + 1
         self._declare(x, values, values)
         self.keep_listed(x)
         return x

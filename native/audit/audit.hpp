@@ -34,7 +34,7 @@ class Audit final : public Observer {
 
   void note_fixpoint() override;
   void note_analysis_began() override { steps_.clear(); }
-  void note_reason(Past& past, int cause, const Nogoods& nogoods) override;
+  void note_reason(ExplanationContext& context, int cause, const Nogoods& nogoods) override;
   void note_nogood(const Nogood& nogood) override;
 
  private:
@@ -45,8 +45,8 @@ class Audit final : public Observer {
     std::map<std::pair<std::size_t, Value>, std::vector<Value>> supports;
   };
   struct Step {
-    Past::Claim conclusion;  // On no variable if it is a failure.
-    std::vector<Past::Claim> claims;
+    ExplanationContext::Claim conclusion;  // On no variable if it is a failure.
+    std::vector<ExplanationContext::Claim> claims;
   };
 
   // strength.cpp
@@ -56,9 +56,9 @@ class Audit final : public Observer {
   void check_support(int p, std::size_t place, Value value);
 
   // reasons.cpp
-  void check_claims_are_true(const Past& past, int cause);
+  void check_claims_are_true(const ExplanationContext& context, int cause);
   bool follows_by_edge(int i, int j);
-  bool follows_by_propagator(const Past& past, int p);
+  bool follows_by_propagator(const ExplanationContext& context, int p);
   bool is_refuted_by_steps();
 
   Propagator* twin_of(int p) const {
@@ -76,7 +76,7 @@ class Audit final : public Observer {
 inline void Audit::add_twin(int original, std::unique_ptr<Propagator> twin) {
   twins_.resize(original + 1);
   twins_[original].propagator = twin.get();
-  shadow_.store.add(std::move(twin));
+  shadow_.store.add("twin", std::move(twin));
 }
 
 inline void Audit::fail(int cause, const std::string& fault) const {

@@ -8,42 +8,44 @@ constexpr int kEffortForAReason = 2000;
 
 }  // namespace
 
-void Audit::note_reason(Past& past, int cause, const Nogoods& nogoods) {
+void Audit::note_reason(ExplanationContext& context, int cause, const Nogoods& nogoods) {
   ++counts.reasons;
   const bool is_of_a_propagator = cause <= kFirstReason && !is_clause(cause);
-  if (sabotage == Sabotage::reason && is_of_a_propagator && !past.claims.empty())
-    past.claims.erase(past.claims.begin());
-  steps_.push_back({past.denied(), past.claims});
-  check_claims_are_true(past, cause);
+  if (sabotage == Sabotage::reason && is_of_a_propagator && !context.claims.empty())
+    context.claims.erase(context.claims.begin());
+  steps_.push_back({context.denied(), context.claims});
+  check_claims_are_true(context, cause);
 
   const Shadow::Trial trial(shadow_);
-  if (past.supposed() >= 0) shadow_.copy_root_domain(past, past.supposed());
-  for (Past::Claim claim : past.claims) {
-    shadow_.copy_root_domain(past, claim.variable);
+  if (context.supposed() >= 0) shadow_.copy_root_domain(context, context.supposed());
+  for (ExplanationContext::Claim claim : context.claims) {
+    shadow_.copy_root_domain(context, claim.variable);
     shadow_.impose(claim);
   }
   bool follows = true;
   if (cause >= 0) {
-    for (const Arc& arc : graph_.arcs(past.supposed())) shadow_.copy_root_domain(past, arc.to);
-    follows = follows_by_edge(past.supposed(), cause);
+    for (const Arc& arc : graph_.arcs(context.supposed()))
+      shadow_.copy_root_domain(context, arc.to);
+    follows = follows_by_edge(context.supposed(), cause);
   } else if (is_of_a_propagator) {
-    follows = follows_by_propagator(past, index_of(cause));
+    follows = follows_by_propagator(context, index_of(cause));
   } else {
     const Nogood& nogood = nogoods[index_of(cause)];
     for (const Fact& fact : nogood.facts) {
-      shadow_.copy_root_domain(past, fact.variable);
+      shadow_.copy_root_domain(context, fact.variable);
       follows &= shadow_.holds(nogood, fact);
     }
   }
   if (!follows) fail(cause, "has given a reason that is not enough");
 }
 
-void Audit::check_claims_are_true(const Past& past, int cause) {
+void Audit::check_claims_are_true(const ExplanationContext& context, int cause) {
   const History& slots = store_.history();
-  for (const auto& [data, slot, x] : past.claims) {
-    const bool is_true = !slots.is_bound(slot)
-                             ? !(past.word(x, slot - slots.word_slot(x, 0)) & data)
-                             : (slots.is_upper(slot) ? -past.max(x) : past.min(x)) >= Value(data);
+  for (const auto& [data, slot, x] : context.claims) {
+    const bool is_true =
+        !slots.is_bound(slot)
+            ? !(context.word(x, slot - slots.word_slot(x, 0)) & data)
+            : (slots.is_upper(slot) ? -context.max(x) : context.min(x)) >= Value(data);
     if (!is_true) fail(cause, "has given a reason that is not true");
   }
 }
@@ -70,10 +72,10 @@ bool Audit::follows_by_edge(int i, int j) {
 }
 
 // A Python function has no twin. Its reason is always its whole scope.
-bool Audit::follows_by_propagator(const Past& past, int p) {
+bool Audit::follows_by_propagator(const ExplanationContext& context, int p) {
   const Propagator& original = store_.propagator(p);
   if (!twin_of(p) && !original.is_redundant()) return true;
-  for (int x : original.scope) shadow_.copy_root_domain(past, x);
+  for (int x : original.scope) shadow_.copy_root_domain(context, x);
   if (original.is_redundant()) shadow_.store.wake_all();
   shadow_.allow(kEffortForAReason);
   std::vector<Value> solution;
@@ -86,11 +88,12 @@ bool Audit::follows_by_propagator(const Past& past, int p) {
 void Audit::note_nogood(const Nogood& nogood) {
   ++counts.nogoods;
   const Shadow::Trial trial(shadow_);
-  Past root(store_);
+  ExplanationContext root(store_);
   root.go_to(0);
   for (const Step& step : steps_) {
     if (step.conclusion.variable >= 0) shadow_.copy_root_domain(root, step.conclusion.variable);
-    for (Past::Claim claim : step.claims) shadow_.copy_root_domain(root, claim.variable);
+    for (ExplanationContext::Claim claim : step.claims)
+      shadow_.copy_root_domain(root, claim.variable);
   }
   const bool drops_a_fact = sabotage == Sabotage::nogood && !nogood.facts.empty();
   for (const Fact& fact : std::span(nogood.facts).subspan(drops_a_fact))
@@ -100,7 +103,7 @@ void Audit::note_nogood(const Nogood& nogood) {
 
 // Unit propagation, with each reason as a clause.
 bool Audit::is_refuted_by_steps() {
-  const auto holds = [&](Past::Claim claim) { return shadow_.holds(claim); };
+  const auto holds = [&](ExplanationContext::Claim claim) { return shadow_.holds(claim); };
   for (bool has_changed = true; std::exchange(has_changed, false);)
     for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) {
       const bool is_failure = step->conclusion.variable < 0;

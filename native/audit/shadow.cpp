@@ -26,21 +26,21 @@ bool Shadow::copy_domain(const Store& original, int x) {
   return true;
 }
 
-bool Shadow::copy_root_domain(const Past& past, int x) {
-  if (!store.is_listed(x)) return store.set_bounds(x, past.free_min(x), past.free_max(x));
-  for (int w = 0; w < past.width(x); ++w)
-    if (!store.remove(x, w, ~past.free_word(x, w))) return false;
+bool Shadow::copy_root_domain(const ExplanationContext& context, int x) {
+  if (!store.is_listed(x)) return store.set_bounds(x, context.free_min(x), context.free_max(x));
+  for (int w = 0; w < context.width(x); ++w)
+    if (!store.remove(x, w, ~context.free_word(x, w))) return false;
   return true;
 }
 
-bool Shadow::impose(Past::Claim claim) {
+bool Shadow::impose(ExplanationContext::Claim claim) {
   const auto [data, slot, x] = claim;
   const History& slots = store.history();
   if (!slots.is_bound(slot)) return store.remove(x, slot - slots.word_slot(x, 0), data);
   return slots.is_upper(slot) ? store.set_max(x, -Value(data)) : store.set_min(x, Value(data));
 }
 
-bool Shadow::holds(Past::Claim claim) {
+bool Shadow::holds(ExplanationContext::Claim claim) {
   const auto [data, slot, x] = claim;
   const History& slots = store.history();
   if (!slots.is_bound(slot)) return !(store.domains().of(x)[slot - slots.word_slot(x, 0)] & data);

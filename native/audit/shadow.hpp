@@ -1,7 +1,7 @@
 // A second store with the same variables and constraints, in which the audit tries things out.
 #pragma once
 
-#include "search/nogoods.hpp"
+#include "search/learning/nogoods.hpp"
 
 namespace maxrpc {
 
@@ -24,11 +24,11 @@ class Shadow {
 
   // These narrow a domain, and return false if that empties it.
   bool copy_domain(const Store& original, int x);
-  bool copy_root_domain(const Past& past, int x);
-  bool impose(Past::Claim claim);
+  bool copy_root_domain(const ExplanationContext& context, int x);
+  bool impose(ExplanationContext::Claim claim);
   bool impose(const Nogood& nogood, const Fact& fact);
 
-  bool holds(Past::Claim claim);
+  bool holds(ExplanationContext::Claim claim);
   bool holds(const Nogood& nogood, const Fact& fact);
 
   // Runs one propagator to its fixpoint or, given null, all of them and the edges.

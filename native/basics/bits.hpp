@@ -7,6 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "basics/assertion.hpp"
+
 namespace maxrpc {
 
 using Word = std::uint64_t;

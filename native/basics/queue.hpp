@@ -5,6 +5,8 @@
 #include <bit>
 #include <vector>
 
+#include "basics/assertion.hpp"
+
 namespace maxrpc {
 
 class Queue {
@@ -21,6 +23,7 @@ class Queue {
   }
 
   int pop() {
+    MAXRPC_ASSERT(!empty());
     const int item = ring_[head_++ & mask_];
     queued_[item] = false;
     return item;

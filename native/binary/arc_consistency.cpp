@@ -5,7 +5,7 @@ namespace maxrpc {
 
 bool BinaryNetwork::enforce_ac() {
   // At the root the cause of each removal is kept, for explanations.
-  if (lanes_ && depth() && !keeps_causes_ && method_.heuristic == Heuristic::none)
+  if (lanes_ && depth() && !keeps_causes_ && method_.heuristic == RevisionOrder::none)
     return enforce_ac_in_lanes();
   while (!ac_queue_.empty()) {
     const int j = take(ac_queue_);
@@ -42,7 +42,7 @@ bool BinaryNetwork::revise_neighbours(int j) {
   if (arcs.empty() || size > arcs[0].conflicts) return true;
   const int width_j = domains_.width<OneWord>(j);
   const Word* values_of_j = domains_.of<OneWord>(j);
-  const bool ordered = method_.heuristic != Heuristic::none;
+  const bool ordered = method_.heuristic != RevisionOrder::none;
   clock_.spend(arcs.size() * width_j);
 
   // Most constraints are loose, and then the two extreme values support nearly everything.

@@ -32,7 +32,10 @@ class Domains {
   int size(int x) const { return sizes_[x]; }
   // Where the words of x start among those of all variables. x may be one past the last.
   int start(int x) const { return int(starts_[x]); }
-  int value(int x) const { return first(of(x)); }
+  int value(int x) const {
+    MAXRPC_ASSERT(size(x) > 0);
+    return first(of(x));
+  }
   bool contains(int x, int a) const { return has(of(x), a); }
 
   template <bool OneWord = false>
@@ -53,6 +56,7 @@ class Domains {
   // `values` are all present in word `w` of x.
   template <bool OneWord = false>
   void remove(int x, int w, Word values, int cause) {
+    MAXRPC_ASSERT(w < width(x) && !(values & ~of(x)[w]));
     words_[OneWord ? x : starts_[x] + w] ^= values;
     trail_.push_back({values, x, w, cause, sizes_[x] -= count(values)});
   }

@@ -11,7 +11,8 @@
 namespace maxrpc {
 namespace {
 
-// Past this many bytes of pointers, further arcs go without and search from scratch each time.
+// ExplanationContext this many bytes of pointers, further arcs go without and search from scratch
+// each time.
 constexpr std::size_t kMostPointerBytes = std::size_t{128} << 20;
 // A large clique has too many triangles to keep, so past this many they are found anew each time.
 constexpr std::size_t kMostListedTriangles = std::size_t{1} << 21;

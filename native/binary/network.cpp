@@ -45,15 +45,35 @@ bool BinaryNetwork::assign(int x, int a, int cause) {
   return true;
 }
 
+template <class Enforce>
+bool BinaryNetwork::counted(Enforce enforce) {
+  const std::size_t start = domains_.trail().size();
+  const std::uint64_t work = clock_.work();
+  const bool is_consistent = enforce();
+  maxrpc_counts_.calls += graph_.arc_count() > 0;
+  maxrpc_counts_.refutations += !is_consistent;
+  maxrpc_counts_.work += clock_.work() - work;
+  for (const Removal& removal : std::span(domains_.trail()).subspan(start))
+    maxrpc_counts_.removals += count(removal.values);
+  return is_consistent;
+}
+
 bool BinaryNetwork::initialise() {
   for (int x = 0; x < graph_.variables(); ++x) ac_queue_.push(x);
   if (!enforce_ac()) return false;
   if (method_.level == Level::ac) return true;
   examined_ = domains_.trail().size();
-  // Every pointer is NIL, so each value counts as having lost its support.
-  for (int x = 0; x < graph_.variables(); ++x)
-    if (!check_support_loss(x)) return false;
-  return enforce_maxrpc();
+  return counted([&] {
+    // Every pointer is NIL, so each value counts as having lost its support.
+    for (int x = 0; x < graph_.variables(); ++x)
+      if (!check_support_loss(x)) return false;
+    return enforce_maxrpc();
+  });
+}
+
+bool BinaryNetwork::enforce() {
+  if (!enforce_ac()) return false;
+  return method_.level == Level::ac || counted([&] { return enforce_maxrpc(); });
 }
 
 void BinaryNetwork::follow(const Graph& before) {

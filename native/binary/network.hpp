@@ -17,13 +17,18 @@ namespace maxrpc {
 enum class Level { ac, light, full };
 
 // The order of the propagation list and of a variable's neighbours (the paper's "+H").
-enum class Heuristic { none, dom, del_ratio, wdeg, dom_wdeg };
+enum class RevisionOrder { none, dom, del_ratio, wdeg, dom_wdeg };
 
 struct Method {
   Level level = Level::full;
   bool residues = true;  // maxRPC3rm. Otherwise maxRPC3, whose LastPC pointers only advance.
-  Heuristic heuristic = Heuristic::none;
+  RevisionOrder heuristic = RevisionOrder::none;
   bool lanes = true;  // Use them where they suit the graph.
+};
+
+// What maxRPC has done once arc consistency was stable.
+struct MaxrpcCounts {
+  std::uint64_t calls = 0, removals = 0, refutations = 0, work = 0;
 };
 
 // Every operation that returns false has emptied a domain; only `pop` may follow.
@@ -44,7 +49,8 @@ class BinaryNetwork {
 
   bool initialise();  // Examines every value. The others examine only what has changed.
   bool enforce_ac();
-  bool enforce() { return enforce_ac() && (method_.level == Level::ac || enforce_maxrpc()); }
+  bool enforce();
+  const MaxrpcCounts& maxrpc_counts() const { return maxrpc_counts_; }
 
   // The quickest way to arc consistency does not tell why each value went.
   void keep_causes(bool keeps) { keeps_causes_ = keeps; }
@@ -76,6 +82,8 @@ class BinaryNetwork {
     std::uint32_t value;
   };
 
+  template <class Enforce>
+  bool counted(Enforce enforce);
   double score(int x, const Arc* arc = nullptr) const;
   int take(Queue& queue) const;
   void order(std::span<const Arc*> arcs) const;
@@ -113,6 +121,7 @@ class BinaryNetwork {
   Clock& clock_;
   const bool one_word_;
   bool keeps_causes_ = false;
+  MaxrpcCounts maxrpc_counts_;
   Weights weights_;
   std::optional<Lanes> lanes_;
   std::vector<int> changed_lanes_;
@@ -136,11 +145,11 @@ class BinaryNetwork {
 inline double BinaryNetwork::score(int x, const Arc* arc) const {
   const double size = domains_.size(x);
   switch (method_.heuristic) {
-    case Heuristic::del_ratio:
+    case RevisionOrder::del_ratio:
       return size / graph_.capacities()[x];
-    case Heuristic::wdeg:
+    case RevisionOrder::wdeg:
       return arc ? -weights_.of(*arc) : -weights_.sum(x);
-    case Heuristic::dom_wdeg:
+    case RevisionOrder::dom_wdeg:
       return size / std::max(weights_.sum(x), 1e-9);
     default:
       return size;
@@ -148,14 +157,14 @@ inline double BinaryNetwork::score(int x, const Arc* arc) const {
 }
 
 inline int BinaryNetwork::take(Queue& queue) const {
-  if (method_.heuristic != Heuristic::none)
+  if (method_.heuristic != RevisionOrder::none)
     return queue.pop_least(1024, [&](int x) { return score(x); });
   return queue.pop();
 }
 
 // The paper's Case 1: the order in which a variable's neighbours are revised.
 inline void BinaryNetwork::order(std::span<const Arc*> arcs) const {
-  if (method_.heuristic == Heuristic::none) return;
+  if (method_.heuristic == RevisionOrder::none) return;
   std::ranges::sort(arcs, {}, [&](auto arc) { return std::pair(score(arc->to, arc), arc); });
 }
 

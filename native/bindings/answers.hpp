@@ -5,7 +5,7 @@
 
 #include <unordered_map>
 
-#include "propagators/store.hpp"
+#include "engine/store.hpp"
 
 namespace maxrpc {
 

@@ -47,6 +47,14 @@ inline nb::dict changed_domains(const Domains& domains, std::size_t start) {
   return changed;
 }
 
+inline nb::dict to_dict(const MaxrpcCounts& counts) {
+  nb::dict result;
+  result["maxrpc_calls"] = counts.calls;
+  result["maxrpc_removals"] = counts.removals;
+  result["maxrpc_refutations"] = counts.refutations;
+  return result;
+}
+
 inline Method to_method(const std::string& level, bool residues, const std::string& heuristic,
                         bool lanes) {
   const auto position = [](std::vector<std::string> names, const std::string& name) {
@@ -55,7 +63,7 @@ inline Method to_method(const std::string& level, bool residues, const std::stri
     return found - names.begin();
   };
   return {Level(position({"ac", "lmaxrpc", "maxrpc"}, level)), residues,
-          Heuristic(position({"", "dom", "del_ratio", "wdeg", "dom/wdeg"}, heuristic)), lanes};
+          RevisionOrder(position({"", "dom", "del_ratio", "wdeg", "dom/wdeg"}, heuristic)), lanes};
 }
 
 }  // namespace maxrpc

@@ -65,7 +65,7 @@ nb::tuple filter(const Graph& graph, nb::dict alive, const Method& method, bool 
   }
   const Domains& domains = network.domains();
   return nb::make_tuple(complete, changed_domains(domains, 0), to_bytes(std::span(domains.trail())),
-                        clock.work());
+                        clock.work(), to_dict(network.maxrpc_counts()));
 }
 
 class PythonPropagator {

@@ -8,7 +8,8 @@
 #include "bindings/answers.hpp"
 #include "bindings/convert.hpp"
 #include "bindings/guards.hpp"
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
+#include "propagators/cliques.hpp"
 #include "propagators/on_positions.hpp"
 
 #ifdef MAXRPC_AUDIT
@@ -55,16 +56,40 @@ Variables to_variables(const Graph& graph, const std::vector<ListOfValues>& list
   return variables;
 }
 
+nb::dict statistics_of(Node& node) {
+  Statistics& own = node.statistics;
+  nb::dict counts = to_dict(node.network.maxrpc_counts()), propagations, work;
+  for (const auto& [name, count] : {
+           std::pair{"conflicts", own.conflicts},
+           {"restarts", own.restarts},
+           {"max_depth", own.max_depth},
+           {"learnt_nogoods", own.learnt_nogoods},
+           {"restart_nogoods", own.restart_nogoods},
+           {"probes", own.probes},
+           {"probe_removals", own.probe_removals},
+           {"tightenings", own.tightenings},
+           {"symmetric_removals", own.symmetric_removals},
+           {"neighbourhoods", own.neighbourhoods},
+           {"neighbourhood_improvements", own.neighbourhood_improvements},
+       })
+    counts[name] = count;
+  for (const auto& [kind, runs] : node.store.propagations()) propagations[kind] = runs;
+  for (const auto& [strategy, spent] : own.work_by_strategy()) work[strategy.c_str()] = spent;
+  counts["propagations"] = propagations;
+  counts["work"] = work;
+  return counts;
+}
+
 class PythonSearch {
  public:
   PythonSearch(const Graph& graph, nb::dict alive, const std::vector<ListOfValues>& lists,
-               const nb::bytes& triples, Method method, bool adaptive, bool plain,
-               std::uint64_t seed, std::vector<std::vector<int>> label_lists,
-               std::vector<int> label_list_of, nb::callable check)
+               const nb::bytes& triples, const Parameters& parameters,
+               std::vector<std::vector<int>> label_lists, std::vector<int> label_list_of,
+               nb::callable check)
       : check_(std::move(check)) {
     listen(clock_, [this] {
       if (check_.is_valid()) check_();
-      if (progress_.is_valid() && !progress_.is_none()) progress_(search_->nodes());
+      if (progress_.is_valid() && !progress_.is_none()) progress_(node_->statistics.nodes);
     });
     Domains domains = to_domains(graph, alive);
     Variables variables = to_variables(graph, lists, triples);
@@ -74,36 +99,40 @@ class PythonSearch {
     const WithoutGil no_gil;
     BinaryNetwork root(graph, domains, {Level::ac}, clock_);
     refuted_ = !root.initialise();
-    search_.emplace(graph, refuted_ ? domains : root.domains(), std::move(variables),
-                    Strategy{method, adaptive, plain, seed}, clock_);
+    node_.emplace(graph, refuted_ ? domains : root.domains(), std::move(variables), parameters,
+                  clock_);
 #ifdef MAXRPC_AUDIT
-    search_->be_observed_by(audit_.emplace(search_->graph(), store(), std::move(for_the_audit)));
+    node_->observer = &audit_.emplace(node_->graph, store(), std::move(for_the_audit));
 #endif
-    if (!plain) search_->find_cliques(graph, {std::move(label_lists), std::move(label_list_of)});
+    guidance_.shown = graph.variables();
+    if (parameters.plain) return;
+    const Labels labels{std::move(label_lists), std::move(label_list_of)};
+    cliques_ = find_cliques(graph, node_->domains(), labels, clock_);
+    refuted_ |= cliques_.overfull;
   }
 
-  // In `code`, each propagator's arguments follow the index of its name among `kinds`.
-  void post(const std::vector<std::string>& kinds, const nb::bytes& code,
+  // In `code`, each propagator's arguments follow the index of its name among `names`.
+  void post(const std::vector<std::string>& names, const nb::bytes& code,
             const std::vector<nb::bytes>& blocks) {
     const InUse guard(busy_);
-    std::vector<Maker> makers;
-    for (const std::string& kind : kinds) {
-      require(catalogue().contains(kind), "no such propagator");
-      makers.push_back(catalogue()[kind]);
+    std::vector<const Kind*> kinds;
+    for (const std::string& name : names) {
+      require(catalogue().contains(name), "no such propagator");
+      kinds.push_back(&catalogue()[name]);
     }
     std::vector<std::span<const Value>> spans;
     for (const nb::bytes& block : blocks) spans.push_back(values_of(block));
     [[maybe_unused]] int original = store().propagators();
     for (Arguments in(store(), values_of(code), spans); !in.at_end();) {
-      const auto kind = std::size_t(in.number());
-      require(kind < makers.size(), "no such propagator");
-      store().add(makers[kind](in));
+      const std::size_t kind = in.kind();
+      require(kind < kinds.size(), "no such propagator");
+      add(kinds[kind]->name, kinds[kind]->make(in));
       clock_.spend(100 * store().propagator(store().propagators() - 1).scope.size());
     }
 #ifdef MAXRPC_AUDIT
     for (Arguments in(audit_->shadow_store(), values_of(code), spans); !in.at_end();) {
-      const Maker make = makers[in.number()];
-      audit_->add_twin(original++, make(in));
+      const Kind* kind = kinds[in.kind()];
+      audit_->add_twin(original++, kind->make(in));
     }
 #endif
   }
@@ -112,18 +141,18 @@ class PythonSearch {
              const std::vector<Value>& highest_first, const std::vector<Value>& times,
              bool descending) {
     const InUse guard(busy_);
+    require(!search_, "the search has already begun");
     require(shown >= 0 && shown <= graph().variables(), "no such variable");
-    search_->show(shown);
     Arguments names(store(), {}, {});
-    Guidance guidance;
-    guidance.descending = descending;
-    for (Value name : auxiliaries) guidance.auxiliaries.push_back(names.to_variable(name));
-    for (Value name : highest_first) guidance.highest_first.push_back(names.to_variable(name));
-    for (Value name : times) guidance.times.push_back(names.to_variable(name));
-    search_->guide(std::move(guidance));
+    guidance_ = {};
+    guidance_.shown = shown;
+    guidance_.descending = descending;
+    for (Value name : auxiliaries) guidance_.auxiliaries.push_back(names.to_variable(name));
+    for (Value name : highest_first) guidance_.highest_first.push_back(names.to_variable(name));
+    for (Value name : times) guidance_.times.push_back(names.to_variable(name));
     if (!objective) return;
     require(!store().is_listed(names.to_variable(*objective)), "the objective must be an interval");
-    search_->minimise(names.to_variable(*objective));
+    node_->objective.minimise(names.to_variable(*objective));
   }
 
   void add_sum(std::vector<int> scope, std::vector<std::vector<Value>> weights, Value low,
@@ -139,7 +168,8 @@ class PythonSearch {
     audit_->add_twin(store().propagators(),
                      std::make_unique<WeightedSum>(scope, weights, low, high));
 #endif
-    store().add(std::make_unique<WeightedSum>(std::move(scope), std::move(weights), low, high));
+    add("weighted sum",
+        std::make_unique<WeightedSum>(std::move(scope), std::move(weights), low, high));
   }
 
   void add_predicates(const std::vector<std::vector<int>>& scopes, const nb::list& answers) {
@@ -154,7 +184,7 @@ class PythonSearch {
                 "a predicate does not fit its scope");
       // Only a binary predicate would be the better for a table.
       const auto recalled = [this, counts = own.arity() == 2](int n) { meter(counts * n); };
-      store().add(std::make_unique<ForwardCheck>(scopes[p], answers[p], recalled));
+      add("predicate", std::make_unique<ForwardCheck>(scopes[p], answers[p], recalled));
     }
   }
 
@@ -174,7 +204,7 @@ class PythonSearch {
       require(sets.size() == domains.size(), "a callback must keep one set for each variable");
       for (std::size_t t = 0; t < domains.size(); ++t) from_integer(sets[t], domains[t]);
     };
-    store().add(std::make_unique<Callback>(std::move(scope), narrow));
+    add("callback", std::make_unique<Callback>(std::move(scope), narrow));
   }
 
   void enter(const std::vector<Triple>& triples, bool restarts, std::optional<Value> cost_to_beat) {
@@ -189,25 +219,25 @@ class PythonSearch {
 
   void prefer(const std::vector<std::pair<int, Value>>& values) {
     const InUse guard(busy_);
-    for (const auto& [x, value] : values) search_->prefer(to_choice({x, value, true}));
+    for (const auto& [x, value] : values) search().phases().prefer(to_choice({x, value, true}));
   }
 
   // These four are for someone else's search. `begin` comes first, and says if the root holds.
   bool begin() {
     return by_hand(
         [&] {
-          search_->enter({}, false);
-          return !refuted_ && !search_->has_failed();
+          search().enter({}, false);
+          return !refuted_ && !search().has_failed();
         },
         0);
   }
   bool impose(int x, Value value, bool positive) {
-    return by_hand([&] { return search_->impose(to_choice({x, value, positive})); }, 1);
+    return by_hand([&] { return node_->impose(to_choice({x, value, positive}), true); }, 1);
   }
   void push() {
     by_hand(
         [&] {
-          search_->push();
+          node_->push();
           return true;
         },
         1);
@@ -215,7 +245,7 @@ class PythonSearch {
   void pop() {
     by_hand(
         [&] {
-          search_->pop();
+          node_->pop();
           return true;
         },
         2);
@@ -232,8 +262,8 @@ class PythonSearch {
     broken_ = true;
     try {
       const WithoutGil no_gil;
-      if (pending_) search_->enter(*std::exchange(pending_, {}), restarts_, most_cost_);
-      const bool exhausted = search_->run({solutions, nodes, pause_after});
+      if (pending_) search().enter(*std::exchange(pending_, {}), restarts_, most_cost_);
+      const bool exhausted = search().run({solutions, nodes, pause_after});
       broken_ = false;
       return exhausted ? "exhausted" : "paused";
     } catch (const OutOfTime&) {
@@ -253,21 +283,39 @@ class PythonSearch {
   }
 
   Search& idle() {
+    idle_node();
+    return search();
+  }
+
+  Node& idle_node() {
     require(!busy_, "already in use");
-    return *search_;
+    return *node_;
   }
 
  private:
-  const Graph& graph() const { return search_->graph(); }
-  Store& store() { return search_->store(); }
+  const Graph& graph() const { return node_->graph; }
+  Store& store() { return node_->store; }
+
+  void add(const char* kind, std::unique_ptr<Propagator> propagator) {
+    require(!search_, "the search has already begun");
+    store().add(kind, std::move(propagator));
+  }
+
+  // Once this has been made, no more propagators can be added.
+  Search& search() {
+    if (search_) return *search_;
+    store().seal();
+    for (auto& clique : cliques_.constraints) store().add("clique", std::move(clique));
+    return search_.emplace(*node_, std::move(guidance_));
+  }
 
   // A node counts as a few answers, since tables would save nodes too.
   void meter(int recalled) {
-    recalled_ +=
-        recalled + 8 * (search_->nodes() - std::exchange(metered_nodes_, search_->nodes()));
+    const std::uint64_t nodes = node_->statistics.nodes;
+    recalled_ += recalled + 8 * (nodes - std::exchange(metered_nodes_, nodes));
     if (recalled_ < 4096) return;
     const std::uint64_t count = std::exchange(recalled_, 0);
-    if (search_->listed() >= most_solutions_metered_) return;
+    if (search_->enumeration().listed() >= most_solutions_metered_) return;
     const WithGil gil;
     into_python([&] { on_recall_(count); });
   }
@@ -296,6 +344,9 @@ class PythonSearch {
   }
 
   Clock clock_;
+  std::optional<Node> node_;
+  Cliques cliques_;
+  Guidance guidance_;
   std::optional<Search> search_;
 #ifdef MAXRPC_AUDIT
   std::optional<Audit> audit_;
@@ -320,21 +371,32 @@ void define_search(nb::module_& module) {
                           undecided.load());
   });
 #endif
-  module.def("propagators", [] {
-    std::vector<std::string> names;
-    for (const auto& entry : catalogue()) names.push_back(entry.first);
-    return names;
+  module.def("signatures", [] {
+    constexpr const char* kTypes[] = {"number",    "numbers", "variable",
+                                      "variables", "literal", "block"};
+    nb::dict signatures;
+    for (const auto& [name, kind] : catalogue()) {
+      nb::dict types;
+      for (const Parameter& own : kind.signature) types[own.name] = kTypes[int(own.type)];
+      signatures[kind.name] = types;
+    }
+    return signatures;
   });
+  nb::class_<Parameters>(module, "Parameters")
+      .def(nb::init<>())
+      .def_rw("method", &Parameters::method)
+      .def_rw("adaptive", &Parameters::adaptive)
+      .def_rw("plain", &Parameters::plain)
+      .def_rw("seed", &Parameters::seed)
+      .def_rw("most_bytes", &Parameters::most_bytes)
+      .def("apply_preset", &Parameters::apply_preset);
   nb::class_<PythonSearch>(module, "Search")
       .def(nb::init<const Graph&, nb::dict, const std::vector<ListOfValues>&, const nb::bytes&,
-                    Method, bool, bool, std::uint64_t, std::vector<std::vector<int>>,
-                    std::vector<int>, nb::callable>())
+                    const Parameters&, std::vector<std::vector<int>>, std::vector<int>,
+                    nb::callable>())
       .def("post", &PythonSearch::post)
       .def("guide", &PythonSearch::guide, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(),
            nb::arg(), nb::arg())
-      .def("always_learn", [](PythonSearch& self) { self.idle().always_learn(); })
-      .def("be_restless", [](PythonSearch& self) { self.idle().be_restless(); })
-      .def("limit_memory", [](PythonSearch& self, std::size_t n) { self.idle().limit_memory(n); })
       .def("add_sum", &PythonSearch::add_sum)
       .def("add_predicates", &PythonSearch::add_predicates)
       .def("on_recall", &PythonSearch::on_recall)
@@ -346,15 +408,19 @@ void define_search(nb::module_& module) {
       .def("push", &PythonSearch::push)
       .def("pop", &PythonSearch::pop)
       .def("run", &PythonSearch::run, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
+      .def("statistics", [](PythonSearch& self) { return statistics_of(self.idle_node()); })
       .def("frontier", &PythonSearch::frontier)
-      .def("nodes", [](PythonSearch& self) { return self.idle().nodes(); })
+      .def("nodes", [](PythonSearch& self) { return self.idle_node().statistics.nodes; })
       .def("count",
-           [](PythonSearch& self) { return to_integer(std::span(self.idle().tally().digits())); })
-      .def("take_solutions",
-           [](PythonSearch& self) { return to_bytes<Value>(self.idle().take_solutions()); })
+           [](PythonSearch& self) {
+             return to_integer(std::span(self.idle().enumeration().tally().digits()));
+           })
+      .def(
+          "take_solutions",
+          [](PythonSearch& self) { return to_bytes<Value>(self.idle().enumeration().take_rows()); })
       .def("domain", [](PythonSearch& self, int x) {
-        check_variable(self.idle().graph(), x);
-        return to_integer(self.idle().domains(), x);
+        check_variable(self.idle_node().graph, x);
+        return to_integer(self.idle_node().domains(), x);
       });
 }
 

@@ -2,7 +2,7 @@
 #include <deque>
 #include <unordered_map>
 
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 #include "propagators/hall.hpp"
 
 namespace maxrpc {
@@ -44,16 +44,16 @@ class Distinct final : public Propagator {
     return Status::consistent;
   }
 
-  bool explain(Past& past) override {
+  bool explain(ExplanationContext& context) override {
     std::vector<std::pair<Value, int>> taken;
     for (int x : xs_)
-      if (past.is_fixed(x) && !std::ranges::count(exceptions_, past.min(x)))
-        taken.emplace_back(past.min(x), x);
+      if (context.is_fixed(x) && !std::ranges::count(exceptions_, context.min(x)))
+        taken.emplace_back(context.min(x), x);
     std::ranges::sort(taken);
     const auto clash = std::ranges::adjacent_find(taken, {}, [](auto own) { return own.first; });
     if (clash == taken.end()) return false;
-    past.as_it_is(clash[0].second);
-    past.as_it_is(clash[1].second);
+    context.as_it_is(clash[0].second);
+    context.as_it_is(clash[1].second);
     return true;
   }
 
@@ -155,8 +155,8 @@ class Matching final : public Propagator {
 
   Strength strength(const Store&) const override { return Strength::domain; }
 
-  bool explain(Past& past) override {
-    return explain_by_hall_set(past, scope, taker_.size(),
+  bool explain(ExplanationContext& context) override {
+    return explain_by_hall_set(context, scope, taker_.size(),
                                [&](int t, int a) { return nodes_[t].slots[a]; });
   }
 
@@ -210,8 +210,9 @@ class Matching final : public Propagator {
   int visits_ = 0;
 };
 
-const Entry<Distinct> kDistinct("distinct");
-const Entry<Matching> kMatching("matching");
+const Entry<Distinct> kDistinct("distinct",
+                                {{"xs", Type::variables}, {"exceptions", Type::numbers}});
+const Entry<Matching> kMatching("matching", {{"xs", Type::variables}});
 
 }  // namespace
 }  // namespace maxrpc

@@ -1,5 +1,5 @@
 // Products, minima and maxima, by reasoning on bounds.
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 
 namespace maxrpc {
 namespace {
@@ -74,9 +74,9 @@ class Extremum final : public Propagator {
 
   Strength strength(const Store&) const override { return Strength::bounds; }
 
-  bool explain(Past& past) override {
+  bool explain(ExplanationContext& context) override {
     const auto is_beyond = [&](int x, Value offset, int y) {
-      return Sign > 0 ? past.exceeds(x, offset, y) : past.exceeds(y, -offset, x);
+      return Sign > 0 ? context.exceeds(x, offset, y) : context.exceeds(y, -offset, x);
     };
     for (std::size_t i = 0; i < items_.size(); ++i)
       if (is_beyond(items_[i], offsets_[i], result_)) return true;
@@ -142,9 +142,15 @@ class Extremum final : public Propagator {
   Trailed<Value> cap_ = kInfinity;  // No item is above it.
 };
 
-const Entry<Product> kProduct("product");
-const Entry<Extremum<1>> kMaximum("max");
-const Entry<Extremum<-1>> kMinimum("min");
+const Entry<Product> kProduct("product", {{"x", Type::variable},
+                                          {"y", Type::variable},
+                                          {"result", Type::variable}});
+const Entry<Extremum<1>> kMaximum("max", {{"result", Type::variable},
+                                          {"offsets", Type::numbers},
+                                          {"items", Type::variables}});
+const Entry<Extremum<-1>> kMinimum("min", {{"result", Type::variable},
+                                           {"offsets", Type::numbers},
+                                           {"items", Type::variables}});
 
 }  // namespace
 }  // namespace maxrpc

@@ -60,8 +60,8 @@ class Clique final : public Propagator {
 
   bool is_redundant() const override { return true; }
 
-  bool explain(Past& past) override {
-    return explain_by_hall_set(past, scope, 64,
+  bool explain(ExplanationContext& context) override {
+    return explain_by_hall_set(context, scope, 64,
                                [&](int t, int a) { return slots_.empty() ? a : slots_[t][a]; });
   }
 

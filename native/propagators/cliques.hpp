@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "propagators/store.hpp"
+#include "engine/store.hpp"
 
 namespace maxrpc {
 

@@ -1,5 +1,5 @@
 // A resource of limited capacity, by the time-table of what must run when.
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 
 namespace maxrpc {
 namespace {
@@ -31,22 +31,22 @@ class Cumulative final : public Propagator {
     return Status::consistent;
   }
 
-  bool explain(Past& past) override {
-    const Value limit = past.max(limit_);
-    const std::size_t i = std::ranges::find(origins_, past.supposed()) - origins_.begin();
-    build_profile(past, i);
+  bool explain(ExplanationContext& context) override {
+    const Value limit = context.max(limit_);
+    const std::size_t i = std::ranges::find(origins_, context.supposed()) - origins_.begin();
+    build_profile(context, i);
     if (i == origins_.size()) {
       const auto peak = std::ranges::max_element(profile_, {}, &Stretch::height);
       if (peak == profile_.end() || peak->height <= limit) return false;
       const Value middle = peak->start + (peak->end - 1 - peak->start) / 2;
-      blame(past, middle, middle, 0);
+      blame(context, middle, middle, 0);
       return true;
     }
     // Wherever the task starts, it meets a stretch that is too tall.
     const int origin = origins_[i];
-    const Value length = past.min(lengths_[i]), height = past.min(heights_[i]);
-    const Value latest = past.max(origin);
-    Value start = past.min(origin);
+    const Value length = context.min(lengths_[i]), height = context.min(heights_[i]);
+    const Value latest = context.max(origin);
+    Value start = context.min(origin);
     for (auto s = profile_.begin(); length > 0 && start <= latest;) {
       auto tall = profile_.end();
       for (; s != profile_.end() && s->start < start + length; ++s)
@@ -54,30 +54,30 @@ class Cumulative final : public Propagator {
       if (tall == profile_.end()) return false;
       const Value from = std::min(tall->end, start + length) - 1;
       const Value to = std::max(from, std::min(tall->end - 1, latest));
-      if (start == past.min(origin)) past.at_least(origin, from + 1 - length);
-      blame(past, from, to, height);
+      if (start == context.min(origin)) context.at_least(origin, from + 1 - length);
+      blame(context, from, to, height);
       start = to + 1;
     }
-    past.at_most(origin, start - 1);
-    past.at_least(lengths_[i], length);
-    past.at_least(heights_[i], height);
+    context.at_most(origin, start - 1);
+    context.at_least(lengths_[i], length);
+    context.at_least(heights_[i], height);
     return length > 0;
   }
 
  private:
   // Claims enough of the compulsory parts that cover these times to pass the limit.
-  void blame(Past& past, Value from, Value to, Value load) const {
-    for (std::size_t j = 0; j < parts_.size() && load <= past.max(limit_); ++j) {
+  void blame(ExplanationContext& context, Value from, Value to, Value load) const {
+    for (std::size_t j = 0; j < parts_.size() && load <= context.max(limit_); ++j) {
       const auto [start, end, height] = parts_[j];
       if (!height || start > from || end <= to) continue;
-      const Value length = past.min(lengths_[j]);
-      past.at_most(origins_[j], from);
-      past.at_least(origins_[j], to + 1 - length);
-      past.at_least(lengths_[j], length);
-      past.at_least(heights_[j], height);
+      const Value length = context.min(lengths_[j]);
+      context.at_most(origins_[j], from);
+      context.at_least(origins_[j], to + 1 - length);
+      context.at_least(lengths_[j], length);
+      context.at_least(heights_[j], height);
       load += height;
     }
-    past.at_most(limit_, load - 1);
+    context.at_most(limit_, load - 1);
   }
 
   struct Stretch {
@@ -149,7 +149,10 @@ class Cumulative final : public Propagator {
   std::vector<std::pair<Value, Value>> steps_;
 };
 
-const Entry<Cumulative> kCumulative("cumulative");
+const Entry<Cumulative> kCumulative("cumulative", {{"origins", Type::variables},
+                                                   {"lengths", Type::variables},
+                                                   {"heights", Type::variables},
+                                                   {"limit", Type::variable}});
 
 }  // namespace
 }  // namespace maxrpc

@@ -1,5 +1,5 @@
 // Edge finding, for tasks that share one machine.
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 #include "propagators/tasks.hpp"
 
 namespace maxrpc {
@@ -28,7 +28,9 @@ class EdgeFinding final : public Propagator {
   Strength strength(const Store&) const override { return Strength::sporadic; }
   bool is_redundant() const override { return true; }
 
-  bool explain(Past& past) override { return explain(past, false) || explain(past, true); }
+  bool explain(ExplanationContext& context) override {
+    return explain(context, false) || explain(context, true);
+  }
 
  private:
   struct Task : Span {
@@ -48,12 +50,12 @@ class EdgeFinding final : public Propagator {
 
   // The tasks that are due by some deadline cannot end by then, or not if the supposed one is among
   // them. In that case it comes after them, and they end too late for it.
-  bool explain(Past& past, bool is_mirrored) {
-    list_tasks(past, is_mirrored);
-    const auto own = std::ranges::find(tasks_, past.supposed(), &Task::origin);
+  bool explain(ExplanationContext& context, bool is_mirrored) {
+    list_tasks(context, is_mirrored);
+    const auto own = std::ranges::find(tasks_, context.supposed(), &Task::origin);
     const auto claim = [&](const Task& task, Value earliest, Value deadline) {
-      past.at_least(task.length_variable, task.length);
-      task.claim(past, earliest, deadline);
+      context.at_least(task.length_variable, task.length);
+      task.claim(context, earliest, deadline);
     };
     for (const Task& last : tasks_) {
       const auto is_due = [&](auto task) { return task != own && task->deadline <= last.deadline; };
@@ -114,7 +116,8 @@ class EdgeFinding final : public Propagator {
   Backoff backoff_;
 };
 
-const Entry<EdgeFinding> kEdgeFinding("edge finding");
+const Entry<EdgeFinding> kEdgeFinding("edge finding",
+                                      {{"origins", Type::variables}, {"lengths", Type::variables}});
 
 }  // namespace
 }  // namespace maxrpc

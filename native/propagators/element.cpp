@@ -1,5 +1,5 @@
 // A result that an index picks, from constants or from variables.
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 #include "propagators/equate.hpp"
 #include "propagators/losses.hpp"
 
@@ -54,24 +54,24 @@ class Function final : public Propagator {
 
   Strength strength(const Store&) const override { return Strength::domain; }
 
-  bool explain(Past& past) override {
+  bool explain(ExplanationContext& context) override {
     const auto fits = [&](int a) {
       const Value image = (*images_)[a];
-      if (reached_.empty()) return past.contains(result_, image);
-      return image >= 0 && past.word(result_, int(image >> 6)) & bit(int(image));
+      if (reached_.empty()) return context.contains(result_, image);
+      return image >= 0 && context.word(result_, int(image >> 6)) & bit(int(image));
     };
-    if (!past.all_positions(x_, std::not_fn(fits))) return false;
-    if (past.supposed() != x_) {
-      past.as_it_is(result_);
-      past.lacks_those(x_, fits);
+    if (!context.all_positions(x_, std::not_fn(fits))) return false;
+    if (context.supposed() != x_) {
+      context.as_it_is(result_);
+      context.lacks_those(x_, fits);
       return true;
     }
-    return past.all_positions(x_, [&](int a) {
+    return context.all_positions(x_, [&](int a) {
       const Value image = (*images_)[a];
       if (reached_.empty())
-        past.lacks(result_, image);
+        context.lacks(result_, image);
       else if (image >= 0)
-        past.lacks(result_, int(image >> 6), bit(int(image)));
+        context.lacks(result_, int(image >> 6), bit(int(image)));
       return true;
     });
   }
@@ -173,9 +173,10 @@ class Element final : public Propagator {
     return has_one_list_ ? Strength::domain : Strength::stable;
   }
 
-  bool explain(Past& past) override {
-    past.as_it_is(index_);
-    return past.all_positions(index_, [&](int a) { return past.differs(result_, 0, items_[a]); });
+  bool explain(ExplanationContext& context) override {
+    context.as_it_is(index_);
+    return context.all_positions(index_,
+                                 [&](int a) { return context.differs(result_, 0, items_[a]); });
   }
 
  private:
@@ -248,8 +249,12 @@ class Element final : public Propagator {
   Bits union_;
 };
 
-const Entry<Function> kFunction("function");
-const Entry<Element> kElement("element");
+const Entry<Function> kFunction("function", {{"x", Type::variable},
+                                             {"result", Type::variable},
+                                             {"images", Type::block}});
+const Entry<Element> kElement("element", {{"index", Type::variable},
+                                          {"result", Type::variable},
+                                          {"items", Type::variables}});
 
 }  // namespace
 }  // namespace maxrpc

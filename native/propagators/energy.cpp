@@ -1,5 +1,5 @@
 // Time-table edge finding: the work that must be done within a window has to fit there.
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 #include "propagators/tasks.hpp"
 
 namespace maxrpc {
@@ -29,11 +29,11 @@ class Energy final : public Propagator {
   Strength strength(const Store&) const override { return Strength::sporadic; }
   bool is_redundant() const override { return true; }
 
-  bool explain(Past& past) override {
+  bool explain(ExplanationContext& context) override {
     for (bool is_mirrored : {false, true}) {
-      list_tasks(past, is_mirrored);
-      if (const auto window = overload(past.max(limit_))) {
-        blame(past, *window);
+      list_tasks(context, is_mirrored);
+      if (const auto window = overload(context.max(limit_))) {
+        blame(context, *window);
         return true;
       }
     }
@@ -108,14 +108,14 @@ class Energy final : public Propagator {
   }
 
   // Claims enough of what each task must do in the window to pass the limit.
-  void blame(Past& past, Window window) const {
+  void blame(ExplanationContext& context, Window window) const {
     const auto [start, end] = window;
     const auto overlap = [&](const Task& task) {
       return std::max<Value>(
           0, std::min({task.length, window.end - window.start,
                        task.earliest + task.length - window.start, window.end - task.latest()}));
     };
-    Value slack = -past.max(limit_) * (end - start) - 1;
+    Value slack = -context.max(limit_) * (end - start) - 1;
     for (const Task& task : tasks_) slack += task.height * overlap(task);
     for (const Task& task : tasks_) {
       const Value inside = overlap(task);
@@ -123,11 +123,11 @@ class Energy final : public Propagator {
         slack -= task.height * inside;
         continue;
       }
-      task.claim(past, start + inside - task.length, end - inside + task.length);
-      past.at_least(lengths_[task.index], task.length);
-      past.at_least(heights_[task.index], task.height);
+      task.claim(context, start + inside - task.length, end - inside + task.length);
+      context.at_least(lengths_[task.index], task.length);
+      context.at_least(heights_[task.index], task.height);
     }
-    past.at_most(limit_, past.max(limit_));
+    context.at_most(limit_, context.max(limit_));
   }
 
   const std::vector<int> origins_, lengths_, heights_;
@@ -137,7 +137,10 @@ class Energy final : public Propagator {
   Backoff backoff_;
 };
 
-const Entry<Energy> kEnergy("energy");
+const Entry<Energy> kEnergy("energy", {{"origins", Type::variables},
+                                       {"lengths", Type::variables},
+                                       {"heights", Type::variables},
+                                       {"limit", Type::variable}});
 
 }  // namespace
 }  // namespace maxrpc

@@ -1,5 +1,5 @@
 // Equality with another variable, or with constants.
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 #include "propagators/equate.hpp"
 
 namespace maxrpc {
@@ -34,9 +34,9 @@ class Equal final : public Propagator {
     return !offset_ && share_positions(store, x_, y_) ? Strength::domain : Strength::bounds;
   }
 
-  bool explain(Past& past) override {
-    past.as_it_is(literal_.variable);
-    return past.is(literal_, true) && past.differs(y_, offset_, x_);
+  bool explain(ExplanationContext& context) override {
+    context.as_it_is(literal_.variable);
+    return context.is(literal_, true) && context.differs(y_, offset_, x_);
   }
 
  private:
@@ -155,20 +155,22 @@ class Indicators final : public Propagator {
 
   Strength strength(const Store&) const override { return Strength::domain; }
 
-  bool explain(Past& past) override {
+  bool explain(ExplanationContext& context) override {
     const auto is_wrongly_raised = [&](int a) {
-      if (flag_of_[a] < 0 || !past.min(flag_of_[a]) || past.word(x_, a >> 6) & bit(a)) return false;
-      past.at_least(flag_of_[a], 1);
-      past.lacks(x_, a >> 6, bit(a));
+      if (flag_of_[a] < 0 || !context.min(flag_of_[a]) || context.word(x_, a >> 6) & bit(a))
+        return false;
+      context.at_least(flag_of_[a], 1);
+      context.lacks(x_, a >> 6, bit(a));
       return true;
     };
     const int flags = int(flag_of_.size());
-    const int own = int(std::ranges::find(flag_of_, past.supposed()) - flag_of_.begin());
+    const int own = int(std::ranges::find(flag_of_, context.supposed()) - flag_of_.begin());
     if (own < flags && is_wrongly_raised(own)) return true;
-    if (past.all_positions(x_, [&](int a) { return flag_of_[a] >= 0 && !past.max(flag_of_[a]); })) {
-      past.as_it_is(x_);
-      return past.all_positions(x_, [&](int a) {
-        past.at_most(flag_of_[a], 0);
+    if (context.all_positions(
+            x_, [&](int a) { return flag_of_[a] >= 0 && !context.max(flag_of_[a]); })) {
+      context.as_it_is(x_);
+      return context.all_positions(x_, [&](int a) {
+        context.at_most(flag_of_[a], 0);
         return true;
       });
     }
@@ -184,9 +186,16 @@ class Indicators final : public Propagator {
   std::vector<int> fixed_flags_;
 };
 
-const Entry<Equal> kEqual("equal");
-const Entry<Member> kMember("member");
-const Entry<Indicators> kIndicators("indicators");
+const Entry<Equal> kEqual("equal", {{"literal", Type::literal},
+                                    {"x", Type::variable},
+                                    {"y", Type::variable},
+                                    {"offset", Type::number}});
+const Entry<Member> kMember("member", {{"literal", Type::literal},
+                                       {"x", Type::variable},
+                                       {"borders", Type::numbers}});
+const Entry<Indicators> kIndicators("indicators", {{"x", Type::variable},
+                                                   {"values", Type::numbers},
+                                                   {"flags", Type::variables}});
 
 }  // namespace
 }  // namespace maxrpc

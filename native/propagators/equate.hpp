@@ -1,7 +1,7 @@
 // Making two variables equal, and telling whether they can be.
 #pragma once
 
-#include "propagators/store.hpp"
+#include "engine/store.hpp"
 
 namespace maxrpc {
 

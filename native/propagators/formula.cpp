@@ -2,12 +2,12 @@
 //
 // It prunes less than a decomposition does. But it knows when it is entailed, and costs nothing to
 // build, so it suits problems whose work is in listing their many solutions.
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 
 namespace maxrpc {
 namespace {
 
-// In the order of maxrpc_plugin/_search/compiling/formula.py.
+// In the order of maxrpc_plugin/_compile/constraints/formula.py.
 enum class Operator { constant, variable, add, sub, mul, div, mod, pow, max, min, le, eq, count };
 
 struct Range {
@@ -134,7 +134,7 @@ class Formula final : public Propagator {
   std::vector<Range> ranges_, stack_;
 };
 
-const Entry<Formula> kFormula("formula");
+const Entry<Formula> kFormula("formula", {{"scope", Type::variables}, {"steps", Type::numbers}});
 
 }  // namespace
 }  // namespace maxrpc

@@ -1,5 +1,5 @@
 // Linear sums, by reasoning on bounds.
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 
 namespace maxrpc {
 namespace {
@@ -7,7 +7,7 @@ namespace {
 // literal <=> low <= sum <= high. The variables are distinct.
 //
 // The least and most that the sum can be follow each change, so a term is looked at only once the
-// slack is less than its range.
+// slack is less than its range. Keeping the widest term up to date was no faster.
 class Linear final : public Propagator {
  public:
   explicit Linear(Arguments& in)
@@ -65,23 +65,23 @@ class Linear final : public Propagator {
     return std::ranges::all_of(terms_, is_small) ? Strength::bounds : Strength::stable;
   }
 
-  bool explain(Past& past) override {
+  bool explain(ExplanationContext& context) override {
     Value least = 0, most = 0;
     for (const auto& [x, factor, range] : std::span(terms_).first(terms_.size() - 1)) {
-      least += factor * (factor > 0 ? past.min(x) : past.max(x));
-      most += factor * (factor > 0 ? past.max(x) : past.min(x));
+      least += factor * (factor > 0 ? context.min(x) : context.max(x));
+      most += factor * (factor > 0 ? context.max(x) : context.min(x));
     }
-    if (past.is(literal_, true) && least > high_) {
-      blame(past, 1, least - high_ - 1);
-    } else if (past.is(literal_, true) && most < low_) {
-      blame(past, -1, low_ - most - 1);
-    } else if (past.is(literal_, false) && least >= low_ && most <= high_) {
-      blame(past, 1, least - low_);
-      blame(past, -1, high_ - most);
+    if (context.is(literal_, true) && least > high_) {
+      blame(context, 1, least - high_ - 1);
+    } else if (context.is(literal_, true) && most < low_) {
+      blame(context, -1, low_ - most - 1);
+    } else if (context.is(literal_, false) && least >= low_ && most <= high_) {
+      blame(context, 1, least - low_);
+      blame(context, -1, high_ - most);
     } else {
       return false;
     }
-    past.as_it_is(literal_.variable);
+    context.as_it_is(literal_.variable);
     return true;
   }
 
@@ -92,19 +92,19 @@ class Linear final : public Propagator {
   };
 
   // Claims the bounds that make `sign` times the sum so large, but for what `slack` can pay for.
-  void blame(Past& past, int sign, Value slack) const {
+  void blame(ExplanationContext& context, int sign, Value slack) const {
     const auto claim = [&](const Term& term, Value eased) {
       const int x = term.variable;
       if (sign * term.factor > 0)
-        past.at_least(x, past.min(x) - eased);
+        context.at_least(x, context.min(x) - eased);
       else
-        past.at_most(x, past.max(x) + eased);
+        context.at_most(x, context.max(x) + eased);
     };
     const Term* widest = nullptr;
     for (auto term = terms_.rbegin() + 1; term != terms_.rend(); ++term) {
       const int x = term->variable;
-      const Value moved =
-          sign * term->factor > 0 ? past.min(x) - past.free_min(x) : past.free_max(x) - past.max(x);
+      const Value moved = sign * term->factor > 0 ? context.min(x) - context.free_min(x)
+                                                  : context.free_max(x) - context.max(x);
       if (moved * std::abs(term->factor) <= slack) {
         slack -= moved * std::abs(term->factor);
         continue;
@@ -158,7 +158,11 @@ class Linear final : public Propagator {
   Trailed<std::size_t> open_;  // The terms before this one are fixed.
 };
 
-const Entry<Linear> kLinear("linear");
+const Entry<Linear> kLinear("linear", {{"literal", Type::literal},
+                                       {"low", Type::number},
+                                       {"high", Type::number},
+                                       {"factors", Type::numbers},
+                                       {"terms", Type::variables}});
 
 }  // namespace
 }  // namespace maxrpc

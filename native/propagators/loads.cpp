@@ -1,5 +1,5 @@
 // Items that are shared out among bins, where a flag for each item and bin would be too many.
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 
 namespace maxrpc {
 namespace {
@@ -63,14 +63,15 @@ class Loads final : public Propagator {
     return Status::consistent;
   }
 
-  bool explain(Past& past) override {
-    const int x = past.supposed();
-    if (x < 0) return explain(past, latest_);
+  bool explain(ExplanationContext& context) override {
+    const int x = context.supposed();
+    if (x < 0) return explain(context, latest_);
     if (const auto load = std::ranges::find(loads_, x); load != loads_.end())
-      return explain(past, int(load - loads_.begin()));
+      return explain(context, int(load - loads_.begin()));
     const std::size_t i = std::ranges::find(items_, x) - items_.begin();
-    return (past.is_fixed(x) && explain(past, bins_of_[i][past.list(x).find(past.min(x))])) ||
-           explain(past, assigned_to_[i]);
+    return (context.is_fixed(x) &&
+            explain(context, bins_of_[i][context.list(x).find(context.min(x))])) ||
+           explain(context, assigned_to_[i]);
   }
 
  private:
@@ -108,25 +109,25 @@ class Loads final : public Propagator {
   }
 
   // The largest items that are in the bin overfill it, or those that are not leave it too empty.
-  bool explain(Past& past, int b) const {
+  bool explain(ExplanationContext& context, int b) const {
     if (b < 0) return false;
     const Value value = values_[b];
-    const auto is_in = [&](int x) { return past.contains(x, value) && past.is_fixed(x); };
+    const auto is_in = [&](int x) { return context.contains(x, value) && context.is_fixed(x); };
     Value required = 0, possible = std::reduce(sizes_.begin(), sizes_.end());
-    past.claims.clear();
+    context.claims.clear();
     for (std::size_t i = 0; i < items_.size(); ++i) {
       if (!is_in(items_[i])) continue;
-      past.as_it_is(items_[i]);
-      if ((required += sizes_[i]) <= past.max(loads_[b])) continue;
-      past.at_most(loads_[b], required - 1);
+      context.as_it_is(items_[i]);
+      if ((required += sizes_[i]) <= context.max(loads_[b])) continue;
+      context.at_most(loads_[b], required - 1);
       return true;
     }
-    past.claims.clear();
+    context.claims.clear();
     for (std::size_t i = 0; i < items_.size(); ++i) {
-      if (past.contains(items_[i], value)) continue;
-      past.lacks(items_[i], value);
-      if ((possible -= sizes_[i]) >= past.min(loads_[b])) continue;
-      past.at_least(loads_[b], possible + 1);
+      if (context.contains(items_[i], value)) continue;
+      context.lacks(items_[i], value);
+      if ((possible -= sizes_[i]) >= context.min(loads_[b])) continue;
+      context.at_least(loads_[b], possible + 1);
       return true;
     }
     return false;
@@ -180,8 +181,11 @@ class Repeats final : public Propagator {
   Trailed<Value> total_;
 };
 
-const Entry<Loads> kLoads("loads");
-const Entry<Repeats> kRepeats("repeats");
+const Entry<Loads> kLoads("loads", {{"sizes", Type::numbers},
+                                    {"items", Type::variables},
+                                    {"values", Type::numbers},
+                                    {"loads", Type::variables}});
+const Entry<Repeats> kRepeats("repeats", {{"loads", Type::variables}, {"limit", Type::variable}});
 
 }  // namespace
 }  // namespace maxrpc

@@ -1,7 +1,7 @@
 // The values that some listed variables have lost since a propagator last looked.
 #pragma once
 
-#include "propagators/store.hpp"
+#include "engine/store.hpp"
 
 namespace maxrpc {
 

@@ -1,5 +1,5 @@
 // Tasks and boxes that must not overlap.
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 
 namespace maxrpc {
 namespace {
@@ -50,15 +50,15 @@ class NoOverlap final : public Propagator {
     return Status::consistent;
   }
 
-  bool explain(Past& past) override {
+  bool explain(ExplanationContext& context) override {
     for (int box = 0; box < boxes_; ++box) {
       const auto has_it = [&](const std::vector<int>& parts) {
-        return std::ranges::count(std::span(parts).subspan(box * axes_, axes_), past.supposed());
+        return std::ranges::count(std::span(parts).subspan(box * axes_, axes_), context.supposed());
       };
-      if (past.supposed() >= 0 && !has_it(origins_) && !has_it(lengths_)) continue;
-      past.spend(boxes_);
+      if (context.supposed() >= 0 && !has_it(origins_) && !has_it(lengths_)) continue;
+      context.spend(boxes_);
       for (int other = 0; other < boxes_; ++other)
-        if (other != box && must_overlap(past, box, other)) return true;
+        if (other != box && must_overlap(context, box, other)) return true;
     }
     return false;
   }
@@ -125,16 +125,16 @@ class NoOverlap final : public Propagator {
     return false;
   }
 
-  bool must_overlap(Past& past, int box, int other) const {
-    past.claims.clear();
+  bool must_overlap(ExplanationContext& context, int box, int other) const {
+    context.claims.clear();
     for (int axis = 0; axis < axes_; ++axis) {
       const int i = box * axes_ + axis, j = other * axes_ + axis;
       for (const auto& [a, b] : {std::pair(i, j), std::pair(j, i)}) {
         const int length = lengths_[a];
-        if (!past.exceeds(origins_[a], past.min(length), origins_[b])) return false;
-        if (is_zero_ignored_ && past.contains(length, 0)) return false;
-        if (is_zero_ignored_) past.lacks(length, 0);
-        past.at_least(length, past.min(length));
+        if (!context.exceeds(origins_[a], context.min(length), origins_[b])) return false;
+        if (is_zero_ignored_ && context.contains(length, 0)) return false;
+        if (is_zero_ignored_) context.lacks(length, 0);
+        context.at_least(length, context.min(length));
       }
     }
     return true;
@@ -202,10 +202,11 @@ class EitherOrder final : public Propagator {
 
   Strength strength(const Store&) const override { return Strength::bounds; }
 
-  bool explain(Past& past) override {
-    past.as_it_is(first_);
-    if (!past.is_fixed(first_)) return false;
-    return past.min(first_) ? past.exceeds(x_, x_length_, y_) : past.exceeds(y_, y_length_, x_);
+  bool explain(ExplanationContext& context) override {
+    context.as_it_is(first_);
+    if (!context.is_fixed(first_)) return false;
+    return context.min(first_) ? context.exceeds(x_, x_length_, y_)
+                               : context.exceeds(y_, y_length_, x_);
   }
 
  private:
@@ -213,8 +214,15 @@ class EitherOrder final : public Propagator {
   const Value x_length_, y_length_;
 };
 
-const Entry<NoOverlap> kNoOverlap("no overlap");
-const Entry<EitherOrder> kEitherOrder("either order");
+const Entry<NoOverlap> kNoOverlap("no overlap", {{"axes", Type::number},
+                                                 {"origins", Type::variables},
+                                                 {"lengths", Type::variables},
+                                                 {"is_zero_ignored", Type::number}});
+const Entry<EitherOrder> kEitherOrder("either order", {{"first", Type::variable},
+                                                       {"x", Type::variable},
+                                                       {"y", Type::variable},
+                                                       {"x_length", Type::number},
+                                                       {"y_length", Type::number}});
 
 }  // namespace
 }  // namespace maxrpc

@@ -1,7 +1,7 @@
 // Propagators for variables whose values are Python objects, and so are known only by position.
 #pragma once
 
-#include "propagators/store.hpp"
+#include "engine/store.hpp"
 
 namespace maxrpc {
 

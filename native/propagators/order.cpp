@@ -1,7 +1,7 @@
 // Orders on lists of variables, and on the values in one.
 #include <unordered_map>
 
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 #include "propagators/equate.hpp"
 
 namespace maxrpc {
@@ -164,9 +164,14 @@ class Precedence final : public Propagator {
   Trailed<int> prefix_, prefix_reach_;  // So many places are fixed, and have so many of the values.
 };
 
-const Entry<Lex> kLex("lex");
-const Entry<ListsDiffer> kListsDiffer("lists differ");
-const Entry<Precedence> kPrecedence("precedence");
+const Entry<Lex> kLex("lex", {{"xs", Type::variables},
+                              {"ys", Type::variables},
+                              {"is_strict", Type::number}});
+const Entry<ListsDiffer> kListsDiffer("lists differ",
+                                      {{"xs", Type::variables}, {"ys", Type::variables}});
+const Entry<Precedence> kPrecedence("precedence", {{"word", Type::variables},
+                                                   {"chain", Type::numbers},
+                                                   {"is_covered", Type::number}});
 
 }  // namespace
 }  // namespace maxrpc

@@ -1,5 +1,5 @@
 // Variables whose values are the indices of others.
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 #include "propagators/losses.hpp"
 
 namespace maxrpc {
@@ -42,20 +42,21 @@ class Channel final : public Propagator {
     }));
   }
 
-  bool explain(Past& past) override {
+  bool explain(ExplanationContext& context) override {
     const bool both_ways = is_symmetric();
     for (const auto& [own, others] : {std::pair(&xs_, &ys_), std::pair(&ys_, &xs_)}) {
       const int i =
-          int(std::ranges::find(own->variables, past.supposed()) - own->variables.begin());
+          int(std::ranges::find(own->variables, context.supposed()) - own->variables.begin());
       if (i == own->size()) continue;
-      if ((both_ways || own == &xs_) && is_barred(past, *own, i, *others)) return true;
-      past.claims.clear();
+      if ((both_ways || own == &xs_) && is_barred(context, *own, i, *others)) return true;
+      context.claims.clear();
       for (int j = 0; (both_ways || own == &ys_) && j < others->size(); ++j) {
         const int other = (*others)[j];
-        if (!past.is({other, others->start + i}, true) || past.contains((*own)[i], own->start + j))
+        if (!context.is({other, others->start + i}, true) ||
+            context.contains((*own)[i], own->start + j))
           continue;
-        past.as_it_is(other);
-        past.lacks((*own)[i], own->start + j);
+        context.as_it_is(other);
+        context.lacks((*own)[i], own->start + j);
         return true;
       }
     }
@@ -63,12 +64,13 @@ class Channel final : public Propagator {
   }
 
  private:
-  static bool is_barred(Past& past, const Pointers& from, int i, const Pointers& to) {
-    return past.all_positions(from[i], [&](int a) {
-      const Value j = past.list(from[i])[a] - from.start;
+  static bool is_barred(ExplanationContext& context, const Pointers& from, int i,
+                        const Pointers& to) {
+    return context.all_positions(from[i], [&](int a) {
+      const Value j = context.list(from[i])[a] - from.start;
       if (j < 0 || j >= to.size()) return true;
-      if (past.contains(to[int(j)], to.start + i)) return false;
-      past.lacks(to[int(j)], to.start + i);
+      if (context.contains(to[int(j)], to.start + i)) return false;
+      context.lacks(to[int(j)], to.start + i);
       return true;
     });
   }
@@ -208,8 +210,12 @@ class Circuit final : public Propagator {
   std::vector<std::pair<int, int>> ends_;
 };
 
-const Entry<Channel> kChannel("channel");
-const Entry<Circuit> kCircuit("circuit");
+const Entry<Channel> kChannel("channel", {{"xs", Type::variables},
+                                          {"x_start", Type::number},
+                                          {"ys", Type::variables},
+                                          {"y_start", Type::number}});
+const Entry<Circuit> kCircuit("circuit",
+                              {{"successors", Type::variables}, {"start", Type::number}});
 
 }  // namespace
 }  // namespace maxrpc

@@ -1,5 +1,5 @@
 // A word that an automaton accepts, on the automaton unrolled into a layer for each letter.
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 
 namespace maxrpc {
 namespace {
@@ -136,7 +136,10 @@ class Regular final : public Propagator {
   Bits used_;
 };
 
-const Entry<Regular> kRegular("regular");
+const Entry<Regular> kRegular("regular", {{"word", Type::variables},
+                                          {"transitions", Type::block},
+                                          {"states", Type::number},
+                                          {"finals", Type::numbers}});
 
 }  // namespace
 }  // namespace maxrpc

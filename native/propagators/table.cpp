@@ -1,5 +1,5 @@
 // Tables of allowed or forbidden tuples.
-#include "propagators/catalogue.hpp"
+#include "engine/catalogue.hpp"
 
 namespace maxrpc {
 namespace {
@@ -284,9 +284,10 @@ class SparseSupports final : public Propagator {
   std::vector<char> has_star_;
 };
 
-const Entry<SparseSupports> kSparseSupports("sparse supports");
-const Entry<Supports> kSupports("supports");
-const Entry<Conflicts> kConflicts("conflicts");
+const Entry<SparseSupports> kSparseSupports("sparse supports",
+                                            {{"scope", Type::variables}, {"rows", Type::block}});
+const Entry<Supports> kSupports("supports", {{"scope", Type::variables}, {"rows", Type::block}});
+const Entry<Conflicts> kConflicts("conflicts", {{"scope", Type::variables}, {"rows", Type::block}});
 
 }  // namespace
 }  // namespace maxrpc

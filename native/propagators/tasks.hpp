@@ -1,8 +1,8 @@
 // What the propagators share that push tasks out of crowded windows, in both directions of time.
 #pragma once
 
+#include "engine/store.hpp"
 #include "propagators/backoff.hpp"
-#include "propagators/store.hpp"
 
 namespace maxrpc {
 
@@ -24,9 +24,9 @@ struct Span {
     return is_mirrored ? store.set_max(origin, -pushed - length) : store.set_min(origin, pushed);
   }
   // Claims that it lies between two times.
-  void claim(Past& past, Value from, Value to) const {
-    past.at_least(origin, is_mirrored ? -to : from);
-    past.at_most(origin, (is_mirrored ? -from : to) - length);
+  void claim(ExplanationContext& context, Value from, Value to) const {
+    context.at_least(origin, is_mirrored ? -to : from);
+    context.at_most(origin, (is_mirrored ? -from : to) - length);
   }
 };
 

@@ -1,7 +1,7 @@
 // What a decision says of one variable.
 #pragma once
 
-#include "propagators/store.hpp"
+#include "engine/store.hpp"
 
 namespace maxrpc {
 
@@ -30,6 +30,16 @@ inline bool is_open(const Store& store, int x) {
 
 inline Choice least_value(const Store& store, int x) {
   return {store.is_listed(x) ? store.domains().value(x) : store.min(x), x, true};
+}
+
+// Of some times, the open one that can be earliest, or -1.
+inline int earliest_open(Store& store, std::span<const int> times) {
+  const auto window = [&](int x) { return std::pair(store.min(x), store.max(x)); };
+  int best = -1;
+  for (int x : times)
+    if (!store.is_fixed(x) && (best < 0 || window(x) < window(best))) best = x;
+  store.spend(times.size());
+  return best;
 }
 
 using Path = std::vector<Choice>;

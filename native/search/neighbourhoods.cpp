@@ -3,55 +3,61 @@
 namespace maxrpc {
 namespace {
 
-// Neighbourhoods earn a share of other runs' work, and on success a share of all the work so far.
-constexpr double kUsualShare = 0.15, kShareOnSuccess = 0.5;
-constexpr double kAdjustment = 1.1, kFar = 1e30;
-constexpr Value kMostNarrowRange = 16;
+constexpr double kFar = 1e30;
 
 }  // namespace
 
-Neighbourhoods::Neighbourhoods(const Graph& graph, Store& store, int enforcing,
-                               const Guidance& guidance, std::uint64_t seed)
-    : graph_(graph),
-      store_(store),
-      random_(seed),
+Neighbourhoods::Neighbourhoods(Node& node, const Guidance& guidance)
+    : node_(node),
+      store_(node.store),
+      parameters_(node.parameters.neighbourhoods),
+      random_(node.parameters.seed),
       times_(guidance.times),
-      is_wide_(store.variables()),
-      is_time_(store.variables()),
-      propagators_of_(store.variables()),
-      distances_(store.variables()) {
-  const std::vector<char> is_decision = guidance.decision_flags(store.variables());
-  for (int x = 0; x < store.variables(); ++x) {
-    is_wide_[x] = !store.is_listed(x) && store.max(x) - store.min(x) > kMostNarrowRange;
-    if (is_decision[x] && is_open(store, x)) decisions_.push_back(x);
+      is_wide_(store_.variables()),
+      is_time_(store_.variables()),
+      propagators_of_(store_.variables()),
+      distances_(store_.variables()),
+      credit_(parameters_.first_credit) {
+  const std::vector<char> is_decision = guidance.decision_flags(store_.variables());
+  for (int x = 0; x < store_.variables(); ++x) {
+    is_wide_[x] =
+        !store_.is_listed(x) && store_.max(x) - store_.min(x) > parameters_.most_narrow_range;
+    if (is_decision[x] && is_open(store_, x)) decisions_.push_back(x);
   }
   for (int x : times_) is_time_[x] = true;
-  for (int p = 0; p < enforcing; ++p)
-    for (int x : store.propagator(p).scope) propagators_of_[x].push_back(p);
-  const auto wide = std::ranges::count_if(decisions_, [&](int x) { return is_wide(x); });
+  for (int p = 0; p < store_.enforcing(); ++p)
+    for (int x : store_.propagator(p).scope) propagators_of_[x].push_back(p);
+  if (!decisions_.empty()) add_kinds();
+}
+
+void Neighbourhoods::add_kinds() {
   using enum Nearness;
-  if (decisions_.empty()) return;
-  if (!times_.empty()) kinds_.push_back({schedule, true});
-  if (std::size_t(wide) < decisions_.size()) {
+  const std::size_t wide = std::ranges::count_if(decisions_, [&](int x) { return is_wide(x); });
+  const bool has_narrow = wide<decisions_.size(), has_many_wide = 8 * wide> decisions_.size();
+  const double open = parameters_.first_freed;
+  if (!times_.empty()) kinds_.push_back({schedule, true, false, open});
+  if (has_narrow) {
     kinds_.push_back({none, false, true, 1});
-    kinds_.push_back({constraints, false, true});
+    kinds_.push_back({constraints, false, true, open});
   }
   for (Nearness nearness : {none, index, constraints, value}) {
-    if (std::size_t(wide) < decisions_.size()) kinds_.push_back({nearness, false});
-    if (std::size_t(8 * wide) > decisions_.size()) kinds_.push_back({nearness, true});
+    if (has_narrow) kinds_.push_back({nearness, false, false, open});
+    if (has_many_wide) kinds_.push_back({nearness, true, false, open});
   }
 }
 
-void Neighbourhoods::note_solution(std::uint64_t work) {
-  if (best_.empty()) reckoned_at_ = work;
+void Neighbourhoods::note_solution() {
+  if (best_.empty()) reckoned_at_ = node_.clock.work();
   best_.resize(store_.variables());
   for (int x = 0; x < store_.variables(); ++x) best_[x] = least_value(store_, x).value;
 }
 
-bool Neighbourhoods::enter_if_due(std::uint64_t work) {
+bool Neighbourhoods::enter_if_due() {
   if (best_.empty() || kinds_.empty()) return false;
-  credit_ += kUsualShare * double(work - std::exchange(reckoned_at_, work));
+  const std::uint64_t work = node_.clock.work();
+  credit_ += parameters_.share * double(work - std::exchange(reckoned_at_, work));
   if (credit_ <= 0) return false;
+  ++node_.statistics.neighbourhoods;
   kind_ =
       &*std::ranges::min_element(kinds_, {}, [](const Kind& k) { return k.work / (1 + k.wins); });
   next_ = next_count_ = 0;
@@ -77,24 +83,27 @@ bool Neighbourhoods::enter_if_due(std::uint64_t work) {
   return true;
 }
 
-void Neighbourhoods::leave(Outcome outcome, std::uint64_t work) {
+void Neighbourhoods::leave(Outcome outcome) {
+  const std::uint64_t work = node_.clock.work();
   const double spent = double(work - std::exchange(reckoned_at_, work));
   Kind& kind = *std::exchange(kind_, nullptr);
   kind.work += spent;
   credit_ -= spent;
   order_.clear();
+  kept_depth_ = 0;
   ++failures_;
-  if (outcome == Outcome::exhausted) kind.open = std::min(1.0, kind.open * kAdjustment);
-  if (outcome == Outcome::cut_short) kind.open = std::max(1e-3, kind.open / kAdjustment);
+  if (outcome == Outcome::exhausted) kind.open = std::min(1.0, kind.open * parameters_.adjustment);
+  if (outcome == Outcome::cut_short) kind.open = std::max(1e-3, kind.open / parameters_.adjustment);
   if (kind.is_greedy) kind.open = std::min(kind.open, 0.5);
   if (outcome != Outcome::improved) return;
   for (Kind& other : kinds_) {
     other.work *= 0.9;
     other.wins *= 0.9;
   }
+  ++node_.statistics.neighbourhood_improvements;
   kind.wins += 1;
   failures_ = 0;
-  credit_ = std::max(credit_, kShareOnSuccess * double(work));
+  credit_ = std::max(credit_, parameters_.share_on_success * double(work));
 }
 
 // Declarations that are close often belong to one row of a matrix, or to one period.
@@ -109,12 +118,12 @@ void Neighbourhoods::measure_by_constraints(int centre) {
   distances_[centre] = 0;
   for (std::size_t step = 0; step < 4 * distances_.size(); ++step) {
     const int x = reached[pick(reached.size())];
-    const int edges = x < graph_.variables() ? graph_.degree(x) : 0;
+    const int edges = x < node_.graph.variables() ? node_.graph.degree(x) : 0;
     if (!edges && propagators_of_[x].empty()) continue;
     const int way = pick(edges + propagators_of_[x].size());
     const auto& scope =
         way < edges ? reached : store_.propagator(propagators_of_[x][way - edges]).scope;
-    const int y = way < edges ? graph_.arcs(x)[way].to : scope[pick(scope.size())];
+    const int y = way < edges ? node_.graph.arcs(x)[way].to : scope[pick(scope.size())];
     if (distances_[y] < kFar) continue;
     distances_[y] = double(reached.size());
     reached.push_back(y);
@@ -164,6 +173,8 @@ std::size_t Neighbourhoods::count_open() {
 }
 
 std::optional<Choice> Neighbourhoods::keep_more() {
+  if (!is_keeping()) return {};
+  kept_depth_ = node_.depth();
   for (; is_keeping(); ++next_) {
     const int x = order_[next_];
     if (kind_->nearness == Nearness::schedule && is_open(store_, x)) return least_value(store_, x);
@@ -182,6 +193,33 @@ std::optional<Choice> Neighbourhoods::keep_more() {
   }
   next_ = order_.size();
   return {};
+}
+
+Choice Neighbourhoods::adapt(Choice usual) {
+  if (starts_early_ && is_time_[usual.variable])
+    return least_value(store_, earliest_open(store_, times_));
+  return kind_->is_greedy ? cheapest(usual) : usual;
+}
+
+// The choice on the same variable that raises the cost least.
+Choice Neighbourhoods::cheapest(Choice usual) {
+  const int x = usual.variable;
+  std::vector<Choice> choices{usual};
+  if (!store_.is_listed(x))
+    choices.push_back(usual.opposite());
+  else if (store_.domains().size(x) <= parameters_.most_values_to_compare)
+    store_.domains().each(x, [&](int a) {
+      if (a != usual.value) choices.push_back({a, x, true});
+    });
+  if (choices.size() == 1) return usual;
+  const Value floor = node_.objective.least_cost(store_);
+  Value least = kInfinity;
+  for (Choice choice : choices) {
+    const Value cost = node_.try_out(choice, false).value_or(kInfinity);
+    if (cost < least) std::tie(least, usual) = std::pair(cost, choice);
+    if (least <= floor) break;
+  }
+  return usual;
 }
 
 }  // namespace maxrpc

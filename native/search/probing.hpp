@@ -1,25 +1,28 @@
-// Which choices to try out at the root, and for how long: singleton consistency, within a ration.
+// Which choices to try out at the root, and for how long: singleton consistency, within a budget.
 #pragma once
 
 #include "search/choice.hpp"
+#include "search/parameters.hpp"
 
 namespace maxrpc {
 
 class Probing {
  public:
-  explicit Probing(const Store& store) : store_(store) {}
-
-  void grant(double work) { credit_ += work; }
+  Probing(const Store& store, const Parameters::Probing& parameters)
+      : store_(store),
+        parameters_(parameters),
+        share_(parameters.share),
+        credit_(parameters.first_credit) {}
 
   // Probes earn a share of the work since the last ones. Refutations earn more, out of a reserve.
   void start(std::uint64_t work) {
     const double searched = double(work - std::exchange(reckoned_at_, work));
     credit_ += share_ * searched;
-    reserve_ += kShareInReserve * searched;
+    reserve_ += parameters_.share_in_reserve * searched;
     fruitless_variables_ = 0;
   }
 
-  // Goes round the variables. There is none once the ration is spent, or a round has found nothing.
+  // Goes round the variables. There is none once the budget is spent, or a round has found nothing.
   std::optional<Choice> next() {
     while (credit_ > 0 && fruitless_variables_ <= store_.variables()) {
       if (const auto choice = choice_on(variable_)) return choice;
@@ -39,18 +42,16 @@ class Probing {
     if (!was_refuted) return;
     // One value among hundreds is worth little.
     const int left = store_.is_listed(variable_) ? store_.domains().size(variable_) : 1;
-    const double probes = kProbesForARefutation * std::min(1.0, kFewValues / left);
+    const double probes =
+        parameters_.probes_for_a_refutation * std::min(1.0, parameters_.few_values / left);
     const double reward = std::min(reserve_, probes * mean_cost_);
     reserve_ -= reward;
     credit_ += reward;
     fruitless_variables_ = 0;
-    share_ = kShare;
+    share_ = parameters_.share;
   }
 
  private:
-  static constexpr double kShare = 0.02, kShareInReserve = 0.5;
-  static constexpr double kProbesForARefutation = 20, kFewValues = 10;
-
   // Each value of a listed variable, or the two ends of an interval.
   std::optional<Choice> choice_on(int x) {
     if (!is_open(store_, x)) return {};
@@ -66,8 +67,9 @@ class Probing {
   }
 
   const Store& store_;
+  const Parameters::Probing& parameters_;
   int variable_ = 0, step_ = 0, fruitless_variables_ = 0;
-  double share_ = kShare, credit_ = 0, reserve_ = 0, mean_cost_ = 0;
+  double share_, credit_, reserve_ = 0, mean_cost_ = 0;
   std::uint64_t reckoned_at_ = 0;
 };
 

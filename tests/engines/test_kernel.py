@@ -20,6 +20,12 @@ def no_limit():
     pass
 
 
+def parameters(kernel, method, plain):
+    own = kernel.Parameters()
+    own.method, own.plain = method, plain
+    return own
+
+
 def edges(*triples):
     return array("i", triples).tobytes()
 
@@ -97,7 +103,9 @@ def test_bad_moves(kernel, graph, method):
     ],
 )
 def test_bad_searches(kernel, graph, method, mistake):
-    search = kernel.Search(graph, {}, *DECLARED, method, False, True, 0, [], [], no_limit)
+    search = kernel.Search(
+        graph, {}, *DECLARED, parameters(kernel, method, plain=True), [], [], no_limit
+    )
     with pytest.raises(ValueError):
         mistake(search)
         search.run(1, 100, math.inf, math.inf, None)
@@ -105,7 +113,9 @@ def test_bad_searches(kernel, graph, method, mistake):
 
 @pytest.mark.parametrize("scope", [[], [0], [0, 0], [0, 2], [0, 3]])
 def test_a_predicate_must_fit_its_scope(kernel, graph, method, scope):
-    search = kernel.Search(graph, {}, *DECLARED, method, False, True, 0, [], [], no_limit)
+    search = kernel.Search(
+        graph, {}, *DECLARED, parameters(kernel, method, plain=True), [], [], no_limit
+    )
     with pytest.raises(ValueError):
         search.add_predicates([scope], [kernel.Answers(max, [[1, 2], [1, 2]], print)])
 
@@ -133,4 +143,6 @@ def test_a_predicate_is_asked_about_each_tuple_once(kernel, size):
 )
 def test_bad_labels(kernel, graph, method, labels):
     with pytest.raises(ValueError):
-        kernel.Search(graph, {}, *DECLARED, method, False, False, 0, *labels, no_limit)
+        kernel.Search(
+            graph, {}, *DECLARED, parameters(kernel, method, plain=False), *labels, no_limit
+        )

@@ -131,7 +131,7 @@ class LinearCompiler:
         reach = sum(map(mul, map(abs, factors.values()), map(program.reach.__getitem__, factors)))
         if reach + max(-low, high, low, -high) >= INFINITY:
             raise Overflow
-        arguments = *literal, low, high, tuple(factors.values()), tuple(factors)
+        arguments = literal, low, high, tuple(factors.values()), tuple(factors)
         if len(factors) < _LEAST_TERMS_TO_LOOK_UP:
             program.post("linear", *arguments)
         else:
@@ -182,7 +182,7 @@ class LinearCompiler:
                 x, y = map(self._with_holes, (x, y))
             self.program.keep_listed(*filter(self.program.is_small, (x, y)))
             return self._reified(
-                key, truth, lambda own: self.program.post("equal", *own, x, y, start)
+                key, truth, lambda own: self.program.post("equal", own, x, y, start)
             )
         return self._reified(key, truth, lambda own: self.post_sum(own, factors, start, stop))
 
@@ -223,7 +223,7 @@ class LinearCompiler:
         if program.is_small(x):
             program.keep_listed(x)
         return self._reified(
-            (x, *runs), truth, lambda own: program.post("member", *own, x, Ranges(runs).borders())
+            (x, *runs), truth, lambda own: program.post("member", own, x, Ranges(runs).borders())
         )
 
     def any_of(self, literals: Iterable[Literal], truth: bool | None = None) -> Literal:

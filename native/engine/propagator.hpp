@@ -1,0 +1,95 @@
+// What every constraint beside the binary network must do.
+#pragma once
+
+#include <span>
+
+#include "basics/integers.hpp"
+
+namespace maxrpc {
+
+class ExplanationContext;
+class Store;
+struct Removal;
+
+enum class Status { failed, consistent, entailed };
+
+inline Status status(bool is_consistent, bool is_entailed = false) {
+  return !is_consistent ? Status::failed : is_entailed ? Status::entailed : Status::consistent;
+}
+
+// Each of the first three includes the next. The last is for `note_removal`, on a listed variable.
+enum class Event { domain, bounds, fixed, removal };
+
+// What a propagator promises at a fixpoint, if no variable occurs in it twice.
+enum class Strength {
+  sporadic,  // Nothing: it passes over some calls.
+  stable,    // Starting it afresh would remove nothing more. The next two include this.
+  bounds,    // Each bound is in a solution, if holes in the other variables are ignored.
+  domain     // GAC: each value, or each bound of an interval, is in a solution.
+};
+
+// A propagator runs only when none of a lower cost is waiting.
+enum class Cost : std::uint8_t { constant, linear, quadratic, python };
+
+// The contract:
+// - It removes no value that is in a solution, and fails if its variables are fixed to none.
+// - It runs again if its own changes wake it, so it need not reach a fixpoint, and a variable may
+//   occur in it twice.
+// - A value inside an interval cannot be removed, so it is not entailed until that value has gone.
+// - What it removes follows from the model and from the domains of its scope alone.
+// - Its state is trailed, or else means nothing after backtracking.
+class Propagator {
+ public:
+  struct Watch {
+    int variable;
+    Event event;
+    int note;  // For `advise`, or -1 to be woken without it.
+  };
+
+  explicit Propagator(Cost own_cost) : cost(own_cost) {}
+  virtual ~Propagator() = default;
+
+  virtual Status propagate(Store& store) = 0;
+
+  // A variable that was watched with `note` has changed, and had these bounds before. It may change
+  // no domain, and returns whether to wake the propagator.
+  virtual bool advise(Store&, int /*note*/, Value /*min*/, Value /*max*/) { return true; }
+
+  // The same, for each word of values that a variable loses.
+  virtual bool note_removal(Store&, int /*note*/, const Removal&) { return true; }
+
+  // Makes claims about the past that leave it no solution, if it can see that there was none.
+  // Otherwise the domains of its whole scope are blamed, and any claims are dropped.
+  virtual bool explain(ExplanationContext&) { return false; }
+
+  virtual Strength strength(const Store&) const { return Strength::stable; }
+  // Whether it only adds to other propagators or to edges, and relies on those.
+  virtual bool is_redundant() const { return false; }
+
+  // The variables that those it defines are functions of.
+  virtual std::span<const int> inputs() const { return scope; }
+
+  const Cost cost;
+  std::vector<int> scope;
+  std::vector<Watch> watches;
+
+ protected:
+  int watch(int x, Event event, int note = -1) {
+    scope.push_back(x);
+    watches.push_back({x, event, note});
+    return x;
+  }
+
+  std::vector<int> watch(std::vector<int> variables, Event event) {
+    for (int x : variables) watch(x, event);
+    return variables;
+  }
+
+  // The note is each one's place, plus `first_note`.
+  std::vector<int> watch_each(std::vector<int> variables, Event event, int first_note = 0) {
+    for (int x : variables) watch(x, event, first_note++);
+    return variables;
+  }
+};
+
+}  // namespace maxrpc

@@ -1,0 +1,65 @@
+// From a conflict to the nogood at its first unique implication point.
+#pragma once
+
+#include <queue>
+
+#include "search/node.hpp"
+
+namespace maxrpc {
+
+class Analysis {
+ public:
+  struct Learnt {
+    Nogood nogood;                    // With no facts if the root is refuted.
+    int level = History::kRootLevel;  // Where all its facts but the first hold.
+    int last_position = -1;           // For `Nogoods::learn`.
+    std::span<const int> involved;    // Each variable that was met. It lasts until the next run.
+  };
+
+  explicit Analysis(Node& node);
+
+  // The store has just failed. Nothing is learnt if something in the way has no known reason.
+  std::optional<Learnt> run();
+
+ private:
+  using Claim = ExplanationContext::Claim;
+
+  // An item is a bound of an interval, or a whole listed variable. It is named by its first slot.
+  int item_of(int slot, int x) const {
+    return history_.is_bound(slot) ? slot : history_.word_slot(x, 0);
+  }
+  int item_at(int time) const { return item_of(history_[time].slot, history_[time].variable); }
+
+  bool blame_conflict();
+  bool resolve();
+  void minimise();
+  Learnt result();
+  std::optional<Fact> as_simpler(int x) const;
+  void clear();
+
+  int narrow(Claim& claim) const;
+  void take(Claim claim);
+  int next_time();
+  Claim needed_of(int time) const;
+  void discharge(int time, Claim claim);
+  bool explain(int time, Claim denied, int cause);
+  bool make_claims(Claim denied, int cause);
+  bool explain_by_edge(Claim denied, int j);
+  bool lacks_witness(int i, int a, int j, int b);
+
+  const Graph& graph_;
+  Store& store_;
+  History& history_;
+  Nogoods& nogoods_;
+  Observer* const observer_;
+  const std::size_t most_scope_to_minimise_;
+  ExplanationContext context_;
+
+  std::vector<Word> needed_;  // By slot.
+  std::vector<int> times_;    // By item: since when all that is needed of it has held, or -1.
+  std::vector<char> is_met_;
+  std::vector<int> items_, involved_;
+  std::priority_queue<int> queue_;
+};
+
+}  // namespace maxrpc

@@ -1,0 +1,57 @@
+// The node that search is at: its domains, and their propagation to a fixpoint.
+#pragma once
+
+#include "search/objective.hpp"
+#include "search/observer.hpp"
+#include "search/statistics.hpp"
+
+namespace maxrpc {
+
+// All parts of search share it. Once something has returned false, only `pop` may follow.
+class Node {
+ public:
+  // `root` must be arc consistent. The level of `settings` is kept from there on.
+  Node(const Graph& whole_graph, const Domains& root, Variables variables, Parameters settings,
+       Clock& own_clock);
+
+  const Domains& domains() const { return network.domains(); }
+  int depth() const { return network.depth(); }
+  bool is_root() const { return depth() == History::kRootLevel; }
+
+  void push();
+  void pop();
+  void pop_to(int level) {
+    while (depth() > level) pop();
+  }
+
+  // Under the bound on the objective. A failure is a conflict.
+  bool propagate(bool with_maxrpc);
+  bool impose(Choice choice, bool with_maxrpc) {
+    return choice.apply(store) && propagate(with_maxrpc);
+  }
+  // The least that the cost can be after a choice, unless that fails. Nothing is learnt from it.
+  std::optional<Value> try_out(Choice choice, bool with_maxrpc);
+  // For the node that follows once the subtree below `level` has been refuted.
+  bool is_maxrpc_worthwhile(int level) const;
+
+  const Parameters parameters;
+  Clock& clock;
+  Statistics statistics;
+  Graph graph;
+  BinaryNetwork network;
+  Store store;
+  Nogoods nogoods;
+  Objective objective;
+  // It is told where on the trail the failed propagation began.
+  std::function<void(std::size_t)> on_conflict;
+  Observer* observer = nullptr;
+
+ private:
+  bool reach_fixpoint(bool with_maxrpc);
+  bool wake_nogoods();
+
+  std::size_t woken_ = 0;  // The removals before this one have woken their nogoods.
+  std::vector<std::uint64_t> work_at_push_;
+};
+
+}  // namespace maxrpc

@@ -1,0 +1,107 @@
+// Every setting of search. Work is what `Clock` counts: a unit is a few nanoseconds.
+#pragma once
+
+#include <string>
+
+#include "binary/network.hpp"
+
+namespace maxrpc {
+
+// A way to choose variables, for one run between two restarts.
+struct Policy {
+  std::string heuristic;       // As its file in branching/ registers it.
+  bool last_conflict = false;  // Stay with a variable until one of its values propagates.
+};
+
+struct Parameters {
+  Method method;
+  bool adaptive = false;  // Level `auto`: maxRPC only where it is likely to pay, and inprocessing.
+  bool plain = false;     // The paper's search: the last policy, and nothing else below.
+  std::uint64_t seed = 0;
+  std::size_t most_bytes = -1;  // For the trail and the nogoods.
+
+  // maxRPC runs at a node if it is expected to save this many times what it costs.
+  double maxrpc_margin = 2;
+
+  struct Branching {
+    // Last-conflict reasoning is vital on structured instances, and costly on random ones. The last
+    // policy also decides where another has no choice. A failure-rate heuristic was no faster.
+    std::vector<Policy> policies{
+        {"earliest start"}, {"dom/wdeg", true}, {"pick/dom"}, {"pick/dom", true}, {"dom/wdeg"},
+    };
+    std::string while_learning = "activity";  // It goes before the policy, in a run that learns.
+    std::size_t trial_runs = 2;       // For each policy, before the best gets most of the runs.
+    std::size_t exploring_every = 3;  // After that, one run in so many goes round them all.
+    int runs_remembered = 3;          // By a policy's record of progress.
+    // Among more open variables than this, a descent with no conflict scores only a sample.
+    std::size_t most_to_score = 4096, sample = 16;
+    double activity_growth = 1.05;  // Of what a conflict adds, from one to the next.
+    std::size_t most_active = 127;  // Of which one is chosen, by the size of its domain.
+  } branching;
+
+  struct Restarts {
+    // In conflicts. Runs that learn follow Luby's sequence, and the others grow geometrically.
+    double first_cutoff = 30, growth = 1.2, growth_without_learning = 2, luby_unit = 50;
+    // Learning, inprocessing and neighbourhoods wait for these, so that easy problems pay nothing.
+    std::uint64_t warm_up_conflicts = 100;
+    // A restart's nogood is kept if proving it took this much work, and one part in so many of all.
+    std::uint64_t least_nogood_work = 20'000, parts_of_all_work = 2000;
+  } restarts;
+
+  struct Learning {
+    bool always = false;
+    // Nogoods are short if their LBD is under this share of the depth, over so many conflicts.
+    double short_lbd = 0.75, first_lbd = 0.6, conflicts_remembered = 200;
+    double share_if_short = 0.5, share_if_long = 0.1;  // Of the work.
+    // Edges alone propagate so fast that learning pays only if it does so at once.
+    double share_in_trial = 0.2, share_on_edges = 0.015;
+    std::uint64_t trial_conflicts = 300;
+    double cost_of_improving = 0.3;  // The share of an improving run's work that is charged.
+    // With a share under this, only nogoods of so few facts outlast a run that learns.
+    double share_that_pays = 0.2;
+    std::size_t facts_kept = 3, facts_kept_on_edges = 2;
+    // The database is reduced after so many nogoods, and each time after a few more.
+    std::uint64_t first_reduction = 2000, reduction_step = 200;
+    int lbd_always_kept = 2, lbd_kept_while_used = 6;
+    std::size_t most_scope_to_minimise = 32;  // No reason is asked of a larger propagator.
+  } learning;
+
+  struct Probing {
+    double share = 0.02, first_credit = 0;  // Of the work.
+    // A refutation earns so many probes, less if its variable has many values, out of a reserve.
+    double probes_for_a_refutation = 20, few_values = 10, share_in_reserve = 0.5;
+  } probing;
+
+  struct Tightening {
+    // It is next due when the work has grown so many times, and gets a part of that, plus a bonus.
+    std::uint64_t first_at = 10'000'000, growth = 3, parts_of_all_work = 4, bonus = 100'000;
+  } tightening;
+
+  struct Neighbourhoods {
+    // They earn a share of other runs' work, and on success a share of all the work so far.
+    double share = 0.15, share_on_success = 0.5, first_credit = 0;
+    double first_freed = 0.2, adjustment = 1.1;  // The share of the variables, and its step.
+    std::uint64_t conflicts = 40, failures_for_one_more = 8;  // For one run.
+    Value most_narrow_range = 16;      // A wider interval is taken to be a time or an amount.
+    int most_values_to_compare = 128;  // When a value is chosen greedily.
+  } neighbourhoods;
+
+  struct Enumeration {
+    // Once so many have been listed, a free rest of up to so many is listed without branching.
+    std::uint64_t listed_one_by_one = 16, most_listed_at_once = 1024;
+  } enumeration;
+
+  // The presets are for tests, whose problems would be over before much had been tried.
+  void apply_preset(const std::string& name) {
+    require(name == "always learn" || name == "restless", "no such preset");
+    if (name == "always learn") {
+      learning.always = true;
+      return;
+    }
+    restarts.first_cutoff = 1;
+    restarts.warm_up_conflicts = tightening.first_at = 0;
+    probing.first_credit = neighbourhoods.first_credit = 20'000;
+  }
+};
+
+}  // namespace maxrpc
