@@ -48,15 +48,15 @@ def _filter_for(
 ) -> Findings:
     """Our own block is no reason, so it is left out unless the model cannot do without it."""
 
-    def settles(found: Findings) -> bool:
+    def has_removed(found: Findings) -> bool:
         return found.run.refuted or value not in found.kept(instance.model.find(name))
 
     if not instance.own_constraints:
         return filter_instance(instance, options, deadline)
     found = filter_instance(instance._replace(model=instance.bare_model()), options, deadline)
-    if not name or settles(found):  # Search finds a conflict whatever the filter has left.
+    if not name or has_removed(found):  # Search finds a conflict whatever the filter has left.
         return found
-    if not settles(with_block := filter_instance(instance, options, deadline)):
+    if not has_removed(with_block := filter_instance(instance, options, deadline)):
         return found
     notice(
         f"{options.level} needs the removals of an earlier filter for this; "

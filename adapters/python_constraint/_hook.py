@@ -11,8 +11,8 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any
 
-from maxrpc_plugin._basics import Options
-from maxrpc_plugin._filter import FilterRun, RationedFilter, start_propagator
+from maxrpc_plugin._basics import Deadline, Options
+from maxrpc_plugin._filter import FilterRun, RepeatedFilter, start_propagator
 
 from ._host import Domains, are_distinct, hiding_safely, index_by_variable
 from ._kinds import builtin_name, is_foreign
@@ -40,11 +40,11 @@ def with_hook(
     return domains, ready, index_by_variable(names, ready)
 
 
-def filter_of(domains: Domains, entries: Sequence[Entry], options: Options) -> RationedFilter:
+def filter_of(domains: Domains, entries: Sequence[Entry], options: Options) -> RepeatedFilter:
     translator = Translator(domains, reads_strings=False)
     for constraint, scope in entries:
         translator.add(constraint, scope)
-    return RationedFilter(translator.model, options)
+    return RepeatedFilter(translator.model, options, Deadline(None))
 
 
 class _Hook:
@@ -102,10 +102,10 @@ class _Hook:
             hides = not any(is_foreign(constraint) for constraint, _ in self._entries)
             self._follower = _Follower(self._domains, run, hides) if has_use else None
             later = math.inf if is_late else _STEPS_BEFORE_LARGER_CONSTRAINTS
-            self._next_filter = 4 * self._steps if self._filter.wants_calls else later
+            self._next_filter = 4 * self._steps if run.lacks_an_edge else later
 
     @cached_property
-    def _filter(self) -> RationedFilter:
+    def _filter(self) -> RepeatedFilter:
         return filter_of(self._domains, self._entries, self._options)
 
     @cached_property

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import constraint as host
 
 from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, OptionError, Options, checked
+from maxrpc_plugin._compile import CompileOptions
 from maxrpc_plugin._search import SearchRun
 
 from ._host import domain_like
@@ -20,6 +21,9 @@ from ._translate import Translator
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+_LIKE_THE_HOST = CompileOptions(
+    evaluates_expressions=True, lists_every_domain=True, last_value_first=True
+)
 _USUAL = Options().for_search()
 
 
@@ -80,4 +84,10 @@ class MaxRPCSolver(host.Solver):  # type: ignore[misc]
         translator = Translator(domains)
         for constraint, scope in constraints:
             translator.add(constraint, scope)
-        return SearchRun(translator.model, self._options, self._executor, is_python=True)
+        return SearchRun(
+            translator.model,
+            self._options,
+            self._executor,
+            compiling=_LIKE_THE_HOST,
+            starts_with_a_trial=True,
+        )

@@ -60,8 +60,8 @@ class _Wrapper(host.Solver):  # type: ignore[misc]
             return with_hook(domains, constraints, self._options)
         ready = ready_constraints(constraints, domains)
         if not any(is_foreign(constraint) for constraint, _ in constraints):
-            rationed = filter_of(domains, constraints, self._options)
-            filtering = rationed.run(_CALLS_BEFORE_OTHER_SOLVERS, derives=True)
+            repeated = filter_of(domains, constraints, self._options)
+            filtering = repeated.run(_CALLS_BEFORE_OTHER_SOLVERS, derives=True)
             if filtering.refuted:
                 return None
             kept = kept_values(domains, filtering)

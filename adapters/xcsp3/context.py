@@ -7,7 +7,6 @@ from collections.abc import Callable, Hashable, Iterable
 from itertools import filterfalse
 from typing import Any, TypeVar
 
-from maxrpc_plugin._basics import regex
 from maxrpc_plugin._model import Expression, Model
 
 from .errors import Malformed
@@ -15,9 +14,9 @@ from .expression import number, tighten_brackets
 from .template import Locator
 from .variables import MOST_VARIABLES, Variables
 
-RANGE = regex(r"([+-]?\d+)\.\.([+-]?\d+)", re.A)
-_REPEAT = regex(r"(.+)x(\d{1,12})", re.A)
-_LOOSE_CALL = regex(r"[(,]\s|\s[(,)]")
+RANGE = re.compile(r"([+-]?\d+)\.\.([+-]?\d+)", re.A)
+_REPEAT = re.compile(r"(.+)x(\d{1,12})", re.A)
+_LOOSE_CALL = re.compile(r"[(,]\s|\s[(,)]")
 _T = TypeVar("_T")
 
 

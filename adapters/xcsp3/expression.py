@@ -6,7 +6,6 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from maxrpc_plugin._basics import regex
 from maxrpc_plugin._model import FIRST_SYMBOL, Domain, Expression, among, not_among, operator_of
 
 from .document import MOST_NESTING
@@ -23,8 +22,8 @@ ARITY = {
     "if": (3, 3),
     "set": (0, _MANY),
 }
-_LOOSE_BRACKET = regex(r"\s[\[\].]|[\[.]\s")
-_TOKEN = regex(r"[(),]|[^\s(),]+")
+_LOOSE_BRACKET = re.compile(r"\s[\[\].]|[\[.]\s")
+_TOKEN = re.compile(r"[(),]|[^\s(),]+")
 
 
 def atom(token: str, variables: Variables) -> Expression:

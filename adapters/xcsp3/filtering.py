@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from maxrpc_plugin._basics import Deadline, Options
 from maxrpc_plugin._filter import Findings, run_filter
-from maxrpc_plugin._search import finish
+from maxrpc_plugin._queries import finish
 
 from ..terminal import ProgressBar, notice
 from .reader import Instance

@@ -8,7 +8,6 @@ from contextlib import suppress
 from copy import copy
 from math import prod
 
-from maxrpc_plugin._basics import regex
 from maxrpc_plugin._model import (
     COMPARISONS,
     Condition,
@@ -24,7 +23,7 @@ from .expression import atom, check_symbols, parse, tighten_brackets
 from .template import REMARKS, Template
 
 REIFICATIONS = ("reifiedBy", "hreifiedFrom", "hreifiedTo")
-_USUAL_CONDITION = regex(r"\s*\((lt|le|ge|gt|eq|ne),([\w\[\]-]+)\)\s*")
+_USUAL_CONDITION = re.compile(r"\s*\((lt|le|ge|gt|eq|ne),([\w\[\]-]+)\)\s*")
 _SHORTEST_REMEMBERED = 64  # Characters.
 
 

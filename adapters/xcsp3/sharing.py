@@ -8,15 +8,14 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-from maxrpc_plugin._basics import regex
 from maxrpc_plugin._model import Constraint, Expression, Intension, Table, substituted
 
 from .context import Context
 from .expression import parse
 from .template import Template
 
-_SHORT_NUMBER = regex(r"-?\d{1,18}", re.A)
-_SET = regex("set", re.I)
+_SHORT_NUMBER = re.compile(r"-?\d{1,18}", re.A)
+_SET = re.compile("set", re.I)
 _Maker = Callable[[tuple[int, ...]], Constraint]
 
 

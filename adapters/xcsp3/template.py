@@ -7,14 +7,13 @@ from collections.abc import Hashable, Sequence
 from functools import cached_property
 from xml.etree.ElementTree import Element
 
-from maxrpc_plugin._basics import regex
 from maxrpc_plugin._model import Source
 
 from .document import MOST_NESTING, attributes_of, line_of
 from .errors import Malformed, excerpt
 
 REMARKS = dict.fromkeys(["id", "class", "note"])  # Attributes that do not change the meaning.
-_PARAMETER = regex(r"%(\d{1,9}|\.\.\.)", re.A)
+_PARAMETER = re.compile(r"%(\d{1,9}|\.\.\.)", re.A)
 
 
 class Template:

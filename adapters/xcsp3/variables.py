@@ -8,7 +8,7 @@ from itertools import count, groupby, product
 from math import prod
 from xml.etree.ElementTree import Element
 
-from maxrpc_plugin._basics import regex, suggestion
+from maxrpc_plugin._basics import suggestion
 from maxrpc_plugin._model import FIRST_SYMBOL, Domain, Model, Ranges
 
 from .document import line_of
@@ -16,11 +16,11 @@ from .errors import Malformed, Unsupported, excerpt
 
 MOST_VARIABLES = 5_000_000
 
-_RUN = regex(r"([+-]?\d{1,30})(?:\.\.([+-]?\d{1,30}))?", re.A)
-INTEGER = regex(r"[+-]?\d+", re.A)
-_NAME = regex(r"(?![+-]?\d+$|[*+-])[^\s\[\](),%]+(\[\d+\])*")
-_STRETCH = regex(r"(\w+)\[(\d{1,9})\.\.(\d{1,9})\]", re.A)
-_CELLS = regex(r"([^\[\]]+)((?:\[(?:\d{1,9}(?:\.\.\d{1,9})?)?\])+)", re.A)
+_RUN = re.compile(r"([+-]?\d{1,30})(?:\.\.([+-]?\d{1,30}))?", re.A)
+INTEGER = re.compile(r"[+-]?\d+", re.A)
+_NAME = re.compile(r"(?![+-]?\d+$|[*+-])[^\s\[\](),%]+(\[\d+\])*")
+_STRETCH = re.compile(r"(\w+)\[(\d{1,9})\.\.(\d{1,9})\]", re.A)
+_CELLS = re.compile(r"([^\[\]]+)((?:\[(?:\d{1,9}(?:\.\.\d{1,9})?)?\])+)", re.A)
 
 
 def parse_ranges(text: str) -> Ranges:

@@ -3,7 +3,7 @@
 from . import bitsets
 from .deadline import Deadline, OutOfTime, Progress
 from .errors import LimitReached, MaxRPCError, ModelError, OptionError, UnsupportedError
-from .lazy import Array, np, regex
+from .lazy import Array, np
 from .memo import Memo
 from .options import (
     ALGORITHMS,
@@ -41,7 +41,6 @@ __all__ = [
     "counted",
     "listing",
     "np",
-    "regex",
     "seconds",
     "suggestion",
 ]

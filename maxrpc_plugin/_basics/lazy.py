@@ -1,10 +1,9 @@
-"""What is loaded or compiled only on first use, since starting is most of a short run."""
+"""NumPy, imported on first use, since importing it takes longer than solving most models."""
 
-import re
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 
 class _Deferred:
@@ -18,31 +17,6 @@ class _Deferred:
         return found
 
 
-class Functions:
-    """Stands in for a module, which is imported when one of its functions is first called."""
-
-    def __init__(self, module: str) -> None:
-        self._module = cache(partial(import_module, module))
-
-    def __getattr__(self, name: str) -> Callable[..., Any]:
-        return lambda *arguments: getattr(self._module(), name)(*arguments)
-
-
-def regex(text: str, flags: int = 0) -> "re.Pattern[str]":
-    return cast("re.Pattern[str]", _Deferred(partial(re.compile, text, flags)))
-
-
-def exports(package: str, **homes: str) -> Callable[[str], Any]:
-    """A `__getattr__` for a package, which imports each name from its module there."""
-
-    def find(name: str) -> Any:
-        if name not in homes:
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(import_module(f"{package}.{homes[name]}"), name)
-
-    return find
-
-
 if TYPE_CHECKING:
     import numpy as np
 
@@ -50,4 +24,4 @@ if TYPE_CHECKING:
 else:
     np, Array = _Deferred(partial(import_module, "numpy")), Any
 
-__all__ = ["Array", "Functions", "exports", "np", "regex"]
+__all__ = ["Array", "np"]

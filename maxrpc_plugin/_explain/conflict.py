@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from .._basics import Deadline, Options, OutOfTime, Progress, counted
 from .._filter.run import FilterRun
 from .._model import Constraint, Model, Source
+from .._queries.assumptions import feasibility, first_answer, on_what_is_enforced, search_options
 from .._search.answer import Answer
-from .._search.questions import feasibility, first_answer, on_what_is_enforced, search_options
 from .reasons import Reason, cite_constraint, supporting
 from .shrinking import FilterShrinker, SearchShrinker, Shrinker
 from .timeline import Timeline

@@ -12,7 +12,7 @@ from .._basics import ModelError, OptionError, bitsets, counted, listing, sugges
 from .._filter.history import BY_SEARCH, Propagated, Shrunk
 from .._filter.run import FilterRun
 from .._model import Ranges, Source
-from .._search.questions import assumption
+from .._queries.assumptions import assumption
 from .conflict import MOST_TO_SHOW, Conflict, conflict_by_search, deadline_for
 from .reasons import Reason, reason_for
 from .timeline import Timeline

@@ -9,7 +9,7 @@ from .._filter.lowering import lower
 from .._filter.run import FilterRun
 from .._filter.views.base import Coverage
 from .._model import Constraint, Model
-from .._search.questions import feasibility, first_answer
+from .._queries.assumptions import feasibility, first_answer
 
 _GROWTH = 4
 
@@ -77,9 +77,7 @@ class FilterShrinker(Shrinker):
     def _refutes(self, chosen: list[int]) -> bool:
         part = self.model.with_constraints(self.model.constraints[c] for c in chosen)
         lowered = [self._lowered[c] for c in chosen]
-        trial = FilterRun(part, self._options, self._deadline, lowered=lowered)
-        if self._tables is not None:
-            trial.work.tables = self._tables
+        trial = FilterRun(part, self._options, self._deadline, lowered=lowered, tables=self._tables)
         trial.build().filter(str(self._options.level))
         if trial.out_of_time and not trial.refuted:
             raise OutOfTime

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from typing import Any
 
 from .._basics import Deadline, Options, OutOfTime, Progress
+from .._engines.predicate_cache import PredicateCache
 from .._engines.propagation import Engine
 from .._engines.relation import Edges, LazyRelation
 from .._model import Constraint, Model
@@ -36,13 +39,19 @@ class FilterRun:
         deadline: Deadline,
         progress: Progress | None = None,
         lowered: Sequence[Lowered] | None = None,
+        tables: dict[Hashable, Any] | None = None,
+        cache: PredicateCache | None = None,
+        calls: float = math.inf,
     ) -> None:
-        """`lowered` has the views of each constraint, if an earlier run has made them."""
+        """`lowered`, `tables` and `cache` are what earlier runs have made.
+
+        Predicates may be called `calls` times for tables that those do not have.
+        """
         started = time.perf_counter()
         # A copy, so that the result outlives additions to the user's model.
         self.model = model.with_constraints(model.constraints)
         self.lowered = lower(self.model, deadline) if lowered is None else lowered
-        self.work = Workspace(self.model, options, deadline)
+        self.work = Workspace(self.model, options, deadline, tables, cache, calls)
         self.refuted = False
         self.out_of_time = False
         self.out_of_effort = False
@@ -68,6 +77,13 @@ class FilterRun:
     @property
     def edges(self) -> list[Edges]:
         return [*self._posted, *self._linked]
+
+    @property
+    def lacks_an_edge(self) -> bool:
+        """Whether it has left out a binary constraint, which more calls might bring in."""
+        return not self.refuted and any(
+            view.is_binary and use not in POSTED for view, use in zip(self.views, self.coverage)
+        )
 
     def build(self) -> FilterRun:
         """Posts what does not depend on the current domains."""
@@ -208,28 +224,28 @@ class FilterRun:
         work, engine = self.work, Engine(self.work.options)
         # Probing is so costly that it waits until everything else is stable.
         usual = "maxrpc" if level == "smaxrpc" else level
-        unlisted, settled_at, has_linked = len(work.unlisted), -1, False
+        unlisted, stable_at, has_linked = len(work.unlisted), -1, False
         while True:
             deriving.narrow()
             if len(work.unlisted) < unlisted:
                 self._post_what_fits_now(deriving)
-                unlisted, settled_at = len(work.unlisted), -1
+                unlisted, stable_at = len(work.unlisted), -1
             # Edges on the widest domains make the most triangles, and last until some are tighter.
             if not has_linked:
                 self._linked, has_linked = deriving.link() or self._linked, True
             # Deriving them again, and seeking witnesses, wait for what is cheaper.
-            if work.options.engine == "native" and settled_at != len(work.history):
+            if work.options.engine == "native" and stable_at != len(work.history):
                 deriving.spend(self._propagate(engine, "ac"))
                 if work.changed and deriving.pending and deriving.has_effort:
                     continue
             if (linked := deriving.link()) is not None:
-                self._linked, settled_at = linked, -1
-            if settled_at != len(work.history) or level == "lmaxrpc":
+                self._linked, stable_at = linked, -1
+            if stable_at != len(work.history) or level == "lmaxrpc":
                 deriving.spend(self._propagate(engine, usual))
-                settled_at = len(work.history)
+                stable_at = len(work.history)
             if level != usual and not (deriving.pending and deriving.has_effort):
                 self._propagate(engine, level)
-                settled_at = len(work.history)
+                stable_at = len(work.history)
             if not deriving.pending:
                 return
             if not deriving.has_effort:

@@ -126,12 +126,12 @@ class PredicateTabulator(Tabulator):
             among = self._screen.projectable(work, domains, positions)
         else:
             among = b"\1" * prod(map(len, positions))
-        answers = work.memory.of(self.predicate, domains)
+        answers = work.cache.of(self.predicate, domains)
         return answers.tabulate(positions, work.deadline.check, among)[0]
 
     def live_mask(self, work: Workspace, x: int) -> tuple[int, bool]:
         domain, alive = work.domains[x], work.positions(x)
-        answers = work.memory.of(self.predicate, [domain])
+        answers = work.cache.of(self.predicate, [domain])
         flags, doubt = answers.tabulate([alive], work.deadline.check, None)
         return bitsets.from_positions(compress(alive, flags), domain.size), doubt
 
@@ -139,7 +139,7 @@ class PredicateTabulator(Tabulator):
         """Asks only about live values. Dead ones are allowed with everything."""
         xs, ys = work.domains[x], work.domains[y]
         rows, columns = work.positions(x), work.positions(y)
-        answers = work.memory.of(self.predicate, (xs, ys))
+        answers = work.cache.of(self.predicate, (xs, ys))
         flags, doubt = answers.tabulate((rows, columns), work.deadline.check, None)
         width, masks = len(columns), [ys.full] * xs.size
         place = {b: column for column, b in enumerate(columns)}

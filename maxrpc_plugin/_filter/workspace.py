@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from typing import Any, NoReturn
 
 from .._basics import Deadline, Options, bitsets
-from .._engines.memory import Memory
+from .._engines.predicate_cache import PredicateCache
 from .._engines.relation import Edges
 from .._model import Domain, Model, Ranges
 from .history import Pruned, Shrunk, Step
@@ -32,7 +32,15 @@ class Workspace:
     no edges. Once it is listed the domain is fixed, and `alive` tells which positions are left.
     """
 
-    def __init__(self, model: Model, options: Options, deadline: Deadline) -> None:
+    def __init__(
+        self,
+        model: Model,
+        options: Options,
+        deadline: Deadline,
+        tables: dict[Hashable, Any] | None = None,
+        cache: PredicateCache | None = None,
+        calls: float = float("inf"),
+    ) -> None:
         self.model = model
         self.options = options
         self.deadline = deadline
@@ -47,11 +55,11 @@ class Workspace:
         self.blamed: int | None = None  # The constraint that failed without emptying a domain.
 
         self.bytes_left = options.memory_limit
-        # Calls of users' predicates: search rations them, and keeps what it has paid for.
-        self.calls_left: float = float("inf")
-        self.memory = Memory()
+        # Calls of users' predicates: search has a budget of them, and keeps what it has paid for.
+        self.calls_left = calls
+        self.cache = cache or PredicateCache()
         self.checks_left: float = float("inf")  # For the Python engine, which then gives up.
-        self.tables: dict[Hashable, Any] = {}
+        self.tables = {} if tables is None else tables
 
     def mask(self, x: int) -> int:
         return self.alive.get(x, self.domains[x].full)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from .._basics import DEFAULT_MEMORY_LIMIT, Options
-from .._filter.sparing import filter_sparingly
-from .._search.finishing import finish
+from .._filter.on_demand import filter_on_demand
+from .._queries.finishing import finish
 from .network import Network, model_of
 from .results import FilterResult
 
@@ -26,4 +26,4 @@ def filter_domains(
     ignored and named.
     """
     options = Options(level, engine, algorithm, heuristic, time_limit, memory_limit)
-    return FilterResult(finish(filter_sparingly(model_of(network), options.for_filtering())))
+    return FilterResult(finish(filter_on_demand(model_of(network), options.for_filtering())))

@@ -6,12 +6,15 @@ from collections.abc import Hashable
 from typing import Any
 
 from .._basics import ModelError, OptionError, Options, bitsets
+from .._compile import CompileOptions
+from .._compile.compiled import CompiledModel
+from .._compile.partition import pieces
 from .._engines.kernel import native
 from .._filter.run import FilterRun, run_filter
 from .._filter.workspace import OverBudget
-from .._search.compiled import CompiledModel
-from .._search.partition import pieces
 from .network import Network, model_of
+
+_COMPILING = CompileOptions(evaluates_expressions=True, lists_every_domain=True)
 
 
 class Propagator:
@@ -88,6 +91,6 @@ def _start(run: FilterRun) -> native.Search:
             run.work.list_values(x)
     except OverBudget as excuse:
         raise ModelError(str(excuse)) from None
-    search = CompiledModel(run, (), is_python=True).start(run.work.memory, run.work.deadline)
+    search = CompiledModel(run, (), _COMPILING).start(run.work.cache, run.work.deadline)
     assert isinstance(search, native.Search)
     return search

@@ -6,10 +6,10 @@ from math import prod
 from typing import Any, NamedTuple
 
 from .._basics import Deadline
+from .._compile.predicates import Positions
+from .._compile.program import Code
 from .._engines.kernel import native
 from .._filter.workspace import Workspace
-from .predicates import Positions
-from .program import Code
 
 Solution = dict[Hashable, Any]
 

@@ -19,10 +19,10 @@ from itertools import chain
 from typing import Literal, NamedTuple
 
 from .._basics import Deadline, OutOfTime, bitsets
+from .._compile.compiled import CompiledModel
+from .._compile.predicates import Positions
 from .._engines.kernel import native
-from .._engines.memory import Memory
-from .compiled import CompiledModel
-from .predicates import Positions
+from .._engines.predicate_cache import PredicateCache
 from .sequential import NO_LIMIT, SequentialSearch
 from .shipping import Shipment, receive
 
@@ -184,7 +184,7 @@ def _work_on(task: _Task, parcel: CompiledModel | bytes | None) -> _Report:
             if (compiled := receive(task.name, parcel)) is None:
                 return _Report([], 0, 0, task.paths, lacked_the_model=True)
             _kept.name = _kept.driver = None
-            _kept.driver = SequentialSearch(compiled, deadline, NO_LIMIT, None, Memory())
+            _kept.driver = SequentialSearch(compiled, deadline, NO_LIMIT, None, PredicateCache())
             _kept.name = task.name
         return _explore(task, _kept.driver, deadline)
     except OutOfTime:

@@ -10,19 +10,21 @@ from itertools import chain, starmap
 from typing import TYPE_CHECKING, Any, Literal
 
 from .._basics import Deadline, OptionError, Options, OutOfTime, Progress
+from .._compile import CompileOptions
+from .._compile.compiled import CompiledModel
+from .._compile.predicates import Positions
+from .._compile.preparation import Preparation
 from .._engines.kernel import native
-from .._engines.memory import Memory
+from .._engines.predicate_cache import PredicateCache
+from .._filter import FilterRun
 from .._model import Cost, Model
 from .answer import Answer, limit_reached
+from .budget import MOST_SOLUTIONS_BEFORE_TABLES, CallBudget, StartAfresh
 from .checking import SolutionCheck
-from .compiled import CompiledModel
 from .decoding import Decoder, Solution
-from .given import GivenRows
-from .glance import MOST_NODES_IN_A_GLANCE, Glance
-from .predicates import Positions
-from .preparation import Preparation
-from .rationing import MOST_SOLUTIONS_BEFORE_TABLES, Ration, RationSpent
+from .reported import ReportedRows
 from .sequential import NO_LIMIT, SequentialSearch
+from .trial import MOST_NODES_IN_A_TRIAL, TrialSearch
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -33,6 +35,7 @@ _Wanted = Literal["first", "some", "all"]
 # Checking an improving solution may take longer than finding the next. Then some are passed over,
 # so that search goes on for this many times as long as the check took.
 _SEARCH_FOR_EACH_CHECK, _FREE_CHECK_SECONDS = 10, 0.002
+_USUAL_COMPILING = CompileOptions()
 
 
 class SearchRun:
@@ -49,36 +52,37 @@ class SearchRun:
         progress: Progress | None = None,
         deadline: Deadline | None = None,
         pinned: Collection[int] = (),
-        is_python: bool = False,
+        compiling: CompileOptions = _USUAL_COMPILING,
+        starts_with_a_trial: bool = False,
     ) -> None:
         """`pinned` are variables in no constraint, to be left at their first value.
 
-        `is_python` is for a model on listed Python values that nobody else holds: its last values
-        are tried first, and it gets a glance before anything is built.
+        A trial search needs a model whose domains are all listed.
         """
         if executor is not None and options.engine == "python":
             raise OptionError("the python engine takes no executor; use the native engine")
         if options.level == "solutions":  # Search needs no help to keep to those.
             options = options._replace(level="auto")
         self._started = time.perf_counter()
-        self._model = model if is_python else model.with_constraints(model.constraints)
+        self._model = model.with_constraints(model.constraints)
         self._options, self._executor, self._progress = options, executor, progress
         self._deadline = deadline or Deadline(options.time_limit)
-        self.pinned, self._is_python = pinned, is_python
+        self.pinned, self._compiling = pinned, compiling
         self._is_parallel = executor is not None or (options.workers or 1) > 1
-        self._ration = Ration(options, self._is_parallel, len(model.constraints))
-        self._memory, self._check = Memory(), SolutionCheck(self._model)
+        self._budget = CallBudget(options, self._is_parallel, len(model.constraints))
+        self._cache, self._check = PredicateCache(), SolutionCheck(self._model)
         self._earlier_nodes = self._found = 0
         self._solution: Solution | None = None
         self._cost: Cost | None = None
         self._complete = self.was_interrupted = False
         self._build_seconds = self._next_check = 0.0
         self._preparation: Preparation | None = None
-        self._compiled: CompiledModel | Glance | None = None
+        self._root: FilterRun | None = None
+        self._compiled: CompiledModel | TrialSearch | None = None
         self._driver: SequentialSearch | ParallelSearch | None = None
-        is_usual = is_python and not self._ration.calls and options.search == "default"
-        if is_usual and options.node_limit is None and (glance := Glance(model, options)).fits:
-            self._compiled = glance
+        is_usual = starts_with_a_trial and not self._budget.calls and options.search == "default"
+        if is_usual and options.node_limit is None and (trial := TrialSearch(model, options)).fits:
+            self._compiled = trial
             self._decoder = Decoder(model.names, [domain.listed for domain in model.domains])
         else:
             self._prepare()
@@ -108,7 +112,7 @@ class SearchRun:
             try:
                 for row in driver.samples():
                     self._note_solutions([self._decoder.first(row)])
-            except RationSpent:
+            except StartAfresh:
                 self._start_afresh()
                 continue
             finally:
@@ -164,16 +168,16 @@ class SearchRun:
         if self._model.objective:
             yield from ([solution] for solution, _ in self._improvements(skips=False))
             return
-        given = GivenRows()
+        reported = ReportedRows()
         try:
             while self._compiled and (driver := self._start()):
                 width = self._compiled.width
                 try:
-                    for packed in given.new(self._rows(driver, wanted), width):
+                    for packed in reported.new(self._rows(driver, wanted), width):
                         for batch in self._decoder.batches(packed, width, self._deadline):
                             self._note_solutions(batch)
                             yield batch
-                except RationSpent:
+                except StartAfresh:
                     self._start_afresh()
                     continue
                 self._complete = driver.exhausted
@@ -202,7 +206,7 @@ class SearchRun:
         while driver := self._start():
             try:
                 yield from self._improved(driver.improvements(wait))
-            except RationSpent:
+            except StartAfresh:
                 yield from self._improved([driver.best] if driver.best else [])
                 self._start_afresh()
                 continue
@@ -210,9 +214,9 @@ class SearchRun:
             return
 
     def answer(self, read_seconds: float = 0.0) -> Answer:
-        driver, preparation = self._driver, self._preparation
+        driver, root = self._driver, self._root
         searching = time.perf_counter() - self._started - self._build_seconds
-        checks = (preparation.root.checks if preparation else 0) + (driver.checks if driver else 0)
+        checks = (root.checks if root else 0) + (driver.checks if driver else 0)
         is_optimal = self._complete and self._cost is not None
         return Answer(
             status="optimal"
@@ -234,10 +238,10 @@ class SearchRun:
     def _prepare(self) -> None:
         started = time.perf_counter()
         preparation = self._preparation = self._preparation or Preparation(
-            self._model, self._options, self._deadline, self._progress, self._memory
+            self._model, self._options, self._deadline, self._progress, self._cache
         )
-        compiled = preparation.compile(self._ration.calls, self._is_better, self._is_python)
-        root = preparation.root
+        root, compiled = preparation.compile(self._budget.calls, self._is_better, self._compiling)
+        self._root = root
         self._compiled, self._complete = compiled, root.refuted
         if compiled:
             compiled.code.alive.update(dict.fromkeys(self.pinned, 1))
@@ -249,10 +253,10 @@ class SearchRun:
         compiled, deadline, limit = self._compiled, self._deadline, self._options.node_limit
         if compiled is None:
             return None
-        if isinstance(compiled, Glance):
-            limits = deadline, MOST_NODES_IN_A_GLANCE, None
+        if isinstance(compiled, TrialSearch):
+            limits = deadline, MOST_NODES_IN_A_TRIAL, None
             with suppress(OutOfTime):
-                self._driver = SequentialSearch(compiled, *limits, self._memory)
+                self._driver = SequentialSearch(compiled, *limits, self._cache)
             return self._driver
         nodes = max(0, min(NO_LIMIT if limit is None else limit, NO_LIMIT) - self._earlier_nodes)
         common = compiled, deadline, nodes, self._tell
@@ -263,9 +267,9 @@ class SearchRun:
             return self._driver
         self._driver = None
         with suppress(OutOfTime), deadline.watched():
-            driver = SequentialSearch(*common, self._memory)
+            driver = SequentialSearch(*common, self._cache)
             if isinstance(driver.search, native.Search):
-                note = partial(self._ration.note, compiled.predicates.asked)
+                note = partial(self._budget.note, compiled.predicates.asked)
                 driver.search.on_recall(note, MOST_SOLUTIONS_BEFORE_TABLES)
             self._driver = driver
         return self._driver
@@ -280,8 +284,8 @@ class SearchRun:
             yield from driver.batches("first" if wanted == "first" else "all")
             return
         yield from driver.batches(wanted == "all")
-        if isinstance(self._compiled, Glance) and not driver.exhausted:
-            raise RationSpent
+        if isinstance(self._compiled, TrialSearch) and not driver.exhausted:
+            raise StartAfresh
 
     def _improved(self, rows: Iterable[Positions]) -> Iterator[tuple[Solution, Cost]]:
         assert self._model.objective is not None

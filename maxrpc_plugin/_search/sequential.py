@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 
 from .._basics import Deadline
-from .._engines.memory import Memory
-from .compiled import CompiledModel
-from .glance import Glance
-from .predicates import Positions
-from .rationing import RationSpent
+from .._compile.compiled import CompiledModel
+from .._compile.predicates import Positions
+from .._engines.predicate_cache import PredicateCache
+from .budget import StartAfresh
+from .trial import TrialSearch
 
 NO_LIMIT = 2**63
 _MOST_CELLS_IN_A_BATCH = 2**15
@@ -23,15 +23,15 @@ class SequentialSearch:
 
     def __init__(
         self,
-        compiled: CompiledModel | Glance,
+        compiled: CompiledModel | TrialSearch,
         deadline: Deadline,
         node_limit: int,
         progress: Callable[[int], None] | None,
-        memory: Memory,
+        cache: PredicateCache,
     ) -> None:
         self.compiled, self.deadline, self.node_limit = compiled, deadline, node_limit
-        self.progress, self._memory = progress, memory
-        self.search = compiled.start(memory, deadline)
+        self.progress, self._cache = progress, cache
+        self.search = compiled.start(cache, deadline)
         self.exhausted = False
         self.mishap = ""  # What has cut it short, if that was neither its time nor its nodes.
         self.best: Positions | None = None  # It may have been passed over.
@@ -62,12 +62,12 @@ class SequentialSearch:
         while True:
             try:
                 paused = self.step(batch, 0.05)
-            except RationSpent:
+            except StartAfresh:
                 # Where a batch ends depends on the time, and the order of solutions must not.
-                yield from accepted(self.search.take_solutions(), width, self._memory)
+                yield from accepted(self.search.take_solutions(), width, self._cache)
                 raise
             if packed := self.search.take_solutions():
-                yield from accepted(packed, width, self._memory)
+                yield from accepted(packed, width, self._cache)
                 batch = min(most, 2 * batch)
             if not paused or (not packed and self.nodes >= self.node_limit):
                 return
@@ -76,7 +76,7 @@ class SequentialSearch:
 
     def unpacked(self, packed: bytes) -> Iterator[Positions]:
         """The rows that the predicates accept."""
-        batches = self.compiled.predicates.accepted(packed, self.compiled.width, self._memory)
+        batches = self.compiled.predicates.accepted(packed, self.compiled.width, self._cache)
         return chain.from_iterable(map(self._layout().iter_unpack, batches))
 
     def _layout(self) -> struct.Struct:

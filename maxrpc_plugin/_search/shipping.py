@@ -10,7 +10,7 @@ from typing import Any
 
 import cloudpickle
 
-from .compiled import CompiledModel
+from .._compile.compiled import CompiledModel
 
 _received: dict[
     str, CompiledModel

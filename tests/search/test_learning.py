@@ -12,8 +12,8 @@ from definition import hard_model
 
 from maxrpc_plugin import Network, solve
 from maxrpc_plugin._basics import Options
-from maxrpc_plugin._search import partition, program
-from maxrpc_plugin._search.compiling import scheduling, tabulation
+from maxrpc_plugin._compile import partition, program
+from maxrpc_plugin._compile.constraints import scheduling, tabulation
 from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3.reader import read
 

@@ -13,8 +13,8 @@ from regimes import in_each_regime
 from xcsp3 import brute_force
 
 from maxrpc_plugin._basics import Options
+from maxrpc_plugin._compile import partition
 from maxrpc_plugin._engines import _native
-from maxrpc_plugin._search import partition
 from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3.reader import read
 

@@ -170,7 +170,7 @@ def test_a_huge_predicate_is_not_tabulated_for_one_solution():
     assert len(calls) < 10_000
 
 
-def test_growing_the_ration_of_calls_repeats_no_solution():
+def test_growing_the_budget_of_calls_repeats_no_solution():
     network = Network()
     network.add_variables("xyz", range(400))
     network.add_predicate("xy", lambda x, y: (x + 2 * y) % 97 == 0)

@@ -13,7 +13,7 @@ import pytest
 from constraint import AllDifferentConstraint, BacktrackingSolver, Constraint, Problem
 
 from maxrpc_plugin._filter import deriving
-from maxrpc_plugin._search import glance, rationing
+from maxrpc_plugin._search import budget, trial
 from maxrpc_plugin.adapters.python_constraint import _hook, _solver, _translate
 
 IS_V2 = hasattr(host, "OptimizedBacktrackingSolver")
@@ -168,14 +168,14 @@ def skip_the_easy_ways(monkeypatch, regime):
     if regime == "usual":
         return
     monkeypatch.setattr(_solver, "is_for_the_host", lambda *_: False)
-    monkeypatch.setattr(glance, "_MOST_VARIABLES", 0)
+    monkeypatch.setattr(trial, "_MOST_VARIABLES", 0)
     monkeypatch.setattr(_translate, "_MOST_TUPLES_ASKED", 0)
     monkeypatch.setattr(_hook, "_MOST_TUPLES_WITHOUT_A_HOOK", 0)
     monkeypatch.setattr(_hook, "_NODES_IN_A_SAMPLE", 1)
     monkeypatch.setattr(_hook, "_STEPS_TO_SET_UP", -(10**6))
     if regime == "called":
         monkeypatch.setattr(deriving, "_MOST_CELLS_IN_A_GRID", 0)
-        monkeypatch.setattr(rationing, "_RATION_FOR_A_LEVEL", 1)
+        monkeypatch.setattr(budget, "_CALLS_FOR_A_LEVEL", 1)
         monkeypatch.setattr(_hook, "_NODES_IN_A_WATCH", 2)
     else:
         monkeypatch.setattr(_hook, "_STEPS_BEFORE_LARGER_CONSTRAINTS", 0)

@@ -1,8 +1,8 @@
 """Small cases are made to take the paths that are meant for large ones."""
 
+from maxrpc_plugin._compile import listing, partition, program
+from maxrpc_plugin._compile.constraints import counting, generic, scheduling, tabulation
 from maxrpc_plugin._model import domain
-from maxrpc_plugin._search import listing, partition, program
-from maxrpc_plugin._search.compiling import counting, generic, scheduling, tabulation
 
 NO_EDGES = [(partition.EdgeChoice, "__call__", lambda *_: False)]
 DECOMPOSED = [

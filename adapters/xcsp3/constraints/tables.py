@@ -6,7 +6,6 @@ import re
 from array import array
 from typing import Any
 
-from maxrpc_plugin._basics import regex
 from maxrpc_plugin._engines import integer_rows
 from maxrpc_plugin._model import (
     FIRST_SYMBOL,
@@ -39,7 +38,7 @@ _SIGNS = {
     "<": "lt",
     ">": "gt",
 }
-_COMPARED = regex(rf"([{''.join(_SIGNS)}]?)([+-]?\d+|c\d+)(?:([+-])(-?\d+|c\d+))?", re.A)
+_COMPARED = re.compile(rf"([{''.join(_SIGNS)}]?)([+-]?\d+|c\d+)(?:([+-])(-?\d+|c\d+))?", re.A)
 
 
 def extension(parts: Parts) -> Constraint:

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..._basics import Deadline, OutOfTime
-from ..._basics.lazy import Functions
 from ..._model import (
     AllDifferent,
     AllDifferentLists,
@@ -38,22 +37,9 @@ from ..._model import (
     Unknown,
     WeightedSum,
 )
-from . import generic
+from . import comparison, connection, counting, generic, language, logic, packing
 from .builder import Lowered, ViewBuilder
 from .expressions import NoView
-
-if TYPE_CHECKING:
-    from . import comparison as _comparison
-    from . import connection as _connection
-    from . import counting as _counting
-    from . import language as _language
-    from . import logic as _logic
-    from . import packing as _packing
-else:
-    _comparison, _connection, _counting, _language, _logic, _packing = (
-        Functions(f"{__name__}.{name}")
-        for name in ("comparison", "connection", "counting", "language", "logic", "packing")
-    )
 
 TOO_LATE = "the time or effort ran out first"
 
@@ -96,7 +82,7 @@ def _unknown(_: ViewBuilder, c: Unknown) -> None:
 # A kind that is not here has the views of its definition.
 _LOWERINGS: dict[type, Callable[[ViewBuilder, Any], None]] = {
     Conjunction: _conjunction,
-    Combination: _logic.combination,
+    Combination: logic.combination,
     Unknown: _unknown,
     Intension: generic.intension,
     Membership: generic.membership,
@@ -105,22 +91,22 @@ _LOWERINGS: dict[type, Callable[[ViewBuilder, Any], None]] = {
     HybridTable: generic.hybrid_table,
     Matrix: generic.matrix,
     Predicate: generic.predicate,
-    WeightedSum: _counting.weighted_sum,
-    Count: _counting.count,
-    NValues: _counting.n_values,
-    Cardinality: _counting.cardinality,
-    AllDifferent: _comparison.all_different,
-    AllDifferentLists: _comparison.all_different_lists,
-    AllEqual: _comparison.all_equal,
-    Lex: _comparison.lex,
-    Regular: _language.regular,
-    Precedence: _language.precedence,
-    Element: _connection.element,
-    Extremum: _connection.extremum,
-    ExtremumIndex: _connection.extremum_index,
-    Channel: _connection.channel,
-    Circuit: _connection.circuit,
-    NoOverlap: _packing.no_overlap,
-    Cumulative: _packing.cumulative,
-    BinPacking: _packing.bin_packing,
+    WeightedSum: counting.weighted_sum,
+    Count: counting.count,
+    NValues: counting.n_values,
+    Cardinality: counting.cardinality,
+    AllDifferent: comparison.all_different,
+    AllDifferentLists: comparison.all_different_lists,
+    AllEqual: comparison.all_equal,
+    Lex: comparison.lex,
+    Regular: language.regular,
+    Precedence: language.precedence,
+    Element: connection.element,
+    Extremum: connection.extremum,
+    ExtremumIndex: connection.extremum_index,
+    Channel: connection.channel,
+    Circuit: connection.circuit,
+    NoOverlap: packing.no_overlap,
+    Cumulative: packing.cumulative,
+    BinPacking: packing.bin_packing,
 }

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from .._basics import UnsupportedError
 from .._filter.run import FilterRun
@@ -22,12 +21,11 @@ from .._model import (
     WeightedSum,
     operator_of,
 )
+from .constraints import Compiler, compile_constraint, compile_objective, formula
 from .listing import worth_listing
-from .predicates import Predicates, Question, own_check, prune_repeats
+from .options import CompileOptions
+from .predicates import BoundPredicate, Predicates, own_check, prune_repeats
 from .program import NoPropagator, Overflow, Program
-
-if TYPE_CHECKING:
-    from .compiling import Compiler
 
 _OVERFLOW = "its values could pass 2^62; give its variables smaller domains, or scale it down"
 _UNDEFINED = "a zero divisor or a negative exponent makes the nearest comparison false, as in {}"
@@ -40,33 +38,51 @@ def refusal(source: Source, why: str) -> UnsupportedError:
 
 
 class Enforcement:
-    def __init__(self, root: FilterRun, others: Iterable[Constraint], is_python: bool) -> None:
-        """If the model `is_python`, its expressions are evaluated and not taken apart."""
-        self._is_python = is_python
+    def __init__(
+        self, root: FilterRun, others: Iterable[Constraint], options: CompileOptions
+    ) -> None:
+        self._root, self._options = root, options
         self._work = work = root.work
         self._is_native = work.options.engine == "native"
         self.program, self.predicates = Program(work), Predicates()
         self.objective: int | None = None
         self.highest_first: list[int] = []
         self.notices: list[str] = []
-        # Checks go first, since they list vast ranges that a propagator would take as intervals.
-        compiled = [c for c in (*self._inexact(root), *others) if not self._is_checked(c)]
-        for c in compiled if any(domain.is_vast for domain in set(work.domains)) else ():
-            self._give_holes(c)
-        for c in compiled:
-            work.deadline.check()
+        self._left = list(others)  # The constraints that nothing enforces yet.
+        for compiler_pass in (
+            self._take_inexact_constraints,
+            # Checks come early, since they list ranges that a propagator would take as intervals.
+            self._add_checks,
+            self._list_vast_ranges,
+            self._post_propagators,
+            self._post_objective,
+        ):
+            compiler_pass()
+
+    def _take_inexact_constraints(self) -> None:
+        self._left[:0] = self._inexact(self._root)
+
+    def _add_checks(self) -> None:
+        self._left = [c for c in self._left if not self._is_checked(c)]
+
+    def _list_vast_ranges(self) -> None:
+        if any(domain.is_vast for domain in set(self._work.domains)):
+            for c in self._left:
+                self._give_holes(c)
+
+    def _post_propagators(self) -> None:
+        for c in self._left:
+            self._work.deadline.check()
             with self._blaming(c.source):
                 self._compile(c)
-        if (objective := root.model.objective) and self._is_native:
-            from .compiling import compile_objective
 
+    def _post_objective(self) -> None:
+        if (objective := self._root.model.objective) and self._is_native:
             with self._blaming(objective.source):
                 self.objective, self.highest_first = compile_objective(self._compiler, objective)
 
     @cached_property
     def _compiler(self) -> Compiler:
-        from .compiling import Compiler
-
         return Compiler(self.program)
 
     @contextmanager
@@ -90,7 +106,7 @@ class Enforcement:
             c = constraints[owner]
             # The Python engine asks a binary predicate only later, so that any may still raise.
             if isinstance(c, Predicate | WeightedSum) and coverage in (exact, Coverage.DOUBTED):
-                self.predicates.doubted.append(self._question(c.scope, c.function))
+                self.predicates.doubted.append(self._bound(c.scope, c.function))
             elif coverage is not exact:
                 inexact.add(owner)
         return [constraints[owner] for owner in sorted(inexact)]
@@ -106,9 +122,9 @@ class Enforcement:
                 self._work.list_values(x)
                 self.program.keep_listed(x)
 
-    def _question(self, scope: Sequence[int], function: Callable[..., object]) -> Question:
+    def _bound(self, scope: Sequence[int], function: Callable[..., object]) -> BoundPredicate:
         self._list(scope)
-        return Question(scope, [self._work.domains[x] for x in scope], function)
+        return BoundPredicate(scope, [self._work.domains[x] for x in scope], function)
 
     def _is_checked(self, c: Constraint) -> bool:
         """Adds its own check if the kernel can have no propagator for it."""
@@ -138,14 +154,12 @@ class Enforcement:
             and not c.exceptions
             and all(operator_of(item) == "var" for item in c.items)
         )
-        # It is kept with the tables, so that its answers outlast a growing ration of calls.
+        # It is kept with the tables, so that its answers outlast a growing budget of calls.
         check = work.tables.setdefault(c, own_check(scope, work.domains, c.holds))
         return Predicate(scope, check, prune_repeats if is_plain else None)
 
     def _compile(self, c: Constraint) -> None:
-        from .compiling import compile_constraint, formula
-
-        if self._is_python and isinstance(c, Intension) and c.scope:
+        if self._options.evaluates_expressions and isinstance(c, Intension) and c.scope:
             formula(self._compiler, c)
         else:
             compile_constraint(self._compiler, c)

@@ -11,7 +11,7 @@ from xcsp3 import brute_force, filter_instance
 
 from maxrpc_plugin import MaxRPCError, Network, Propagator, filter_domains, solve
 from maxrpc_plugin._basics import OutOfTime
-from maxrpc_plugin._search import settling
+from maxrpc_plugin._queries import supported_values
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 MIXABLE = [case for case in CASES if case != "symbolic"]
@@ -54,7 +54,7 @@ def test_several_constraints_in_each_regime(monkeypatch, thorough):
 
 @pytest.mark.parametrize("first_node_limit", [1, 1000])
 def test_hard_binary_models(first_node_limit, monkeypatch):
-    monkeypatch.setattr(settling, "_FIRST_NODE_LIMIT", first_node_limit)
+    monkeypatch.setattr(supported_values, "_FIRST_NODE_LIMIT", first_node_limit)
     by_search = 0
     for model in (hard_model(seed, 8, 4, 0.22) for seed in range(30)):
         result, rows = filter_domains(model.network(), "solutions"), model.solutions()
@@ -68,7 +68,7 @@ def left_to_search(network):
 
 
 def test_a_run_that_is_cut_short_loses_no_solution(monkeypatch):
-    ask, sizes = settling._Questions._ask, set()
+    ask, sizes = supported_values._Queries._ask, set()
     models = (hard_model(seed, 8, 4, 0.26) for seed in count())
     model = next(m for m in models if m.solutions() and left_to_search(m.network()) > 5)
     rows = model.solutions()
@@ -80,7 +80,7 @@ def test_a_run_that_is_cut_short_loses_no_solution(monkeypatch):
                 raise OutOfTime
             return ask(*arguments)
 
-        monkeypatch.setattr(settling._Questions, "_ask", until_time_ends)
+        monkeypatch.setattr(supported_values._Queries, "_ask", until_time_ends)
         result = filter_domains(model.network(), "solutions")
         assert all(row[x] in result.domains[x] for row in rows for x in range(8))
         sizes.add(result.values_after)

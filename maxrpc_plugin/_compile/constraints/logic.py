@@ -26,7 +26,7 @@ from .linear import Literal, difference
 
 def combination(compiler: Compiler, c: Combination) -> None:
     if (expression := truth_of(c, compiler.domains)) is None:
-        compiler.settled(_literal(compiler, c), True)
+        compiler.imposed(_literal(compiler, c), True)
     else:
         shape, scope = normalised(expression)
         compiler.require(Formula(shape), scope)

@@ -10,7 +10,7 @@ from .._model import Domain
 from .kernel import native
 
 
-class Memory:
+class PredicateCache:
     """For one thread. `raised` has the ids of the predicates that have raised."""
 
     def __init__(self) -> None:
@@ -26,4 +26,4 @@ class Memory:
         return answers
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Memory, ()
+        return PredicateCache, ()

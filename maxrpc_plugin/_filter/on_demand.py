@@ -11,7 +11,7 @@ from .run import FilterRun, run_filter
 _CELLS_FOR_A_CHECK = 8  # So many are tabulated in the time of one check of the Python engine.
 
 
-def filter_sparingly(model: Model, options: Options) -> FilterRun:
+def filter_on_demand(model: Model, options: Options) -> FilterRun:
     """A loose predicate gives each value a support after a few calls, however many pairs it has.
 
     So the Python engine, which asks one pair at a time, goes first. It gives up once it has cost

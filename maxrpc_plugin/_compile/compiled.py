@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 
 from .._basics import Deadline, Options
 from .._engines.kernel import native
-from .._engines.memory import Memory
+from .._engines.predicate_cache import PredicateCache
 from .._engines.propagation import native_method
 from .._engines.relation import pack
 from .._filter.run import FilterRun
 from .._filter.workspace import Workspace
 from .._model import Constraint, Domain
 from .enforcement import Enforcement
+from .options import CompileOptions
 
 if TYPE_CHECKING:
     from .._engines.paper.search import Search as PaperSearch
@@ -32,25 +33,29 @@ class CompiledModel:
         self,
         root: FilterRun,
         others: Iterable[Constraint],
-        is_python: bool = False,
-        listed: Iterable[int] = (),
+        compiling: CompileOptions,
     ) -> None:
-        """`others` are the constraints that `root` was not given. `listed` must stay so.
-
-        A model that `is_python` keeps all its variables listed, and has its expressions evaluated.
-        As in python-constraint, the default search tries its last values first.
-        """
-        work, enforcement = root.work, Enforcement(root, others, is_python)
+        """`others` are the constraints that `root` was not given."""
+        work = root.work
+        small = (
+            set(range(len(work.domains))).difference(work.unlisted)
+            if compiling.lists_small_domains
+            else set()
+        )
+        enforcement = Enforcement(root, others, compiling)
         self.options, self.variables = work.options, len(work.domains)
         self.predicates, self.objective, self.notices = (
             enforcement.predicates,
             enforcement.objective,
             enforcement.notices,
         )
-        self._is_python, self._highest_first = is_python, enforcement.highest_first
+        self._last_value_first = compiling.last_value_first
+        self._highest_first = enforcement.highest_first
         self._edges = root.edges
         self.code = enforcement.program.finish(
-            range(self.variables) if is_python else chain(listed, self._by_position(enforcement))
+            range(self.variables)
+            if compiling.lists_every_domain
+            else chain(small, self._by_position(enforcement))
         )
         self._labels = (
             _labels(work, self.code.sizes) if self.options.search == "default" else ([], [])
@@ -64,7 +69,7 @@ class CompiledModel:
             for triples in edges.by_relation.values():
                 yield from {*triples[::3], *triples[1::3]}
 
-    def start(self, memory: Memory, deadline: Deadline) -> native.Search | PaperSearch:
+    def start(self, cache: PredicateCache, deadline: Deadline) -> native.Search | PaperSearch:
         search: native.Search | PaperSearch
         if self.options.engine == "python":
             from .._engines.paper import start_search
@@ -72,7 +77,7 @@ class CompiledModel:
             search = start_search(self.code.sizes, self._edges, self.code.alive, self.options)
         else:
             search = self._start_kernel(deadline)
-        self.predicates.add_to(search, memory)
+        self.predicates.add_to(search, cache)
         return search
 
     def _start_kernel(self, deadline: Deadline) -> native.Search:
@@ -93,7 +98,7 @@ class CompiledModel:
             code.auxiliaries,
             self._highest_first,
             code.times,
-            self._is_python and options.search == "default",
+            self._last_value_first and options.search == "default",
         )
         return search
 

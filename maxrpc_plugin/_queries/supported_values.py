@@ -1,7 +1,7 @@
-"""The level `solutions`: search settles whether a solution has each value that the filter has left.
+"""The level `solutions`: search finds out which of the values that are left some solution has.
 
-One search serves all the questions. Each asks for a solution in which some variable has a value
-that none has had yet, and prefers such values for the other variables too.
+One search serves all the queries. Each assumes that a variable takes a value that no solution so
+far has given it, and prefers such values for the other variables too.
 """
 
 from __future__ import annotations
@@ -15,34 +15,35 @@ from contextlib import suppress
 from functools import partial
 
 from .._basics import OutOfTime, Progress, bitsets
+from .._compile import CompileOptions
+from .._compile.compiled import CompiledModel
+from .._compile.preparation import Preparation
 from .._engines.kernel import native
 from .._filter.history import BY_SEARCH
 from .._filter.run import FilterRun
 from .._filter.workspace import Workspace
 from .._model import Model, Ranges
-from .compiled import CompiledModel
-from .preparation import Preparation
-from .questions import on_what_is_enforced, search_options
-from .sequential import SequentialSearch
+from .._search.sequential import SequentialSearch
+from .assumptions import on_what_is_enforced, search_options
 
-_FIRST_NODE_LIMIT, _GROWTH = 1000, 4  # Hard questions wait for the easy ones.
+_FIRST_NODE_LIMIT, _GROWTH = 1000, 4  # Hard queries wait for the easy ones.
 _MOST_VALUES_TO_RULE_OUT = 64
 _Path = list[tuple[int, int, bool]]
 
 
-def settle(run: FilterRun, progress: Progress | None = None) -> Sequence[str]:
+def keep_supported_values(run: FilterRun, progress: Progress | None = None) -> Sequence[str]:
     """Goes on from a run that has finished unrefuted. Returns notices for the user."""
     work, started = run.work, time.perf_counter()
     (root, compiled), kept = on_what_is_enforced(run.model, partial(_compile, run))
     is_sat = False if root.refuted else None
     if compiled:
-        questions = _Questions(root.work, compiled, work, progress)
+        queries = _Queries(root.work, compiled, work, progress)
         with suppress(OutOfTime), work.deadline.watched():
-            questions.ask_all()
-        is_sat = questions.is_sat
-        run.out_of_time = is_sat is None or (is_sat and bool(questions.open))
+            queries.ask_all()
+        is_sat = queries.is_sat
+        run.out_of_time = is_sat is None or (is_sat and bool(queries.open))
         for x in range(len(work.domains)) if is_sat else ():
-            questions.apply(x)
+            queries.apply(x)
     else:
         run.out_of_time = not root.refuted
     if is_sat is not None:
@@ -56,12 +57,11 @@ def settle(run: FilterRun, progress: Progress | None = None) -> Sequence[str]:
 def _compile(run: FilterRun, model: Model) -> tuple[FilterRun, CompiledModel | None]:
     work = run.work
     options = search_options(work.options)
-    preparation = Preparation(model, options, work.deadline, None, work.memory)
-    compiled = preparation.compile(math.inf, lambda _: True, False, lists_all=True)
-    return preparation.root, compiled
+    preparation = Preparation(model, options, work.deadline, None, work.cache)
+    return preparation.compile(math.inf, lambda _: True, CompileOptions(lists_small_domains=True))
 
 
-class _Questions:
+class _Queries:
     """Sets of values are in the terms of search's rows: positions, or the values of an interval."""
 
     def __init__(
@@ -84,7 +84,7 @@ class _Questions:
         if not all(self._possible.values()):
             self.is_sat = False
             return
-        self._driver = SequentialSearch(self._compiled, work.deadline, 0, None, work.memory)
+        self._driver = SequentialSearch(self._compiled, work.deadline, 0, None, work.cache)
         self.is_sat = self._ask([], 2**62)
         nodes, variables = _FIRST_NODE_LIMIT, len(self.open)
         while self.is_sat and self.open:

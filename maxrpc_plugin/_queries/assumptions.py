@@ -7,8 +7,8 @@ from typing import TypeVar
 
 from .._basics import Deadline, Options, UnsupportedError
 from .._model import Constraint, Membership, Model, Predicate, PythonSource, Ranges, Unknown
-from .answer import Answer
-from .run import SearchRun
+from .._search.answer import Answer
+from .._search.run import SearchRun
 
 _T = TypeVar("_T")
 

@@ -7,17 +7,17 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from .._basics import Deadline, Options
+from .._compile.predicates import BoundPredicate, Predicates
 from .._engines.kernel import native
-from .._engines.memory import Memory
+from .._engines.predicate_cache import PredicateCache
 from .._model import AllDifferent, Conjunction, Constraint, Model, Predicate, WeightedSum, differ
-from .predicates import Predicates, Question
 
-MOST_NODES_IN_A_GLANCE = 2000
-_MOST_VARIABLES, _MOST_QUESTIONS = 16, 64
+MOST_NODES_IN_A_TRIAL = 2000
+_MOST_VARIABLES, _MOST_PREDICATES = 16, 64
 _ARC_CONSISTENCY = native.Method("ac", True, "", False)
 
 
-class Glance:
+class TrialSearch:
     """It stands in for a `CompiledModel`, on a model whose domains are all listed."""
 
     notices: Sequence[str] = ()
@@ -27,7 +27,7 @@ class Glance:
         self.width, self.predicates = len(model.domains), Predicates()
         self.fits = (
             0 < self.width <= _MOST_VARIABLES
-            and len(model.constraints) <= _MOST_QUESTIONS
+            and len(model.constraints) <= _MOST_PREDICATES
             and all(map(self._add, model.constraints))
         )
 
@@ -42,16 +42,16 @@ class Glance:
             if (
                 c.exceptions
                 or len(set(scope)) < len(c.items)
-                or len(scope) ** 2 > 2 * _MOST_QUESTIONS
+                or len(scope) ** 2 > 2 * _MOST_PREDICATES
             ):
                 return False
             for x, y in combinations(scope, 2):
-                asked.append(Question((x, y), (domains[x], domains[y]), differ))
+                asked.append(BoundPredicate((x, y), (domains[x], domains[y]), differ))
         else:
             return False
-        return len(asked) <= _MOST_QUESTIONS
+        return len(asked) <= _MOST_PREDICATES
 
-    def start(self, memory: Memory, deadline: Deadline) -> native.Search:
+    def start(self, cache: PredicateCache, deadline: Deadline) -> native.Search:
         sizes = [domain.size for domain in self._domains]
         triples = array("q", bytes(24 * self.width))
         triples[::3] = array("q", range(self.width))
@@ -62,5 +62,5 @@ class Glance:
             graph, {}, lists, triples.tobytes(), parameters, (), (), deadline.check
         )
         search.guide(self.width, None, (), (), (), True)
-        self.predicates.add_to(search, memory)
+        self.predicates.add_to(search, cache)
         return search

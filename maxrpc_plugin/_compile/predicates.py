@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._basics import Deadline, bitsets
 from .._engines.kernel import native
-from .._engines.memory import Memory
+from .._engines.predicate_cache import PredicateCache
 from .._model import Domain, Predicate, Pruner, WeightedSum
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 Positions = tuple[int, ...]  # A position in its domain for each variable.
 
 
-class Question(NamedTuple):
+class BoundPredicate(NamedTuple):
     """A predicate on distinct variables, with the domains that give their values positions."""
 
     scope: Sequence[int]
@@ -37,9 +37,9 @@ class Predicates:
     """A tuple on which a predicate raises is allowed, until it is part of a solution."""
 
     def __init__(self) -> None:
-        self.asked: list[Question] = []  # Once all their variables but one are assigned.
-        self.doubted: list[Question] = []  # Edges that allow tuples on which they may raise.
-        self.pruners: list[tuple[Question, Pruner]] = []
+        self.asked: list[BoundPredicate] = []  # Once all their variables but one are assigned.
+        self.doubted: list[BoundPredicate] = []  # Edges that allow tuples on which they may raise.
+        self.pruners: list[tuple[BoundPredicate, Pruner]] = []
         self.sums: list[WeightedSum] = []
 
     def add(self, c: Predicate | WeightedSum, domains: Sequence[Domain]) -> None:
@@ -48,9 +48,11 @@ class Predicates:
             self.sums.append(c)
             if c.weights.exact:
                 return
-        self.asked.append(question := Question(c.scope, [domains[x] for x in c.scope], c.function))
+        self.asked.append(
+            predicate := BoundPredicate(c.scope, [domains[x] for x in c.scope], c.function)
+        )
         if isinstance(c, Predicate) and c.pruner is not None:
-            self.pruners.append((question, c.pruner))
+            self.pruners.append((predicate, c.pruner))
 
     def variables(self) -> Iterator[int]:
         for own in (*self.asked, *self.doubted):
@@ -63,24 +65,24 @@ class Predicates:
         """Whether each solution may have to be shown to one of them."""
         return bool(self.asked or self.doubted)
 
-    def add_to(self, search: "native.Search | PaperSearch", memory: Memory) -> None:
+    def add_to(self, search: "native.Search | PaperSearch", cache: PredicateCache) -> None:
         for c in self.sums:
             search.add_sum(c.scope, list(c.weights.rows.values()), *c.weights.bounds())
-        for question, pruner in self.pruners:
-            search.add_callback(question.scope, partial(_prune, question.domains, pruner))
-        answers = [memory.of(own.function, own.domains) for own in self.asked]
+        for predicate, pruner in self.pruners:
+            search.add_callback(predicate.scope, partial(_prune, predicate.domains, pruner))
+        answers = [cache.of(own.function, own.domains) for own in self.asked]
         if isinstance(search, native.Search):
             search.add_predicates([own.scope for own in self.asked], answers)
             return
         for own, known in zip(self.asked, answers):
             search.add_callback(own.scope, partial(_forward_check, known), eager=False)
 
-    def accepted(self, packed: bytes, width: int, memory: Memory) -> Iterator[bytes]:
+    def accepted(self, packed: bytes, width: int, cache: PredicateCache) -> Iterator[bytes]:
         """Every other constraint accepts these rows, so a predicate may now raise."""
-        if not self.doubted and not memory.raised:
+        if not self.doubted and not cache.raised:
             yield packed
             return
-        doubtful = self.doubted + [own for own in self.asked if id(own.function) in memory.raised]
+        doubtful = self.doubted + [own for own in self.asked if id(own.function) in cache.raised]
         layout = struct.Struct(f"={width}q")
         for row in layout.iter_unpack(packed):
             if all(own.holds(row) for own in doubtful):

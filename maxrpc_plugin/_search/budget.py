@@ -11,32 +11,32 @@ import math
 from collections.abc import Sequence
 
 from .._basics import Options
+from .._compile.predicates import BoundPredicate
 from .._filter.views.tabulated import MOST_CALLS_TO_TABULATE
-from .predicates import Question
 
 # A search that has found this many goes on as it is, since a new one would have to pass them over.
 MOST_SOLUTIONS_BEFORE_TABLES = 5000
-_RATION_FOR_A_LEVEL = 100_000  # A level that was asked for holds only on tables.
+_CALLS_FOR_A_LEVEL = 100_000  # A level that was asked for holds only on tables.
 _REUSES_FOR_A_CALL = 4
 _CALLS_TO_START_AFRESH, _CALLS_FOR_EACH_CONSTRAINT = 1000, 50
 
 
-class RationSpent(Exception):
+class StartAfresh(Exception):
     """It is time to start afresh."""
 
 
-class Ration:
+class CallBudget:
     """`calls` may be spent on tables that have not been made yet."""
 
     def __init__(self, options: Options, is_parallel: bool, constraints: int) -> None:
-        self.calls: float = 0 if options.level == "auto" else _RATION_FOR_A_LEVEL
+        self.calls: float = 0 if options.level == "auto" else _CALLS_FOR_A_LEVEL
         if is_parallel:
             self.calls = math.inf
         self._overhead = _CALLS_TO_START_AFRESH + _CALLS_FOR_EACH_CONSTRAINT * constraints
         self._reused = 0
         self._price: float | None = None
 
-    def note(self, asked: Sequence[Question], reused: int) -> None:
+    def note(self, asked: Sequence[BoundPredicate], reused: int) -> None:
         self._reused += reused
         earned = self._reused / _REUSES_FOR_A_CALL
         if earned < self._overhead:
@@ -46,10 +46,10 @@ class Ration:
         if earned >= self._price:
             self.calls, self._reused, self._price = earned, 0, None
             self._overhead *= 4  # A table that is over the memory limit is never made.
-            raise RationSpent
+            raise StartAfresh
 
 
-def _price(asked: Sequence[Question]) -> float:
+def _price(asked: Sequence[BoundPredicate]) -> float:
     """Of at least half the tables that are missing, the smallest first."""
     pairs = {(id(own.function), *own.domains): own.domains for own in asked if len(own.scope) == 2}
     sizes = sorted(xs.size * ys.size for xs, ys in pairs.values())

@@ -41,7 +41,7 @@ def hybrid_table(compiler: Compiler, c: HybridTable) -> None:
 def table(compiler: Compiler, c: Table) -> None:
     program, tuples = compiler.program, c.tuples
     if not c.scope or not len(tuples):
-        compiler.settled(compiler.true, bool(len(tuples)) == c.allowed)
+        compiler.imposed(compiler.true, bool(len(tuples)) == c.allowed)
         return
     if not tuples.are_integers:
         raise NoPropagator("its values are not integers")
@@ -133,7 +133,7 @@ def precedence(compiler: Compiler, c: Precedence) -> None:
     chain_, is_cut = c.chain[: len(word)], len(c.chain) > len(word)
     if is_cut:
         rest = c.beyond(len(word))
-        compiler.settled(compiler.true, not c.covered)
+        compiler.imposed(compiler.true, not c.covered)
         for x in word:
             compiler.among(compiler.of(x), rest, False)
     compiler.program.post("precedence", word, chain_, c.covered)

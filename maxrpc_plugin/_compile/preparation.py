@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import Any
 
 from .._basics import Deadline, Options, OutOfTime, Progress
-from .._engines.memory import Memory
-from .._filter.lowering import lower
+from .._engines.predicate_cache import PredicateCache
+from .._filter.repeated import RepeatedFilter
 from .._filter.run import FilterRun
 from .._model import Assignment, Constraint, Cost, Model, Objective, Predicate, Unknown, WeightedSum
 from .compiled import CompiledModel
 from .enforcement import refusal
+from .options import CompileOptions
 from .partition import EdgeChoice, pieces
 
 
@@ -23,14 +23,13 @@ class Preparation:
         options: Options,
         deadline: Deadline,
         progress: Progress | None,
-        memory: Memory,
+        cache: PredicateCache,
     ) -> None:
         if model.objective and model.objective.remark:
             raise refusal(model.objective.source, model.objective.remark)
         self._model, self._options, self._deadline = model, options, deadline
-        self._progress, self._memory = progress, memory
-        self._filtered: list[Constraint] = []
-        self._rationed: list[Constraint] = []  # They become edges only at the cost of calls.
+        filtered: list[Constraint] = []
+        self._deferred: list[Constraint] = []  # They become edges only at the cost of calls.
         self._others: list[Constraint] = []
         is_filtered = EdgeChoice(model, options)
         # If time runs out here, it has run out for `compile` too.
@@ -41,45 +40,31 @@ class Preparation:
                 if not is_filtered(c):
                     self._others.append(c)
                 else:
-                    (self._rationed if _takes_calls(c) else self._filtered).append(c)
-        self._lowered = lower(model.with_constraints(self._filtered), deadline)
-        self._tables: dict[Hashable, Any] = {}
+                    (self._deferred if _takes_calls(c) else filtered).append(c)
+        self._filter = RepeatedFilter(
+            model.with_constraints(filtered), options, deadline, progress, cache
+        )
 
     def compile(
-        self,
-        ration: float,
-        is_better: Callable[[Cost], bool],
-        is_python: bool,
-        lists_all: bool = False,
-    ) -> CompiledModel | None:
-        """None if `root` is refuted or time is up. Predicates are tabulated for `ration` calls.
+        self, calls: float, is_better: Callable[[Cost], bool], compiling: CompileOptions
+    ) -> tuple[FilterRun, CompiledModel | None]:
+        """The filtered root and, unless that is refuted or time is up, the program.
 
-        If it `lists_all`, only a vast range becomes an interval.
+        Predicates are tabulated for as many `calls`.
         """
         options, deadline = self._options, self._deadline
-        if ration and self._rationed:
-            self._lowered += lower(self._model.with_constraints(self._rationed), deadline)
-            self._filtered, self._rationed = self._filtered + self._rationed, []
-        filtered = self._model.with_constraints(self._filtered)
-        self.root = root = FilterRun(filtered, options, deadline, self._progress, self._lowered)
-        root.work.calls_left, root.work.tables, root.work.memory = (
-            ration,
-            self._tables,
-            self._memory,
-        )
-        root.build()
+        if calls and self._deferred:
+            self._filter.add(self._deferred)
+            self._deferred = []
+        root = self._filter.build(calls)
         # The Python engine's pointers belong to its search, which filters the root itself.
         if options.engine == "native":
             root.filter("maxrpc" if options.level == "auto" else str(options.level), self._derives)
-        if root.refuted or root.out_of_time:
-            return None
-        try:
-            with deadline.watched():
-                others = [*self._rationed, *self._others, *self._objective_check(is_better)]
-                listed = set(range(len(root.work.domains) * lists_all)) - root.work.unlisted.keys()
-                return CompiledModel(root, others, is_python, listed)
-        except OutOfTime:
-            return None
+        if not root.refuted and not root.out_of_time:
+            with suppress(OutOfTime), deadline.watched():
+                others = [*self._deferred, *self._others, *self._objective_check(is_better)]
+                return root, CompiledModel(root, others, compiling)
+        return root, None
 
     def _derives(self, c: Constraint) -> bool:
         """Whether the pairs that a larger constraint implies are worth finding."""

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from .._basics import Progress
 from .._filter.findings import Findings
 from .._filter.run import FilterRun
+from .supported_values import keep_supported_values
 
 
 def finish(
@@ -16,8 +17,6 @@ def finish(
     tell: Callable[[str], None] = lambda notice: None,
 ) -> Findings:
     if run.work.options.level == "solutions" and not (run.refuted or run.out_of_time):
-        from .settling import settle
-
-        for notice in settle(run, progress):
+        for notice in keep_supported_values(run, progress):
             tell(notice)
     return Findings(run, read_seconds)

@@ -6,16 +6,16 @@ import struct
 from collections.abc import Iterable, Iterator
 from itertools import filterfalse
 
-from .rationing import MOST_SOLUTIONS_BEFORE_TABLES
+from .budget import MOST_SOLUTIONS_BEFORE_TABLES
 
 
-class GivenRows:
+class ReportedRows:
     def __init__(self) -> None:
         self._earlier: set[bytes] = set()
         self._own: list[bytes] = []  # The batches of the latest search, while it may be given up.
 
     def new(self, batches: Iterable[bytes], width: int) -> Iterator[bytes]:
-        """The packed rows of one more search, without those that have been given."""
+        """The packed rows of one more search, without those that have been reported."""
         earlier, room = self._earlier, MOST_SOLUTIONS_BEFORE_TABLES
         while self._own:
             earlier.update(_split(self._own.pop(), width))

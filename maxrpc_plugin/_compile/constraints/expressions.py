@@ -86,7 +86,7 @@ class Compiler(ArithmeticCompiler):
             return self._number(expression)
         number, needs = self._with_needs([expression])
         for literal in needs:
-            self.settled(literal, True)
+            self.imposed(literal, True)
         return number[0]
 
     def variables(self, items: Iterable[Expression], wants_holes: bool = False) -> list[int]:
@@ -126,7 +126,7 @@ class Compiler(ArithmeticCompiler):
         if name in ("and", "or"):
             return (self.all_of if name == "and" else self.any_of)(tests, truth)
         if name == "not":
-            return self.settled(self.negated(tests[0]), truth)
+            return self.imposed(self.negated(tests[0]), truth)
         if name == "if":
             cases = [self.negated(tests[0]), tests[1]], [tests[0], tests[2]]
             return self.all_of([self.any_of(case, truth or None) for case in cases], truth)
@@ -137,7 +137,7 @@ class Compiler(ArithmeticCompiler):
         odd = reduce(
             lambda a, b: self._compare("ne", self.as_number(a), self.as_number(b), None), tests
         )
-        return self.settled(odd, truth)
+        return self.imposed(odd, truth)
 
     def _comparison(self, name: str, operands: Sequence[Any], truth: bool | None) -> Literal:
         numbers, needs = self._with_needs(operands[:1] if name == "among" else operands)

@@ -137,7 +137,7 @@ class LinearCompiler:
         else:
             program.shared(arguments, lambda: program.post("linear", *arguments))
 
-    def settled(self, literal: Literal, truth: bool | None) -> Literal:
+    def imposed(self, literal: Literal, truth: bool | None) -> Literal:
         """Makes a literal that exists already be `truth`, if that is given."""
         if truth is not None and literal != (self.true if truth else self.false):
             x, value = literal if truth else self.negated(literal)
@@ -163,12 +163,12 @@ class LinearCompiler:
         """Either bound may be infinite."""
         (least, most), (factors, constant) = self.bounds(number), number
         if low <= least and most <= high:
-            return self.settled(self.true, truth)
+            return self.imposed(self.true, truth)
         start, stop = int(max(low, least)) - constant, int(min(high, most)) - constant
         divisor = gcd(*factors.values()) or 1
         start, stop = -(-start // divisor), stop // divisor
         if start > stop:
-            return self.settled(self.false, truth)
+            return self.imposed(self.false, truth)
         if factors[min(factors)] < 0:
             divisor, start, stop = -divisor, -stop, -start
         if divisor != 1:
@@ -198,7 +198,7 @@ class LinearCompiler:
         runs = [(max(a, low), min(b, high)) for a, b in members.runs if a <= high and low <= b]
         if len(runs) <= 1:
             return (
-                self.between(number, *runs[0], truth) if runs else self.settled(self.false, truth)
+                self.between(number, *runs[0], truth) if runs else self.imposed(self.false, truth)
             )
         if len(runs) == 2 and (runs[0][0], runs[1][1]) == (low, high):
             return self.negated(
@@ -211,7 +211,7 @@ class LinearCompiler:
         program, (start, stop) = self.program, runs[0]
         low, high = program.low[x], program.high[x]
         if high == low + 1 and abs(low) < _MOST_OFFSET_OF_A_LITERAL:
-            return self.settled(Literal(x, start), truth)
+            return self.imposed(Literal(x, start), truth)
         if len(runs) == 1 and start == stop and truth is None and program.is_small(x):
             return Literal(program.flag(x, start), 1) if start in program.values[x] else self.false
         if len(runs) == 1 and stop == high:

@@ -1,9 +1,8 @@
 """From each kind of constraint, and from an objective, to the kernel's propagators."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..._basics.lazy import Functions
 from ..._model import (
     DEFINED,
     AllDifferent,
@@ -30,22 +29,10 @@ from ..._model import (
     Table,
 )
 from ..program import NoPropagator
+from . import comparison, connection, counting, generic, logic, scheduling
 from .expressions import Compiler
 from .formula import formula
 from .linear import Affine, combined
-
-if TYPE_CHECKING:
-    from . import comparison as _comparison
-    from . import connection as _connection
-    from . import counting as _counting
-    from . import generic as _generic
-    from . import logic as _logic
-    from . import scheduling as _scheduling
-else:
-    _comparison, _connection, _counting, _generic, _logic, _scheduling = (
-        Functions(f"{__name__}.{name}")
-        for name in ("comparison", "connection", "counting", "generic", "logic", "scheduling")
-    )
 
 __all__ = ["Compiler", "compile_constraint", "compile_objective", "formula"]
 
@@ -68,7 +55,7 @@ def compile_objective(compiler: Compiler, objective: Objective) -> tuple[int, li
 
 def _value(compiler: Compiler, objective: Objective) -> Affine:
     if objective.kind == "nValues":
-        return _counting.distinct_count(compiler, objective.terms)
+        return counting.distinct_count(compiler, objective.terms)
     if objective.kind != "lex":
         name = {"sum": "add", "product": "mul", "minimum": "min", "maximum": "max"}[objective.kind]
         return compiler.defined((name, *objective.terms))
@@ -82,24 +69,24 @@ def _value(compiler: Compiler, objective: Objective) -> Affine:
 
 # A kind that is not here is enforced by way of its definition.
 _COMPILERS: dict[type, Callable[[Compiler, Any], None]] = {
-    Combination: _logic.combination,
-    Intension: _generic.intension,
-    Table: _generic.table,
-    HybridTable: _generic.hybrid_table,
-    Regular: _generic.regular,
-    Precedence: _generic.precedence,
-    AllDifferent: _comparison.all_different,
-    AllDifferentLists: _comparison.all_different_lists,
-    Lex: _comparison.lex,
-    Sum: _counting.weighted_sum,
-    NValues: _counting.n_values,
-    Cardinality: _counting.cardinality,
-    BinPacking: _counting.bin_packing,
-    Element: _connection.element,
-    Extremum: _connection.extremum,
-    ExtremumIndex: _connection.extremum_index,
-    Channel: _connection.channel,
-    Circuit: _connection.circuit,
-    NoOverlap: _scheduling.no_overlap,
-    Cumulative: _scheduling.cumulative,
+    Combination: logic.combination,
+    Intension: generic.intension,
+    Table: generic.table,
+    HybridTable: generic.hybrid_table,
+    Regular: generic.regular,
+    Precedence: generic.precedence,
+    AllDifferent: comparison.all_different,
+    AllDifferentLists: comparison.all_different_lists,
+    Lex: comparison.lex,
+    Sum: counting.weighted_sum,
+    NValues: counting.n_values,
+    Cardinality: counting.cardinality,
+    BinPacking: counting.bin_packing,
+    Element: connection.element,
+    Extremum: connection.extremum,
+    ExtremumIndex: connection.extremum_index,
+    Channel: connection.channel,
+    Circuit: connection.circuit,
+    NoOverlap: scheduling.no_overlap,
+    Cumulative: scheduling.cumulative,
 }

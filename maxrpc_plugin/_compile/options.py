@@ -1,0 +1,10 @@
+"""What a front end may ask of the compiler."""
+
+from typing import NamedTuple
+
+
+class CompileOptions(NamedTuple):
+    evaluates_expressions: bool = False  # By forward checking, in place of decomposing them.
+    lists_small_domains: bool = False  # Only a vast range may become an interval.
+    lists_every_domain: bool = False  # No variable of the model becomes one.
+    last_value_first: bool = False  # In the default search.
