@@ -132,7 +132,7 @@ def test_a_very_large_domain():
 
 
 def test_a_stopped_filter_returns_what_it_has():
-    result = filter_domains(queens(90).network(), "smaxrpc", time_limit=0.2)
+    result = filter_domains(queens(140).network(), "smaxrpc", time_limit=0.2)
     assert (result.status, result.complete, result.removed) == ("filtered", False, {})
     assert not filter_domains(queens(8).network(), time_limit=0).complete
 
