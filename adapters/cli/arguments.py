@@ -70,6 +70,7 @@ ARGUMENTS = {
         *_common(SEARCH_LEVELS, "auto"),
         _switch("--all", "goal", "all", "first", "print every solution"),
         _switch("--count", "goal", "count", "first", "count the solutions"),
+        _switch("--stats", "stats", True, False, "print what the built-in search has done"),
         Argument("--search", help="default, or plain for the paper's set-up"),
         Argument("--node-limit", type=int, metavar="N", help="stop after N assignments"),
         Argument("--workers", type=int, metavar="N", help="search on N cores"),

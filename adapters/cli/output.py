@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from maxrpc_plugin._model import Cost
-from maxrpc_plugin._search import Answer
+from maxrpc_plugin._search import Answer, statistics_lines
 
 from ..signals import interruptions
 from ..xcsp3.builtin import instantiation, spelt
@@ -23,7 +23,8 @@ _VERDICTS = {
 class Output:
     """`goal` is "first", "count" or "all"."""
 
-    def __init__(self, goal: str, as_json: bool) -> None:
+    def __init__(self, goal: str, as_json: bool, with_statistics: bool = False) -> None:
+        self._with_statistics = with_statistics
         self.goal, self.as_json = goal, as_json
         self._listed: list[dict[Hashable, Any]] = []
         self._count = 0
@@ -77,6 +78,8 @@ class Output:
         for key in ("nodes", "checks"):
             if fields.get(key) is not None:
                 print("d", key.upper(), fields[key])
+        if self._with_statistics and fields["statistics"]:
+            print(*statistics_lines(fields["statistics"]), sep="\n")
         if not fields["complete"]:
             proof = "" if fields["objective"] is None else ", so this is not proved to be the best"
             print(f"c {cause} cut the search short{proof}")

@@ -19,7 +19,8 @@ from .output import Output
 
 
 def run(arguments: SimpleNamespace) -> int:
-    options, output = options_of(arguments).for_search(), Output(arguments.goal, arguments.json)
+    options = options_of(arguments).for_search()
+    output = Output(arguments.goal, arguments.json, arguments.stats)
     started = time.perf_counter()
     try:
         return _solve(arguments.file, arguments.solver, options, output)
@@ -75,10 +76,12 @@ def _search(instance: Instance, search: SearchRun, output: Output, progress: Pro
         else:
             search.first()
     except KeyboardInterrupt:
-        search.was_interrupted = True
+        was_interrupted = True
+    else:
+        was_interrupted = search.was_interrupted
     progress.close()
     if output.goal != "first" and search.pinned:
         notice(f"the count leaves out {counted(len(search.pinned), 'variable')} in no constraint")
-    cause = interruptions.cause if search.was_interrupted else search.mishap or "a limit"
+    cause = interruptions.cause if was_interrupted else search.mishap or "a limit"
     output.finish(search.answer(instance.seconds), cause, solver="maxrpc")
-    return 130 if search.was_interrupted else 0
+    return 130 if was_interrupted else 0

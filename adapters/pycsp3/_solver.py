@@ -20,7 +20,7 @@ from pycsp3.tools.utilities import flatten
 
 from maxrpc_plugin._basics import Deadline, OptionError, UnsupportedError
 from maxrpc_plugin._model import Cost
-from maxrpc_plugin._search import Answer, Solution
+from maxrpc_plugin._search import Answer, Solution, statistics_lines
 
 from ..signals import interruptions
 from ..terminal import ProgressBar, notice
@@ -175,14 +175,18 @@ def _search(
         except KeyboardInterrupt:
             if search.answer().solution is None:
                 raise
-            search.was_interrupted = True
+            was_interrupted = True
+        else:
+            was_interrupted = search.was_interrupted
     answer = search.answer()
     is_kept = solutions[-1:] == [answer.solution] if instance.model.objective else solutions
     if answer.solution is not None and not is_kept:
         solutions.append(answer.solution)
     if request.is_verbose:
         print("d NODES", answer.nodes)
-    cause = interruptions.cause if search.was_interrupted else search.mishap or "the time limit"
+        if answer.statistics:
+            print(*statistics_lines(answer.statistics), sep="\n")
+    cause = interruptions.cause if was_interrupted else search.mishap or "the time limit"
     return solutions, answer, cause
 
 

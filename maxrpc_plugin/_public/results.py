@@ -143,6 +143,7 @@ class SolveResult:
     seconds: dict[str, float] = field(repr=False)
     checks: int | None = field(default=None, repr=False)
     objective: Any = None  # An int, if there is an objective and a solution.
+    statistics: dict[str, Any] | None = field(default=None, repr=False, compare=False)
 
     def _repr_html_(self) -> str:
         from .._report import solution_fragment

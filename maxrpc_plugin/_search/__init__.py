@@ -3,5 +3,6 @@
 from .answer import Answer, limit_reached
 from .decoding import Solution
 from .run import SearchRun
+from .statistics import statistics_lines
 
-__all__ = ["Answer", "SearchRun", "Solution", "limit_reached"]
+__all__ = ["Answer", "SearchRun", "Solution", "limit_reached", "statistics_lines"]

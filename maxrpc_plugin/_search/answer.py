@@ -18,6 +18,7 @@ class Answer(NamedTuple):
     seconds: dict[str, float]
     checks: int | None
     objective: Cost | None
+    statistics: dict[str, Any] | None = None  # Only the kernel keeps them.
 
 
 def limit_reached(

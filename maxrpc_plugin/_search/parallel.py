@@ -25,6 +25,7 @@ from .._engines.kernel import native
 from .._engines.predicate_cache import PredicateCache
 from .sequential import NO_LIMIT, SequentialSearch
 from .shipping import Shipment, receive
+from .statistics import Counts
 
 Path = list[tuple[int, int, bool]]
 Goal = Literal["first", "count", "all", "best"]
@@ -44,6 +45,8 @@ class _Report(NamedTuple):
     open_paths: list[Path]
     mishap: str = ""
     lacked_the_model: bool = False
+    worker: str = ""
+    counts: Counts | None = None  # Of all its worker's tasks so far.
 
 
 class _Raised(Exception):
@@ -75,7 +78,11 @@ class ParallelSearch:
         self.exhausted, self.mishap = False, ""
         self.best: Positions | None = None  # Each new task is given its cost.
         self._paths: list[Path] = [[]]
+        self._counts: dict[str, Counts] = {}
         self._running: dict[Future[_Report], int] = {}  # With the nodes that each may use.
+
+    def counts(self) -> list[Counts]:
+        return list(self._counts.values())
 
     def batches(self, goal: Goal) -> Iterator[bytes]:
         for report in self._reports(goal):
@@ -149,6 +156,9 @@ class ParallelSearch:
             return None
         self.nodes += report.nodes
         self.count += report.solutions
+        known = self._counts.get(report.worker, {})
+        if report.counts and _work(report.counts) >= _work(known):  # They may come out of order.
+            self._counts[report.worker] = report.counts
         self._paths += report.open_paths
         self.mishap = self.mishap or report.mishap
         if report.lacked_the_model:
@@ -165,6 +175,10 @@ class ParallelSearch:
                 f"{self.mishap} cut the search short, so its result is not complete: {error!r}"
             )
             warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+
+def _work(counts: Counts) -> int:
+    return sum(counts.get("work", {}).values())
 
 
 class _Task(NamedTuple):
@@ -185,8 +199,9 @@ def _work_on(task: _Task, parcel: CompiledModel | bytes | None) -> _Report:
                 return _Report([], 0, 0, task.paths, lacked_the_model=True)
             _kept.name = _kept.driver = None
             _kept.driver = SequentialSearch(compiled, deadline, NO_LIMIT, None, PredicateCache())
-            _kept.name = task.name
-        return _explore(task, _kept.driver, deadline)
+            _kept.name, _kept.worker = task.name, os.urandom(8).hex()
+        report = _explore(task, _kept.driver, deadline)
+        return report._replace(worker=_kept.worker, counts=_kept.driver.search.statistics())
     except OutOfTime:
         return _Report([], 0, 0, task.paths)
     except Exception as error:

@@ -24,6 +24,7 @@ from .checking import SolutionCheck
 from .decoding import Decoder, Solution
 from .reported import ReportedRows
 from .sequential import NO_LIMIT, SequentialSearch
+from .statistics import Counts, statistics_of
 from .trial import MOST_NODES_IN_A_TRIAL, TrialSearch
 
 if TYPE_CHECKING:
@@ -72,6 +73,7 @@ class SearchRun:
         self._budget = CallBudget(options, self._is_parallel, len(model.constraints))
         self._cache, self._check = PredicateCache(), SolutionCheck(self._model)
         self._earlier_nodes = self._found = 0
+        self._earlier_counts: list[Counts] = []
         self._solution: Solution | None = None
         self._cost: Cost | None = None
         self._complete = self.was_interrupted = False
@@ -217,6 +219,8 @@ class SearchRun:
         driver, root = self._driver, self._root
         searching = time.perf_counter() - self._started - self._build_seconds
         checks = (root.checks if root else 0) + (driver.checks if driver else 0)
+        counts = [*self._earlier_counts, *(driver.counts() if driver else ())]
+        counts += [root.maxrpc_counts] if root else []
         is_optimal = self._complete and self._cost is not None
         return Answer(
             status="optimal"
@@ -233,6 +237,7 @@ class SearchRun:
             seconds={"read": read_seconds, "build": self._build_seconds, "search": searching},
             checks=checks if self._options.engine == "python" else None,
             objective=self._cost,
+            statistics=statistics_of(*counts) if self._options.engine == "native" else None,
         )
 
     def _prepare(self) -> None:
@@ -276,6 +281,7 @@ class SearchRun:
 
     def _start_afresh(self) -> None:
         self._earlier_nodes += self._driver.nodes if self._driver else 0
+        self._earlier_counts += self._driver.counts() if self._driver else ()
         self._driver = None
         self._prepare()
 

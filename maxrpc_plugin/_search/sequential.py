@@ -10,8 +10,10 @@ from itertools import chain
 from .._basics import Deadline
 from .._compile.compiled import CompiledModel
 from .._compile.predicates import Positions
+from .._engines.kernel import native
 from .._engines.predicate_cache import PredicateCache
 from .budget import StartAfresh
+from .statistics import Counts
 from .trial import TrialSearch
 
 NO_LIMIT = 2**63
@@ -44,6 +46,9 @@ class SequentialSearch:
     @property
     def checks(self) -> int:
         return int(getattr(self.search, "checks", 0))
+
+    def counts(self) -> list[Counts]:
+        return [self.search.statistics()] if isinstance(self.search, native.Search) else []
 
     def step(self, solutions: int, pause_after: float = math.inf) -> bool:
         """Runs until it has listed that many, or a limit. Returns whether it can go on."""

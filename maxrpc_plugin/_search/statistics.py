@@ -1,0 +1,48 @@
+"""What a search has done, added up over its restarts from scratch and its workers."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+_COUNTERS = (
+    "conflicts",
+    "restarts",
+    "max_depth",
+    "learnt_nogoods",
+    "restart_nogoods",
+    "maxrpc_calls",
+    "maxrpc_removals",
+    "maxrpc_refutations",
+    "probes",
+    "probe_removals",
+    "tightenings",
+    "symmetric_removals",
+    "neighbourhoods",
+    "neighbourhood_improvements",
+)
+# As the kernel gives them: counters, and two tables of counters. Some may be absent.
+Counts = Mapping[str, Any]
+
+
+def statistics_of(*parts: Counts) -> dict[str, Any]:
+    """The public form, in which the work of each strategy is a share of all work."""
+    total: dict[str, Any] = {name: sum(part.get(name, 0) for part in parts) for name in _COUNTERS}
+    total["max_depth"] = max((part.get("max_depth", 0) for part in parts), default=0)
+    propagations, work = Counter[str](), Counter[str]()
+    for part in parts:
+        propagations.update(part.get("propagations", {}))
+        work.update(part.get("work", {}))
+    all_work = work.total()
+    total["propagations"] = dict((+propagations).most_common())
+    total["work"] = {name: round(own / all_work, 4) for name, own in (+work).most_common()}
+    return total
+
+
+def statistics_lines(statistics: Counts) -> Iterator[str]:
+    """As the `d` lines of the XCSP3 competitions."""
+    for name in _COUNTERS:
+        yield f"d {name.upper().replace('_', ' ')} {statistics[name]}"
+    for kind, runs in statistics["propagations"].items():
+        yield f"d PROPAGATIONS {kind} {runs}"
+    for strategy, share in statistics["work"].items():
+        yield f"d WORK {strategy} {share:.1%}"
