@@ -47,6 +47,6 @@ else()
     add_module(_native_avx2 "${kernel}" ${avx2})
   endif()
 endif()
-add_module(_views "${filter};native/binary/relation.cpp")
+add_module(_relaxations "${filter};native/binary/relation.cpp")
 
 install(FILES adapters/pycsp3/maxrpc_plugin.pth DESTINATION .)

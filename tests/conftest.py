@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from maxrpc_plugin._engines import _native, _views
+from maxrpc_plugin._engines import _native, _relaxations
 from maxrpc_plugin._engines.kernel import native as usual_kernel
 from maxrpc_plugin._search import checking
 
@@ -81,7 +81,7 @@ def chromium():
 @pytest.fixture(params=["portable", "portable, no lanes", "avx2", "avx2, no lanes"])
 def kernel(request, monkeypatch):
     """Each build of the kernel that this processor can run, with and without vector lanes."""
-    if "avx2" in request.param and not _views.has_avx2():
+    if "avx2" in request.param and not _relaxations.has_avx2():
         pytest.skip("this processor has no AVX2")
     native = (
         import_module("maxrpc_plugin._engines._native_avx2") if "avx2" in request.param else _native

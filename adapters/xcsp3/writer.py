@@ -115,7 +115,9 @@ def _can_be_named(instance: Instance, x: int) -> bool:
 def _wipe_out(instance: Instance, found: Findings) -> Iterator[str]:
     """An empty domain or table crashes the solvers; forbidding every value does not."""
     model = instance.model
-    used = {x: None for view in found.run.views for x in view.scope} or range(len(model.names))
+    used = {x: None for relaxation in found.run.relaxations for x in relaxation.scope} or range(
+        len(model.names)
+    )
     named = [x for x in used if _can_be_named(instance, x)]
     if named and all(domain.size for domain in model.domains):
         x = min(named, key=lambda x: model.domains[x].size)

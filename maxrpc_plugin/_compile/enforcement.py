@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 
 from .._basics import UnsupportedError
+from .._filter.relaxations.base import Coverage
 from .._filter.run import FilterRun
-from .._filter.views.base import Coverage
 from .._filter.workspace import OverBudget
 from .._model import (
     AllDifferent,

@@ -48,10 +48,12 @@ def reason_for(timeline: Timeline, time: int, a: int) -> Reason:
 def cite_constraint(timeline: Timeline, reason: Reason, owner: int, time: int) -> None:
     """The reason rests on a constraint, given all that its variables had lost by `time`."""
     reason.owners[owner] = None
-    views = timeline.run.lowered[owner].views
-    if reason.kind == "constraint" and all(len(view.scope) == 1 for view in views):
+    relaxations = timeline.run.lowered[owner].relaxations
+    if reason.kind == "constraint" and all(
+        len(relaxation.scope) == 1 for relaxation in relaxations
+    ):
         return
-    for y in {y: None for view in views for y in view.scope}:
+    for y in {y: None for relaxation in relaxations for y in relaxation.scope}:
         reason.rest_on(y, timeline.dead(y, time), time)
 
 

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Sequence
 
 from .._basics import Deadline, Options, OutOfTime, Progress, counted
 from .._filter.lowering import lower
+from .._filter.relaxations.base import Coverage
 from .._filter.run import FilterRun
-from .._filter.views.base import Coverage
 from .._model import Constraint, Model
 from .._queries.assumptions import feasibility, first_answer
 

@@ -1,4 +1,4 @@
-"""Removes values from a model, through the unary and binary views of its constraints."""
+"""Removes values from a model, through the unary and binary relaxations of its constraints."""
 
 from .findings import Findings
 from .on_demand import filter_on_demand

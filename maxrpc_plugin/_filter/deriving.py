@@ -1,4 +1,4 @@
-"""Has the kernel work out what views imply, and keeps its domains and the workspace's alike."""
+"""Has the kernel work out what relaxations imply, on a copy of the workspace's domains."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 
-from .._engines.kernel import native_views
+from .._engines.kernel import native_relaxations
 from .._engines.relation import Edges, Relation
 from .._model import INFINITY, Domain, Ranges
 from .._model import domain as domain_limits
-from .views.base import Coverage, View
-from .views.tabulated import Tabulated
+from .relaxations.base import Coverage, Relaxation
+from .relaxations.tabulated import Tabulated
 from .workspace import Workspace
 
 _MOST_CELLS_IN_A_GRID = 2**20
@@ -22,16 +22,18 @@ _COVERAGE_BY_USE = None, Coverage.UNUSED, Coverage.DERIVED, None
 class Deriving:
     """The work stops when its effort runs out, which leaves it `pending`."""
 
-    def __init__(self, work: Workspace, views: Sequence[View], owners: Sequence[int]) -> None:
-        self._work, self._views = work, views
-        self._kernel = native_views.Deriver(
+    def __init__(
+        self, work: Workspace, relaxations: Sequence[Relaxation], owners: Sequence[int]
+    ) -> None:
+        self._work, self._relaxations = work, relaxations
+        self._kernel = native_relaxations.Deriver(
             len(work.domains), domain_limits.MOST_TO_LIST, _MOST_CELLS_IN_A_GRID
         )
         self._domains: dict[Domain, int] = {}
         kernel = self._kernel
         self._relation = cache(lambda index: Relation(*kernel.relation(index)))
         self._load(range(len(work.domains)))
-        kernel.schedule([view.derivation for view in views], owners)
+        kernel.schedule([relaxation.derivation for relaxation in relaxations], owners)
 
     @property
     def pending(self) -> bool:
@@ -50,13 +52,13 @@ class Deriving:
         with self._in_step():
             self._kernel.narrow(self._ask, self._work.deadline.check)
 
-    def narrow_by(self, derivation: native_views.Derivation, owner: int) -> bool:
+    def narrow_by(self, derivation: native_relaxations.Derivation, owner: int) -> bool:
         """Once, whatever the effort. Returns whether it was small enough to try."""
         with self._in_step():
             return self._kernel.narrow_by(derivation, owner, self._work.deadline.check)
 
     def link(self) -> list[Edges] | None:
-        """The latest edges of every view, by when they were derived, unless none is tighter."""
+        """Every relaxation's latest edges, by when they were derived, unless none is tighter."""
         with self._in_step():
             if not self._kernel.link(len(self._work.history), self._ask, self._work.deadline.check):
                 return None
@@ -71,7 +73,7 @@ class Deriving:
         self._kernel.retire(place)
 
     def coverage(self) -> list[Coverage | None]:
-        """None for the views that are retired, or have not been tried."""
+        """None for the relaxations that are retired, or have not been tried."""
         return [_COVERAGE_BY_USE[use] for use in self._kernel.uses()]
 
     @contextmanager
@@ -104,10 +106,10 @@ class Deriving:
         work.changed.clear()
 
     def _ask(self, place: int, positions: list[list[int]]) -> bytes:
-        view = self._views[place]
-        assert isinstance(view, Tabulated)
-        domains = [self._work.domains[x] for x in view.scope]
-        return view.tabulator.projectable(self._work, domains, positions)
+        relaxation = self._relaxations[place]
+        assert isinstance(relaxation, Tabulated)
+        domains = [self._work.domains[x] for x in relaxation.scope]
+        return relaxation.tabulator.projectable(self._work, domains, positions)
 
 
 def _described(domain: Domain) -> tuple[bytes, bool]:

@@ -1,4 +1,4 @@
-"""One filtering run: posts the views, then alternates them with the engine until nothing moves."""
+"""One filtering run: posts the relaxations, then alternates them with the engine to a fixpoint."""
 
 from __future__ import annotations
 
@@ -19,9 +19,9 @@ from .deriving import Deriving
 from .history import Propagated
 from .lowering import TOO_LATE, lower
 from .lowering.builder import Lowered
-from .views.base import POSTED, Coverage
-from .views.membership import Restriction
-from .views.tabulated import Tabulated
+from .relaxations.base import POSTED, Coverage
+from .relaxations.membership import Restriction
+from .relaxations.tabulated import Tabulated
 from .workspace import OverBudget, WipeOut, Workspace
 
 _MODEST_CELLS = 2**22
@@ -30,7 +30,7 @@ _MODEST_CELLS = 2**22
 class FilterRun:
     """Call `build`, then `filter`."""
 
-    has_travelled = False  # Then its views have lost what the kernel held for them.
+    has_travelled = False  # Then its relaxations have lost what the kernel held for them.
 
     def __init__(
         self,
@@ -62,9 +62,9 @@ class FilterRun:
         self.refuted_by_search = False
         self.seconds = {"build": time.perf_counter() - started, "filter": 0.0}
 
-        self.views = [view for own in self.lowered for view in own.views]
-        self.owners = [owner for owner, own in enumerate(self.lowered) for _ in own.views]
-        self.coverage: list[Coverage | None] = [None] * len(self.views)  # Until it is tried.
+        self.relaxations = [relaxation for own in self.lowered for relaxation in own.relaxations]
+        self.owners = [owner for owner, own in enumerate(self.lowered) for _ in own.relaxations]
+        self.coverage: list[Coverage | None] = [None] * len(self.relaxations)  # Until it is tried.
         self._excuses: dict[int, str] = {}
         self._derived: list[int] = []
         self._posted: list[Edges] = []
@@ -82,7 +82,8 @@ class FilterRun:
     def lacks_an_edge(self) -> bool:
         """Whether it has left out a binary constraint, which more calls might bring in."""
         return not self.refuted and any(
-            view.is_binary and use not in POSTED for view, use in zip(self.views, self.coverage)
+            relaxation.is_binary and use not in POSTED
+            for relaxation, use in zip(self.relaxations, self.coverage)
         )
 
     def build(self) -> FilterRun:
@@ -111,17 +112,19 @@ class FilterRun:
 
     def strengths(self) -> list[tuple[str, str]]:
         """For each constraint: "exact", "relaxed" or "ignored", and if it is ignored, why."""
-        strengths, left_out = self._strengths_of_views(), self.left_out_of_search
+        strengths, left_out = self._strengths_of_relaxations(), self.left_out_of_search
         if left_out is None:
             return strengths
         return [own if owner in left_out else ("exact", "") for owner, own in enumerate(strengths)]
 
-    def _strengths_of_views(self) -> list[tuple[str, str]]:
+    def _strengths_of_relaxations(self) -> list[tuple[str, str]]:
         exact = [own.whole for own in self.lowered]
         used = [False] * len(exact)
         excuses = {}
         for v, (owner, use) in enumerate(zip(self.owners, self.coverage)):
-            if use is Coverage.EXACT or (use is None and self.refuted and self.views[v].is_binary):
+            if use is Coverage.EXACT or (
+                use is None and self.refuted and self.relaxations[v].is_binary
+            ):
                 used[owner] = True
                 continue
             exact[owner] = False
@@ -158,39 +161,50 @@ class FilterRun:
         self.seconds[name] += time.perf_counter() - started
 
     def _cut_ranges(self) -> None:
-        """Lets views bound the vast ranges first, so that fewer of them need to be listed."""
-        work, views, owners = self.work, self.views, self.owners
+        """Lets relaxations bound the vast ranges first, so that fewer of them need to be listed."""
+        work, relaxations, owners = self.work, self.relaxations, self.owners
         if not work.unlisted:
             return
         near = [
-            v for v, view in enumerate(views) if not work.unlisted.keys().isdisjoint(view.scope)
+            v
+            for v, relaxation in enumerate(relaxations)
+            if not work.unlisted.keys().isdisjoint(relaxation.scope)
         ]
         for v in near:
-            if isinstance(views[v], Restriction):
-                self.coverage[v] = views[v].post(work, owners[v])
-        near = [v for v in near if views[v].derivation]
+            if isinstance(relaxations[v], Restriction):
+                self.coverage[v] = relaxations[v].post(work, owners[v])
+        near = [v for v in near if relaxations[v].derivation]
         deriving = self._deriving(near)
         for v in near:
-            view = views[v]
-            if isinstance(view, Tabulated) and view.equivalent and len(view.scope) == 1:
-                assert view.derivation is not None
-                if deriving.narrow_by(view.derivation, owners[v]):
+            relaxation = relaxations[v]
+            if (
+                isinstance(relaxation, Tabulated)
+                and relaxation.equivalent
+                and len(relaxation.scope) == 1
+            ):
+                assert relaxation.derivation is not None
+                if deriving.narrow_by(relaxation.derivation, owners[v]):
                     self.coverage[v] = Coverage.EXACT
         deriving.narrow()
 
     def _deriving(self, chosen: Sequence[int]) -> Deriving:
         return Deriving(
-            self.work, [self.views[v] for v in chosen], [self.owners[v] for v in chosen]
+            self.work, [self.relaxations[v] for v in chosen], [self.owners[v] for v in chosen]
         )
 
     def _post(self, chosen: Iterable[int]) -> list[int]:
-        """Returns the views that have to be derived."""
-        work, views, owners, coverage = self.work, self.views, self.owners, self.coverage
+        """Returns the relaxations that have to be derived."""
+        work, relaxations, owners, coverage = (
+            self.work,
+            self.relaxations,
+            self.owners,
+            self.coverage,
+        )
         work.edges = Edges()
         self._posted.append(work.edges)
         derived = []
-        # Unary views go first: predicates are asked only about the values that those leave.
-        ordered = sorted(chosen, key=lambda v: len(views[v].scope) > 1)
+        # Unary relaxations go first: predicates are asked only about the values that those leave.
+        ordered = sorted(chosen, key=lambda v: len(relaxations[v].scope) > 1)
         if work.unlisted:  # Memory may run out, and then it should on the largest relations.
             ordered.sort(key=self._is_large)
         for done, v in enumerate(ordered):
@@ -198,7 +212,7 @@ class FilterRun:
                 work.deadline.check()
                 self._tell("building", done / len(ordered))
             try:
-                use = views[v].post(work, owners[v])
+                use = relaxations[v].post(work, owners[v])
             except OverBudget as excuse:
                 use, self._excuses[v] = Coverage.UNUSED, str(excuse)
             if use is Coverage.DERIVED:
@@ -209,7 +223,7 @@ class FilterRun:
         return derived
 
     def _is_large(self, v: int) -> bool:
-        scope, domains = self.views[v].scope, self.work.domains
+        scope, domains = self.relaxations[v].scope, self.work.domains
         return len(scope) == 2 and domains[scope[0]].size * domains[scope[1]].size > _MODEST_CELLS
 
     def _alternate(self, level: str) -> None:
@@ -253,11 +267,11 @@ class FilterRun:
                 return
 
     def _post_what_fits_now(self, deriving: Deriving) -> None:
-        """A range has shrunk, so a view that was over the budget may no longer be."""
+        """A range has shrunk, so a relaxation that was over the budget may no longer be."""
         self._post(
             v
             for v, use in enumerate(self.coverage)
-            if use not in POSTED and self.views[v].is_binary
+            if use not in POSTED and self.relaxations[v].is_binary
         )
         for place, v in enumerate(self._derived):
             if self.coverage[v] in POSTED:

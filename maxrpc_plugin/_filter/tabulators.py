@@ -11,7 +11,7 @@ from operator import itemgetter, or_
 from typing import Any
 
 from .._basics import Array, Deadline, bitsets, np
-from .._engines.kernel import native_views
+from .._engines.kernel import native_relaxations
 from .._engines.relation import Relation
 from .._model import STAR, Domain, Tuples, Weights
 from .workspace import Workspace
@@ -41,7 +41,7 @@ class Tabulator:
 class ExpressionTabulator(Tabulator):
     """One shape of expression."""
 
-    def __init__(self, lowering: native_views.Lowering, shape: int) -> None:
+    def __init__(self, lowering: native_relaxations.Lowering, shape: int) -> None:
         self._lowering, self._shape = lowering, shape
 
     def mask(self, domain: Domain, deadline: Deadline) -> tuple[int, bool]:
@@ -91,7 +91,7 @@ class TupleTabulator(Tabulator):
         deadline.check()
         tuples = self._tuples
         if tuples.are_integers and xs.is_plain and ys.is_plain:
-            bits = native_views.Rows(tuples.cells.tobytes(), 2).relation(xs.packed, ys.packed)
+            bits = native_relaxations.Rows(tuples.cells.tobytes(), 2).relation(xs.packed, ys.packed)
         else:
             bits = self._bits(xs, ys)
         return Relation(xs.size, ys.size, bits if self._allowed else bits.translate(_INVERT)), False

@@ -21,11 +21,11 @@ class WipeOut(Exception):
 
 
 class OverBudget(Exception):
-    """A view is too large to build. The message completes "it is ignored because ..."."""
+    """A relaxation is too large to build. The message completes "it is ignored because ..."."""
 
 
 class Workspace:
-    """Views read the domains here, and post what they find.
+    """Relaxations read the domains here, and post what they find.
 
     `domains` gives each variable's values their positions. While a vast range is still `unlisted`
     its domain may be replaced by a smaller one, and the engines see a variable with one value and

@@ -93,7 +93,7 @@ def _no_overlap(c: NoOverlap) -> Iterator[Expression]:
         yield any_of([*apart, *(("eq", length, 0) for length in lengths)])
 
 
-# Alone, these kinds have better views and propagators than any expression would give them.
+# Alone, these kinds have better relaxations and propagators than any expression would give them.
 _DECOMPOSITIONS: dict[type, Callable[[Any], Iterable[Expression]]] = {
     Table: _table,
     AllDifferent: _all_different,

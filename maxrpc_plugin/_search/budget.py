@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 from .._basics import Options
 from .._compile.predicates import BoundPredicate
-from .._filter.views.tabulated import MOST_CALLS_TO_TABULATE
+from .._filter.relaxations.tabulated import MOST_CALLS_TO_TABULATE
 
 # A search that has found this many goes on as it is, since a new one would have to pass them over.
 MOST_SOLUTIONS_BEFORE_TABLES = 5000

@@ -1,6 +1,6 @@
 #include "filter/agenda.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 // A unit takes a quarter of a microsecond at most.
@@ -20,7 +20,7 @@ Agenda::Agenda(Workspace& work, std::vector<Entry> own_entries)
                           kMostShare);
   for (int index = 0; index < int(entries.size()); ++index) {
     to_narrow_.push(index);
-    for (int x : entries[index].view->scope) {
+    for (int x : entries[index].relaxation->scope) {
       require(x >= 0 && x < work.variables(), "no such variable");
       watchers_[x].push_back(index);
       work.effort_left += kEffortForEachOccurrence;
@@ -36,10 +36,10 @@ void Agenda::wake(int x) {
   }
 }
 
-const View& Agenda::take_up(int index) {
+const Relaxation& Agenda::take_up(int index) {
   work_.spend(10);
   work_.owner = entries[current = index].owner;
-  return *entries[index].view;
+  return *entries[index].relaxation;
 }
 
 void Agenda::narrow() {
@@ -56,7 +56,7 @@ void Agenda::narrow() {
   }
 }
 
-// Both are in the order in which a view makes them.
+// Both are in the order in which a relaxation makes them.
 bool Agenda::are_implied(std::span<const Link> links, std::span<const Link> earlier) const {
   auto old = earlier.begin();
   for (const Link& own : links) {
@@ -87,4 +87,4 @@ bool Agenda::link(int time) {
   return is_tighter;
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -1,16 +1,16 @@
-// Which views have to look at their variables again, and how much effort they get.
+// Which relaxations have to look at their variables again, and how much effort they get.
 #pragma once
 
 #include "basics/queue.hpp"
-#include "filter/view.hpp"
+#include "filter/relaxation.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 class Agenda {
  public:
   enum class Use : unsigned char { untried, too_large, derived, retired };
   struct Entry {
-    std::shared_ptr<const View> view;
+    std::shared_ptr<const Relaxation> relaxation;
     int owner;
     Use use = Use::untried;
     bool is_to_link = true;
@@ -31,7 +31,7 @@ class Agenda {
   int current = 0;  // The one that is at work.
 
  private:
-  const View& take_up(int index);
+  const Relaxation& take_up(int index);
   bool are_implied(std::span<const Link> links, std::span<const Link> earlier) const;
 
   Workspace& work_;
@@ -40,4 +40,4 @@ class Agenda {
   std::size_t waiting_to_link_;
 };
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -1,6 +1,6 @@
 #include "filter/automaton.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 // For each letter, the moves on some accepted path. There are none if that is too much work.
 Accepted::Layers Accepted::layers(Workspace& work) const {
@@ -83,4 +83,4 @@ void Accepted::link_onwards(Workspace& work, const Layers& layers, std::size_t f
   }
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -1,9 +1,9 @@
 // A word that an automaton must accept: regular, mdd and precedence.
 #pragma once
 
-#include "filter/view.hpp"
+#include "filter/relaxation.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 // It starts in state 0. Constraints may share one.
 struct Automaton {
@@ -13,7 +13,7 @@ struct Automaton {
 };
 
 // A variable may occur twice in the word; its occurrences are then treated as unrelated.
-class Accepted final : public View {
+class Accepted final : public Relaxation {
  public:
   Accepted(std::vector<int> word, std::shared_ptr<const Automaton> automaton)
       : word_(std::move(word)), automaton_(std::move(automaton)) {
@@ -38,4 +38,4 @@ class Accepted final : public View {
   const std::shared_ptr<const Automaton> automaton_;
 };
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

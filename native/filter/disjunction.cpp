@@ -4,7 +4,7 @@
 
 #include "filter/tabulation.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 constexpr double kMostCellsInAnAtom = 1 << 20;
@@ -165,4 +165,4 @@ void Disjunction::link(Workspace& work) const {
   }
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

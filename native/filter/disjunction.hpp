@@ -1,11 +1,11 @@
 // One of several cases holds: element, lex, minimum, noOverlap, clause and their kin.
 #pragma once
 
-#include "filter/view.hpp"
+#include "filter/relaxation.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
-class Disjunction final : public View {
+class Disjunction final : public Relaxation {
  public:
   // A formula on one variable, and then x and y are the same, or on two.
   struct Atom {
@@ -23,4 +23,4 @@ class Disjunction final : public View {
   const std::vector<Case> cases_;
 };
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 Borders borders_of(Numbers members) {
   std::ranges::sort(members);
@@ -103,4 +103,4 @@ const Subset* Catalogue::whole(const Column* column) {
   return subset(column, live);
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -1,4 +1,4 @@
-// The domains that views read and narrow, which mirror those of Python's `Workspace`.
+// The domains that relaxations read and narrow, which mirror those of Python's `Workspace`.
 #pragma once
 
 #include <span>
@@ -6,7 +6,7 @@
 #include "basics/bits.hpp"
 #include "filter/expression.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 // A set of integers: where each run starts, and one past where it ends.
 using Borders = Numbers;
@@ -57,4 +57,4 @@ class Catalogue {
   Key key_;
 };
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

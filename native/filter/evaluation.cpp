@@ -1,6 +1,6 @@
 #include "filter/evaluation.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 WideValue magnitude(WideValue value) { return value < 0 ? -value : value; }
@@ -204,4 +204,4 @@ Lane Evaluation::equivalence(const Expression& expression, std::size_t slot) {
   return alike;
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -7,7 +7,7 @@
 
 #include "filter/expression.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 // A number in each cell.
 struct Lane {
@@ -52,4 +52,4 @@ class Evaluation {
   std::vector<char> doubts_;
 };
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

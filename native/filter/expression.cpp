@@ -1,6 +1,6 @@
 #include "filter/expression.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 void flatten(Operator name, Part part, std::vector<Part>& parts) {
@@ -101,4 +101,4 @@ void Shapes::renumber(Expression& expression) const {
   for (Expression& operand : expression.operands) renumber(operand);
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -7,7 +7,7 @@
 #include "basics/integers.hpp"
 #include "filter/memo.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 // clang-format off
 enum class Operator {
@@ -80,4 +80,4 @@ class Shapes {
   std::vector<int> places_;  // Of each variable in the scope that is being spelt, plus one.
 };
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -1,6 +1,6 @@
 #include "filter/grid.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 constexpr std::size_t kLeastCellsInABlock = 128;
@@ -81,4 +81,4 @@ Flags folded(const Flags& grid, std::size_t before, std::size_t after) {
   return result;
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

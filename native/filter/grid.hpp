@@ -6,7 +6,7 @@
 #include "basics/clock.hpp"
 #include "filter/evaluation.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 using Axes = std::vector<std::span<const Value>>;
 using Flags = std::vector<char>;
@@ -24,4 +24,4 @@ std::optional<Numbers> values_of(const Expression& expression, const Axes& axes,
 // middle one. A cell is allowed if any along that was.
 Flags folded(const Flags& grid, std::size_t before, std::size_t after);
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

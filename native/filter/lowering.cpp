@@ -6,7 +6,7 @@
 #include "filter/projection.hpp"
 #include "filter/sum.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 Operator opposite(Operator comparison) {
@@ -54,16 +54,16 @@ void Lowering::add_pieces(Part whole, std::vector<Piece>& pieces) {
       for (Part part : parts) add_pieces(part, pieces);
       return;
     }
-    Views fallbacks;
+    Relaxations fallbacks;
     piece.is_equivalent = true;
     for (Part part : parts) {
       Fallback own = fallback(part);
       piece.is_equivalent &= own.is_equivalent;
-      if (own.view) fallbacks.push_back(std::move(own.view));
+      if (own.relaxation) fallbacks.push_back(std::move(own.relaxation));
     }
     if (scope.size() > 2 || !fallbacks.empty())
-      piece.view = std::make_unique<Projection>(scope, Judge{shape, address(shape), shape->effort},
-                                                std::move(fallbacks));
+      piece.relaxation = std::make_unique<Projection>(
+          scope, Judge{shape, address(shape), shape->effort}, std::move(fallbacks));
   }
   pieces.push_back(std::move(piece));
 }
@@ -78,7 +78,7 @@ Lowering::Fallback Lowering::fallback(Part part) {
   if (own.name == Operator::among && part.truth && !own.data->empty()) {
     std::vector<Summand> summands;
     add_summands(operands[0], 1, summands);
-    return {sum(summands, own.data->front(), own.data->back() - 1).view};
+    return {sum(summands, own.data->front(), own.data->back() - 1).relaxation};
   }
   if (own.compares_two())
     return comparison(part.truth ? own.name : opposite(own.name), operands[0], operands[1]);
@@ -168,4 +168,4 @@ Lowering::Fallback Lowering::sum(std::span<const Summand> summands, std::optiona
   return {std::make_unique<Sum>(std::move(terms), low, high), is_equivalent};
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

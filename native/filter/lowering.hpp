@@ -1,15 +1,16 @@
-// From an expression that must hold to its views.
+// From an expression that must hold to its relaxations.
 #pragma once
 
-#include "filter/view.hpp"
+#include "filter/relaxation.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 // One of the parts that all have to hold.
 struct Piece {
   Formula formula;
-  std::unique_ptr<View> view;  // Null if it has one or two variables, and neither is vast.
-  bool is_equivalent = false;  // The view needs no list of tuples to imply it.
+  std::unique_ptr<Relaxation>
+      relaxation;              // Null if it has one or two variables, and neither is vast.
+  bool is_equivalent = false;  // The relaxation needs no list of tuples to imply it.
 };
 
 class Lowering {
@@ -24,9 +25,9 @@ class Lowering {
   Shapes shapes;
 
  private:
-  // A view that needs no list of tuples, if there is one.
+  // A relaxation that needs no list of tuples, if there is one.
   struct Fallback {
-    std::unique_ptr<View> view;
+    std::unique_ptr<Relaxation> relaxation;
     bool is_equivalent = false;
   };
 
@@ -42,4 +43,4 @@ class Lowering {
   Clock clock_;
 };
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

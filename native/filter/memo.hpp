@@ -5,7 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 using Key = std::vector<std::int64_t>;
 
@@ -34,4 +34,4 @@ class Memo {
   std::unordered_map<Key, Result, Hash> results_;
 };
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -1,6 +1,6 @@
 #include "filter/projection.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 constexpr std::size_t kMostAxes = 16;
@@ -22,7 +22,7 @@ std::vector<Flags> project_on_axes(const Workspace& work, std::span<const int> s
 bool Projection::narrow(Workspace& work) const {
   if (!is_small(work)) return narrow_by_fallbacks(work);
   if (effort(work) > kEffortWorthSaving) {
-    // While the fallbacks make progress, this view is woken again and the grid can wait.
+    // While the fallbacks make progress, this relaxation is woken again and the grid can wait.
     const std::size_t steps = work.steps.size();
     narrow_by_fallbacks(work);
     if (work.steps.size() > steps) return true;
@@ -35,13 +35,13 @@ bool Projection::narrow(Workspace& work) const {
 
 bool Projection::narrow_by_fallbacks(Workspace& work) const {
   bool has_tried = false;
-  for (const auto& view : fallbacks_) has_tried |= view->narrow(work);
+  for (const auto& relaxation : fallbacks_) has_tried |= relaxation->narrow(work);
   return has_tried;
 }
 
 void Projection::link(Workspace& work) const {
   if (!is_small(work)) {
-    for (const auto& view : fallbacks_) view->link(work);
+    for (const auto& relaxation : fallbacks_) relaxation->link(work);
     return;
   }
   const auto& links =
@@ -101,4 +101,4 @@ Flags Projection::grid(Workspace& work) const {
   return allowed;
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -1,9 +1,9 @@
 // Going through all the tuples of a constraint, while they are few, to project them on pairs.
 #pragma once
 
-#include "filter/view.hpp"
+#include "filter/relaxation.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 // Says which tuples are allowed, whatever the variables. Constraints may share one.
 struct Judge {
@@ -12,10 +12,10 @@ struct Judge {
   double effort;          // For each tuple.
 };
 
-class Projection final : public View {
+class Projection final : public Relaxation {
  public:
-  // `fallbacks` are cheaper views for when there are too many tuples.
-  Projection(std::vector<int> variables, Judge judge, Views fallbacks)
+  // `fallbacks` are cheaper relaxations for when there are too many tuples.
+  Projection(std::vector<int> variables, Judge judge, Relaxations fallbacks)
       : judge_(judge), fallbacks_(std::move(fallbacks)) {
     scope = std::move(variables);
   }
@@ -31,10 +31,10 @@ class Projection final : public View {
   std::vector<Link> project_on_pairs(Workspace& work) const;
 
   const Judge judge_;
-  const Views fallbacks_;
+  const Relaxations fallbacks_;
 };
 
 // For each variable, which of its live values are in an allowed cell of a grid over those.
 std::vector<Flags> project_on_axes(const Workspace& work, std::span<const int> scope, Flags grid);
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -4,7 +4,7 @@
 
 #include "filter/projection.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 constexpr Value kMostWeight = Value{1} << 60;
@@ -184,4 +184,4 @@ void Sum::link(Workspace& work, const Group& one, const Group& other, Slack slac
       work.links.push_back({xs[i], y, relation});
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

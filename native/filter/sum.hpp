@@ -1,9 +1,9 @@
 // Sums between bounds. Counts, knapsacks, bin loads and products come down to these.
 #pragma once
 
-#include "filter/view.hpp"
+#include "filter/relaxation.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 // A factor times a variable, a function of a few, or a weight for each position of one.
 struct Term {
@@ -15,7 +15,7 @@ struct Term {
   bool is_plain() const { return !shape && !weights; }
 };
 
-class Sum final : public View {
+class Sum final : public Relaxation {
  public:
   // No term may reach this, so that the sum of all cannot overflow.
   static constexpr WideValue kHuge = WideValue{1} << 100;
@@ -58,4 +58,4 @@ class Sum final : public View {
   const std::optional<WideValue> low_, high_;
 };
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -4,7 +4,7 @@
 #include <limits>
 #include <numeric>
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 constexpr Value kStar = std::numeric_limits<Value>::min();
@@ -146,7 +146,7 @@ void Table::link(Workspace& work) const {
   for (const auto [i, j, relation] : links) work.link(scope[i], scope[j], relation);
 }
 
-// The links are between columns: those pairs that fit this view's share of the effort.
+// The links are between columns: those pairs that fit this relaxation's share of the effort.
 std::vector<Link> Table::project_on_pairs(Workspace& work) const {
   const Selection rows = allows_ ? valid(work) : forbidden(work, 2);
   std::vector<int> free;
@@ -188,4 +188,4 @@ int Table::project(Workspace& work, const Selection& rows, int i, int j) const {
   return work.relation(x, y, std::move(allowed));
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -1,9 +1,9 @@
 // Tables on three or more variables, projected on each variable and each pair.
 #pragma once
 
-#include "filter/view.hpp"
+#include "filter/relaxation.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 // Constraints may share them.
 struct Rows {
@@ -14,7 +14,7 @@ struct Rows {
   Matrix pairs(const Column& xs, const Column& ys) const;
 };
 
-class Table final : public View {
+class Table final : public Relaxation {
  public:
   // Unless it `allows` its rows, it forbids them.
   Table(std::vector<int> variables, std::shared_ptr<const Rows> rows, bool allows)
@@ -44,4 +44,4 @@ class Table final : public View {
   const bool allows_;
 };
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -4,7 +4,7 @@
 
 #include <cstring>
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 // Sets the bits from `start` to before `stop`.
@@ -183,4 +183,4 @@ bool tabulate(const Expression& expression, std::span<const Value> xs, std::span
   return Tabulator(xs, ys, clock).run(expression, static_cast<char*>(rows), stride);
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

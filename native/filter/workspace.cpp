@@ -1,6 +1,6 @@
 #include "filter/workspace.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 constexpr double kEdgeBytes = 200;  // As in Python's `Workspace`.
@@ -129,4 +129,4 @@ void Workspace::link(int x, int y, int relation) {
   if (affords(1, relation)) links.push_back({x, y, relation});
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -1,4 +1,4 @@
-// What views work on: the domains, the relations that they have derived, and their budgets.
+// What relaxations work on: the domains, the relations that they have derived, and their budgets.
 #pragma once
 
 #include <functional>
@@ -7,12 +7,12 @@
 #include "filter/domains.hpp"
 #include "filter/grid.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 // A domain is empty, or a constraint can never hold. The last step says which.
 struct WipeOut {};
 
-// What is left of a variable after a view has narrowed it. A failure has no variable.
+// What is left of a variable after a relaxation has narrowed it. A failure has no variable.
 struct Step {
   int variable, owner;
   const Subset* subset;  // Null for a range that was not listed.
@@ -82,10 +82,11 @@ class Workspace {
   Clock clock;
   Catalogue catalogue;
   std::deque<Matrix> relations;
-  double effort_left = 0, share = 0;  // The share is what one view may spend on one derivation.
+  double effort_left = 0,
+         share = 0;  // The share is what one relaxation may spend on one derivation.
   double bytes_left = 0;
 
-  // These are for the view that is at work.
+  // These are for the relaxation that is at work.
   int owner = 0;
   std::function<Flags(const std::vector<std::vector<int>>& positions)> ask;
   std::vector<Step> steps;
@@ -100,4 +101,4 @@ class Workspace {
   Key key_;
 };
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -83,7 +83,7 @@ class Channel final : public Propagator {
     if (!xs_.confine(store, ys_.size()) || (is_symmetric() && !ys_.confine(store, xs_.size())))
       return false;
     for (int note = 0; note < int(scope.size()); ++note) {
-      const auto [from, i, to] = view(note);
+      const auto [from, i, to] = relaxation(note);
       store.spend(to.size());
       for (Value value = from.start; value < from.start + to.size(); ++value)
         if (!store.contains(from[i], value) && !bar(store, note, value)) return false;
@@ -93,21 +93,21 @@ class Channel final : public Propagator {
   }
 
   // The list of the variable with that note, its place there, and the other list.
-  std::tuple<const Pointers&, int, const Pointers&> view(int note) const {
+  std::tuple<const Pointers&, int, const Pointers&> relaxation(int note) const {
     if (note < xs_.size()) return {xs_, note, ys_};
     return {ys_, note - xs_.size(), xs_};
   }
 
   // The one that a variable is fixed to point to points back.
   bool point_back(Store& store, int note) const {
-    const auto [from, i, to] = view(note);
+    const auto [from, i, to] = relaxation(note);
     if (!store.is_fixed(from[i]) || (&from == &ys_ && !is_symmetric())) return true;
     return store.assign(to[int(store.min(from[i]) - from.start)], to.start + i);
   }
 
   // The one that a variable can no longer point to does not point to it.
   bool bar(Store& store, int note, Value lost) const {
-    const auto [from, i, to] = view(note);
+    const auto [from, i, to] = relaxation(note);
     const Value j = lost - from.start;
     if (j < 0 || j >= to.size() || (&from == &xs_ && !is_symmetric())) return true;
     return store.remove(to[int(j)], to.start + i);

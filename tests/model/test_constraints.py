@@ -66,7 +66,7 @@ def test_checks_and_definitions_against_an_independent_reading(case, thorough):
     "case", [case for case in CASES if case not in ("hybrid with columns", *COMBINATIONS)]
 )
 def test_checks_against_the_solution_checker(case, thorough, tmp_path):
-    """It has no meta-constraints, and cannot compare columns, which test_views.py holds to ACE."""
+    """It has no meta-constraints, and cannot compare columns: see test_relaxations.py."""
     sampled(case, thorough)
     tried = 0
     for seed in range(200):

@@ -1,4 +1,4 @@
-"""From each kind of constraint to its views. docs/constraints.md lists them."""
+"""From each kind of constraint to its relaxations. docs/constraints.md lists them."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -38,49 +38,49 @@ from ..._model import (
     WeightedSum,
 )
 from . import comparison, connection, counting, generic, language, logic, packing
-from .builder import Lowered, ViewBuilder
-from .expressions import NoView
+from .builder import Lowered, RelaxationBuilder
+from .expressions import NoRelaxation
 
 TOO_LATE = "the time or effort ran out first"
 
 
 def lower(model: Model, deadline: Deadline) -> list[Lowered]:
-    """The views of each constraint. Those that there is no time for have none."""
-    builder, lowered = ViewBuilder(model.domains), list[Lowered]()
+    """The relaxations of each constraint. Those that there is no time for have none."""
+    builder, lowered = RelaxationBuilder(model.domains), list[Lowered]()
     with suppress(OutOfTime), deadline.watched():
         for place, constraint in enumerate(model.constraints):
             if not place % 64 and not isinstance(constraint, Unknown):
                 deadline.check()
-            if view := generic.on_two(builder, constraint):
-                lowered.append(Lowered((view,)))
+            if relaxation := generic.on_two(builder, constraint):
+                lowered.append(Lowered((relaxation,)))
                 continue
-            builder.views, builder.whole = [], True
+            builder.relaxations, builder.whole = [], True
             try:
                 _lower(builder, constraint)
-                lowered.append(Lowered(builder.views, builder.whole))
-            except NoView as reason:
+                lowered.append(Lowered(builder.relaxations, builder.whole))
+            except NoRelaxation as reason:
                 lowered.append(Lowered((), False, str(reason)))
     return lowered + [Lowered((), False, TOO_LATE)] * (len(model.constraints) - len(lowered))
 
 
-def _lower(builder: ViewBuilder, constraint: Constraint) -> None:
-    _LOWERINGS.get(type(constraint), ViewBuilder.require_definition)(builder, constraint)
+def _lower(builder: RelaxationBuilder, constraint: Constraint) -> None:
+    _LOWERINGS.get(type(constraint), RelaxationBuilder.require_definition)(builder, constraint)
 
 
-def _conjunction(builder: ViewBuilder, c: Conjunction) -> None:
+def _conjunction(builder: RelaxationBuilder, c: Conjunction) -> None:
     for part in c.parts:
-        if isinstance(part, Unknown) and builder.views:
+        if isinstance(part, Unknown) and builder.relaxations:
             builder.whole = False
         else:
             _lower(builder, part)
 
 
-def _unknown(_: ViewBuilder, c: Unknown) -> None:
-    raise NoView(c.reason)
+def _unknown(_: RelaxationBuilder, c: Unknown) -> None:
+    raise NoRelaxation(c.reason)
 
 
-# A kind that is not here has the views of its definition.
-_LOWERINGS: dict[type, Callable[[ViewBuilder, Any], None]] = {
+# A kind that is not here has the relaxations of its definition.
+_LOWERINGS: dict[type, Callable[[RelaxationBuilder, Any], None]] = {
     Conjunction: _conjunction,
     Combination: logic.combination,
     Unknown: _unknown,

@@ -1,4 +1,4 @@
-"""The views of allDifferent, allEqual and lex."""
+"""The relaxations of allDifferent, allEqual and lex."""
 
 from __future__ import annotations
 
@@ -16,18 +16,18 @@ from ..._model import (
     any_of,
     definition,
 )
-from ..views.different import Clique, Operand
-from .builder import ViewBuilder
+from ..relaxations.different import Clique, Operand
+from .builder import RelaxationBuilder
 
 _MOST_LEX_POSITIONS = 12
 
 
-def all_different(builder: ViewBuilder, c: AllDifferent) -> None:
+def all_different(builder: RelaxationBuilder, c: AllDifferent) -> None:
     differ(builder, c.items, c.exceptions)
 
 
 def differ(
-    builder: ViewBuilder, items: Sequence[Expression], exceptions: Sequence[int] = ()
+    builder: RelaxationBuilder, items: Sequence[Expression], exceptions: Sequence[int] = ()
 ) -> None:
     """Items on one variable make a clique. Any other is compared with each item in turn."""
     operands, simple, other = [], list[Expression](), list[Expression]()
@@ -37,7 +37,7 @@ def differ(
         if operand is not None:
             operands.append(operand)
     if len(operands) > 1:
-        builder.views.append(Clique(operands, exceptions))
+        builder.relaxations.append(Clique(operands, exceptions))
     pieces = (
         any_of([("ne", x, y), among(x, exceptions)][: 1 + bool(exceptions)])
         for place, x in enumerate(other)
@@ -47,7 +47,7 @@ def differ(
         builder.require_pieces(len(other) * (len(simple) + len(other) // 2), pieces)
 
 
-def _operand(builder: ViewBuilder, item: Expression) -> Operand | None:
+def _operand(builder: RelaxationBuilder, item: Expression) -> Operand | None:
     match item:
         case ("var", x):
             return Operand(x)
@@ -61,19 +61,19 @@ def _operand(builder: ViewBuilder, item: Expression) -> Operand | None:
     return Operand(scope[0], tabulator.image) if tabulator.image(domain) else None
 
 
-def all_different_lists(builder: ViewBuilder, c: AllDifferentLists) -> None:
+def all_different_lists(builder: RelaxationBuilder, c: AllDifferentLists) -> None:
     builder.afford(len(c.lists) ** 2 * len(c.lists[0]))
     builder.require_definition(c)
 
 
-def all_equal(builder: ViewBuilder, c: AllEqual) -> None:
+def all_equal(builder: RelaxationBuilder, c: AllEqual) -> None:
     if c.exceptions:
         builder.require_pieces(len(c.items) ** 2 // 2, definition(c, builder.domains))
     else:
         builder.require_definition(c)
 
 
-def lex(builder: ViewBuilder, c: Lex) -> None:
+def lex(builder: RelaxationBuilder, c: Lex) -> None:
     for xs, ys in pairwise(c.lists):
         # One case for each place where the two can first differ. Far places rarely matter.
         places = list(zip(xs, ys))[:_MOST_LEX_POSITIONS]

@@ -1,4 +1,4 @@
-"""The views of element, minimum, maximum, channel and circuit."""
+"""The relaxations of element, minimum, maximum, channel and circuit."""
 
 from __future__ import annotations
 
@@ -19,12 +19,12 @@ from ..._model import (
     rank_of_element,
     span,
 )
-from .builder import ViewBuilder
+from .builder import RelaxationBuilder
 from .comparison import differ
-from .expressions import NoView
+from .expressions import NoRelaxation
 
 
-def element(builder: ViewBuilder, c: Element) -> None:
+def element(builder: RelaxationBuilder, c: Element) -> None:
     items = tuple(c.items)
     constants = builder.shared(items, lambda: _as_constants(items))
     if constants is None or not c.indices:
@@ -46,7 +46,7 @@ def _as_constants(items: Sequence[Expression]) -> tuple[Lookup, Ranges] | None:
     return (Lookup(constants), Ranges.of(constants)) if len(constants) == len(items) else None
 
 
-def extremum(builder: ViewBuilder, c: Extremum) -> None:
+def extremum(builder: RelaxationBuilder, c: Extremum) -> None:
     """A bound on a minimum from below is on all items, and one from above is on some item."""
     name, items, (comparison, bound) = c.name, c.items, c.condition
     toward_all, toward_some = ("g", "l") if name == "min" else ("l", "g")
@@ -67,16 +67,16 @@ def extremum(builder: ViewBuilder, c: Extremum) -> None:
     builder.require(all_of(parts))
 
 
-def extremum_index(builder: ViewBuilder, c: ExtremumIndex) -> None:
+def extremum_index(builder: RelaxationBuilder, c: ExtremumIndex) -> None:
     builder.afford(len(c.items) ** 2)
     builder.require_definition(c)
 
 
-def channel(builder: ViewBuilder, c: Channel) -> None:
+def channel(builder: RelaxationBuilder, c: Channel) -> None:
     (xs, x_axis), (ys, y_axis) = c.first, c.second
     both_ways = len(xs) == len(ys)
     if not _point_into(builder, xs, y_axis) or (both_ways and not _point_into(builder, ys, x_axis)):
-        raise NoView("some of its values are not indices")
+        raise NoRelaxation("some of its values are not indices")
     differ(builder, xs)
     if both_ways and ys is not xs:
         differ(builder, ys)
@@ -88,11 +88,11 @@ def channel(builder: ViewBuilder, c: Channel) -> None:
     builder.require_pieces(len(xs) * len(ys), pieces)
 
 
-def circuit(builder: ViewBuilder, c: Circuit) -> None:
+def circuit(builder: RelaxationBuilder, c: Circuit) -> None:
     """Successors differ, and no two nodes make a circuit that leaves out one that must be in."""
     (successors, axis), size = c.successors, c.size
     if not _point_into(builder, successors, axis):
-        raise NoView("some of its values are not nodes")
+        raise NoRelaxation("some of its values are not nodes")
     builder.whole = False
     differ(builder, successors)
     never_idle = {i: None for i, x in zip(axis, successors) if i not in builder.values(x)}
@@ -105,5 +105,5 @@ def circuit(builder: ViewBuilder, c: Circuit) -> None:
     builder.require_pieces(len(axis) ** 2 // 2, pieces)
 
 
-def _point_into(builder: ViewBuilder, items: Sequence[Expression], axis: range) -> bool:
+def _point_into(builder: RelaxationBuilder, items: Sequence[Expression], axis: range) -> bool:
     return not any(builder.values(item) - span(axis) for item in items)

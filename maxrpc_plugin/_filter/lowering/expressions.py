@@ -1,25 +1,25 @@
-"""Turns an expression that must hold into views. Most constraints go by way of this."""
+"""Turns an expression that must hold into relaxations. Most constraints go by way of this."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..._engines.kernel import native_views
+from ..._engines.kernel import native_relaxations
 from ..._model import Domain, Expression, Ranges, Weights
+from ..relaxations.base import Derived, Relaxation
+from ..relaxations.membership import Contradiction
+from ..relaxations.tabulated import Tabulated
 from ..tabulators import ExpressionTabulator, Tabulator
-from ..views.base import Derived, View
-from ..views.membership import Contradiction
-from ..views.tabulated import Tabulated
 
 
-class NoView(Exception):
+class NoRelaxation(Exception):
     """A constraint is ignored. The message says why."""
 
 
 class ExpressionLowering:
     def __init__(self, domains: Sequence[Domain]) -> None:
         kinds = {domain: _kind(domain) for domain in set(domains)}
-        self._kernel = native_views.Lowering(bytes(map(kinds.__getitem__, domains)))
+        self._kernel = native_relaxations.Lowering(bytes(map(kinds.__getitem__, domains)))
         self._tabulators: dict[int, ExpressionTabulator] = {}
 
     def tabulator(self, expression: Expression) -> tuple[ExpressionTabulator, tuple[int, ...]]:
@@ -33,31 +33,33 @@ class ExpressionLowering:
             tabulator = self._tabulators[shape] = ExpressionTabulator(self._kernel, shape)
         return tabulator
 
-    def views(self, expression: Expression, variables: Sequence[int] = ()) -> list[View]:
+    def relaxations(
+        self, expression: Expression, variables: Sequence[int] = ()
+    ) -> list[Relaxation]:
         """Its variable i stands for `variables[i]`, if those are given.
 
-        Raises NoView if a part of it is constant and in doubt.
+        Raises NoRelaxation if a part of it is constant and in doubt.
         """
-        views: list[View] = []
+        relaxations: list[Relaxation] = []
         for shape, scope, derivation, equivalent in self._kernel.pieces(expression, variables):
             if len(scope) > 2:
-                views.append(Derived(scope, derivation))
+                relaxations.append(Derived(scope, derivation))
             elif scope:
-                views.append(Tabulated(scope, self._tabulator(shape), derivation, equivalent))
+                relaxations.append(Tabulated(scope, self._tabulator(shape), derivation, equivalent))
             elif not self._holds(shape):
-                views.append(Contradiction())
-        return views
+                relaxations.append(Contradiction())
+        return relaxations
 
     def _holds(self, shape: int) -> bool:
         (holds,), doubt = self._kernel.truths(shape, [], lambda: None)
         if doubt:
-            raise NoView("a constant part of it has no agreed value")
+            raise NoRelaxation("a constant part of it has no agreed value")
         return bool(holds)
 
     def asked(
         self, scope: tuple[int, ...], tabulator: Tabulator, implied: Weights | None = None
-    ) -> View:
-        """The view of tuples that Python is asked about."""
+    ) -> Relaxation:
+        """The relaxation of tuples that Python is asked about."""
         rows, bounds = ([*implied.rows.values()], implied.bounds()) if implied else ([], (0, 0))
         derivation = self._kernel.asked(scope, id(tabulator), tabulator.effort, rows, *bounds)
         return Tabulated(scope, tabulator, derivation)

@@ -1,24 +1,24 @@
-"""The views of combinations of constraints."""
+"""The relaxations of combinations of constraints."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from ..._model import Combination, Composite, Constraint, Domain, Expression, truth_of
-from .builder import ViewBuilder
-from .expressions import NoView
+from .builder import RelaxationBuilder
+from .expressions import NoRelaxation
 
 _MOST_VARIABLES_FOR_FREE = 50  # A part may have a term for each pair of them.
 
 
-def combination(builder: ViewBuilder, c: Combination) -> None:
+def combination(builder: RelaxationBuilder, c: Combination) -> None:
     if (count := len(c.variables())) > _MOST_VARIABLES_FOR_FREE:
         builder.afford(count**2 // 2)
     expression = truth_of(c, builder.domains)
     if expression is None:
         builder.whole, expression = False, _implied(c, True, builder.domains)
     if expression == 1:
-        raise NoView("an automaton or a circuit in it hides what it implies")
+        raise NoRelaxation("an automaton or a circuit in it hides what it implies")
     builder.require(expression)
 
 

@@ -1,4 +1,4 @@
-"""The views of noOverlap, cumulative and binPacking."""
+"""The relaxations of noOverlap, cumulative and binPacking."""
 
 from __future__ import annotations
 
@@ -6,16 +6,18 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from ..._model import BinPacking, Box, Cumulative, Expression, NoOverlap, Ranges, any_of, span
-from .builder import ViewBuilder
-from .expressions import NoView
+from .builder import RelaxationBuilder
+from .expressions import NoRelaxation
 
 
-def no_overlap(builder: ViewBuilder, c: NoOverlap) -> None:
+def no_overlap(builder: RelaxationBuilder, c: NoOverlap) -> None:
     pieces = (any_of(_apart(builder, *pair, c.zero_ignored)) for pair in combinations(c.boxes, 2))
     builder.require_pieces(len(c.boxes) ** 2 // 2, pieces)
 
 
-def _apart(builder: ViewBuilder, one: Box, other: Box, zero_ignored: bool) -> Iterator[Expression]:
+def _apart(
+    builder: RelaxationBuilder, one: Box, other: Box, zero_ignored: bool
+) -> Iterator[Expression]:
     """The ways for two boxes not to overlap."""
     for first, second in ((one, other), (other, one)):
         for start, length, later in zip(first.origins, first.lengths, second.origins):
@@ -24,12 +26,12 @@ def _apart(builder: ViewBuilder, one: Box, other: Box, zero_ignored: bool) -> It
                 yield "eq", length, 0
 
 
-def cumulative(builder: ViewBuilder, c: Cumulative) -> None:
+def cumulative(builder: RelaxationBuilder, c: Cumulative) -> None:
     """Each task fits under the limit, and two that do not fit together do not overlap."""
     comparison, limit = condition = c.condition
     amounts = (amount for _, length, height in c.tasks for amount in (length, height))
     if comparison not in ("le", "lt") or any(builder.values(x)[0] < 0 for x in amounts):
-        raise NoView("it has no upper limit, or has negative lengths or heights")
+        raise NoRelaxation("it has no upper limit, or has negative lengths or heights")
     builder.whole = False
     room = builder.values(limit)[0] - (comparison == "lt")
     tasks = [(Box([o], [n]), h, builder.values(h)[-1]) for o, n, h in c.tasks]
@@ -49,15 +51,15 @@ def cumulative(builder: ViewBuilder, c: Cumulative) -> None:
     builder.require_pieces(len(clashes), pieces)
 
 
-def bin_packing(builder: ViewBuilder, c: BinPacking) -> None:
+def bin_packing(builder: RelaxationBuilder, c: BinPacking) -> None:
     """A sum for each bin."""
     used = Ranges(run for item in c.items for run in builder.values(item).runs)
     builder.afford(len(c.items) * len(used))
     # Solvers differ on empty bins, and on values that are no bins.
     if c.bins is not None and used != span(c.bins):
-        raise NoView("its items' values are not just its bins")
+        raise NoRelaxation("its items' values are not just its bins")
     if c.bins is None and (
         c.conditions[0].operator not in ("le", "lt") or min(c.sizes, default=0) < 0
     ):
-        raise NoView("its condition is not an upper limit, or it has negative sizes")
+        raise NoRelaxation("its condition is not an upper limit, or it has negative sizes")
     builder.require_definition(c)

@@ -6,7 +6,7 @@
 #include "filter/agenda.hpp"
 #include "filter/bindings/module.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 class Deriver {
@@ -38,15 +38,16 @@ class Deriver {
     }
   }
 
-  void schedule(const nb::list& views, const std::vector<int>& owners) {
-    require(views.size() == owners.size(), "each view needs an owner");
+  void schedule(const nb::list& relaxations, const std::vector<int>& owners) {
+    require(relaxations.size() == owners.size(), "each relaxation needs an owner");
     Entries entries;
     for (int owner : owners)
-      entries.push_back({nb::cast<const ViewHandle&>(views[entries.size()]).view, owner});
+      entries.push_back(
+          {nb::cast<const RelaxationHandle&>(relaxations[entries.size()]).relaxation, owner});
     for (int x = 0; x < work_.variables(); ++x)
       require(work_.is_listed(x) || !work_.borders(x).empty(), "a variable has no domain");
-    // Results are remembered by the addresses of what the views hold.
-    for (const auto& entry : entries) kept_alive_.push_back(entry.view);
+    // Results are remembered by the addresses of what the relaxations hold.
+    for (const auto& entry : entries) kept_alive_.push_back(entry.relaxation);
     agenda_.emplace(work_, std::move(entries));
   }
 
@@ -54,12 +55,13 @@ class Deriver {
     run(ask, check, [&] { agenda_->narrow(); });
   }
 
-  bool narrow_by(const ViewHandle& handle, int owner, const nb::callable& check) {
-    for (int x : handle.view->scope) require(x >= 0 && x < work_.variables(), "no such variable");
-    kept_alive_.push_back(handle.view);
+  bool narrow_by(const RelaxationHandle& handle, int owner, const nb::callable& check) {
+    for (int x : handle.relaxation->scope)
+      require(x >= 0 && x < work_.variables(), "no such variable");
+    kept_alive_.push_back(handle.relaxation);
     work_.owner = owner;
     bool has_tried = true;
-    run(check, check, [&] { has_tried = handle.view->narrow(work_); });
+    run(check, check, [&] { has_tried = handle.relaxation->narrow(work_); });
     return has_tried;
   }
 
@@ -152,7 +154,7 @@ class Deriver {
   Workspace work_;
   std::optional<Agenda> agenda_;
   std::deque<Domain> domains_;
-  std::vector<std::shared_ptr<const View>> kept_alive_;
+  std::vector<std::shared_ptr<const Relaxation>> kept_alive_;
   bool is_over_ = false;
 };
 
@@ -181,4 +183,4 @@ void define_deriver(nb::module_& module) {
           [](Deriver& self, double bytes) { self.work().bytes_left = bytes; });
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

@@ -1,4 +1,4 @@
-// Making views and tabulating expressions, as Python sees it.
+// Making relaxations and tabulating expressions, as Python sees it.
 #include "filter/lowering.hpp"
 
 #include <nanobind/stl/optional.h>
@@ -13,7 +13,7 @@
 #include "filter/table.hpp"
 #include "filter/tabulation.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 std::vector<Lowering::Kind> to_kinds(const nb::bytes& bytes) {
@@ -39,10 +39,10 @@ class PythonLowering {
     std::vector<Piece> found;
     lowering_->add_pieces({&own}, found);
     nb::list result;
-    for (auto& [formula, view, is_equivalent] : found)
-      result.append(nb::make_tuple(formula.shape->index, to_tuple(formula.scope),
-                                   view ? nb::cast(handle(std::move(view))) : nb::none(),
-                                   is_equivalent));
+    for (auto& [formula, relaxation, is_equivalent] : found)
+      result.append(nb::make_tuple(
+          formula.shape->index, to_tuple(formula.scope),
+          relaxation ? nb::cast(handle(std::move(relaxation))) : nb::none(), is_equivalent));
     return result;
   }
 
@@ -61,7 +61,7 @@ class PythonLowering {
 
   std::optional<Numbers> values(int index, const std::vector<nb::bytes>& keys) const {
     Clock clock;
-    return views::values_of(shape(index, keys), to_axes(keys), clock);
+    return relaxations::values_of(shape(index, keys), to_axes(keys), clock);
   }
 
   nb::tuple relation(int index, const std::vector<nb::bytes>& keys,
@@ -77,23 +77,23 @@ class PythonLowering {
     return nb::make_tuple(rows, has_doubts);
   }
 
-  ViewHandle asked(const std::vector<int>& scope, std::int64_t identity, double effort,
-                   const std::vector<Numbers>& weights, std::optional<Value> low,
-                   std::optional<Value> high) {
+  RelaxationHandle asked(const std::vector<int>& scope, std::int64_t identity, double effort,
+                         const std::vector<Numbers>& weights, std::optional<Value> low,
+                         std::optional<Value> high) {
     require(weights.empty() || weights.size() == scope.size(), "each variable needs its weights");
     std::vector<Term> terms;
     for (const Numbers& row : weights)
       terms.push_back({{scope[terms.size()]}, 1, nullptr, reader_.shared(row)});
-    Views fallbacks;
+    Relaxations fallbacks;
     if (!terms.empty()) fallbacks.push_back(std::make_unique<Sum>(std::move(terms), low, high));
     return handle(std::make_unique<Projection>(scope, Judge{nullptr, identity, effort},
                                                std::move(fallbacks)));
   }
 
  private:
-  // The shapes must outlast the view.
-  ViewHandle handle(std::unique_ptr<View> view) const {
-    return {{view.release(), [keeper = lowering_](const View* own) { delete own; }}};
+  // The shapes must outlast the relaxation.
+  RelaxationHandle handle(std::unique_ptr<Relaxation> relaxation) const {
+    return {{relaxation.release(), [keeper = lowering_](const Relaxation* own) { delete own; }}};
   }
 
   const Expression& shape(int index, const std::vector<nb::bytes>& keys) const {
@@ -153,7 +153,7 @@ void make_automaton(Automaton* self, const nb::bytes& bytes, int states, const N
 }  // namespace
 
 void define_lowering(nb::module_& module) {
-  nb::class_<ViewHandle>(module, "Derivation");
+  nb::class_<RelaxationHandle>(module, "Derivation");
   nb::class_<PythonLowering>(module, "Lowering")
       .def(nb::init<const nb::bytes&>())
       .def("pieces", &PythonLowering::pieces)
@@ -168,13 +168,13 @@ void define_lowering(nb::module_& module) {
       .def("relation", pairs_of)
       .def("on", [](std::shared_ptr<const Rows> rows, std::vector<int> scope, bool allows) {
         require(scope.size() == rows->columns.size(), "a table does not fit its scope");
-        return ViewHandle{std::make_shared<Table>(std::move(scope), std::move(rows), allows)};
+        return RelaxationHandle{std::make_shared<Table>(std::move(scope), std::move(rows), allows)};
       });
   nb::class_<Automaton>(module, "Automaton")
       .def("__init__", make_automaton)
       .def("on", [](std::shared_ptr<const Automaton> automaton, std::vector<int> word) {
-        return ViewHandle{std::make_shared<Accepted>(std::move(word), std::move(automaton))};
+        return RelaxationHandle{std::make_shared<Accepted>(std::move(word), std::move(automaton))};
       });
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

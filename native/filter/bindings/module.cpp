@@ -14,11 +14,11 @@ bool has_avx2() {
 
 }  // namespace
 
-NB_MODULE(_views, module) {
+NB_MODULE(_relaxations, module) {
   // The command line leaves without collecting its objects.
   nanobind::set_leak_warnings(false);
   module.def("has_avx2", has_avx2);
-  maxrpc::views::define_lowering(module);
-  maxrpc::views::define_deriver(module);
-  maxrpc::views::define_rows(module);
+  maxrpc::relaxations::define_lowering(module);
+  maxrpc::relaxations::define_deriver(module);
+  maxrpc::relaxations::define_rows(module);
 }

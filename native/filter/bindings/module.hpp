@@ -1,16 +1,16 @@
-// What the parts of the Python module `_views` share. maxrpc_plugin/_engines/_views.pyi describes
-// it.
+// What the parts of the Python module `_relaxations` share. maxrpc_plugin/_engines/_relaxations.pyi
+// describes it.
 #pragma once
 
 #include "basics/pages.hpp"
 #include "bindings/guards.hpp"
 #include "bindings/numbers.hpp"
-#include "filter/view.hpp"
+#include "filter/relaxation.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
-struct ViewHandle {
-  std::shared_ptr<const View> view;
+struct RelaxationHandle {
+  std::shared_ptr<const Relaxation> relaxation;
 };
 
 inline std::span<const Value> checked_values(const nb::bytes& bytes) {
@@ -41,4 +41,4 @@ void define_lowering(nb::module_& module);
 void define_deriver(nb::module_& module);
 void define_rows(nb::module_& module);
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

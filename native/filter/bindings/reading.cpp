@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 constexpr int kMostDepth = 1000;
@@ -82,4 +82,4 @@ std::shared_ptr<const Numbers> Reader::shared(const Numbers& numbers) {
   return shared_.of(numbers, [&] { return std::make_shared<const Numbers>(numbers); });
 }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

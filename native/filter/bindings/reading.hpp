@@ -1,10 +1,10 @@
-// From Python's expressions to the views'. Everything that comes in is checked.
+// From Python's expressions to the relaxations'. Everything that comes in is checked.
 #pragma once
 
 #include "bindings/numbers.hpp"
 #include "filter/expression.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 class Reader {
  public:
@@ -25,4 +25,4 @@ class Reader {
   Memo<std::shared_ptr<const Numbers>> shared_;
 };
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

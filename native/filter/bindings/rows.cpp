@@ -3,7 +3,7 @@
 
 #include "filter/bindings/module.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 namespace {
 
 constexpr int kMostDigits = 18;
@@ -61,4 +61,4 @@ nb::object integer_rows(const nb::bytes& text, int arity, Value star) {
 
 void define_rows(nb::module_& module) { module.def("integer_rows", integer_rows); }
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

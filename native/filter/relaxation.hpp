@@ -3,12 +3,12 @@
 
 #include "filter/workspace.hpp"
 
-namespace maxrpc::views {
+namespace maxrpc::relaxations {
 
 // It never changes, so that runs can share it.
-class View {
+class Relaxation {
  public:
-  virtual ~View() = default;
+  virtual ~Relaxation() = default;
 
   // Removes values that have no support. Returns whether it was small enough to try.
   virtual bool narrow(Workspace& work) const = 0;
@@ -24,10 +24,10 @@ class View {
   }
 };
 
-using Views = std::vector<std::unique_ptr<View>>;
+using Relaxations = std::vector<std::unique_ptr<Relaxation>>;
 
 // A variable takes one of some integers.
-class Restriction final : public View {
+class Restriction final : public Relaxation {
  public:
   Restriction(int x, Borders wanted) : wanted_(std::move(wanted)) { scope = {x}; }
 
@@ -40,4 +40,4 @@ class Restriction final : public View {
   const Borders wanted_;
 };
 
-}  // namespace maxrpc::views
+}  // namespace maxrpc::relaxations

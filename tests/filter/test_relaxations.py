@@ -1,4 +1,4 @@
-"""Each view is implied by its constraint, and is equivalent if it claims to be exact."""
+"""Each relaxation is implied by its constraint, and is equivalent if it claims to be exact."""
 
 from functools import cache
 from itertools import islice
@@ -40,7 +40,7 @@ def test_every_reader_has_a_case():
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_views_against_brute_force(case, regime, thorough):
+def test_relaxations_against_brute_force(case, regime, thorough):
     used = 0
     for seed in range(400 if thorough else 60 if case == "intension" else 10):
         text = random_instance(case, seed)
@@ -71,7 +71,7 @@ def test_views_against_brute_force(case, regime, thorough):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_views_remove_something(case, regime):
+def test_relaxations_remove_something(case, regime):
     models = (read(random_instance(case, seed), "case") for seed in range(60))
     assert regime == "vast ranges" or any(filter_instance(model).removed for model in models)
 

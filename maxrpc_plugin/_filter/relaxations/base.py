@@ -1,15 +1,15 @@
-"""What every view can be asked."""
+"""What every relaxation can be asked."""
 
 from __future__ import annotations
 
 from enum import Enum
 
-from ..._engines.kernel import native_views
+from ..._engines.kernel import native_relaxations
 from ..workspace import Workspace
 
 
 class Coverage(Enum):
-    """How much of a view the binary network holds."""
+    """How much of a relaxation the binary network holds."""
 
     EXACT = 1  # Its equivalent is in the binary network.
     DOUBTED = 2  # The same, except that the tuples in doubt are allowed.
@@ -20,11 +20,11 @@ class Coverage(Enum):
 POSTED = Coverage.EXACT, Coverage.DOUBTED
 
 
-class View:
+class Relaxation:
     __slots__ = ("scope",)
     scope: tuple[int, ...]  # Distinct variables.
     # It is used if `post` does not give the equivalent, and before that to cut down vast ranges.
-    derivation: native_views.Derivation | None = None
+    derivation: native_relaxations.Derivation | None = None
 
     @property
     def is_binary(self) -> bool:
@@ -39,10 +39,12 @@ class View:
         return Coverage.DERIVED
 
 
-class Derived(View):
+class Derived(Relaxation):
     """One that has nothing to post."""
 
     __slots__ = ("derivation",)
 
-    def __init__(self, scope: tuple[int, ...], derivation: native_views.Derivation | None) -> None:
+    def __init__(
+        self, scope: tuple[int, ...], derivation: native_relaxations.Derivation | None
+    ) -> None:
         self.scope, self.derivation = scope, derivation

@@ -8,7 +8,7 @@ from ..._basics import bitsets
 from ..._engines.relation import Relation
 from ..._model import Domain
 from ..workspace import EDGE_BYTES, Workspace
-from .base import Coverage, View
+from .base import Coverage, Relaxation
 
 # Gives what is compared for each value of a domain.
 Image = Callable[[Domain], Sequence[Hashable]]
@@ -34,7 +34,7 @@ class _Kind(NamedTuple):
         return [key + self.offset for key in keys] if self.offset else keys
 
 
-class Clique(View):
+class Clique(Relaxation):
     """Operands differ, unless they equal one of the `exceptions`."""
 
     __slots__ = ("_exceptions", "_operands")

@@ -1,4 +1,4 @@
-# The C++ that evaluates expressions and derives views. Numbers in bytes have 64 bits.
+# The C++ that evaluates expressions and derives relaxations. Numbers in bytes have 64 bits.
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -10,7 +10,7 @@ def has_avx2() -> bool: ...
 # The cells of "(1,-2)(*,3)", or None if the text is anything but such rows of short integers.
 def integer_rows(text: bytes, arity: int, star: int, /) -> bytes | None: ...
 
-class Derivation: ...  # Finds what a view implies, given the domains.
+class Derivation: ...  # Finds what a relaxation implies, given the domains.
 
 class Lowering:
     # A byte for each variable: 1 if it has no values but 0 and 1, 2 if it is vast, and otherwise 0.

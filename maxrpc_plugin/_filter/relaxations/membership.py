@@ -1,13 +1,13 @@
-"""Views with no tuples to go through."""
+"""Relaxations with no tuples to go through."""
 
 from __future__ import annotations
 
 from ..._model import Ranges
 from ..workspace import Workspace
-from .base import Coverage, View
+from .base import Coverage, Relaxation
 
 
-class Restriction(View):
+class Restriction(Relaxation):
     """A variable takes one of some integers."""
 
     __slots__ = ("_wanted",)
@@ -21,7 +21,7 @@ class Restriction(View):
         return Coverage.EXACT
 
 
-class Contradiction(View):
+class Contradiction(Relaxation):
     """A constraint that never holds."""
 
     __slots__ = ()

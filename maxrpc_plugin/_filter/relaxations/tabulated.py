@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..._engines.kernel import native_views
+from ..._engines.kernel import native_relaxations
 from ..._engines.relation import LazyRelation, Relation
 from ..tabulators import PredicateTabulator, Tabulator
 from ..workspace import EDGE_BYTES, OverBudget, Workspace
-from .base import Coverage, View
+from .base import Coverage, Relaxation
 
 MOST_CALLS_TO_TABULATE = 2**24
 
 
-class Tabulated(View):
-    """Its derivation is `equivalent` if it implies the view without going through the tuples."""
+class Tabulated(Relaxation):
+    """An `equivalent` derivation implies the relaxation without going through the tuples."""
 
     __slots__ = ("derivation", "equivalent", "tabulator")
 
@@ -22,7 +22,7 @@ class Tabulated(View):
         self,
         scope: tuple[int, ...],
         tabulator: Tabulator,
-        derivation: native_views.Derivation | None = None,
+        derivation: native_relaxations.Derivation | None = None,
         equivalent: bool = False,
     ) -> None:
         self.scope, self.tabulator = scope, tabulator

@@ -1,0 +1,1 @@
+"""Relaxations: the unary and binary constraints that a user's constraint implies."""

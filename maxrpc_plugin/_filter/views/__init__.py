@@ -1,1 +1,0 @@
-"""Views: the unary and binary constraints that a user's constraint implies."""
