@@ -1,6 +1,7 @@
 """Max restricted path consistency (maxRPC) as a filter and a solver for constraint models."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -10,6 +11,13 @@ if TYPE_CHECKING:
     from ._public.propagator import Propagator
     from ._public.results import FilterResult, SolveResult
     from ._public.solving import iter_solutions, solve
+
+if find_spec(f"{__name__}.adapters") is None:
+    raise ImportError(
+        f"{__path__[0]} is maxrpc_plugin's source, which Python finds before the installed "
+        "package when it starts in a clone. Start it in another folder, or install with "
+        "`pip install -e .`."
+    )
 
 __version__ = "0.1.0"
 __all__ = [

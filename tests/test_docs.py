@@ -62,7 +62,8 @@ def test_the_code_in_a_page(page, tmp_path, python):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    prose = re.sub(r"^```.*?^```", "", page.read_text(), flags=re.M | re.S)
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
@@ -86,3 +87,9 @@ def test_the_papers_tables_can_be_made_from_generated_instances(python, tmp_path
     chosen = [next(tmp_path.glob(f"instances/{kind}-*")) for kind in ("fap", "qwh")]
     done = python(ROOT / "benchmarks/paper_tables.py", *chosen, "--limit", 0.5, "--root-limit", 0.5)
     assert re.findall(r"^Table (\d)", done.stdout, re.M) == list("1234"), done.stderr
+
+
+def test_the_bare_source_says_how_to_install():
+    command = [sys.executable, "-S", "-c", "import maxrpc_plugin.adapters.python_constraint"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert "install with `pip install -e .`" in done.stderr

@@ -6,6 +6,7 @@
 #include <immintrin.h>
 #endif
 
+// No faster: light RPC, seeking supports from the top, testing a support for all values at once.
 #include "binary/network.hpp"
 
 namespace maxrpc {

@@ -17,6 +17,7 @@ namespace maxrpc {
 enum class Level { ac, light, full };
 
 // The order of the propagation list and of a variable's neighbours (the paper's "+H").
+// The default has none, since revising the smallest domain first was no faster.
 enum class RevisionOrder { none, dom, del_ratio, wdeg, dom_wdeg };
 
 struct Method {
