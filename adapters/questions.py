@@ -43,11 +43,11 @@ class Question(NamedTuple):
 
         from .terminal import ProgressBar
 
-        limit = _USUAL_SECONDS if found.run.work.options.time_limit is None else deadline.left()
+        limit = _USUAL_SECONDS if found.options.time_limit is None else deadline.left()
         if self.name:
-            return explain(Timeline(found.run), self.name, self.value(found.model), depth, limit)
+            return explain(Timeline.of(found), self.name, self.value(found.model), depth, limit)
         with ProgressBar() as progress:
-            return find_conflict(Timeline(found.run), limit, progress)
+            return find_conflict(Timeline.of(found), limit, progress)
 
 
 def as_text(answer: Explanation | Conflict | NoConflict) -> str:

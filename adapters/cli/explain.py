@@ -28,7 +28,7 @@ def run(arguments: SimpleNamespace) -> int:
     own = deadline.halved() if options.level == "solutions" else deadline
     found = _filter_for(instance, question.name, value, options, own)
     answer = question.answer(found, deadline, arguments.depth)
-    is_unsat = found.run.refuted or isinstance(answer, Conflict)
+    is_unsat = found.refuted or isinstance(answer, Conflict)
     fields: dict[str, Any] = {"status": "unsat" if is_unsat else "filtered"}
     fields["complete"] = found.complete
     if isinstance(answer, Explanation):
@@ -49,7 +49,7 @@ def _filter_for(
     """Our own block is no reason, so it is left out unless the model cannot do without it."""
 
     def has_removed(found: Findings) -> bool:
-        return found.run.refuted or value not in found.kept(instance.model.find(name))
+        return found.refuted or value not in found.kept(instance.model.find(name))
 
     if not instance.own_constraints:
         return filter_instance(instance, options, deadline)

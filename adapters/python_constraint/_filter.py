@@ -12,7 +12,7 @@ import constraint as host
 
 from maxrpc_plugin import FilterResult
 from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, Options
-from maxrpc_plugin._filter import FilterRun, filter_on_demand
+from maxrpc_plugin._filter import Findings, filter_on_demand
 from maxrpc_plugin._model import Model
 from maxrpc_plugin._queries import finish
 
@@ -51,7 +51,7 @@ def filter_problem(
     model = _translate(problem, domains, posted, has_foreign)
     seconds = time.perf_counter() - started
     found = finish(filter_on_demand(model, options), seconds)
-    return ProblemResult(found, _pruned_copy(problem, domains, posted, found.run, has_foreign))
+    return ProblemResult(found, _pruned_copy(problem, domains, posted, found, has_foreign))
 
 
 def _translate(
@@ -66,8 +66,8 @@ def _translate(
     return translator.model
 
 
-def kept_values(domains: Domains, filtering: FilterRun) -> dict[Hashable, list[Any]]:
-    left = map(filtering.work.positions, range(len(domains)))
+def kept_values(domains: Domains, filtering: Findings) -> dict[Hashable, list[Any]]:
+    left = map(filtering.kept_positions, range(len(domains)))
     return {name: [own[a] for a in places] for (name, own), places in zip(domains.items(), left)}
 
 
@@ -75,7 +75,7 @@ def _pruned_copy(
     problem: Any,
     domains: Domains,
     posted: Sequence[Posted],
-    filtering: FilterRun,
+    filtering: Findings,
     has_foreign: bool,
 ) -> Any:
     pruned = copy.copy(problem)

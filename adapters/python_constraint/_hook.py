@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any
 
 from maxrpc_plugin._basics import Deadline, Options
-from maxrpc_plugin._filter import FilterRun, RepeatedFilter, start_propagator
+from maxrpc_plugin._filter import Findings, RepeatedFilter, start_propagator
 
 from ._host import Domains, are_distinct, hiding_safely, index_by_variable
 from ._kinds import builtin_name, is_foreign
@@ -97,12 +97,13 @@ class _Hook:
             self._next_filter += sum(_STEPS_FOR_EACH_CONSTRAINT + size**2 for size in sizes)
         if self._steps >= self._next_filter:
             is_late = self._steps >= _STEPS_BEFORE_LARGER_CONSTRAINTS
-            run = self._filter.run(self._calls / 2, derives=is_late)
-            has_use = run.refuted or run.work.alive or any(e.by_relation for e in run.edges)
+            found = self._filter.run(self._calls / 2, derives=is_late)
             hides = not any(is_foreign(constraint) for constraint, _ in self._entries)
-            self._follower = _Follower(self._domains, run, hides) if has_use else None
+            self._follower = (
+                _Follower(self._domains, found, hides) if found.has_anything_to_enforce else None
+            )
             later = math.inf if is_late else _STEPS_BEFORE_LARGER_CONSTRAINTS
-            self._next_filter = 4 * self._steps if run.lacks_an_edge else later
+            self._next_filter = 4 * self._steps if found.lacks_an_edge else later
 
     @cached_property
     def _filter(self) -> RepeatedFilter:
@@ -133,9 +134,9 @@ class _Follower:
     Beside a foreign constraint it `hides` nothing, so that the host's search keeps its order.
     """
 
-    def __init__(self, domains: Domains, run: FilterRun, hides: bool) -> None:
-        self._propagator = None if run.refuted else start_propagator(run)
-        self._names, self._index, self._hides = run.model.names, run.model.index, hides
+    def __init__(self, domains: Domains, found: Findings, hides: bool) -> None:
+        self._propagator = None if found.refuted else start_propagator(found)
+        self._names, self._index, self._hides = found.model.names, found.model.index, hides
         self._places = list(map(_place_finder, domains.values()))
         self._depth = 0
 

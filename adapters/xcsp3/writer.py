@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from maxrpc_plugin._basics import Deadline, Options, OutOfTime, counted
-from maxrpc_plugin._filter import FilterRun, Findings, run_filter
+from maxrpc_plugin._filter import Findings, run_filter
 from maxrpc_plugin._model import Ranges
 
 from ..terminal import notice
@@ -72,17 +72,19 @@ def without_block(text: str) -> str:
     return text[: opening.start()] + text[end + len(tag) :]
 
 
-def already_said(instance: Instance) -> FilterRun | None:
+def already_said(instance: Instance) -> Findings | None:
     """The domains that the block of an earlier run leaves."""
     own = instance.own_constraints
-    return run_filter(instance.model.with_constraints(own), Options("ac")) if own else None
+    if not own:
+        return None
+    return Findings(run_filter(instance.model.with_constraints(own), Options("ac")))
 
 
 def _constraints(instance: Instance, found: Findings) -> Iterator[str]:
     model, said = instance.model, already_said(instance)
     if said and said.refuted:
         return
-    if found.run.refuted:
+    if found.refuted:
         yield from _wipe_out(instance, found)
         return
     touched = found.touched()
@@ -95,7 +97,7 @@ def _constraints(instance: Instance, found: Findings) -> Iterator[str]:
         )
     lines: list[tuple[int, str]] = []
     for statement in statements:
-        new = [x for x in statement.variables if not said or statement.size < said.work.size(x)]
+        new = [x for x in statement.variables if not said or statement.size < said.size(x)]
         names = [escaped(str(model.names[x])) for x in new]
         for template in statement.templates:
             if are_grouped and len(new) > 1:
@@ -115,9 +117,7 @@ def _can_be_named(instance: Instance, x: int) -> bool:
 def _wipe_out(instance: Instance, found: Findings) -> Iterator[str]:
     """An empty domain or table crashes the solvers; forbidding every value does not."""
     model = instance.model
-    used = {x: None for relaxation in found.run.relaxations for x in relaxation.scope} or range(
-        len(model.names)
-    )
+    used = found.variables_looked_at() or range(len(model.names))
     named = [x for x in used if _can_be_named(instance, x)]
     if named and all(domain.size for domain in model.domains):
         x = min(named, key=lambda x: model.domains[x].size)

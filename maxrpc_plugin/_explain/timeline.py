@@ -10,6 +10,7 @@ from .._basics import Deadline, Options, bitsets
 from .._engines.outcome import REMOVAL
 from .._engines.propagation import Engine
 from .._engines.relation import Edges, LazyRelation, Relation
+from .._filter.findings import Findings
 from .._filter.history import Propagated, Pruned, Shrunk, Step
 from .._filter.run import FilterRun
 
@@ -40,6 +41,10 @@ class Link(NamedTuple):
 
 
 class Timeline:
+    @staticmethod
+    def of(found: Findings) -> Timeline:
+        return Timeline(found.run)
+
     def __init__(self, run: FilterRun) -> None:
         self.run, self.domains = run, run.work.domains
         self.events: list[Event] = []

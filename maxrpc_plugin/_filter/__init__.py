@@ -3,10 +3,9 @@
 from .findings import Findings
 from .on_demand import filter_on_demand
 from .repeated import RepeatedFilter, start_propagator
-from .run import FilterRun, run_filter
+from .run import run_filter
 
 __all__ = [
-    "FilterRun",
     "Findings",
     "RepeatedFilter",
     "filter_on_demand",

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from .._basics import bitsets, counted
 from .._model import Ranges, Source
+from .relaxations.base import POSTED
 from .run import FilterRun
 
 
@@ -18,6 +19,7 @@ class Ignored(NamedTuple):
 class Findings:
     def __init__(self, run: FilterRun, read_seconds: float = 0.0) -> None:
         self.run, self.model = run, run.model
+        self.options, self.refuted = run.work.options, run.refuted
         self.level = str(run.work.options.level)
         self.complete = run.refuted or not (run.out_of_time or run.out_of_effort)
         self.seconds = {"read": read_seconds, **run.seconds}
@@ -59,6 +61,26 @@ class Findings:
         if domain.is_vast:
             return domain.subset(work.alive[x])
         return bitsets.select(domain.listed, work.alive[x])
+
+    def size(self, x: int) -> int:
+        return self.run.work.size(x)
+
+    def kept_positions(self, x: int) -> Sequence[int]:
+        return self.run.work.positions(x)
+
+    @property
+    def has_anything_to_enforce(self) -> bool:
+        run = self.run
+        return bool(self.refuted or run.work.alive or any(own.by_relation for own in run.edges))
+
+    @property
+    def lacks_an_edge(self) -> bool:
+        """Whether a binary constraint was left out, which more calls might bring in."""
+        uses = zip(self.run.relaxations, self.run.coverage)
+        return not self.refuted and any(own.is_binary and use not in POSTED for own, use in uses)
+
+    def variables_looked_at(self) -> dict[int, None]:
+        return {x: None for relaxation in self.run.relaxations for x in relaxation.scope}
 
     def lost(self, x: int) -> Sequence[Any]:
         declared = self.model.domains[x]

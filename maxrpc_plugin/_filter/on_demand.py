@@ -20,13 +20,8 @@ def filter_on_demand(model: Model, options: Options) -> FilterRun:
     deadline, checks = Deadline(options.time_limit), _checks_worth_trying(model, options)
     if checks:
         run = FilterRun(model, options._replace(engine="python"), deadline).build()
-        run.work.checks_left = checks
-        # A value with no support at all would fail many long searches for a witness.
-        for level in dict.fromkeys(("ac", str(options.level))):
-            run.work.options = options._replace(level=level, engine="python", algorithm="maxrpc3rm")
-            run.filter(level)
+        run.filter_by_checks(checks)
         if not run.out_of_time or not deadline.left():
-            run.work.options = options
             return run
     return run_filter(model, options, deadline=deadline)
 

@@ -11,6 +11,7 @@ from .._engines.predicate_cache import PredicateCache
 from .._engines.propagation import native_method
 from .._engines.relation import pack
 from .._model import Constraint, Model
+from .findings import Findings
 from .lowering import lower
 from .run import FilterRun
 
@@ -48,14 +49,14 @@ class RepeatedFilter:
             calls=calls,
         ).build()
 
-    def run(self, calls: float, derives: bool) -> FilterRun:
+    def run(self, calls: float, derives: bool) -> Findings:
         """Larger constraints are used only if it `derives`."""
-        return self.build(calls).filter(str(self._options.level), lambda _: derives)
+        return Findings(self.build(calls).filter(str(self._options.level), lambda _: derives))
 
 
-def start_propagator(run: FilterRun) -> native.Propagator:
+def start_propagator(found: Findings) -> native.Propagator:
     """Keeps a run's level on its edges, short of probing, for someone else's search."""
-    work, level = run.work, str(run.work.options.level)
+    run, work, level = found.run, found.run.work, found.level
     for x in list(work.unlisted):
         work.list_values(x)
     method = native_method(work.options, "maxrpc" if level == "smaxrpc" else level, True)

@@ -16,12 +16,13 @@ from .._engines.propagation import Engine
 from .._engines.relation import Edges, LazyRelation
 from .._model import Constraint, Model
 from .deriving import Deriving
-from .history import Propagated
+from .history import BY_SEARCH, Propagated
 from .lowering import TOO_LATE, lower
 from .lowering.builder import Lowered
 from .relaxations.base import POSTED, Coverage
 from .relaxations.membership import Restriction
 from .relaxations.tabulated import Tabulated
+from .verdict import SearchVerdict
 from .workspace import OverBudget, WipeOut, Workspace
 
 _MODEST_CELLS = 2**22
@@ -78,14 +79,6 @@ class FilterRun:
     def edges(self) -> list[Edges]:
         return [*self._posted, *self._linked]
 
-    @property
-    def lacks_an_edge(self) -> bool:
-        """Whether it has left out a binary constraint, which more calls might bring in."""
-        return not self.refuted and any(
-            relaxation.is_binary and use not in POSTED
-            for relaxation, use in zip(self.relaxations, self.coverage)
-        )
-
     def build(self) -> FilterRun:
         """Posts what does not depend on the current domains."""
         with self._phase("build"):
@@ -109,6 +102,30 @@ class FilterRun:
                 else:
                     self._propagate(Engine(self.work.options), level)
         return self
+
+    def filter_by_checks(self, most_checks: int) -> FilterRun:
+        """For a run that was built for the Python engine. It is out of time after so many."""
+        work, options = self.work, self.work.options
+        work.checks_left = most_checks
+        # A value with no support at all would fail many long searches for a witness.
+        for level in dict.fromkeys(("ac", str(options.level))):
+            work.options = options._replace(level=level, algorithm="maxrpc3rm")
+            self.filter(level)
+        work.options = options._replace(engine="native")
+        return self
+
+    def conclude(self, verdict: SearchVerdict) -> None:
+        """The last step at level `solutions`."""
+        for x, possible in verdict.possible.items():
+            if isinstance(possible, int):
+                self.work.keep(x, possible, BY_SEARCH)
+            else:
+                self.work.restrict(x, possible, BY_SEARCH)
+        if verdict.is_sat is not None:
+            self.left_out_of_search = verdict.left_out
+        self.refuted = self.refuted_by_search = verdict.is_sat is False
+        self.out_of_time, self.out_of_effort = not verdict.is_complete, False
+        self.seconds["filter"] += verdict.seconds
 
     def strengths(self) -> list[tuple[str, str]]:
         """For each constraint: "exact", "relaxed" or "ignored", and if it is ignored, why."""

@@ -19,8 +19,8 @@ from .._compile import CompileOptions
 from .._compile.compiled import CompiledModel
 from .._compile.preparation import Preparation
 from .._engines.kernel import native
-from .._filter.history import BY_SEARCH
 from .._filter.run import FilterRun
+from .._filter.verdict import SearchVerdict
 from .._filter.workspace import Workspace
 from .._model import Model, Ranges
 from .._search.sequential import SequentialSearch
@@ -36,21 +36,19 @@ def keep_supported_values(run: FilterRun, progress: Progress | None = None) -> S
     work, started = run.work, time.perf_counter()
     (root, compiled), kept = on_what_is_enforced(run.model, partial(_compile, run))
     is_sat = False if root.refuted else None
+    is_complete, possible = root.refuted, dict[int, int | Ranges]()
     if compiled:
         queries = _Queries(root.work, compiled, work, progress)
         with suppress(OutOfTime), work.deadline.watched():
             queries.ask_all()
         is_sat = queries.is_sat
-        run.out_of_time = is_sat is None or (is_sat and bool(queries.open))
+        is_complete = is_sat is False or (is_sat is True and not queries.open)
         for x in range(len(work.domains)) if is_sat else ():
-            queries.apply(x)
-    else:
-        run.out_of_time = not root.refuted
-    if is_sat is not None:
-        run.left_out_of_search = set(range(len(run.model.constraints))).difference(kept)
-    run.refuted = run.refuted_by_search = is_sat is False
-    run.out_of_effort = False
-    run.seconds["filter"] += time.perf_counter() - started
+            if (values := queries.possible_values(x)) is not None:
+                possible[x] = values
+    left_out = set(range(len(run.model.constraints))).difference(kept)
+    seconds = time.perf_counter() - started
+    run.conclude(SearchVerdict(is_sat, is_complete, possible, left_out, seconds))
     return compiled.notices if compiled else ()
 
 
@@ -91,7 +89,7 @@ class _Queries:
             for x in list(self.open):
                 while x in self.open and self._ask_about(x, nodes):
                     if self._tell:
-                        self._tell("settling values", 1 - len(self.open) / variables)
+                        self._tell("searching for supports", 1 - len(self.open) / variables)
             nodes *= _GROWTH
 
     def _candidates(self, x: int) -> Ranges:
@@ -141,20 +139,18 @@ class _Queries:
                 del self.open[x]
         return True if rows else False if driver.exhausted else None
 
-    def apply(self, x: int) -> None:
-        """Removes from the filter's domain what is in no solution."""
-        work, filtered = self._work, self._filtered
+    def possible_values(self, x: int) -> int | Ranges | None:
+        """As a `SearchVerdict` has them, unless search has nothing to add."""
+        work = self._work
+        is_vast = work.model.domains[x].is_vast
         if (possible := self._possible.get(x)) is None:
-            if work.model.domains[x].is_vast:
-                filtered.restrict(x, _values_left(work, x), BY_SEARCH)
-        elif not work.model.domains[x].is_vast:
-            filtered.keep(x, bitsets.from_positions(possible, work.domains[x].size), BY_SEARCH)
-        elif self._compiled.code.is_listed(x):
-            values = work.domains[x].ranges
-            kept = Ranges((values[low], values[high]) for low, high in possible.runs)
-            filtered.restrict(x, values & kept, BY_SEARCH)
-        else:
-            filtered.restrict(x, possible, BY_SEARCH)
+            return _values_left(work, x) if is_vast else None
+        if not is_vast:
+            return bitsets.from_positions(possible, work.domains[x].size)
+        if not self._compiled.code.is_listed(x):
+            return possible
+        values = work.domains[x].ranges
+        return values & Ranges((values[low], values[high]) for low, high in possible.runs)
 
 
 class _Open:

@@ -16,7 +16,7 @@ from .._compile.predicates import Positions
 from .._compile.preparation import Preparation
 from .._engines.kernel import native
 from .._engines.predicate_cache import PredicateCache
-from .._filter import FilterRun
+from .._filter.run import FilterRun
 from .._model import Cost, Model
 from .answer import Answer, limit_reached
 from .budget import MOST_SOLUTIONS_BEFORE_TABLES, CallBudget, StartAfresh

@@ -11,7 +11,7 @@ from maxrpc_plugin import MaxRPCError, Network, filter_domains, iter_solutions, 
 from maxrpc_plugin._basics import Deadline, Options, OutOfTime, UnsupportedError
 from maxrpc_plugin._compile import program
 from maxrpc_plugin._engines.propagation import Engine
-from maxrpc_plugin._filter import FilterRun
+from maxrpc_plugin._filter.run import FilterRun
 from maxrpc_plugin._model import AllDifferent
 from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3.reader import read
