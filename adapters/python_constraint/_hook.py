@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any
 
 from maxrpc_plugin._basics import Deadline, Options
-from maxrpc_plugin._filter import Findings, RepeatedFilter, start_propagator
+from maxrpc_plugin._filter import Findings, RepeatedFilter, start_incremental_filter
 
 from ._host import Domains, are_distinct, hiding_safely, index_by_variable
 from ._kinds import builtin_name, is_foreign
@@ -135,7 +135,7 @@ class _Follower:
     """
 
     def __init__(self, domains: Domains, found: Findings, hides: bool) -> None:
-        self._propagator = None if found.refuted else start_propagator(found)
+        self._propagator = None if found.refuted else start_incremental_filter(found)
         self._names, self._index, self._hides = found.model.names, found.model.index, hides
         self._places = list(map(_place_finder, domains.values()))
         self._depth = 0

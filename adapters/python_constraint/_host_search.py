@@ -49,7 +49,7 @@ class HostSearch:
     def solution(self) -> Solution | None:
         return next(self.iterate(), None)
 
-    def listed(self) -> list[Solution]:
+    def all_solutions(self) -> list[Solution]:
         solutions: list[Solution] = []
         try:
             solutions.extend(map(self._in_order.__or__, self._solutions))

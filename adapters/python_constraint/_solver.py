@@ -67,7 +67,7 @@ class MaxRPCSolver(host.Solver):  # type: ignore[misc]
         if self._is_usual and is_for_the_host(domains, constraints, MOST_TUPLES_FOR_ALL):
             solutions = DEFAULT_SOLVER.getSolutions(domains, constraints, vconstraints)
             return list(map(dict.fromkeys(domains).__or__, solutions))
-        return self._search(domains, constraints).listed()
+        return self._search(domains, constraints).all_solutions()
 
     def getSolutionIter(
         self, domains: Any, constraints: Any, vconstraints: Any

@@ -89,7 +89,7 @@ class Predicates:
                 yield layout.pack(*row)
 
 
-def _forward_check(answers: native.Answers, masks: list[int]) -> None:
+def _forward_check(answers: native.CachedPredicate, masks: list[int]) -> None:
     """For the Python engine. At most one variable is unassigned."""
     axes = list(map(bitsets.positions, masks))
     place = max(range(len(axes)), key=lambda t: len(axes[t]))

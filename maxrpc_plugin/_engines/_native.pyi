@@ -10,7 +10,7 @@ def decode(
     names: list[Hashable], columns: list[Any], rows: bytes, width: int, /
 ) -> list[dict[Hashable, Any]]: ...
 
-class Answers:
+class CachedPredicate:
     def __init__(
         self,
         predicate: Callable[..., object],
@@ -52,7 +52,7 @@ def filter(
     /,
 ) -> tuple[bool, dict[int, int], bytes, int, dict[str, int]]: ...
 
-class Propagator:
+class IncrementalFilter:
     def __init__(self, graph: Graph, alive: dict[int, int], method: Method, /) -> None: ...
     def assign(self, x: int, a: int, /) -> bool: ...
     def remove(self, x: int, a: int, /) -> bool: ...
@@ -101,7 +101,7 @@ class Search:
         self, scope: Sequence[int], weights: Sequence[Sequence[int]], low: int, high: int, /
     ) -> None: ...
     def add_predicates(
-        self, scopes: Sequence[Sequence[int]], answers: list[Answers], /
+        self, scopes: Sequence[Sequence[int]], answers: list[CachedPredicate], /
     ) -> None: ...
     # Until it has listed `most_solutions`, it tells how many binary answers it reuses.
     def on_recall(self, tell: Callable[[int], None], most_solutions: int, /) -> None: ...

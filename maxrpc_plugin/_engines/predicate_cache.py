@@ -15,14 +15,16 @@ class PredicateCache:
 
     def __init__(self) -> None:
         self.raised: set[int] = set()
-        self._answers: dict[Hashable, native.Answers] = {}
+        self._answers: dict[Hashable, native.CachedPredicate] = {}
 
-    def of(self, predicate: Callable[..., object], domains: Sequence[Domain]) -> native.Answers:
+    def of(
+        self, predicate: Callable[..., object], domains: Sequence[Domain]
+    ) -> native.CachedPredicate:
         key = id(predicate), *domains  # The answers keep the predicate, and so its id.
         answers = self._answers.get(key)
         if answers is None:
             columns, note = [d.listed for d in domains], partial(self.raised.add, id(predicate))
-            answers = self._answers[key] = native.Answers(predicate, columns, note)
+            answers = self._answers[key] = native.CachedPredicate(predicate, columns, note)
         return answers
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -2,7 +2,7 @@
 
 from .findings import Findings
 from .on_demand import filter_on_demand
-from .repeated import RepeatedFilter, start_propagator
+from .repeated import RepeatedFilter, start_incremental_filter
 from .run import run_filter
 
 __all__ = [
@@ -10,5 +10,5 @@ __all__ = [
     "RepeatedFilter",
     "filter_on_demand",
     "run_filter",
-    "start_propagator",
+    "start_incremental_filter",
 ]

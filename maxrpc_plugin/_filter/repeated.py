@@ -54,11 +54,11 @@ class RepeatedFilter:
         return Findings(self.build(calls).filter(str(self._options.level), lambda _: derives))
 
 
-def start_propagator(found: Findings) -> native.Propagator:
+def start_incremental_filter(found: Findings) -> native.IncrementalFilter:
     """Keeps a run's level on its edges, short of probing, for someone else's search."""
     run, work, level = found.run, found.run.work, found.level
     for x in list(work.unlisted):
         work.list_values(x)
     method = native_method(work.options, "maxrpc" if level == "smaxrpc" else level, True)
     graph = native.Graph(work.sizes(), pack(run.edges), work.deadline.check)
-    return native.Propagator(graph, work.alive, method)
+    return native.IncrementalFilter(graph, work.alive, method)

@@ -224,7 +224,7 @@ def _explore(task: _Task, driver: SequentialSearch, deadline: Deadline) -> _Repo
             paths[-1:] = _even_out(search.frontier(), driver.compiled) if paused else []
         if harvest.is_over or not driver.exhausted:
             break
-    solutions = harvest.listed if harvest.lists_all else search.count() - count_before
+    solutions = harvest.found if harvest.lists_all else search.count() - count_before
     return _Report(harvest.rows, solutions, driver.nodes - nodes_before, paths, driver.mishap)
 
 
@@ -236,7 +236,7 @@ class _Harvest:
         self._pause_at = time.perf_counter() + task.seconds
         self.lists_all = task.goal != "count" or driver.compiled.predicates.see_solutions
         self.rows: list[Positions] = []
-        self.listed = 0
+        self.found = 0
         self.cost = task.cost_to_beat
 
     @property
@@ -254,7 +254,7 @@ class _Harvest:
             paused = driver.step(wanted, self._pause_at - time.perf_counter())
             packed = driver.search.take_solutions()
             found = list(driver.unpacked(packed))
-            self.listed += len(found)
+            self.found += len(found)
             if found and self._goal == "best":
                 self.rows, self.cost = found[-1:], found[-1][-1]
             self.rows += found if self._goal == "all" else found[: not self.rows]

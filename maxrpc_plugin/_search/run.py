@@ -150,7 +150,7 @@ class SearchRun:
             self._deadline.extend(time.perf_counter() - paused_at)
         self._require_complete([])
 
-    def listed(self) -> list[Solution]:
+    def all_solutions(self) -> list[Solution]:
         """All at once. If a limit cuts the search short, LimitReached has those that were found."""
         solutions = list(chain.from_iterable(self._batches("all")))
         self._found = len(solutions)

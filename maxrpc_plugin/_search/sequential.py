@@ -37,7 +37,7 @@ class SequentialSearch:
         self.exhausted = False
         self.mishap = ""  # What has cut it short, if that was neither its time nor its nodes.
         self.best: Positions | None = None  # It may have been passed over.
-        self._listed = 0
+        self._found = 0
 
     @property
     def nodes(self) -> int:
@@ -104,7 +104,7 @@ class SequentialSearch:
         """Counts the solutions, and yields the first and a few more."""
         layout = self._layout()
         for packed in filter(None, self.batches()):
-            self._listed += len(packed) // layout.size
+            self._found += len(packed) // layout.size
             yield layout.unpack_from(packed)
             if not self.compiled.predicates.see_solutions:
                 break
@@ -117,4 +117,4 @@ class SequentialSearch:
     @property
     def count(self) -> int:
         """Of the solutions that `samples` has come past."""
-        return self._listed if self.compiled.predicates.see_solutions else self.search.count()
+        return self._found if self.compiled.predicates.see_solutions else self.search.count()

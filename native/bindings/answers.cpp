@@ -46,7 +46,7 @@ class SupportedPairs {
 };
 
 // See _native.pyi.
-nb::tuple tabulate(Answers& answers, const Axes& axes, nb::callable check,
+nb::tuple tabulate(CachedPredicate& answers, const Axes& axes, nb::callable check,
                    std::optional<nb::bytes> among) {
   require(axes.size() == answers.arity(), "one axis is needed for each column");
   std::size_t cells = 1, side = 0;
@@ -66,13 +66,13 @@ nb::tuple tabulate(Answers& answers, const Axes& axes, nb::callable check,
     if ((!among || bytes_of(*among)[i]) && !(supported && supported->covers(places))) {
       for (std::size_t t = 0; t < axes.size(); ++t) positions[t] = axes[t][places[t]];
       const std::uint64_t cell = answers.cell(positions);
-      Answers::Answer answer = answers.recall(cell);
-      if (answer == Answers::unknown) {
+      CachedPredicate::Answer answer = answers.recall(cell);
+      if (answer == CachedPredicate::unknown) {
         if (++calls % 64 == 0) into_python([&] { check(); });
         answer = answers.ask(positions, cell);
       }
-      has_doubt |= answer == Answers::doubt;
-      flags[i] = answer != Answers::no;
+      has_doubt |= answer == CachedPredicate::doubt;
+      flags[i] = answer != CachedPredicate::no;
       if (supported && flags[i]) supported->add(places);
     }
     for (std::size_t t = axes.size(); t-- && ++places[t] == int(axes[t].size());) places[t] = 0;
@@ -82,7 +82,8 @@ nb::tuple tabulate(Answers& answers, const Axes& axes, nb::callable check,
 
 }  // namespace
 
-Answers::Answers(nb::object function, std::vector<nb::list> columns, nb::object on_doubt)
+CachedPredicate::CachedPredicate(nb::object function, std::vector<nb::list> columns,
+                                 nb::object on_doubt)
     : function_(std::move(function)),
       on_doubt_(std::move(on_doubt)),
       columns_(std::move(columns)),
@@ -96,11 +97,11 @@ Answers::Answers(nb::object function, std::vector<nb::list> columns, nb::object 
   }
 }
 
-std::uint64_t Answers::cell(std::span<const int> positions) const {
+std::uint64_t CachedPredicate::cell(std::span<const int> positions) const {
   return std::inner_product(strides_.begin(), strides_.end(), positions.begin(), std::uint64_t{0});
 }
 
-Answers::Answer Answers::ask(std::span<const int> positions, std::uint64_t cell) {
+CachedPredicate::Answer CachedPredicate::ask(std::span<const int> positions, std::uint64_t cell) {
   for (std::size_t t = 0; t < arity(); ++t)
     if (!(arguments_[t] = PyList_GetItem(columns_[t].ptr(), positions[t])))
       throw nb::python_error();
@@ -120,7 +121,7 @@ Answers::Answer Answers::ask(std::span<const int> positions, std::uint64_t cell)
   return answer;
 }
 
-void Answers::remember(std::uint64_t cell, Answer answer) {
+void CachedPredicate::remember(std::uint64_t cell, Answer answer) {
   const std::uint64_t words = cells_ / 32 + 1;
   if (dense_.empty() && words <= kWordsAlwaysDense + kWordsInAnEntry * sparse_.size()) {
     dense_.resize(words);
@@ -134,7 +135,7 @@ ForwardCheck::ForwardCheck(std::vector<int> variables, nb::object answers,
                            std::function<void(int)> recalled)
     : Propagator(Cost::quadratic),
       owner_(std::move(answers)),
-      answers_(nb::cast<Answers&>(owner_)),
+      answers_(nb::cast<CachedPredicate&>(owner_)),
       recalled_(std::move(recalled)),
       positions_(variables.size()) {
   watch(variables, Event::fixed);
@@ -155,14 +156,15 @@ Status ForwardCheck::propagate(Store& store) {
   int known = 0;
   const bool consistent = store.keep_positions(scope[open], [&](int a) {
     const std::uint64_t cell = base + answers_.stride(open) * a;
-    if (const Answers::Answer answer = answers_.recall(cell); answer != Answers::unknown) {
+    if (const CachedPredicate::Answer answer = answers_.recall(cell);
+        answer != CachedPredicate::unknown) {
       ++known;
-      return answer != Answers::no;
+      return answer != CachedPredicate::no;
     }
     store.spend(kWorkOfACall);
     if (!gil) gil.emplace();
     positions_[open] = a;
-    return answers_.ask(positions_, cell) != Answers::no;
+    return answers_.ask(positions_, cell) != CachedPredicate::no;
   });
   store.spend(known);
   recalled_(known);
@@ -170,7 +172,7 @@ Status ForwardCheck::propagate(Store& store) {
 }
 
 void define_answers(nb::module_& module) {
-  nb::class_<Answers>(module, "Answers")
+  nb::class_<CachedPredicate>(module, "CachedPredicate")
       .def(nb::init<nb::object, std::vector<nb::list>, nb::object>())
       .def("tabulate", tabulate, nb::arg(), nb::arg(), nb::arg().none());
 }

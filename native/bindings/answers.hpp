@@ -12,12 +12,12 @@ namespace maxrpc {
 namespace nb = nanobind;
 
 // Only one thread may use it.
-class Answers {
+class CachedPredicate {
  public:
   enum Answer { unknown, no, yes, doubt };  // A tuple on which it raises is in doubt.
 
   // `columns` are lists of values. `on_doubt` is called when the function first raises.
-  Answers(nb::object function, std::vector<nb::list> columns, nb::object on_doubt);
+  CachedPredicate(nb::object function, std::vector<nb::list> columns, nb::object on_doubt);
 
   std::size_t arity() const { return sizes_.size(); }
   int size(std::size_t column) const { return sizes_[column]; }
@@ -55,7 +55,7 @@ class ForwardCheck final : public Propagator {
 
  private:
   nb::object owner_;
-  Answers& answers_;
+  CachedPredicate& answers_;
   std::function<void(int)> recalled_;
   std::vector<int> positions_;
 };

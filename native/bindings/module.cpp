@@ -68,9 +68,9 @@ nb::tuple filter(const Graph& graph, nb::dict alive, const Method& method, bool 
                         clock.work(), to_dict(network.maxrpc_counts()));
 }
 
-class PythonPropagator {
+class IncrementalFilter {
  public:
-  PythonPropagator(const Graph& graph, nb::dict alive, const Method& method)
+  IncrementalFilter(const Graph& graph, nb::dict alive, const Method& method)
       : graph_(graph), network_(graph, to_domains(graph, alive), method, clock_) {
     listen(clock_, [] {});
     change([&] { return network_.initialise(); });
@@ -145,15 +145,15 @@ void define(nb::module_& module) {
   module.def("filter", filter, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
              nb::arg().none());
 
-  nb::class_<PythonPropagator>(module, "Propagator")
+  nb::class_<IncrementalFilter>(module, "IncrementalFilter")
       .def(nb::init<const Graph&, nb::dict, const Method&>(), nb::keep_alive<1, 2>())
-      .def("assign", &PythonPropagator::assign)
-      .def("remove", &PythonPropagator::remove)
-      .def("push", &PythonPropagator::push)
-      .def("pop", &PythonPropagator::pop)
-      .def("domain", &PythonPropagator::domain)
-      .def("changes", &PythonPropagator::changes)
-      .def("consistent", &PythonPropagator::consistent);
+      .def("assign", &IncrementalFilter::assign)
+      .def("remove", &IncrementalFilter::remove)
+      .def("push", &IncrementalFilter::push)
+      .def("pop", &IncrementalFilter::pop)
+      .def("domain", &IncrementalFilter::domain)
+      .def("changes", &IncrementalFilter::changes)
+      .def("consistent", &IncrementalFilter::consistent);
 
   define_answers(module);
   define_decoding(module);

@@ -177,7 +177,7 @@ class PythonSearch {
     require(scopes.size() == answers.size(), "each predicate needs a scope");
     for (std::size_t p = 0; p < scopes.size(); ++p) {
       check_scope(scopes[p]);
-      const Answers& own = nb::cast<const Answers&>(answers[p]);
+      const CachedPredicate& own = nb::cast<const CachedPredicate&>(answers[p]);
       require(own.arity() == scopes[p].size(), "a predicate does not fit its scope");
       for (std::size_t t = 0; t < own.arity(); ++t)
         require(own.size(t) == graph().capacities()[scopes[p][t]],

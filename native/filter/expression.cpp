@@ -64,7 +64,7 @@ std::vector<int> variables_of(const Expression& expression) {
   return variables;
 }
 
-Formula Shapes::formula(Part part) {
+BoundExpression Shapes::formula(Part part) {
   std::vector<int> scope;
   spelling_.assign(1, part.truth);
   spell(*part.expression, scope);

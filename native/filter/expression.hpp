@@ -58,7 +58,7 @@ struct Shape {
   double effort;  // Of evaluating it once.
 };
 
-struct Formula {
+struct BoundExpression {
   const Shape* shape;
   std::vector<int> scope;
 };
@@ -66,7 +66,7 @@ struct Formula {
 // Expressions that differ only in their variables share a shape.
 class Shapes {
  public:
-  Formula formula(Part part);
+  BoundExpression formula(Part part);
   int size() const { return int(shapes_.size()); }
   const Shape& operator[](int index) const { return shapes_[index]; }
 

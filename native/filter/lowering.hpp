@@ -7,7 +7,7 @@ namespace maxrpc::relaxations {
 
 // One of the parts that all have to hold.
 struct Piece {
-  Formula formula;
+  BoundExpression formula;
   std::unique_ptr<Relaxation>
       relaxation;              // Null if it has one or two variables, and neither is vast.
   bool is_equivalent = false;  // The relaxation needs no list of tuples to imply it.

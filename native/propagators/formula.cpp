@@ -64,10 +64,10 @@ Range applied(Operator name, Range a, Range b) {
   }
 }
 
-class Formula final : public Propagator {
+class ExpressionCheck final : public Propagator {
  public:
   // The code is in postfix order. Each step is an operator and a number, which most ignore.
-  explicit Formula(Arguments& in) : Propagator(Cost::linear) {
+  explicit ExpressionCheck(Arguments& in) : Propagator(Cost::linear) {
     watch(in.listed_variables(), Event::bounds);
     const std::vector<Value> code = in.numbers();
     std::size_t depth = 0;
@@ -134,7 +134,8 @@ class Formula final : public Propagator {
   std::vector<Range> ranges_, stack_;
 };
 
-const Entry<Formula> kFormula("formula", {{"scope", Type::variables}, {"steps", Type::numbers}});
+const Entry<ExpressionCheck> kFormula("formula",
+                                      {{"scope", Type::variables}, {"steps", Type::numbers}});
 
 }  // namespace
 }  // namespace maxrpc

@@ -70,7 +70,7 @@ def test_bad_domains(kernel, graph, method, alive):
 
 
 def test_bad_moves(kernel, graph, method):
-    propagator = kernel.Propagator(graph, {}, method)
+    propagator = kernel.IncrementalFilter(graph, {}, method)
     for move in (propagator.pop, lambda: propagator.assign(0, 2), lambda: propagator.domain(3)):
         with pytest.raises(ValueError):
             move()
@@ -117,7 +117,7 @@ def test_a_predicate_must_fit_its_scope(kernel, graph, method, scope):
         graph, {}, *DECLARED, parameters(kernel, method, plain=True), [], [], no_limit
     )
     with pytest.raises(ValueError):
-        search.add_predicates([scope], [kernel.Answers(max, [[1, 2], [1, 2]], print)])
+        search.add_predicates([scope], [kernel.CachedPredicate(max, [[1, 2], [1, 2]], print)])
 
 
 @pytest.mark.parametrize("size", [7, 300])
@@ -128,7 +128,7 @@ def test_a_predicate_is_asked_about_each_tuple_once(kernel, size):
         asked.append((a, b))
         return a % b == 0
 
-    answers = kernel.Answers(divides, [values, values], lambda: doubts.append(1))
+    answers = kernel.CachedPredicate(divides, [values, values], lambda: doubts.append(1))
     for axes in ([[5], [1, 2]], [values[::3], values], [values, values], [[6], [0, 3, 4]]):
         flags, doubt = answers.tabulate(axes, lambda: None, None)
         assert list(flags) == [not b or a % b == 0 for a in axes[0] for b in axes[1]]
