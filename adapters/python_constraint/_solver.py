@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import random
 from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import constraint as host
 
 from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, OptionError, Options, checked
 from maxrpc_plugin._compile import CompileOptions
-from maxrpc_plugin._search import SearchRun
+from maxrpc_plugin._search import Counts, SearchRun, statistics_of
 
 from ._host import domain_like
 from ._host_search import DEFAULT_SOLVER, HostSearch
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _LIKE_THE_HOST = CompileOptions(
     evaluates_expressions=True, lists_every_domain=True, last_value_first=True
 )
+_Search = SearchRun | HostSearch
 _USUAL = Options().for_search()
 
 
@@ -33,6 +35,8 @@ class MaxRPCSolver(host.Solver):  # type: ignore[misc]
     Like the host it tries a domain's last value first, unless `shuffle` orders them by `seed`.
     A time or node limit raises `maxrpc_plugin.LimitReached`, so it never looks like "no solution".
     """
+
+    _counts: list[Counts] | None = None
 
     def __init__(
         self,
@@ -57,24 +61,46 @@ class MaxRPCSolver(host.Solver):  # type: ignore[misc]
         self._options = checked(Options.for_search, *method, search, node_limit, seed, workers)
         self._is_usual = self._options == _USUAL and not shuffle and executor is None
 
+    @property
+    def statistics(self) -> dict[str, Any] | None:
+        """Of the latest search, as on a SolveResult. None if the host's own search was used."""
+        return statistics_of(self._counts)
+
     def getSolution(self, domains: Any, constraints: Any, vconstraints: Any) -> Any:
+        self._counts = None
         if self._is_usual and is_for_the_host(domains, constraints, MOST_TUPLES_FOR_ONE):
             solution = DEFAULT_SOLVER.getSolution(domains, constraints, vconstraints)
             return solution and dict.fromkeys(domains) | solution
-        return self._search(domains, constraints).solution()
+        with self._counting(self._search(domains, constraints)) as search:
+            return search.solution()
 
     def getSolutions(self, domains: Any, constraints: Any, vconstraints: Any) -> list[Any]:
+        self._counts = None
         if self._is_usual and is_for_the_host(domains, constraints, MOST_TUPLES_FOR_ALL):
             solutions = DEFAULT_SOLVER.getSolutions(domains, constraints, vconstraints)
             return list(map(dict.fromkeys(domains).__or__, solutions))
-        return self._search(domains, constraints).all_solutions()
+        with self._counting(self._search(domains, constraints)) as search:
+            return search.all_solutions()
 
     def getSolutionIter(
         self, domains: Any, constraints: Any, vconstraints: Any
     ) -> Iterator[dict[Hashable, Any]]:
-        return self._search(domains, constraints).iterate()
+        self._counts = None
+        search = self._search(domains, constraints)
+        return self._counted(search, search.iterate())
 
-    def _search(self, domains: Any, constraints: Any) -> SearchRun | HostSearch:
+    def _counted(self, search: _Search, solutions: Iterator[Any]) -> Iterator[Any]:
+        with self._counting(search):
+            yield from solutions
+
+    @contextmanager
+    def _counting(self, search: _Search) -> Iterator[_Search]:
+        try:
+            yield search
+        finally:
+            self._counts = search.counts() if isinstance(search, SearchRun) else None
+
+    def _search(self, domains: Any, constraints: Any) -> _Search:
         if self._shuffle:
             sample = random.Random(int(self._options.seed)).sample
             domains = {x: domain_like(own, sample(own, len(own))) for x, own in domains.items()}

@@ -3,6 +3,14 @@
 from .answer import Answer, limit_reached
 from .decoding import Solution
 from .run import SearchRun
-from .statistics import statistics_lines
+from .statistics import Counts, statistics_lines, statistics_of
 
-__all__ = ["Answer", "SearchRun", "Solution", "limit_reached", "statistics_lines"]
+__all__ = [
+    "Answer",
+    "Counts",
+    "SearchRun",
+    "Solution",
+    "limit_reached",
+    "statistics_lines",
+    "statistics_of",
+]

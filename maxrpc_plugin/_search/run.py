@@ -215,12 +215,18 @@ class SearchRun:
             self._complete = driver.exhausted
             return
 
+    def counts(self) -> list[Counts] | None:
+        """What `statistics_of` adds up. The Python engine keeps none."""
+        if self._options.engine != "native":
+            return None
+        at_the_root = [self._root.maxrpc_counts] if self._root else []
+        latest = self._driver.counts() if self._driver else []
+        return [*at_the_root, *self._earlier_counts, *latest]
+
     def answer(self, read_seconds: float = 0.0) -> Answer:
         driver, root = self._driver, self._root
         searching = time.perf_counter() - self._started - self._build_seconds
         checks = (root.checks if root else 0) + (driver.checks if driver else 0)
-        counts = [*self._earlier_counts, *(driver.counts() if driver else ())]
-        counts += [root.maxrpc_counts] if root else []
         is_optimal = self._complete and self._cost is not None
         return Answer(
             status="optimal"
@@ -237,7 +243,7 @@ class SearchRun:
             seconds={"read": read_seconds, "build": self._build_seconds, "search": searching},
             checks=checks if self._options.engine == "python" else None,
             objective=self._cost,
-            statistics=statistics_of(*counts) if self._options.engine == "native" else None,
+            statistics=statistics_of(self.counts()),
         )
 
     def _prepare(self) -> None:

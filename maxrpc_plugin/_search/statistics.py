@@ -1,7 +1,7 @@
 """What a search has done, added up over its restarts from scratch and its workers."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 _COUNTERS = (
@@ -24,8 +24,10 @@ _COUNTERS = (
 Counts = Mapping[str, Any]
 
 
-def statistics_of(*parts: Counts) -> dict[str, Any]:
+def statistics_of(parts: Sequence[Counts] | None) -> dict[str, Any] | None:
     """The public form, in which the work of each strategy is a share of all work."""
+    if parts is None:
+        return None
     total: dict[str, Any] = {name: sum(part.get(name, 0) for part in parts) for name in _COUNTERS}
     total["max_depth"] = max((part.get("max_depth", 0) for part in parts), default=0)
     propagations, work = Counter[str](), Counter[str]()

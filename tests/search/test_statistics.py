@@ -59,3 +59,17 @@ def test_the_command(tmp_path):
     assert json.loads(output("--json"))["statistics"]["maxrpc_removals"] == 2
     assert "d MAXRPC REMOVALS 2\n" in output("--stats")
     assert "REMOVALS" not in output()
+
+
+@pytest.mark.parametrize("method", ["getSolution", "getSolutions", "getSolutionIter"])
+def test_python_constraint(method):
+    constraint = pytest.importorskip("constraint")
+    from maxrpc_plugin.adapters.python_constraint import MaxRPCSolver
+
+    problem = constraint.Problem(solver := MaxRPCSolver("maxrpc"))
+    problem.addVariable("ant", [0, 1, 2])
+    problem.addVariables(["bee", "cow"], [0, 1])
+    problem.addConstraint(constraint.AllDifferentConstraint())
+    assert solver.statistics is None
+    list(getattr(problem, method)())
+    assert solver.statistics["maxrpc_removals"] == 2
