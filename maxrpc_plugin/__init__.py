@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 if find_spec(f"{__name__}.adapters") is None:
     raise ImportError(
         f"{__path__[0]} is maxrpc_plugin's source, which Python finds before the installed "
-        "package when it starts in a clone. Start it in another folder, or install with "
+        "package when it starts in a clone: run it from another folder, or install with "
         "`pip install -e .`."
     )
 

@@ -88,7 +88,7 @@ def test_building_a_graph_heeds_the_deadline():
 
 
 @pytest.mark.usefixtures("a_sample_is_checked")
-@pytest.mark.parametrize("goal", ["listed", "count"])
+@pytest.mark.parametrize("goal", ["all_solutions", "count"])
 def test_a_sample_of_the_later_solutions_is_checked(goal, monkeypatch):
     network = queens(9).network()
     network.add_all_different(network.variables)
