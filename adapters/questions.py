@@ -45,9 +45,9 @@ class Question(NamedTuple):
 
         limit = _USUAL_SECONDS if found.options.time_limit is None else deadline.left()
         if self.name:
-            return explain(Timeline.of(found), self.name, self.value(found.model), depth, limit)
+            return explain(Timeline(found), self.name, self.value(found.model), depth, limit)
         with ProgressBar() as progress:
-            return find_conflict(Timeline.of(found), limit, progress)
+            return find_conflict(Timeline(found), limit, progress)
 
 
 def as_text(answer: Explanation | Conflict | NoConflict) -> str:

@@ -12,7 +12,6 @@ from .._engines.propagation import Engine
 from .._engines.relation import Edges, LazyRelation, Relation
 from .._filter.findings import Findings
 from .._filter.history import Propagated, Pruned, Shrunk, Step
-from .._filter.run import FilterRun
 
 ASSUMED = -1  # The cause of what a probe takes for granted.
 
@@ -41,11 +40,8 @@ class Link(NamedTuple):
 
 
 class Timeline:
-    @staticmethod
-    def of(found: Findings) -> Timeline:
-        return Timeline(found.run)
-
-    def __init__(self, run: FilterRun) -> None:
+    def __init__(self, found: Findings) -> None:
+        run = found.run
         self.run, self.domains = run, run.work.domains
         self.events: list[Event] = []
         self._times: dict[int, list[int]] = {}

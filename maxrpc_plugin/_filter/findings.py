@@ -20,7 +20,7 @@ class Findings:
     def __init__(self, run: FilterRun, read_seconds: float = 0.0) -> None:
         self.run, self.model = run, run.model
         self.options, self.refuted = run.work.options, run.refuted
-        self.level = str(run.work.options.level)
+        self.level = str(self.options.level)
         self.complete = run.refuted or not (run.out_of_time or run.out_of_effort)
         self.seconds = {"read": read_seconds, **run.seconds}
 
@@ -31,7 +31,7 @@ class Findings:
     @cached_property
     def values_after(self) -> int:
         work = self.run.work
-        return 0 if self.run.refuted else sum(map(work.size, range(len(work.domains))))
+        return 0 if self.refuted else sum(map(work.size, range(len(work.domains))))
 
     @cached_property
     def _strengths(self) -> list[tuple[str, str]]:
@@ -49,12 +49,12 @@ class Findings:
 
     def touched(self) -> list[int]:
         work, declared = self.run.work, self.model.domains
-        return [x for x, d in enumerate(declared) if self.run.refuted or work.size(x) < d.size]
+        return [x for x, d in enumerate(declared) if self.refuted or work.size(x) < d.size]
 
     def kept(self, x: int) -> Sequence[Any]:
         work = self.run.work
         domain = work.domains[x]
-        if self.run.refuted:
+        if self.refuted:
             return []
         if x not in work.alive:
             return domain.values
@@ -84,7 +84,7 @@ class Findings:
 
     def lost(self, x: int) -> Sequence[Any]:
         declared = self.model.domains[x]
-        if self.run.refuted:
+        if self.refuted:
             return declared.values
         if declared.is_vast:
             kept = self.kept(x)
@@ -114,7 +114,7 @@ class Findings:
 
     def __str__(self) -> str:
         before, gone = self.values_before, self.values_before - self.values_after
-        if self.run.refuted:
+        if self.refuted:
             outcome = "proved the model unsatisfiable"
         else:
             outcome = (

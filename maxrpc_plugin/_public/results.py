@@ -32,7 +32,7 @@ class FilterResult:
 
     @property
     def status(self) -> Literal["filtered", "unsat"]:
-        return "unsat" if self._findings.run.refuted else "filtered"
+        return "unsat" if self._findings.refuted else "filtered"
 
     @property
     def level(self) -> str:
@@ -124,7 +124,7 @@ class FilterResult:
     def _timeline(self) -> Timeline:
         from .._explain.timeline import Timeline
 
-        return Timeline(self._findings.run)
+        return Timeline(self._findings)
 
 
 def _handy(values: Sequence[Any]) -> Sequence[Any]:

@@ -25,10 +25,10 @@ _SEARCH_IN_THE_KEY = '<span class="cell s3">only search removes it</span>'
 
 def page(found: Findings, title: str, deadline: Deadline | None = None) -> str:
     """Reasons are worked out until `deadline`. Raises OutOfTime if the rest cannot be."""
-    run, timeline = found.run, Timeline(found.run)
+    run, timeline = found.run, Timeline(found)
     by_ac = _at_level("ac", found, deadline)
     by_filter = _at_level("maxrpc", found, deadline) if found.level == "solutions" else found
-    weaker = [timeline if own is found else Timeline(own.run) for own in (by_ac, by_filter)]
+    weaker = [timeline if own is found else Timeline(own) for own in (by_ac, by_filter)]
     data = picture(timeline, weaker, deadline.left() if deadline else math.inf)
     tiles = [
         _tile(f"{len(run.model.names):,}", "variables"),
@@ -61,7 +61,7 @@ def page(found: Findings, title: str, deadline: Deadline | None = None) -> str:
 def _at_level(level: str, found: Findings, deadline: Deadline | None) -> Findings:
     if found.level == level:
         return found
-    options = found.run.work.options._replace(level=level, algorithm=None, heuristic=None)
+    options = found.options._replace(level=level, algorithm=None, heuristic=None)
     run = run_filter(found.model, options, deadline=deadline)
     if deadline and run.out_of_time:
         raise OutOfTime
@@ -72,7 +72,7 @@ def fragment(found: Findings) -> str:
     names, touched = found.model.names, found.touched()
     rows = [
         (names[x], describe_values(found.kept(x)), describe_values(found.lost(x)))
-        for x in (() if found.run.refuted else touched[:_MOST_ROWS_IN_A_NOTEBOOK])
+        for x in (() if found.refuted else touched[:_MOST_ROWS_IN_A_NOTEBOOK])
     ]
     table = _table(("variable", "left", "removed"), rows, len(touched)) if rows else ""
     ignored = _ignored(found) if found.ignored else ""
@@ -91,7 +91,7 @@ def solution_fragment(answer: Answer) -> str:
 
 
 def _removed(found: Findings) -> str:
-    return "all" if found.run.refuted else f"{found.values_before - found.values_after:,}"
+    return "all" if found.refuted else f"{found.values_before - found.values_after:,}"
 
 
 def _tile(figure: str, label: str, kind: str = "") -> str:
