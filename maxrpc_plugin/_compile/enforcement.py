@@ -60,7 +60,7 @@ class Enforcement:
             compiler_pass()
 
     def _take_inexact_constraints(self) -> None:
-        self._left[:0] = self._inexact(self._root)
+        self._left[:0] = self._inexact()
 
     def _add_checks(self) -> None:
         self._left = [c for c in self._left if not self._is_checked(c)]
@@ -93,11 +93,12 @@ class Enforcement:
             raise refusal(source, _OVERFLOW) from None
         except (OverBudget, NoPropagator) as excuse:
             raise refusal(source, str(excuse)) from None
-        if not self.notices and "_compiler" in vars(self) and self._compiler.may_be_undefined:
+        if not self.notices and self._compiler.may_be_undefined:
             self.notices.append(_UNDEFINED.format(source))
 
-    def _inexact(self, root: FilterRun) -> list[Constraint]:
+    def _inexact(self) -> list[Constraint]:
         """Those that the filter was given, and whose equivalent it has not posted."""
+        root = self._root
         exact, constraints = Coverage.EXACT, root.model.constraints
         inexact = {owner for owner, own in enumerate(root.lowered) if not own.whole}
         for owner, coverage in zip(root.owners, root.coverage):
