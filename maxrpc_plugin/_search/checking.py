@@ -17,10 +17,8 @@ _CHECKS_ALL = False  # The tests set it.
 class SolutionCheck:
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._started, self._seconds = (
-            time.perf_counter(),
-            0.0,
-        )  # The seconds are those of the sample.
+        self._started = time.perf_counter()
+        self._seconds = 0.0  # Spent on the sample.
 
     def check(self, solution: Solution) -> None:
         self._check(solution, self._model.constraints)

@@ -147,9 +147,8 @@ class ParallelSearch:
         try:
             report = future.result()
         except _Raised as carrier:
-            error: Exception = carrier.args[
-                0
-            ]  # From another process, the carrier has its traceback.
+            # From another process, the carrier has its traceback.
+            error: Exception = carrier.args[0]
             raise error from (error.__cause__ if carrier.__cause__ is error else carrier.__cause__)
         except Exception as loss:
             self._note_loss(loss)
