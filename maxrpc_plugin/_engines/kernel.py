@@ -6,14 +6,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-try:
-    import maxrpc_plugin._engines._relaxations as native_relaxations
-except ModuleNotFoundError as error:
-    raise ImportError(
-        f"maxrpc_plugin's compiled kernel is missing from {os.path.dirname(__file__)}. Python "
-        "started in a checkout finds the source there before the installed package: run it from "
-        "another folder, or install with `pip install -e .`."
-    ) from error
+import maxrpc_plugin._engines._relaxations as native_relaxations
 
 if TYPE_CHECKING:
     import maxrpc_plugin._engines._native as native

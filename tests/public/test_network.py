@@ -168,13 +168,3 @@ def test_mistakes_are_named(network, mistake, message):
 
 def test_the_public_names():
     assert all(getattr(maxrpc_plugin, name) for name in maxrpc_plugin.__all__)
-
-
-def test_a_checkout_without_the_kernel_says_so(python, tmp_path):
-    import shutil
-    from pathlib import Path
-
-    source = Path(maxrpc_plugin.__file__).parent
-    shutil.copytree(source, tmp_path / "maxrpc_plugin", ignore=shutil.ignore_patterns("*.so"))
-    done = python("-S", "-c", "from maxrpc_plugin import filter_domains")
-    assert "run it from another folder" in done.stderr
