@@ -26,7 +26,7 @@ class Output:
     def __init__(self, goal: str, as_json: bool, with_statistics: bool = False) -> None:
         self._with_statistics = with_statistics
         self.goal, self.as_json = goal, as_json
-        self._listed: list[dict[Hashable, Any]] = []
+        self._solutions: list[dict[Hashable, Any]] = []
         self._count = 0
         self.is_finished = False
         self._cost: Cost | None = None
@@ -37,7 +37,7 @@ class Output:
             for solution in solutions:
                 self._count += 1
                 if self.as_json:
-                    self._listed.append(solution)
+                    self._solutions.append(solution)
                 else:
                     print("v", instantiation(solution))
 
@@ -65,7 +65,9 @@ class Output:
     def _print_json(self, fields: dict[str, Any]) -> None:
         import json
 
-        print(json.dumps(fields | ({"all_solutions": self._listed} if self.goal == "all" else {})))
+        print(
+            json.dumps(fields | ({"all_solutions": self._solutions} if self.goal == "all" else {}))
+        )
 
     def _print_lines(self, fields: dict[str, Any], cause: str, remark: str) -> None:
         if fields["objective"] not in (None, self._cost):  # A signal has come before its line.

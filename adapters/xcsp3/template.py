@@ -74,7 +74,11 @@ class Template:
             return None
         if part.text.strip() == "%...":
             return arguments[self.parameters :]
-        return None if part.listed is None else [arguments[index] for index in part.listed]
+        return (
+            None
+            if part.parameter_list is None
+            else [arguments[index] for index in part.parameter_list]
+        )
 
     @cached_property
     def pieces(self) -> list[str]:
@@ -82,7 +86,7 @@ class Template:
         return _PARAMETER.split(self.text)
 
     @cached_property
-    def listed(self) -> list[int] | None:
+    def parameter_list(self) -> list[int] | None:
         words = self.text.split()
         are_numbered = all(_PARAMETER.fullmatch(word) and word != "%..." for word in words)
         return [int(word[1:]) for word in words] if are_numbered else None

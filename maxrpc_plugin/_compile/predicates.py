@@ -26,7 +26,7 @@ class BoundPredicate(NamedTuple):
     function: Callable[..., object]
 
     def holds(self, row: Positions) -> bool:
-        values = (domain.listed[row[x]] for x, domain in zip(self.scope, self.domains))
+        values = (domain.as_list[row[x]] for x, domain in zip(self.scope, self.domains))
         try:
             return bool(self.function(*values))
         except StopIteration as error:  # It would pass for the end of the solutions.
@@ -98,11 +98,11 @@ def _forward_check(answers: native.CachedPredicate, masks: list[int]) -> None:
 
 
 def _prune(domains: Sequence[Domain], pruner: Pruner, masks: list[int]) -> None:
-    columns = [bitsets.select(domain.listed, mask) for domain, mask in zip(domains, masks)]
+    columns = [bitsets.select(domain.as_list, mask) for domain, mask in zip(domains, masks)]
     for place, (domain, kept) in enumerate(zip(domains, pruner(columns) or ())):
         if len(kept) < masks[place].bit_count():
             left = set(map(id, kept))
-            masks[place] &= bitsets.from_flags(bytes(id(v) in left for v in domain.listed))
+            masks[place] &= bitsets.from_flags(bytes(id(v) in left for v in domain.as_list))
 
 
 def own_check(

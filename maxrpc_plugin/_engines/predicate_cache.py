@@ -23,7 +23,7 @@ class PredicateCache:
         key = id(predicate), *domains  # The answers keep the predicate, and so its id.
         answers = self._answers.get(key)
         if answers is None:
-            columns, note = [d.listed for d in domains], partial(self.raised.add, id(predicate))
+            columns, note = [d.as_list for d in domains], partial(self.raised.add, id(predicate))
             answers = self._answers[key] = native.CachedPredicate(predicate, columns, note)
         return answers
 

@@ -221,7 +221,7 @@ def _gone(timeline: Timeline, reason: Reason, y: int) -> Sequence[Any]:
     domain, declared = timeline.domains[y], timeline.run.model.domains[y]
     positions = reason.premises.get(y, 0)
     if not declared.is_vast:
-        return bitsets.select(domain.listed, positions) if positions else []
+        return bitsets.select(domain.as_list, positions) if positions else []
     later = (timeline.events[t].step for t in timeline.times(y) if t >= reason.cuts[y])
     then = next((step.before for step in later if isinstance(step, Shrunk)), domain)
     return Ranges((declared.ranges - then.ranges).runs + domain.subset(positions).runs)

@@ -60,7 +60,7 @@ class Findings:
             return domain.values
         if domain.is_vast:
             return domain.subset(work.alive[x])
-        return bitsets.select(domain.listed, work.alive[x])
+        return bitsets.select(domain.as_list, work.alive[x])
 
     def size(self, x: int) -> int:
         return self.run.work.size(x)
@@ -89,7 +89,7 @@ class Findings:
         if declared.is_vast:
             kept = self.kept(x)
             return declared.ranges - (kept if isinstance(kept, Ranges) else Ranges.of(kept))
-        return bitsets.select(declared.listed, declared.full ^ self.run.work.mask(x))
+        return bitsets.select(declared.as_list, declared.full ^ self.run.work.mask(x))
 
     def likeness(self, x: int) -> Hashable:
         """The same for variables that were declared alike and have lost the same values."""

@@ -36,8 +36,8 @@ def linking_pairs(items: Sequence[_T]) -> Iterator[tuple[_T, _T]]:
 
 
 def _hybrid_table(c: HybridTable, _: object) -> Iterator[Expression]:
-    listed = any_of(substituted(row, lambda column: ("var", c.scope[column])) for row in c.rows)
-    yield listed if c.allowed else ("not", listed)
+    matches = any_of(substituted(row, lambda column: ("var", c.scope[column])) for row in c.rows)
+    yield matches if c.allowed else ("not", matches)
 
 
 def _all_different_lists(c: AllDifferentLists, _: object) -> Iterator[Expression]:

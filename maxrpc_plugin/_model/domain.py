@@ -27,7 +27,7 @@ class Domain:
         self.is_symbolic = codes is not None
         self.is_vast = isinstance(values, Ranges) and self.size > MOST_TO_LIST
         if type(values) is tuple:  # It is sure to be needed, and the property is slow to start.
-            self.listed = list(values)
+            self.as_list = list(values)
 
     @property
     def ranges(self) -> Ranges:
@@ -35,7 +35,7 @@ class Domain:
         return self.values
 
     @cached_property
-    def listed(self) -> list[Any]:
+    def as_list(self) -> list[Any]:
         return list(self.values)
 
     @cached_property

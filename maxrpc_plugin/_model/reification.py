@@ -37,13 +37,13 @@ def truth_of(c: Constraint, domains: Sequence[Domain]) -> Expression | None:
 
 def _table(c: Table) -> Iterator[Expression]:
     if len(c.scope) == 1 and not c.tuples.has_stars:
-        listed: Expression = "among", ("var", c.scope[0]), Ranges.of(c.tuples.cells)
+        matches: Expression = "among", ("var", c.scope[0]), Ranges.of(c.tuples.cells)
     else:
-        listed = any_of(
+        matches = any_of(
             all_of(("eq", ("var", x), cell) for x, cell in zip(c.scope, row) if cell != STAR)
             for row in c.tuples.rows()
         )
-    yield listed if c.allowed else ("not", listed)
+    yield matches if c.allowed else ("not", matches)
 
 
 def _all_different(c: AllDifferent) -> Iterator[Expression]:

@@ -24,7 +24,7 @@ function explain(row, place) {
   if (!reason) {
     const stayed = data.refuted
       ? "was still there when filtering proved that there is no solution."
-      : data.settled
+      : data.allSupported
         ? "is in a solution."
         : "stayed. That does not prove that a solution has it.";
     const gone = "was removed. The page had no time for every reason; `maxrpc explain` has this one.";

@@ -47,7 +47,7 @@ def picture(timeline: Timeline, weaker: Sequence[Timeline], seconds: float) -> d
         "constraints": list(texts),
         "omitted": len(order) - len(rows),
         "refuted": run.refuted,
-        "settled": run.left_out_of_search == set() and not run.out_of_time,
+        "allSupported": run.left_out_of_search == set() and not run.out_of_time,
     }
 
 

@@ -24,7 +24,7 @@ class Decoder(NamedTuple):
     def of(work: Workspace, code: Code, pinned: Collection[int]) -> "Decoder":
         names, domains = work.model.names, work.domains
         columns = [
-            (domain.values if domain.is_vast else domain.listed) if code.is_listed(x) else None
+            (domain.values if domain.is_vast else domain.as_list) if code.is_listed(x) else None
             for x, domain in enumerate(domains)
         ]
         free = (x for x in work.unlisted if x not in pinned and code.is_listed(x))

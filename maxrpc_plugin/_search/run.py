@@ -85,7 +85,7 @@ class SearchRun:
         is_usual = starts_with_a_trial and not self._budget.calls and options.search == "default"
         if is_usual and options.node_limit is None and (trial := TrialSearch(model, options)).fits:
             self._compiled = trial
-            self._decoder = Decoder(model.names, [domain.listed for domain in model.domains])
+            self._decoder = Decoder(model.names, [domain.as_list for domain in model.domains])
         else:
             self._prepare()
 

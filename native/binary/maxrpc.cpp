@@ -16,7 +16,7 @@ namespace {
 // each time.
 constexpr std::size_t kMostPointerBytes = std::size_t{128} << 20;
 // A large clique has too many triangles to keep, so past this many they are found anew each time.
-constexpr std::size_t kMostListedTriangles = std::size_t{1} << 21;
+constexpr std::size_t kMostKeptTriangles = std::size_t{1} << 21;
 
 // Those of `values`, from word `w`, whose pointer is NIL or leads to no member of `targets`.
 Word dangling(Word values, int w, const std::uint32_t* pointers, const Word* targets) {
@@ -169,11 +169,12 @@ bool BinaryNetwork::revise_pc(const Arc& arc, int j, Lost lost_in_word) {
 
 std::span<const BinaryNetwork::Triangle> BinaryNetwork::triangles(const Arc& arc, int j) {
   Listing& listing = listings_[graph_.index(arc)];
-  if (listing.start >= 0) return {listed_.data() + listing.start, std::size_t(listing.length)};
+  if (listing.start >= 0)
+    return {kept_triangles_.data() + listing.start, std::size_t(listing.length)};
   // Before search, an arc is seldom revised twice.
-  const bool keep = depth() && listed_.size() < kMostListedTriangles;
-  auto& list = keep ? listed_ : unlisted_;
-  unlisted_.clear();
+  const bool keep = depth() && kept_triangles_.size() < kMostKeptTriangles;
+  auto& list = keep ? kept_triangles_ : scratch_triangles_;
+  scratch_triangles_.clear();
   const std::size_t start = list.size();
   const int i = arc.to, nearer = graph_.degree(i) < graph_.degree(j) ? i : j;
   for (const Arc& one : graph_.arcs(nearer)) {

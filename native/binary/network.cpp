@@ -84,7 +84,7 @@ void BinaryNetwork::follow(const Graph& before) {
   std::ranges::fill(short_pointers_, 0);
   long_pointers_.resize(std::min<std::size_t>(long_pointers_.size(), graph_.largest_capacity()));
   std::ranges::fill(listings_, Listing{});
-  listed_.clear();
+  kept_triangles_.clear();
   for (int x = 0; x < graph_.variables(); ++x) ac_queue_.push(x);
 }
 

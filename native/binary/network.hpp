@@ -137,7 +137,7 @@ class BinaryNetwork {
   std::vector<OldPointer> old_pointers_;
 
   std::vector<Listing> listings_;
-  std::vector<Triangle> listed_, unlisted_;
+  std::vector<Triangle> kept_triangles_, scratch_triangles_;
   std::vector<Triangle> thirds_;  // Those of the arc under revision that can fail.
   int third_count_ = 0;
   std::vector<const Arc*> ac_order_, pc_order_;

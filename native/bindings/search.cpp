@@ -315,7 +315,7 @@ class PythonSearch {
     recalled_ += recalled + 8 * (nodes - std::exchange(metered_nodes_, nodes));
     if (recalled_ < 4096) return;
     const std::uint64_t count = std::exchange(recalled_, 0);
-    if (search_->enumeration().listed() >= most_solutions_metered_) return;
+    if (search_->enumeration().rows_made() >= most_solutions_metered_) return;
     const WithGil gil;
     into_python([&] { on_recall_(count); });
   }

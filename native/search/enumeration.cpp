@@ -15,7 +15,7 @@ bool Enumeration::is_rest_free(int x) const {
 
 bool Enumeration::is_rest_few() const {
   const auto [one_by_one, most] = node_.parameters.enumeration;
-  if (node_.parameters.plain || listed_ < one_by_one) return false;
+  if (node_.parameters.plain || rows_made_ < one_by_one) return false;
   std::uint64_t solutions = 1;
   for (int x : weights_.unassigned()) {
     solutions *= node_.domains().size(x);
@@ -32,7 +32,7 @@ void Enumeration::count() {
 void Enumeration::list() {
   add_to_tally();
   add_row();
-  ++listed_;
+  ++rows_made_;
   if (!weights_.unassigned().empty()) add_variations();
   if (node_.objective.exists()) rows_.push_back(node_.objective.least_cost(node_.store));
 }
@@ -60,7 +60,7 @@ void Enumeration::add_variations() {
       const auto copy = rows_.end() - cells;
       std::copy_n(rows_.begin() + start, cells, copy);
       for (std::size_t cell = x; cell < cells; cell += shown_) copy[cell] = a;
-      listed_ += cells / shown_;
+      rows_made_ += cells / shown_;
     });
   }
   node_.clock.spend(rows_.size() - start);

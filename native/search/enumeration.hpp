@@ -23,7 +23,7 @@ class Enumeration {
   void count();
   void list();
 
-  std::uint64_t listed() const { return listed_; }
+  std::uint64_t rows_made() const { return rows_made_; }
   const Tally& tally() const { return tally_; }
   std::vector<Value> take_rows() { return std::exchange(rows_, {}); }
 
@@ -37,7 +37,7 @@ class Enumeration {
   const Candidates& candidates_;
   const int shown_;
   std::vector<Value> rows_;
-  std::uint64_t listed_ = 0, leaves_counted_ = 0;
+  std::uint64_t rows_made_ = 0, leaves_counted_ = 0;
   Tally tally_, product_;
 };
 

@@ -87,8 +87,8 @@ struct Parameters {
   } neighbourhoods;
 
   struct Enumeration {
-    // Once so many have been listed, a free rest of up to so many is listed without branching.
-    std::uint64_t listed_one_by_one = 16, most_listed_at_once = 1024;
+    // After so many solutions, a free rest of up to so many is enumerated without branching.
+    std::uint64_t rows_one_by_one = 16, most_rows_at_once = 1024;
   } enumeration;
 
   // The presets are for tests, whose problems would be over before much had been tried.

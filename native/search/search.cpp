@@ -46,7 +46,7 @@ bool Search::run(Quota quota) {
   if (!node_.depth()) enter({}, true);
   const double pause_at = Clock::now() + quota.seconds;
   const bool only_counts = !quota.solutions && !node_.objective.exists();
-  const std::uint64_t listed_before = enumeration_.listed();
+  const std::uint64_t rows_before = enumeration_.rows_made();
   node_limit_ = quota.nodes;
   for (;;) {
     if (failed_) {
@@ -58,7 +58,7 @@ bool Search::run(Quota quota) {
       continue;
     }
     // Before the choice of variable, so that the timing of a pause cannot change the search.
-    const bool has_begun = !node_.is_root() || enumeration_.listed() > listed_before;
+    const bool has_begun = !node_.is_root() || enumeration_.rows_made() > rows_before;
     if (node_.clock.last_reading() >= pause_at && has_begun) return false;
     const bool has_nodes_left = node_.statistics.nodes < quota.nodes;
     if (has_nodes_left && keep_a_value()) continue;
@@ -66,7 +66,7 @@ bool Search::run(Quota quota) {
     const Selection selection = active.variable >= 0 ? active : brancher_.select();
     if (active.variable < 0 && is_leaf(selection, only_counts)) {
       take_solutions(only_counts);
-      if (quota.solutions && enumeration_.listed() - listed_before >= quota.solutions)
+      if (quota.solutions && enumeration_.rows_made() - rows_before >= quota.solutions)
         return node_.is_root();
       continue;
     }

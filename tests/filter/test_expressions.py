@@ -31,7 +31,7 @@ def compare(shape, domains):
     wanted = {
         row
         for row in product(*(range(domain.size) for domain in own))
-        if holds({x: domain.listed[a] for x, domain, a in zip(scope, own, row)})
+        if holds({x: domain.as_list[a] for x, domain, a in zip(scope, own, row)})
     }
     assert wanted <= found if doubt else wanted == found, shape
     return not doubt

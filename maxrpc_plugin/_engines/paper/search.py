@@ -69,11 +69,11 @@ class Search:
         progress: Callable[[int], None] | None,
     ) -> Literal["exhausted", "paused", "out of time"]:
         self._state.deadline, pause_at = Deadline(seconds), time.perf_counter() + pause_after
-        listed = 0
+        found = 0
         try:
             while True:
                 self._state.deadline.check()
-                is_late = listed and time.perf_counter() >= pause_at
+                is_late = found and time.perf_counter() >= pause_at
                 if self._at_solution is False and (self._nodes >= nodes or is_late):
                     return "paused"
                 self._at_solution = next(self._stops, None)
@@ -84,7 +84,7 @@ class Search:
                 self._count += self._at_solution
                 if self._at_solution and solutions:
                     self._solutions.extend(values[0] for values in self._state.values)
-                    if (listed := listed + 1) == solutions:
+                    if (found := found + 1) == solutions:
                         return "paused"
         except OutOfTime:
             return "out of time"

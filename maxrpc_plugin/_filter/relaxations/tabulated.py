@@ -107,5 +107,5 @@ class Tabulated(Relaxation):
         if not isinstance(tabulator, PredicateTabulator):
             return tabulator.relation(xs, ys, work.deadline)
         if lazy:
-            return LazyRelation(tabulator.predicate, xs.listed, ys.listed), False
+            return LazyRelation(tabulator.predicate, xs.as_list, ys.as_list), False
         return tabulator.live_relation(work, x, y)
