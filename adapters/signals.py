@@ -8,7 +8,10 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from maxrpc_plugin._search import Answer
 
 # `timeout` and job schedulers signal both a process and its group, which is one request.
 _SECONDS_OF_ONE_REQUEST = 1.0
@@ -23,9 +26,11 @@ class _Interruptions:
         self._is_terminated = self._is_held = self._is_pending = False
         self._received_at = -math.inf
 
-    @property
-    def cause(self) -> str:
-        return "SIGTERM" if self._is_terminated else "Ctrl-C"
+    def cause_of(self, answer: Answer, limit: str = "a limit") -> str:
+        """What has cut a search short."""
+        if answer.was_interrupted:
+            return "SIGTERM" if self._is_terminated else "Ctrl-C"
+        return answer.mishap or limit
 
     @contextmanager
     def heard(self) -> Iterator[None]:

@@ -10,7 +10,6 @@ from maxrpc_plugin._basics import Deadline, Options, UnsupportedError
 from maxrpc_plugin._model import Unknown
 from maxrpc_plugin._search import Answer
 
-from ..signals import interruptions
 from ..terminal import notice
 from ..xcsp3 import external
 from ..xcsp3.filtering import filter_instance
@@ -47,8 +46,7 @@ class Handover:
                 return 1
         seconds = filtered.seconds
         seconds["search"] = seconds.pop("filter") + time.perf_counter() - started
-        self._report(solver, answer, seconds, filtered.checks)
-        return 130 if answer.was_interrupted else 0
+        return self._report(solver, answer, seconds, filtered.checks)
 
     def _solvers(self, solver: str, refusal: UnsupportedError | None) -> list[str]:
         instance = self._instance
@@ -86,13 +84,15 @@ class Handover:
 
     def _report(
         self, solver: str, own: external.Answer, seconds: dict[str, float], checks: int | None
-    ) -> None:
+    ) -> int:
         if self._output.goal == "all":
             self._output.solutions(own.solutions)
         first = own.solutions[0] if own.solutions else None
-        self._output.finish(
-            Answer(own.status, first, own.count, 0, own.complete, seconds, checks, own.objective),
-            interruptions.cause if own.was_interrupted else "a limit",
+        answer = Answer(
+            own.status, first, own.count, 0, own.complete, seconds, checks, own.objective
+        )
+        return self._output.finish(
+            answer._replace(was_interrupted=own.was_interrupted),
             external.caveat(solver, own.unchecked) if own.unchecked else "",
             solver=solver,
             nodes=0 if solver == "maxrpc" else None,

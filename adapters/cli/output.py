@@ -47,11 +47,11 @@ class Output:
                 self._cost = cost
                 print("o", spelt(cost), flush=True)
 
-    def finish(self, answer: Answer, cause: str, remark: str = "", **fields: Any) -> None:
-        """`cause` is what has cut it short, if anything has. `fields` add to the answer's."""
+    def finish(self, answer: Answer, remark: str = "", **fields: Any) -> int:
+        """`fields` add to the answer's. Returns the exit status."""
         if self.goal == "all":
             answer = answer._replace(solutions=self._count)
-        fields = answer._asdict() | fields
+        fields = answer.public_fields() | fields
         if answer.checks is None:
             del fields["checks"]
         with interruptions.held():
@@ -59,8 +59,9 @@ class Output:
             if self.as_json:
                 self._print_json(fields)
             else:
-                self._print_lines(fields, cause, remark)
+                self._print_lines(fields, interruptions.cause_of(answer), remark)
             sys.stdout.flush()
+        return 130 if answer.was_interrupted else 0
 
     def _print_json(self, fields: dict[str, Any]) -> None:
         import json

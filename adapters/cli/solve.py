@@ -9,9 +9,8 @@ from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedErr
 from maxrpc_plugin._model import Cost
 from maxrpc_plugin._search import Answer, SearchRun
 
-from ..signals import interruptions
 from ..terminal import ProgressBar, notice
-from ..xcsp3.builtin import prepare
+from ..xcsp3.builtin import free_variables, prepare
 from ..xcsp3.errors import Unread
 from ..xcsp3.reader import Instance, load
 from .arguments import options_of
@@ -25,14 +24,17 @@ def run(arguments: SimpleNamespace) -> int:
     try:
         return _solve(arguments.file, arguments.solver, options, output)
     except Unread:
-        status, cause = 0, "the time limit, while the file was being read,"
+        was_interrupted = False
     except KeyboardInterrupt:
         if output.is_finished:
             raise
-        status, cause = 130, interruptions.cause
+        was_interrupted = True
     seconds = {"read": time.perf_counter() - started, "build": 0.0, "search": 0.0}
-    output.finish(Answer("unknown", None, 0, 0, False, seconds, None, None), cause, solver="maxrpc")
-    return status
+    mishap = "the time limit, while the file was being read,"
+    answer = Answer("unknown", None, 0, 0, False, seconds, None, None)
+    return output.finish(
+        answer._replace(was_interrupted=was_interrupted, mishap=mishap), solver="maxrpc"
+    )
 
 
 def _solve(path: str, solver: str, options: Options, output: Output) -> int:
@@ -63,7 +65,7 @@ def _search(instance: Instance, search: SearchRun, output: Output, progress: Pro
 
     for message in search.notices:
         notice(message)
-    try:
+    with search.until_interrupted():
         if output.goal == "all":
             if not output.as_json:
                 progress.close()
@@ -75,13 +77,7 @@ def _search(instance: Instance, search: SearchRun, output: Output, progress: Pro
             search.optimise(tell)
         else:
             search.first()
-    except KeyboardInterrupt:
-        was_interrupted = True
-    else:
-        was_interrupted = search.was_interrupted
     progress.close()
-    if output.goal != "first" and search.pinned:
-        notice(f"the count leaves out {counted(len(search.pinned), 'variable')} in no constraint")
-    cause = interruptions.cause if was_interrupted else search.mishap or "a limit"
-    output.finish(search.answer(instance.seconds), cause, solver="maxrpc")
-    return 130 if was_interrupted else 0
+    if output.goal != "first" and (free := free_variables(instance)):
+        notice(f"the count leaves out {counted(len(free), 'variable')} in no constraint")
+    return output.finish(search.answer(instance.seconds), solver="maxrpc")

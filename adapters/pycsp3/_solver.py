@@ -95,10 +95,10 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
             notice("the time limit ran out while the model was being read")
             return pycsp3.UNKNOWN
         run = _search if self.name == "maxrpc" else _hand_over
-        solutions, answer, cause = run(instance, request, deadline, only_last)
+        solutions, answer = run(instance, request, deadline, only_last)
         enough = request.wanted or (None if instance.model.objective else 1)
         if not answer.complete and answer.solutions != enough:
-            notice(f"{cause} cut the search short")
+            notice(f"{interruptions.cause_of(answer, 'the time limit')} cut the search short")
         if not solutions and answer.complete and extraction:
             self.core = _core(instance, request, deadline, answer.nodes)
             return pycsp3.CORE
@@ -145,8 +145,7 @@ class _Log:
 
 def _search(
     instance: Instance, request: Request, deadline: Deadline, only_last: bool
-) -> tuple[list[Solution], Answer, str]:
-    """Also returns what has cut it short, if anything has."""
+) -> tuple[list[Solution], Answer]:
     wanted, solutions = request.wanted, list[Solution]()
 
     def keep(solution: Solution, cost: Cost) -> bool:
@@ -164,7 +163,7 @@ def _search(
             raise UnsupportedError(f"{obstacle}{_advice(instance)}") from None
         for message in search.notices:
             notice(message)
-        try:
+        with search.until_interrupted(needs_a_solution=True):
             if instance.model.objective:
                 search.optimise(keep, skips=wanted is None)
             elif wanted == math.inf and only_last:
@@ -172,12 +171,6 @@ def _search(
             else:
                 with closing(search.solutions()) as found:
                     solutions += islice(found, None if wanted == math.inf else int(wanted or 1))
-        except KeyboardInterrupt:
-            if search.answer().solution is None:
-                raise
-            was_interrupted = True
-        else:
-            was_interrupted = search.was_interrupted
     answer = search.answer()
     is_kept = solutions[-1:] == [answer.solution] if instance.model.objective else solutions
     if answer.solution is not None and not is_kept:
@@ -186,13 +179,12 @@ def _search(
         print("d NODES", answer.nodes)
         if answer.statistics:
             print(*statistics_lines(answer.statistics), sep="\n")
-    cause = interruptions.cause if was_interrupted else search.mishap or "the time limit"
-    return solutions, answer, cause
+    return solutions, answer
 
 
 def _hand_over(
     instance: Instance, request: Request, deadline: Deadline, only_last: bool
-) -> tuple[list[Solution], Answer, str]:
+) -> tuple[list[Solution], Answer]:
     from ..xcsp3 import external
 
     if request.wanted not in (
@@ -200,13 +192,13 @@ def _hand_over(
     ):
         raise OptionError(f"the solver {request.name} finds one solution, the best or all")
     if (said := already_said(instance)) and said.refuted:
-        return [], Answer("unsat", None, 0, 0, True, {}, None, None), ""
+        return [], Answer("unsat", None, 0, 0, True, {}, None, None)
     is_all = request.wanted == math.inf and not instance.model.objective
     goal = "first" if not is_all else "count" if only_last else "all"
     seed, tell = request.options.seed, partial(_show_cost, request)
     own = external.run(request.name, instance, instance.text, goal, deadline, seed, tell)
     answer = Answer(own.status, None, own.count, 0, own.complete, {}, None, own.objective)
-    return own.solutions, answer, interruptions.cause if own.was_interrupted else "the time limit"
+    return own.solutions, answer._replace(was_interrupted=own.was_interrupted)
 
 
 def _advice(instance: Instance) -> str:

@@ -23,7 +23,10 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _LIKE_THE_HOST = CompileOptions(
-    evaluates_expressions=True, lists_every_domain=True, last_value_first=True
+    evaluates_expressions=True,
+    lists_every_domain=True,
+    last_value_first=True,
+    starts_with_a_trial=True,
 )
 _Search = SearchRun | HostSearch
 _USUAL = Options().for_search()
@@ -115,5 +118,4 @@ class MaxRPCSolver(host.Solver):  # type: ignore[misc]
             self._options,
             self._executor,
             compiling=_LIKE_THE_HOST,
-            starts_with_a_trial=True,
         )

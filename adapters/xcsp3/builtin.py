@@ -6,6 +6,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from maxrpc_plugin._basics import Deadline, Options, Progress
+from maxrpc_plugin._compile import CompileOptions
 from maxrpc_plugin._model import Cost
 from maxrpc_plugin._search import SearchRun
 
@@ -17,10 +18,13 @@ def prepare(
     instance: Instance, options: Options, deadline: Deadline, progress: Progress | None = None
 ) -> SearchRun:
     """Raises UnsupportedError, with what is in the way, if the model cannot be enforced."""
-    model = instance.model
-    # Like ACE, count no solution twice on account of a variable that is in no constraint.
-    pinned = set(range(len(model.names))) - instance.constrained_variables()
-    return SearchRun(model, options, progress=progress, deadline=deadline, pinned=pinned)
+    compiling = CompileOptions(pinned=free_variables(instance))
+    return SearchRun(instance.model, options, None, progress, deadline, compiling)
+
+
+def free_variables(instance: Instance) -> set[int]:
+    """Those in no constraint. As with ACE, no solution is counted twice on account of one."""
+    return set(range(len(instance.model.names))) - instance.constrained_variables()
 
 
 def spelt(cost: Cost) -> str:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import chain
-from typing import TYPE_CHECKING
 
 from .._basics import Deadline, Options
+from .._engines.backtracking import Backtracking
 from .._engines.kernel import native
 from .._engines.predicate_cache import PredicateCache
 from .._engines.propagation import native_method
@@ -17,9 +17,6 @@ from .._filter.workspace import Workspace
 from .._model import Constraint, Domain
 from .enforcement import Enforcement
 from .options import CompileOptions
-
-if TYPE_CHECKING:
-    from .._engines.paper.search import Search as PaperSearch
 
 _MOST_VALUES_IN_A_CLIQUE = 256
 _PRESETS = {"MAXRPC_ALWAYS_LEARN": "always learn", "MAXRPC_RESTLESS": "restless"}
@@ -57,6 +54,7 @@ class CompiledModel:
             if compiling.lists_every_domain
             else chain(small, self._by_position(enforcement))
         )
+        self.code.alive.update(dict.fromkeys(compiling.pinned, 1))
         self._labels = (
             _labels(work, self.code.sizes) if self.options.search == "default" else ([], [])
         )
@@ -69,18 +67,16 @@ class CompiledModel:
             for triples in edges.by_relation.values():
                 yield from {*triples[::3], *triples[1::3]}
 
-    def start(self, cache: PredicateCache, deadline: Deadline) -> native.Search | PaperSearch:
-        search: native.Search | PaperSearch
-        if self.options.engine == "python":
-            from .._engines.paper import start_search
+    def start(self, cache: PredicateCache, deadline: Deadline) -> Backtracking:
+        if self.options.engine == "native":
+            return self.start_kernel(cache, deadline)
+        from .._engines.paper import start_search
 
-            search = start_search(self.code.sizes, self._edges, self.code.alive, self.options)
-        else:
-            search = self._start_kernel(deadline)
+        search = start_search(self.code.sizes, self._edges, self.code.alive, self.options)
         self.predicates.add_to(search, cache)
         return search
 
-    def _start_kernel(self, deadline: Deadline) -> native.Search:
+    def start_kernel(self, cache: PredicateCache, deadline: Deadline) -> native.Search:
         options, code = self.options, self.code
         search = native.Search(
             native.Graph(code.sizes, pack(self._edges), deadline.check),
@@ -100,6 +96,7 @@ class CompiledModel:
             code.times,
             self._last_value_first and options.search == "default",
         )
+        self.predicates.add_to(search, cache)
         return search
 
     @property

@@ -1,5 +1,6 @@
 """What a front end may ask of the compiler."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 
@@ -8,3 +9,5 @@ class CompileOptions(NamedTuple):
     lists_small_domains: bool = False  # Only a vast range may become an interval.
     lists_every_domain: bool = False  # No variable of the model becomes one.
     last_value_first: bool = False  # In the default search.
+    pinned: Collection[int] = ()  # Variables in no constraint, to be left at their first value.
+    starts_with_a_trial: bool = False  # A few nodes before compiling. All domains must be listed.

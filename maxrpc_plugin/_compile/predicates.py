@@ -4,16 +4,12 @@ import struct
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import compress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from .._basics import Deadline, bitsets
-from .._engines.kernel import native
+from .._basics import bitsets
+from .._engines.backtracking import Backtracking
 from .._engines.predicate_cache import PredicateCache
 from .._model import Domain, Predicate, Pruner, WeightedSum
-
-if TYPE_CHECKING:
-    from .._engines.paper.search import Search as PaperSearch
 
 Positions = tuple[int, ...]  # A position in its domain for each variable.
 
@@ -65,17 +61,13 @@ class Predicates:
         """Whether each solution may have to be shown to one of them."""
         return bool(self.asked or self.doubted)
 
-    def add_to(self, search: "native.Search | PaperSearch", cache: PredicateCache) -> None:
+    def add_to(self, search: Backtracking, cache: PredicateCache) -> None:
         for c in self.sums:
             search.add_sum(c.scope, list(c.weights.rows.values()), *c.weights.bounds())
         for predicate, pruner in self.pruners:
             search.add_callback(predicate.scope, partial(_prune, predicate.domains, pruner))
         answers = [cache.of(own.function, own.domains) for own in self.asked]
-        if isinstance(search, native.Search):
-            search.add_predicates([own.scope for own in self.asked], answers)
-            return
-        for own, known in zip(self.asked, answers):
-            search.add_callback(own.scope, partial(_forward_check, known), eager=False)
+        search.add_predicates([own.scope for own in self.asked], answers)
 
     def accepted(self, packed: bytes, width: int, cache: PredicateCache) -> Iterator[bytes]:
         """Every other constraint accepts these rows, so a predicate may now raise."""
@@ -87,14 +79,6 @@ class Predicates:
         for row in layout.iter_unpack(packed):
             if all(own.holds(row) for own in doubtful):
                 yield layout.pack(*row)
-
-
-def _forward_check(answers: native.CachedPredicate, masks: list[int]) -> None:
-    """For the Python engine. At most one variable is unassigned."""
-    axes = list(map(bitsets.positions, masks))
-    place = max(range(len(axes)), key=lambda t: len(axes[t]))
-    flags, _ = answers.tabulate(axes, Deadline(None).check, None)
-    masks[place] = sum(1 << a for a in compress(axes[place], flags))
 
 
 def _prune(domains: Sequence[Domain], pruner: Pruner, masks: list[int]) -> None:

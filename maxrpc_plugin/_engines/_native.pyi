@@ -70,7 +70,7 @@ class Parameters:  # native/search/parameters.hpp has them all.
     most_bytes: int
     def apply_preset(self, name: str, /) -> None: ...
 
-class Search:
+class Search:  # See also `Backtracking`.
     # `alive` must be closed under the method. Numbers in bytes have 64 bits. Each of `lists`
     # has some values or, failing those, the first of a run and its length. Each variable has a
     # triple: the index of its list, or -1 and the bounds of an interval.
@@ -103,7 +103,6 @@ class Search:
     def add_predicates(
         self, scopes: Sequence[Sequence[int]], answers: list[CachedPredicate], /
     ) -> None: ...
-    # Until it has listed `most_solutions`, it tells how many binary answers it reuses.
     def on_recall(self, tell: Callable[[int], None], most_solutions: int, /) -> None: ...
     def add_callback(
         self, scope: Sequence[int], narrow: Callable[[list[int]], None], /

@@ -57,8 +57,7 @@ class RepeatedFilter:
 def start_incremental_filter(found: Findings) -> native.IncrementalFilter:
     """Keeps a run's level on its edges, short of probing, for someone else's search."""
     run, work, level = found.run, found.run.work, found.level
-    for x in list(work.unlisted):
-        work.list_values(x)
+    sizes = [domain.size for domain in work.domains]
     method = native_method(work.options, "maxrpc" if level == "smaxrpc" else level, True)
-    graph = native.Graph(work.sizes(), pack(run.edges), work.deadline.check)
+    graph = native.Graph(sizes, pack(run.edges), work.deadline.check)
     return native.IncrementalFilter(graph, work.alive, method)

@@ -91,6 +91,4 @@ def _start(run: FilterRun) -> native.Search:
             run.work.list_values(x)
     except OverBudget as excuse:
         raise ModelError(str(excuse)) from None
-    search = CompiledModel(run, (), _COMPILING).start(run.work.cache, run.work.deadline)
-    assert isinstance(search, native.Search)
-    return search
+    return CompiledModel(run, (), _COMPILING).start_kernel(run.work.cache, run.work.deadline)

@@ -18,7 +18,6 @@ from .._basics import OutOfTime, Progress, bitsets
 from .._compile import CompileOptions
 from .._compile.compiled import CompiledModel
 from .._compile.preparation import Preparation
-from .._engines.kernel import native
 from .._filter.run import FilterRun
 from .._filter.verdict import SearchVerdict
 from .._filter.workspace import Workspace
@@ -82,7 +81,8 @@ class _Queries:
         if not all(self._possible.values()):
             self.is_sat = False
             return
-        self._driver = SequentialSearch(self._compiled, work.deadline, 0, None, work.cache)
+        search = self._compiled.start_kernel(work.cache, work.deadline)
+        self._driver = SequentialSearch(search, self._compiled, work.cache, work.deadline)
         self.is_sat = self._ask([], 2**62)
         nodes, variables = _FIRST_NODE_LIMIT, len(self.open)
         while self.is_sat and self.open:
@@ -127,7 +127,6 @@ class _Queries:
     def _ask(self, path: _Path, nodes: int) -> bool | None:
         """Whether a solution lies at the end of a path, or None if that takes more nodes."""
         driver, search = self._driver, self._driver.search
-        assert isinstance(search, native.Search)
         self._work.deadline.check()
         search.enter(self._refuted + path, True, None)
         search.prefer([(x, own.runs[-1][1]) for x, own in self.open.items()])

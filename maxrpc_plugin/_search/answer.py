@@ -6,11 +6,11 @@ from typing import Any, Literal, NamedTuple
 from .._basics import LimitReached, counted
 from .._model import Cost
 
+Status = Literal["sat", "unsat", "optimal", "unknown"]
+
 
 class Answer(NamedTuple):
-    """The fields of the public `SolveResult`."""
-
-    status: Literal["sat", "unsat", "optimal", "unknown"]
+    status: Status
     solution: dict[Hashable, Any] | None
     solutions: int
     nodes: int
@@ -19,6 +19,21 @@ class Answer(NamedTuple):
     checks: int | None
     objective: Cost | None
     statistics: dict[str, Any] | None = None  # Only the kernel keeps them.
+    # What has cut it short, if that was neither its time nor its nodes.
+    was_interrupted: bool = False
+    mishap: str = ""
+
+    def public_fields(self) -> dict[str, Any]:
+        """Those of `SolveResult`, and of the JSON."""
+        fields = self._asdict()
+        del fields["was_interrupted"], fields["mishap"]
+        return fields
+
+
+def status_of(has_a_solution: bool, is_complete: bool, has_an_objective: bool) -> Status:
+    if has_a_solution:
+        return "optimal" if is_complete and has_an_objective else "sat"
+    return "unsat" if is_complete else "unknown"
 
 
 def limit_reached(

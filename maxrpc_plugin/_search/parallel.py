@@ -23,7 +23,7 @@ from .._compile.compiled import CompiledModel
 from .._compile.predicates import Positions
 from .._engines.kernel import native
 from .._engines.predicate_cache import PredicateCache
-from .sequential import NO_LIMIT, SequentialSearch
+from .sequential import SequentialSearch, Wanted
 from .shipping import Shipment, receive
 from .statistics import Counts
 
@@ -56,8 +56,6 @@ class _Raised(Exception):
 class ParallelSearch:
     """Works like `SequentialSearch`."""
 
-    checks = 0
-
     def __init__(
         self,
         compiled: CompiledModel,
@@ -66,7 +64,7 @@ class ParallelSearch:
         progress: Callable[[int], None] | None,
         executor: Executor | None,
     ) -> None:
-        self._compiled, self._deadline, self._node_limit = compiled, deadline, node_limit
+        self.compiled, self._deadline, self._node_limit = compiled, deadline, node_limit
         self._progress, self._executor = progress, executor
         self._slots = (
             compiled.options.workers
@@ -84,8 +82,8 @@ class ParallelSearch:
     def counts(self) -> list[Counts]:
         return list(self._counts.values())
 
-    def batches(self, goal: Goal) -> Iterator[bytes]:
-        for report in self._reports(goal):
+    def batches(self, wanted: Wanted) -> Iterator[bytes]:
+        for report in self._reports("first" if wanted == "first" else "all"):
             yield array("q", chain.from_iterable(report.rows)).tobytes()
 
     def improvements(self, wait: Callable[[], float]) -> Iterator[Positions]:
@@ -100,7 +98,7 @@ class ParallelSearch:
 
     def _reports(self, goal: Goal) -> Iterator[_Report]:
         executor = self._executor or ThreadPoolExecutor(self._slots)
-        shipment, last_call = Shipment(self._compiled, executor), None
+        shipment, last_call = Shipment(self.compiled, executor), None
         try:
             while True:
                 if self._deadline.left() and not self.mishap:
@@ -197,7 +195,9 @@ def _work_on(task: _Task, parcel: CompiledModel | bytes | None) -> _Report:
             if (compiled := receive(task.name, parcel)) is None:
                 return _Report([], 0, 0, task.paths, lacked_the_model=True)
             _kept.name = _kept.driver = None
-            _kept.driver = SequentialSearch(compiled, deadline, NO_LIMIT, None, PredicateCache())
+            cache = PredicateCache()
+            search = compiled.start_kernel(cache, deadline)
+            _kept.driver = SequentialSearch(search, compiled, cache, deadline)
             _kept.name, _kept.worker = task.name, os.urandom(8).hex()
         report = _explore(task, _kept.driver, deadline)
         return report._replace(worker=_kept.worker, counts=_kept.driver.search.statistics())
@@ -207,9 +207,9 @@ def _work_on(task: _Task, parcel: CompiledModel | bytes | None) -> _Report:
         raise _Raised(error) from error
 
 
-def _explore(task: _Task, driver: SequentialSearch, deadline: Deadline) -> _Report:
+def _explore(task: _Task, driver: SequentialSearch[native.Search], deadline: Deadline) -> _Report:
     search = driver.search
-    assert isinstance(search, native.Search) and isinstance(driver.compiled, CompiledModel)
+    assert isinstance(driver.compiled, CompiledModel)
     nodes_before, count_before = driver.nodes, search.count()
     driver.deadline, driver.node_limit = deadline, nodes_before + task.nodes
     search.take_solutions()
@@ -230,7 +230,7 @@ def _explore(task: _Task, driver: SequentialSearch, deadline: Deadline) -> _Repo
 class _Harvest:
     """The solutions of one task. Only the first, or the best, is kept unless all are wanted."""
 
-    def __init__(self, task: _Task, driver: SequentialSearch) -> None:
+    def __init__(self, task: _Task, driver: SequentialSearch[native.Search]) -> None:
         self._goal, self._driver = task.goal, driver
         self._pause_at = time.perf_counter() + task.seconds
         self.lists_all = task.goal != "count" or driver.compiled.predicates.see_solutions

@@ -6,11 +6,12 @@ import math
 import struct
 from collections.abc import Callable, Iterator
 from itertools import chain
+from typing import Generic, Literal, TypeVar
 
 from .._basics import Deadline
 from .._compile.compiled import CompiledModel
 from .._compile.predicates import Positions
-from .._engines.kernel import native
+from .._engines.backtracking import Backtracking
 from .._engines.predicate_cache import PredicateCache
 from .budget import StartAfresh
 from .statistics import Counts
@@ -18,22 +19,26 @@ from .trial import TrialSearch
 
 NO_LIMIT = 2**63
 _MOST_CELLS_IN_A_BATCH = 2**15
+_Engine = TypeVar("_Engine", bound=Backtracking)
+Wanted = Literal["first", "some", "all"]  # Of the solutions.
 
 
-class SequentialSearch:
+class SequentialSearch(Generic[_Engine]):
     """`exhausted` tells, once its rows have ended, whether it was not by a limit."""
 
     def __init__(
         self,
+        search: _Engine,
         compiled: CompiledModel | TrialSearch,
-        deadline: Deadline,
-        node_limit: int,
-        progress: Callable[[int], None] | None,
         cache: PredicateCache,
+        deadline: Deadline,
+        node_limit: int = NO_LIMIT,
+        progress: Callable[[int], None] | None = None,
     ) -> None:
+        """`search` has been started from `compiled`."""
+        self.search, self._cache = search, cache
         self.compiled, self.deadline, self.node_limit = compiled, deadline, node_limit
-        self.progress, self._cache = progress, cache
-        self.search = compiled.start(cache, deadline)
+        self.progress = progress
         self.exhausted = False
         self.mishap = ""  # What has cut it short, if that was neither its time nor its nodes.
         self.best: Positions | None = None  # It may have been passed over.
@@ -43,15 +48,11 @@ class SequentialSearch:
     def nodes(self) -> int:
         return self.search.nodes()
 
-    @property
-    def checks(self) -> int:
-        return int(getattr(self.search, "checks", 0))
-
     def counts(self) -> list[Counts]:
-        return [self.search.statistics()] if isinstance(self.search, native.Search) else []
+        return [self.search.statistics()]
 
     def step(self, solutions: int, pause_after: float = math.inf) -> bool:
-        """Runs until it has listed that many, or a limit. Returns whether it can go on."""
+        """Runs until it has found that many, or a limit. Returns whether it can go on."""
         outcome = self.search.run(
             solutions, self.node_limit, pause_after, self.deadline.left(), self.progress
         )
@@ -59,11 +60,11 @@ class SequentialSearch:
         self.mishap = "the memory limit" if outcome == "out of memory" else ""
         return outcome == "paused"
 
-    def batches(self, wants_all: bool = False) -> Iterator[bytes]:
-        """Packed rows. Unless it `wants_all`, it looks ahead by no more than have been taken."""
+    def batches(self, wanted: Wanted) -> Iterator[bytes]:
+        """Packed rows. Unless all are wanted, it looks ahead by no more than have been taken."""
         width, accepted = self.compiled.width, self.compiled.predicates.accepted
         most = max(1, _MOST_CELLS_IN_A_BATCH // width)
-        batch = most if wants_all else 1
+        batch = most if wanted == "all" else 1
         while True:
             try:
                 paused = self.step(batch, 0.05)
@@ -103,7 +104,7 @@ class SequentialSearch:
     def samples(self) -> Iterator[Positions]:
         """Counts the solutions, and yields the first and a few more."""
         layout = self._layout()
-        for packed in filter(None, self.batches()):
+        for packed in filter(None, self.batches("some")):
             self._found += len(packed) // layout.size
             yield layout.unpack_from(packed)
             if not self.compiled.predicates.see_solutions:

@@ -85,7 +85,7 @@ def test_no_solution_is_lost(kernel, level):
 def check_every_node(model, options, nodes):
     """Pauses the real search before each assignment. What it has then must be a fixpoint."""
     solving = SearchRun(model.network()._model, Options(**options, search="plain").for_search())
-    explorer, level = solving._start(), options["level"]
+    explorer, level = solving._attempts.start(), options["level"]
     for limit in range(nodes if explorer else 0):
         search = explorer.search
         if search.run(0, limit, math.inf, math.inf, None) != "paused":
@@ -114,7 +114,7 @@ def test_the_level_holds_at_every_node_beside_larger_constraints(kernel, level):
         for sign in ("==", "<=", ">="):
             scope = rng.sample(range(n), 5)
             network.add_sum(scope, sign, sum(model.sizes[x] - 1 for x in scope) // 2)
-        driver = SearchRun(network._model, Options(level).for_search())._start()
+        driver = SearchRun(network._model, Options(level).for_search())._attempts.start()
         for limit in range(25 if driver else 0):
             if driver.search.run(0, limit, math.inf, math.inf, None) != "paused":
                 break

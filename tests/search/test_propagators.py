@@ -96,7 +96,7 @@ def test_the_harness_reaches_every_propagator_and_never_calls_python(monkeypatch
     kinds = set()
     for _ in in_each_regime(monkeypatch):
         for case, seed in product(CASES, range(6)):
-            if compiled := search(random_instance(case, seed))._compiled:
+            if compiled := search(random_instance(case, seed))._attempts.compiled:
                 kinds.update(compiled.code.kinds)
                 assert not compiled.predicates.asked
     # Only strings become formulas, and the tests of strings hold those to Python itself.

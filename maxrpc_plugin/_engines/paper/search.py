@@ -5,16 +5,20 @@ from __future__ import annotations
 import time
 from array import array
 from collections.abc import Callable, Iterator, Sequence
-from typing import Literal
+from functools import partial
+from itertools import compress
+from typing import Any
 
 from ..._basics import Deadline, OutOfTime, bitsets
+from ..backtracking import Stop
+from ..kernel import native
 from .algorithm import Algorithm
 
 _DECISION = -1
 
 
 class Search:
-    """It is driven like the kernel's `Search`."""
+    """A `Backtracking`."""
 
     def __init__(self, algorithm: Algorithm) -> None:
         self._algorithm, self._state = algorithm, algorithm.state
@@ -25,9 +29,8 @@ class Search:
         self._nodes = self._count = 0
         self._solutions = array("q")
 
-    @property
-    def checks(self) -> int:
-        return self._algorithm.checks
+    def statistics(self) -> dict[str, Any]:
+        return {"checks": self._algorithm.checks}
 
     def nodes(self) -> int:
         return self._nodes
@@ -45,10 +48,17 @@ class Search:
         solutions, self._solutions = self._solutions, array("q")
         return solutions.tobytes()
 
-    def add_callback(
-        self, scope: Sequence[int], narrow: Callable[[list[int]], None], eager: bool = True
+    def add_callback(self, scope: Sequence[int], narrow: Callable[[list[int]], None]) -> None:
+        self._sides.append((scope, narrow, True))
+
+    def add_predicates(
+        self, scopes: Sequence[Sequence[int]], answers: list[native.CachedPredicate]
     ) -> None:
-        self._sides.append((scope, narrow, eager))
+        for scope, known in zip(scopes, answers):
+            self._sides.append((scope, partial(_prune_the_last, known), False))
+
+    def on_recall(self, tell: Callable[[int], None], most_solutions: int) -> None:
+        """It never tells: the paper's algorithms gain nothing from tables."""
 
     def add_sum(
         self, scope: Sequence[int], weights: Sequence[Sequence[int]], low: int, high: int
@@ -67,7 +77,7 @@ class Search:
         pause_after: float,
         seconds: float,
         progress: Callable[[int], None] | None,
-    ) -> Literal["exhausted", "paused", "out of time"]:
+    ) -> Stop:
         self._state.deadline, pause_at = Deadline(seconds), time.perf_counter() + pause_after
         found = 0
         try:
@@ -136,3 +146,11 @@ class Search:
                     if lost and not self._delete(x, lost):
                         return False
         return True
+
+
+def _prune_the_last(answers: native.CachedPredicate, masks: list[int]) -> None:
+    """At most one variable is unassigned."""
+    axes = list(map(bitsets.positions, masks))
+    place = max(range(len(axes)), key=lambda t: len(axes[t]))
+    flags, _ = answers.tabulate(axes, Deadline(None).check, None)
+    masks[place] = sum(1 << a for a in compress(axes[place], flags))

@@ -1,0 +1,142 @@
+"""The searches that make up one run. Each takes the place of one that has been given up."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
+
+from .._basics import Deadline, Options, OutOfTime, Progress
+from .._compile import CompileOptions
+from .._compile.compiled import CompiledModel
+from .._compile.preparation import Preparation
+from .._engines.backtracking import Backtracking
+from .._engines.predicate_cache import PredicateCache
+from .._filter.run import FilterRun
+from .._model import Model
+from .budget import MOST_SOLUTIONS_BEFORE_TABLES, CallBudget, StartAfresh
+from .decoding import Decoder
+from .incumbent import Incumbent
+from .sequential import NO_LIMIT, SequentialSearch
+from .statistics import Counts
+from .trial import MOST_NODES_IN_A_TRIAL, TrialSearch
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from .parallel import ParallelSearch
+
+    Driver = SequentialSearch[Backtracking] | ParallelSearch
+
+_T = TypeVar("_T")
+
+
+class Attempts:
+    """A trial may come first. Later ones have more of the predicates as tables."""
+
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        options: Options,
+        compiling: CompileOptions,
+        deadline: Deadline,
+        executor: Executor | None,
+        progress: Progress | None,
+    ) -> None:
+        self._model, self._incumbent = incumbent.model, incumbent
+        self._options, self._compiling, self._deadline = options, compiling, deadline
+        self._executor, self._progress = executor, progress
+        self._is_parallel = executor is not None or (options.workers or 1) > 1
+        self._budget = CallBudget(options, self._is_parallel, len(self._model.constraints))
+        self._cache = PredicateCache()
+        self._earlier_nodes, self._earlier_counts = 0, list[Counts]()
+        self._preparation: Preparation | None = None
+        self._root: FilterRun | None = None
+        self.compiled: CompiledModel | TrialSearch | None = None
+        self.driver: Driver | None = None
+        self.exhausted = False
+        self.build_seconds = 0.0
+        if not (compiling.starts_with_a_trial and self._prepare_a_trial(self._model)):
+            self._prepare()
+
+    @property
+    def notices(self) -> Sequence[str]:
+        return self.compiled.notices if self.compiled else ()
+
+    @property
+    def nodes(self) -> int:
+        return self._earlier_nodes + (self.driver.nodes if self.driver else 0)
+
+    def counts(self) -> list[Counts]:
+        at_the_root = (
+            [{**root.maxrpc_counts, "checks": root.checks}] if (root := self._root) else []
+        )
+        return [*at_the_root, *self._earlier_counts, *(self.driver.counts() if self.driver else ())]
+
+    def chain(self, task: Callable[[Driver], Iterator[_T]]) -> Generator[_T, None, None]:
+        """Gives each attempt to a task, until one ends without raising StartAfresh."""
+        while driver := self.start():
+            with suppress(StartAfresh):
+                yield from task(driver)
+                self.exhausted = driver.exhausted
+                if self.exhausted or not isinstance(self.compiled, TrialSearch):
+                    return
+            self._earlier_nodes += driver.nodes
+            self._earlier_counts += driver.counts()
+            self.driver = None
+            self._prepare()
+
+    def start(self) -> Driver | None:
+        """Sets up a search, unless the answer is known or time is up."""
+        compiled, deadline, limit = self.compiled, self._deadline, self._options.node_limit
+        self.driver = None
+        if compiled is None:
+            return None
+        nodes = max(0, min(NO_LIMIT if limit is None else limit, NO_LIMIT) - self._earlier_nodes)
+        if self._is_parallel and isinstance(compiled, CompiledModel):
+            from .parallel import ParallelSearch
+
+            self.driver = ParallelSearch(compiled, deadline, nodes, self._tell, self._executor)
+            return self.driver
+        with suppress(OutOfTime), deadline.watched():
+            search = compiled.start(self._cache, deadline)
+            if isinstance(compiled, TrialSearch):
+                nodes = MOST_NODES_IN_A_TRIAL
+            else:
+                note = partial(self._budget.note, compiled.predicates.asked)
+                search.on_recall(note, MOST_SOLUTIONS_BEFORE_TABLES)
+            self.driver = SequentialSearch(
+                search, compiled, self._cache, deadline, nodes, self._tell
+            )
+        return self.driver
+
+    def _prepare_a_trial(self, model: Model) -> bool:
+        options = self._options
+        if self._budget.calls or options.search != "default" or options.node_limit is not None:
+            return False
+        if model.objective or not (trial := TrialSearch(model, options)).fits:
+            return False
+        self.compiled = trial
+        self.decoder = Decoder(model.names, [domain.as_list for domain in model.domains])
+        return True
+
+    def _prepare(self) -> None:
+        started = time.perf_counter()
+        self._preparation = self._preparation or Preparation(
+            self._model, self._options, self._deadline, self._progress, self._cache
+        )
+        root, compiled = self._preparation.compile(
+            self._budget.calls, self._incumbent.is_beaten_by, self._compiling
+        )
+        self._root, self.compiled, self.exhausted = root, compiled, root.refuted
+        if compiled:
+            self.decoder = Decoder.of(root.work, compiled.code, self._compiling.pinned)
+        self.build_seconds += time.perf_counter() - started - root.seconds["filter"]
+
+    def _tell(self, nodes: int) -> None:
+        if self._progress:
+            cost = self._incumbent.cost
+            best = "" if cost is None else f", best {cost}"
+            self._progress(f"searching, {self._earlier_nodes + nodes:,} nodes{best}", None)
