@@ -51,16 +51,22 @@ Truths truths_of(const Expression& expression, const Axes& axes, Clock& clock) {
   return truths;
 }
 
-std::optional<Numbers> values_of(const Expression& expression, const Axes& axes, Clock& clock) {
-  Numbers values;
-  bool has_doubts = false;
+Values values_and_doubts_of(const Expression& expression, const Axes& axes, Clock& clock) {
+  Values values;
   const auto visit = [&](const Evaluation& evaluation, Lane lane, std::size_t cells) {
-    for (std::size_t c = 0; c < cells; ++c) values.push_back(lane[c]);
-    has_doubts |= evaluation.has_doubts();
+    for (std::size_t c = 0; c < cells; ++c) {
+      values.doubts.push_back(evaluation.is_in_doubt(c));
+      values.numbers.push_back(values.doubts.back() ? 0 : lane[c]);
+    }
   };
   evaluate(expression, false, axes, clock, visit);
-  if (has_doubts) return {};
   return values;
+}
+
+std::optional<Numbers> values_of(const Expression& expression, const Axes& axes, Clock& clock) {
+  Values values = values_and_doubts_of(expression, axes, clock);
+  if (std::ranges::count(values.doubts, true)) return {};
+  return std::move(values.numbers);
 }
 
 Flags folded(const Flags& grid, std::size_t before, std::size_t after) {

@@ -17,6 +17,12 @@ struct Truths {
 };
 
 Truths truths_of(const Expression& expression, const Axes& axes, Clock& clock);
+struct Values {
+  Numbers numbers;
+  Flags doubts;  // The number is zero where it is in doubt.
+};
+
+Values values_and_doubts_of(const Expression& expression, const Axes& axes, Clock& clock);
 // There are none if any is in doubt.
 std::optional<Numbers> values_of(const Expression& expression, const Axes& axes, Clock& clock);
 

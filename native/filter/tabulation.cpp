@@ -40,15 +40,16 @@ class Tabulator {
   }
 
  private:
-  enum class Way { operands, x_alone, y_alone, stretch, pairs };
+  enum class Way { operands, x_alone, y_alone, stretch, sides, pairs };
   struct Plan {
     const Expression* expression;
     Way way;
     Bits row;
     std::vector<Plan> operands = {};
-    // For a stretch, `of_y[b]` ascends, and it is compared with `of_x[a]`.
+    // For sides, `of_y[b]` is compared with `of_x[a]`. For a stretch it ascends too.
     Numbers of_x = {}, of_y = {};
-    bool is_mirrored = false;  // The comparison is the other way round.
+    Bits x_doubts = {}, y_doubts = {};  // They are empty if there are none.
+    bool is_mirrored = false;           // The comparison is the other way round.
   };
 
   Plan plan_for(const Expression& expression) {
@@ -64,7 +65,7 @@ class Tabulator {
       for (const Expression& operand : expression.operands)
         plan.operands.push_back(plan_for(operand));
     } else if (expression.compares_two() && separate(plan)) {
-      plan.way = Way::stretch;
+      plan.way = std::ranges::is_sorted(plan.of_y) ? Way::stretch : Way::sides;
     }
     return plan;
   }
@@ -82,7 +83,7 @@ class Tabulator {
       plan.row[b / 64] |= Word(allowed[b]) << b % 64;
   }
 
-  // Whether the left side less the right is a monotone function of y, less a function of x.
+  // Whether the left side less the right is a function of y, less a function of x.
   bool separate(Plan& plan) {
     std::vector<Summand> summands;
     add_summands(plan.expression->operands[0], 1, summands);
@@ -94,18 +95,22 @@ class Tabulator {
       const std::vector<int> variables = variables_of(*summand);
       if (variables.size() > 1 || !factor) return false;
       const bool is_of_y = !variables.empty() && variables[0];
-      const auto values = values_of(*summand, axes_for(is_of_y), clock_);
-      if (!values) return false;
-      reach += WideValue{std::abs(factor)} * Lane::each(*values).reach;
+      const auto [values, doubts] = values_and_doubts_of(*summand, axes_for(is_of_y), clock_);
+      reach += WideValue{std::abs(factor)} * Lane::each(values).reach;
       if (reach >= kInfinity) return false;
       Numbers& own = is_of_y ? plan.of_y : plan.of_x;
-      for (std::size_t i = 0; i < own.size(); ++i)
-        own[i] += (is_of_y ? factor : -factor) * (*values)[i];
+      Bits& own_doubts = is_of_y ? plan.y_doubts : plan.x_doubts;
+      for (int i = 0; i < int(own.size()); ++i) {
+        own[i] += (is_of_y ? factor : -factor) * values[i];
+        if (!doubts[i]) continue;
+        own_doubts.resize(words_for(int(own.size())));
+        own_doubts[i >> 6] |= bit(i);
+      }
     }
     plan.is_mirrored = plan.of_y.front() > plan.of_y.back();
     for (Numbers* own : {&plan.of_x, &plan.of_y})
       if (plan.is_mirrored) std::ranges::transform(*own, own->begin(), std::negate{});
-    return std::ranges::is_sorted(plan.of_y);
+    return true;
   }
 
   void make_row(Plan& plan, std::size_t a) {
@@ -113,6 +118,8 @@ class Tabulator {
     if (plan.way == Way::x_alone) std::ranges::fill(plan.row, -Word(plan.of_x[a]));
     if (plan.way == Way::operands) join_rows(plan, a);
     if (plan.way == Way::stretch) find_stretch(plan, a);
+    if (plan.way == Way::sides) compare_sides(plan, a);
+    if (plan.way == Way::stretch || plan.way == Way::sides) note_doubts(plan, a);
     if (plan.way == Way::pairs) evaluate_row(plan, a);
   }
 
@@ -148,6 +155,30 @@ class Tabulator {
     else
       fill(plan.row, is_strict ? stop : start, plan.of_y.size());
     if (name == Operator::ne) invert(plan.row);
+  }
+
+  void compare_sides(Plan& plan, std::size_t a) {
+    const Operator name = plan.expression->name;
+    const bool wants_less = (name == Operator::lt || name == Operator::le) != plan.is_mirrored;
+    const bool is_order = name != Operator::eq && name != Operator::ne;
+    const bool if_less = is_order ? wants_less : name == Operator::ne;
+    const bool if_more = is_order ? !wants_less : name == Operator::ne;
+    const bool if_equal = name == Operator::eq || name == Operator::le || name == Operator::ge;
+    const Value other = plan.of_x[a];
+    std::ranges::fill(plan.row, 0);
+    for (std::size_t b = 0; b < ys_.size(); ++b) {
+      const Value own = plan.of_y[b];
+      plan.row[b / 64] |= Word(own < other ? if_less : own > other ? if_more : if_equal) << b % 64;
+    }
+    clock_.spend(ys_.size());
+  }
+
+  void note_doubts(const Plan& plan, std::size_t a) {
+    const bool is_all_in_doubt = !plan.x_doubts.empty() && has(plan.x_doubts.data(), int(a));
+    if (!is_all_in_doubt && plan.y_doubts.empty()) return;
+    doubts_.resize(width_);
+    for (std::size_t w = 0; w < width_; ++w)
+      doubts_[w] |= is_all_in_doubt ? ~Word{0} : plan.y_doubts[w];
   }
 
   void evaluate_row(Plan& plan, std::size_t a) {
