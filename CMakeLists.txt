@@ -8,7 +8,7 @@ option(MAXRPC_AUDIT "Check reasons, nogoods and propagators during search" ${MAX
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 file(GLOB_RECURSE kernel CONFIGURE_DEPENDS native/binary/*.cpp native/bindings/*.cpp
-  native/engine/*.cpp native/propagators/*.cpp native/search/*.cpp)
+  native/engine/*.cpp native/lp/*.cpp native/propagators/*.cpp native/search/*.cpp)
 file(GLOB_RECURSE filter CONFIGURE_DEPENDS native/filter/*.cpp)
 if(MAXRPC_AUDIT)
   file(GLOB audit CONFIGURE_DEPENDS native/audit/*.cpp)

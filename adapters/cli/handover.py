@@ -91,8 +91,9 @@ class Handover:
         answer = Answer(
             own.status, first, own.count, 0, own.complete, seconds, checks, own.objective
         )
+        bound = own.objective if own.status == "optimal" else None
         return self._output.finish(
-            answer._replace(was_interrupted=own.was_interrupted),
+            answer._replace(bound=bound, was_interrupted=own.was_interrupted),
             external.caveat(solver, own.unchecked) if own.unchecked else "",
             solver=solver,
             nodes=0 if solver == "maxrpc" else None,

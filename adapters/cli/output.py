@@ -59,7 +59,7 @@ class Output:
             if self.as_json:
                 self._print_json(fields)
             else:
-                self._print_lines(fields, interruptions.cause_of(answer), remark)
+                self._print_lines(answer, fields, remark)
             sys.stdout.flush()
         return 130 if answer.was_interrupted else 0
 
@@ -70,7 +70,7 @@ class Output:
             json.dumps(fields | ({"all_solutions": self._solutions} if self.goal == "all" else {}))
         )
 
-    def _print_lines(self, fields: dict[str, Any], cause: str, remark: str) -> None:
+    def _print_lines(self, answer: Answer, fields: dict[str, Any], remark: str) -> None:
         if fields["objective"] not in (None, self._cost):  # A signal has come before its line.
             print("o", spelt(fields["objective"]))
         print("s", _VERDICTS[fields["status"]])
@@ -84,7 +84,9 @@ class Output:
         if self._with_statistics and fields["statistics"]:
             print(*statistics_lines(fields["statistics"]), sep="\n")
         if not fields["complete"]:
-            proof = "" if fields["objective"] is None else ", so this is not proved to be the best"
-            print(f"c {cause} cut the search short{proof}")
+            doubt = "" if answer.objective is None else ", so this is not proved to be the best"
+            print(f"c {interruptions.cause_of(answer)} cut the search short{doubt}")
+            if answer.proof:
+                print("c", answer.proof)
         if remark:
             print("c", remark)

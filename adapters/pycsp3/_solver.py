@@ -98,7 +98,8 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
         solutions, answer = run(instance, request, deadline, only_last)
         enough = request.wanted or (None if instance.model.objective else 1)
         if not answer.complete and answer.solutions != enough:
-            notice(f"{interruptions.cause_of(answer, 'the time limit')} cut the search short")
+            cause = interruptions.cause_of(answer, "the time limit")
+            notice(f"{cause} cut the search short{answer.proof and f'; {answer.proof}'}")
         if not solutions and answer.complete and extraction:
             self.core = _core(instance, request, deadline, answer.nodes)
             return pycsp3.CORE

@@ -19,7 +19,11 @@ from .enforcement import Enforcement
 from .options import CompileOptions
 
 _MOST_VALUES_IN_A_CLIQUE = 256
-_PRESETS = {"MAXRPC_ALWAYS_LEARN": "always learn", "MAXRPC_RESTLESS": "restless"}
+_PRESETS = {
+    "MAXRPC_ALWAYS_LP": "always lp",
+    "MAXRPC_ALWAYS_LEARN": "always learn",
+    "MAXRPC_RESTLESS": "restless",
+}
 
 
 class CompiledModel:
@@ -47,7 +51,6 @@ class CompiledModel:
             enforcement.notices,
         )
         self._last_value_first = compiling.last_value_first
-        self._highest_first = enforcement.highest_first
         self._edges = root.edges
         self.code = enforcement.program.finish(
             range(self.variables)
@@ -87,12 +90,13 @@ class CompiledModel:
             *self._labels,
             deadline.check,
         )
+        search.use_lp_solver(_lp_solver)
         search.post(code.kinds, code.arguments, code.blocks)
         search.guide(
             self.width - (self.objective is not None),
-            self.objective,
+            self.objective.variable if self.objective else None,
             code.auxiliaries,
-            self._highest_first,
+            self.objective.highest_first if self.objective else (),
             code.times,
             self._last_value_first and options.search == "default",
         )
@@ -103,6 +107,18 @@ class CompiledModel:
     def width(self) -> int:
         """Of a row. With no variables there is one solution, which has a dummy."""
         return max(1, self.variables) + (self.objective is not None)
+
+
+def _lp_solver(costs: bytes) -> object:
+    """Importing HiGHS takes longer than solving most models."""
+    try:
+        from .._engines.highs import HighsSolver
+    except ImportError as error:
+        import warnings
+
+        warnings.warn(f"searching without the linear relaxation: {error}", RuntimeWarning, 2)
+        return None
+    return HighsSolver(costs)
 
 
 def _parameters(options: Options, bytes_left: int) -> native.Parameters:

@@ -21,14 +21,28 @@ from .._model import (
     WeightedSum,
     operator_of,
 )
-from .constraints import Compiler, compile_constraint, compile_objective, formula
+from .constraints import (
+    CompiledObjective,
+    Compiler,
+    compile_constraint,
+    compile_objective,
+    fixed_differences,
+    formula,
+    is_evaluated,
+    share_sums,
+)
 from .listing import worth_listing
 from .options import CompileOptions
 from .predicates import BoundPredicate, Predicates, own_check, prune_repeats
 from .program import NoPropagator, Overflow, Program
 
 _OVERFLOW = "its values could pass 2^62; give its variables smaller domains, or scale it down"
+_MOST_OFFSET = 2**40
 _UNDEFINED = "a zero divisor or a negative exponent makes the nearest comparison false, as in {}"
+
+
+def is_for_overflow(refused: UnsupportedError) -> bool:
+    return isinstance(refused.__context__, Overflow)
 
 
 def refusal(source: Source, why: str) -> UnsupportedError:
@@ -45,8 +59,7 @@ class Enforcement:
         self._work = work = root.work
         self._is_native = work.options.engine == "native"
         self.program, self.predicates = Program(work), Predicates()
-        self.objective: int | None = None
-        self.highest_first: list[int] = []
+        self.objective: CompiledObjective | None = None
         self.notices: list[str] = []
         self._left = list(others)  # The constraints that nothing enforces yet.
         for compiler_pass in (
@@ -54,8 +67,10 @@ class Enforcement:
             # Checks come early, since they list ranges that a propagator would take as intervals.
             self._add_checks,
             self._list_vast_ranges,
+            self._merge_equal_variables,
             self._post_propagators,
             self._post_objective,
+            self._share_sums,
         ):
             compiler_pass()
 
@@ -70,6 +85,15 @@ class Enforcement:
             for c in self._left:
                 self._give_holes(c)
 
+    def _merge_equal_variables(self) -> None:
+        domains = self._work.domains
+        for x, y, offset in fixed_differences(self._left):
+            if abs(offset) < _MOST_OFFSET and not (
+                domains[x].is_symbolic or domains[y].is_symbolic
+            ):
+                with suppress(NoPropagator, Overflow, OverBudget):  # Its constraint will say so.
+                    self._compiler.merge(x, y, offset)
+
     def _post_propagators(self) -> None:
         for c in self._left:
             self._work.deadline.check()
@@ -79,11 +103,15 @@ class Enforcement:
     def _post_objective(self) -> None:
         if (objective := self._root.model.objective) and self._is_native:
             with self._blaming(objective.source):
-                self.objective, self.highest_first = compile_objective(self._compiler, objective)
+                self.objective = compile_objective(self._compiler, objective, self._options.stage)
+
+    def _share_sums(self) -> None:
+        if self._left or self.objective:
+            share_sums(self._compiler)
 
     @cached_property
     def _compiler(self) -> Compiler:
-        return Compiler(self.program)
+        return Compiler(self.program, self._options.caps_products)
 
     @contextmanager
     def _blaming(self, source: Source) -> Iterator[None]:
@@ -160,7 +188,7 @@ class Enforcement:
         return Predicate(scope, check, prune_repeats if is_plain else None)
 
     def _compile(self, c: Constraint) -> None:
-        if self._options.evaluates_expressions and isinstance(c, Intension) and c.scope:
+        if self._options.evaluates_expressions and isinstance(c, Intension) and is_evaluated(c):
             formula(self._compiler, c)
         else:
             compile_constraint(self._compiler, c)

@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+from .constraints import Stage
+
 
 class CompileOptions(NamedTuple):
     evaluates_expressions: bool = False  # By forward checking, in place of decomposing them.
@@ -11,3 +13,5 @@ class CompileOptions(NamedTuple):
     last_value_first: bool = False  # In the default search.
     pinned: Collection[int] = ()  # Variables in no constraint, to be left at their first value.
     starts_with_a_trial: bool = False  # A few nodes before compiling. All domains must be listed.
+    caps_products: bool = False  # For a model that overflows without.
+    stage: Stage = Stage()

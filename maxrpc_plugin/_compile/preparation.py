@@ -5,13 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from .._basics import Deadline, Options, OutOfTime, Progress
+from .._basics import Deadline, Options, OutOfTime, Progress, UnsupportedError
 from .._engines.predicate_cache import PredicateCache
 from .._filter.repeated import RepeatedFilter
-from .._filter.run import FilterRun
-from .._model import Assignment, Constraint, Cost, Model, Objective, Predicate, Unknown, WeightedSum
+from .._filter.run import FilterRun, run_filter
+from .._model import (
+    Assignment,
+    Constraint,
+    Cost,
+    Membership,
+    Model,
+    Objective,
+    Predicate,
+    PythonSource,
+    Ranges,
+    Unknown,
+    WeightedSum,
+)
 from .compiled import CompiledModel
-from .enforcement import refusal
+from .enforcement import is_for_overflow, refusal
 from .options import CompileOptions
 from .partition import EdgeChoice, pieces
 
@@ -31,6 +43,7 @@ class Preparation:
         filtered: list[Constraint] = []
         self._deferred: list[Constraint] = []  # They become edges only at the cost of calls.
         self._others: list[Constraint] = []
+        self._has_overflowed = False
         is_filtered = EdgeChoice(model, options)
         # If time runs out here, it has run out for `compile` too.
         with suppress(OutOfTime), deadline.watched():
@@ -52,6 +65,36 @@ class Preparation:
 
         Predicates are tabulated for as many `calls`.
         """
+        try:
+            return self._compile(calls, is_better, compiling)
+        except UnsupportedError as refused:
+            if self._has_overflowed or not is_for_overflow(refused):
+                raise
+        self._has_overflowed = True
+        self._filter.add(self._implied_bounds())
+        return self._compile(calls, is_better, compiling)
+
+    def _implied_bounds(self) -> list[Constraint]:
+        """By all the constraints, of which the root's filter has only some."""
+        model = self._model
+        constraints = (c for c in model.constraints if not isinstance(c, Predicate | WeightedSum))
+        options = self._options._replace(level="ac")
+        run = run_filter(model.with_constraints(constraints), options, None, self._deadline)
+        bounds: list[Constraint] = []
+        for x, domain in enumerate(model.domains):
+            if isinstance(domain.values, Ranges) and (
+                run.refuted or run.work.size(x) < domain.size
+            ):
+                bounds.append(
+                    Membership(("var", x), Ranges([] if run.refuted else [run.work.bounds(x)]))
+                )
+                bounds[-1].source = PythonSource(None, "its implied bounds", [model.names[x]])
+        return bounds
+
+    def _compile(
+        self, calls: float, is_better: Callable[[Cost], bool], compiling: CompileOptions
+    ) -> tuple[FilterRun, CompiledModel | None]:
+        compiling = compiling._replace(caps_products=self._has_overflowed)
         options, deadline = self._options, self._deadline
         if calls and self._deferred:
             self._filter.add(self._deferred)

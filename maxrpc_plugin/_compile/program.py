@@ -4,6 +4,8 @@ A variable is named by an integer: the model's keep theirs, listed auxiliaries f
 auxiliary intervals count down from -1. native/engine/arguments.hpp reads the code.
 """
 
+from __future__ import annotations
+
 import struct
 from array import array
 from collections.abc import Iterable, Sequence
@@ -64,14 +66,33 @@ class Program:
         self._listed_count, self._interval_count = max(1, len(work.domains)), 0
         self._kinds: dict[str, int] = {}
         self._arguments = array("q")
+        self._retracted: list[range] = []
         self._blocks: list[bytes] = []
         self._flags: dict[int, dict[int, int]] = {}
         self._decisions: set[int] = set()
         self.shared = Memo()  # For what is made once for the whole model.
 
-    def post(self, kind: str, *arguments: int | Sequence[int]) -> None:
-        """The arguments are those that the kind declares, in its file in native/propagators."""
+    def post(self, kind: str, *arguments: int | Sequence[int]) -> range:
+        """The arguments are those that the kind declares, in its file in native/propagators.
+
+        Returns its place in the code.
+        """
+        start = len(self._arguments)
         self.charge(_PROPAGATOR_BYTES + _ARGUMENT_BYTES * self._write(kind, *arguments))
+        return range(start, len(self._arguments))
+
+    def retract(self, place: range) -> None:
+        self._retracted.append(place)
+        self._bytes -= _PROPAGATOR_BYTES + _ARGUMENT_BYTES * len(place)
+
+    def _take_arguments(self) -> array[int]:
+        """Without the propagators that have been retracted."""
+        written, self._arguments = self._arguments, array("q")
+        kept, start = array("q"), 0
+        for place in sorted(self._retracted, key=lambda own: own.start):
+            kept += written[start : place.start]
+            start = place.stop
+        return kept + written[start:] if start else written
 
     def _write(self, kind: str, *arguments: int | Sequence[int]) -> int:
         """Returns the length of its code."""
@@ -192,7 +213,7 @@ class Program:
 
     def finish(self, needed_listed: Iterable[int]) -> Code:
         """`needed_listed` are variables of the model that something else takes by position."""
-        work, rest, self._arguments = self.work, self._arguments, array("q")
+        work, rest = self.work, self._take_arguments()
         # They go first, since a variable is defined by the first propagator that it occurs in.
         for x, flags in self._flags.items():
             self._write("indicators", x, list(flags), list(flags.values()))

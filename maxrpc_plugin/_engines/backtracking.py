@@ -41,6 +41,9 @@ class Backtracking(Protocol):
     def take_solutions(self) -> bytes:
         """The rows since the last call."""
 
+    def bound(self) -> int | None:
+        """No row has a lower cost. It may be asked during a run."""
+
     def nodes(self) -> int: ...
 
     def count(self) -> int: ...

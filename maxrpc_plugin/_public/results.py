@@ -144,6 +144,7 @@ class SolveResult:
     checks: int | None = field(default=None, repr=False)
     objective: Any = None  # An int, if there is an objective and a solution.
     statistics: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+    bound: Any = field(default=None, repr=False, compare=False)  # No solution is better than this.
 
     def _repr_html_(self) -> str:
         from .._report import solution_fragment

@@ -84,6 +84,7 @@ def solution_fragment(answer: Answer) -> str:
     if answer.objective is not None:
         counts = f"objective {answer.objective}, {counts}"
     limit = "" if answer.complete else ", stopped early by a limit"
+    limit += f"; {answer.proof}" if answer.proof and not answer.complete else ""
     solution = answer.solution or {}
     rows = list(islice(solution.items(), _MOST_ROWS_IN_A_NOTEBOOK))
     table = _table(("variable", "value"), rows, len(solution)) if rows else ""

@@ -19,6 +19,7 @@ class Answer(NamedTuple):
     checks: int | None
     objective: Cost | None
     statistics: dict[str, Any] | None = None  # Only the kernel keeps them.
+    bound: Cost | None = None
     # What has cut it short, if that was neither its time nor its nodes.
     was_interrupted: bool = False
     mishap: str = ""
@@ -28,6 +29,16 @@ class Answer(NamedTuple):
         fields = self._asdict()
         del fields["was_interrupted"], fields["mishap"]
         return fields
+
+    @property
+    def proof(self) -> str:
+        """What is known of the optimum, for a search that has been cut short."""
+        if self.bound is None:
+            return ""
+        if not isinstance(self.objective, int) or not isinstance(self.bound, int):
+            return f"the bound is {self.bound}"
+        gap = abs(self.objective - self.bound) / max(1, abs(self.objective))
+        return f"the bound is {self.bound}, a gap of {gap:.2%}"
 
 
 def status_of(has_a_solution: bool, is_complete: bool, has_an_objective: bool) -> Status:

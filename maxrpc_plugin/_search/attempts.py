@@ -6,16 +6,17 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .._basics import Deadline, Options, OutOfTime, Progress
 from .._compile import CompileOptions
 from .._compile.compiled import CompiledModel
+from .._compile.constraints import Stage
 from .._compile.preparation import Preparation
 from .._engines.backtracking import Backtracking
 from .._engines.predicate_cache import PredicateCache
 from .._filter.run import FilterRun
-from .._model import Model
+from .._model import Cost, Model
 from .budget import MOST_SOLUTIONS_BEFORE_TABLES, CallBudget, StartAfresh
 from .decoding import Decoder
 from .incumbent import Incumbent
@@ -34,7 +35,7 @@ _T = TypeVar("_T")
 
 
 class Attempts:
-    """A trial may come first. Later ones have more of the predicates as tables."""
+    """A trial may come first. Later ones have more predicates as tables, or the next stage."""
 
     def __init__(
         self,
@@ -52,6 +53,8 @@ class Attempts:
         self._budget = CallBudget(options, self._is_parallel, len(self._model.constraints))
         self._cache = PredicateCache()
         self._earlier_nodes, self._earlier_counts = 0, list[Counts]()
+        self._earlier_bound: Cost | None = None
+        self._settled = 0  # Terms of a lex objective.
         self._preparation: Preparation | None = None
         self._root: FilterRun | None = None
         self.compiled: CompiledModel | TrialSearch | None = None
@@ -69,6 +72,20 @@ class Attempts:
     def nodes(self) -> int:
         return self._earlier_nodes + (self.driver.nodes if self.driver else 0)
 
+    @property
+    def bound(self) -> Cost | None:
+        """No solution is better than this."""
+        objective, best = self.compiled.objective if self.compiled else None, self._incumbent.cost
+        if self.exhausted:
+            return best
+        if objective is None or self.driver is None or (least := self.driver.bound) is None:
+            return self._earlier_bound
+        bounds: list[Any] = [objective.cost_of(least), self._earlier_bound]
+        tightest: Cost = (max if objective.sign > 0 else min)(
+            own for own in bounds if own is not None
+        )
+        return tightest if self._incumbent.is_beaten_by(tightest) else best
+
     def counts(self) -> list[Counts]:
         at_the_root = (
             [{**root.maxrpc_counts, "checks": root.checks}] if (root := self._root) else []
@@ -81,12 +98,23 @@ class Attempts:
             with suppress(StartAfresh):
                 yield from task(driver)
                 self.exhausted = driver.exhausted
-                if self.exhausted or not isinstance(self.compiled, TrialSearch):
+                if not self._has_a_sequel():
                     return
+            self._earlier_bound = self.bound
             self._earlier_nodes += driver.nodes
             self._earlier_counts += driver.counts()
             self.driver = None
             self._prepare()
+
+    def _has_a_sequel(self) -> bool:
+        """For an attempt that has ended."""
+        if not self.exhausted:
+            return isinstance(self.compiled, TrialSearch)
+        objective = self.compiled.objective if self.compiled else None
+        if objective is None or objective.is_last_stage or self._incumbent.cost is None:
+            return False
+        self._settled, self.exhausted = objective.terms.stop, False
+        return True
 
     def start(self) -> Driver | None:
         """Sets up a search, unless the answer is known or time is up."""
@@ -127,8 +155,9 @@ class Attempts:
         self._preparation = self._preparation or Preparation(
             self._model, self._options, self._deadline, self._progress, self._cache
         )
+        compiling = self._compiling._replace(stage=Stage(self._incumbent.cost, self._settled))
         root, compiled = self._preparation.compile(
-            self._budget.calls, self._incumbent.is_beaten_by, self._compiling
+            self._budget.calls, self._incumbent.is_beaten_by, compiling
         )
         self._root, self.compiled, self.exhausted = root, compiled, root.refuted
         if compiled:
@@ -137,6 +166,6 @@ class Attempts:
 
     def _tell(self, nodes: int) -> None:
         if self._progress:
-            cost = self._incumbent.cost
-            best = "" if cost is None else f", best {cost}"
-            self._progress(f"searching, {self._earlier_nodes + nodes:,} nodes{best}", None)
+            costs = {"best": self._incumbent.cost, "bound": self.bound}
+            known = "".join(f", {name} {own}" for name, own in costs.items() if own is not None)
+            self._progress(f"searching, {self._earlier_nodes + nodes:,} nodes{known}", None)

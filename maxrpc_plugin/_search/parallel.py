@@ -47,6 +47,7 @@ class _Report(NamedTuple):
     lacked_the_model: bool = False
     worker: str = ""
     counts: Counts | None = None  # Of all its worker's tasks so far.
+    bound: int | None = None
 
 
 class _Raised(Exception):
@@ -75,6 +76,7 @@ class ParallelSearch:
         self.nodes = self.count = 0
         self.exhausted, self.mishap = False, ""
         self.best: Positions | None = None  # Each new task is given its cost.
+        self.bound: int | None = None
         self._paths: list[Path] = [[]]
         self._counts: dict[str, Counts] = {}
         self._running: dict[Future[_Report], int] = {}  # With the nodes that each may use.
@@ -156,6 +158,8 @@ class ParallelSearch:
         known = self._counts.get(report.worker, {})
         if report.counts and _work(report.counts) >= _work(known):  # They may come out of order.
             self._counts[report.worker] = report.counts
+        if report.bound is not None and (self.bound is None or report.bound > self.bound):
+            self.bound = report.bound
         self._paths += report.open_paths
         self.mishap = self.mishap or report.mishap
         if report.lacked_the_model:
@@ -200,7 +204,8 @@ def _work_on(task: _Task, parcel: CompiledModel | bytes | None) -> _Report:
             _kept.driver = SequentialSearch(search, compiled, cache, deadline)
             _kept.name, _kept.worker = task.name, os.urandom(8).hex()
         report = _explore(task, _kept.driver, deadline)
-        return report._replace(worker=_kept.worker, counts=_kept.driver.search.statistics())
+        counts, bound = _kept.driver.search.statistics(), _kept.driver.bound
+        return report._replace(worker=_kept.worker, counts=counts, bound=bound)
     except OutOfTime:
         return _Report([], 0, 0, task.paths)
     except Exception as error:

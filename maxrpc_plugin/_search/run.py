@@ -171,6 +171,7 @@ class SearchRun:
             checks=None if self._is_native else sum(own["checks"] for own in counts),
             objective=incumbent.cost,
             statistics=statistics_of(counts) if self._is_native else None,
+            bound=attempts.bound,
             was_interrupted=self._was_interrupted,
             mishap=attempts.driver.mishap if attempts.driver else "",
         )

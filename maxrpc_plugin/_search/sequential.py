@@ -48,6 +48,10 @@ class SequentialSearch(Generic[_Engine]):
     def nodes(self) -> int:
         return self.search.nodes()
 
+    @property
+    def bound(self) -> int | None:
+        return self.search.bound()
+
     def counts(self) -> list[Counts]:
         return [self.search.statistics()]
 

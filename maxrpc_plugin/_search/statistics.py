@@ -19,6 +19,10 @@ _COUNTERS = (
     "symmetric_removals",
     "neighbourhoods",
     "neighbourhood_improvements",
+    "lp_solves",
+    "lp_iterations",
+    "lp_cuts",
+    "lp_refutations",
 )
 # As the kernel gives them: counters, and two tables of counters. Some may be absent.
 Counts = Mapping[str, Any]

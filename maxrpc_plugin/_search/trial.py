@@ -21,6 +21,7 @@ class TrialSearch:
     """It stands in for a `CompiledModel`, on a model whose domains are all listed."""
 
     notices: Sequence[str] = ()
+    objective = None
 
     def __init__(self, model: Model, options: Options) -> None:
         self._domains, self._seed = model.domains, options.seed % 2**64

@@ -8,6 +8,7 @@
 #include "bindings/answers.hpp"
 #include "bindings/convert.hpp"
 #include "bindings/guards.hpp"
+#include "bindings/lp_solver.hpp"
 #include "engine/catalogue.hpp"
 #include "propagators/cliques.hpp"
 #include "propagators/on_positions.hpp"
@@ -71,6 +72,10 @@ nb::dict statistics_of(Node& node) {
            {"symmetric_removals", own.symmetric_removals},
            {"neighbourhoods", own.neighbourhoods},
            {"neighbourhood_improvements", own.neighbourhood_improvements},
+           {"lp_solves", own.lp_solves},
+           {"lp_iterations", own.lp_iterations},
+           {"lp_cuts", own.lp_cuts},
+           {"lp_refutations", own.lp_refutations},
        })
     counts[name] = count;
   for (const auto& [kind, runs] : node.store.propagations()) propagations[kind] = runs;
@@ -193,6 +198,8 @@ class PythonSearch {
     most_solutions_metered_ = most_solutions;
   }
 
+  void use_lp_solver(nb::callable make) { make_lp_solver_ = std::move(make); }
+
   void add_callback(std::vector<int> scope, nb::callable function) {
     const InUse guard(busy_);
     check_scope(scope);
@@ -277,9 +284,15 @@ class PythonSearch {
     std::vector<std::vector<Triple>> result;
     for (const Path& path : idle().frontier()) {
       result.emplace_back();
-      for (const Choice& d : path) result.back().emplace_back(d.variable, d.value, d.positive);
+      for (const Choice& choice : path) write(choice, result.back());
     }
     return result;
+  }
+
+  // It may be asked during a run.
+  std::optional<Value> bound() const {
+    const Value own = node_->objective.bound();
+    return own > -kInfinity ? std::optional(own) : std::nullopt;
   }
 
   Search& idle() {
@@ -306,7 +319,10 @@ class PythonSearch {
     if (search_) return *search_;
     store().seal();
     for (auto& clique : cliques_.constraints) store().add("clique", std::move(clique));
-    return search_.emplace(*node_, std::move(guidance_));
+    if (!node_->parameters.plain) node_->guard_against_creep();
+    return search_.emplace(
+        *node_, std::move(guidance_),
+        make_lp_solver_.is_valid() ? PythonLpSolver::maker(make_lp_solver_) : nullptr);
   }
 
   // A node counts as a few answers, since tables would save nodes too.
@@ -326,6 +342,14 @@ class PythonSearch {
     require(store().network().depth() >= least_depth, "there is no such node");
     const WithoutGil no_gil;
     return step();
+  }
+
+  // A bound on a listed variable becomes the removal of each position beyond it.
+  void write(Choice choice, std::vector<Triple>& path) {
+    const auto [value, x, positive, splits] = choice;
+    if (!splits) path.emplace_back(x, value, positive);
+    for (int a = 0; splits && a < store().list(x).size(); ++a)
+      if ((store().list(x)[a] <= value) != positive) path.emplace_back(x, a, false);
   }
 
   Choice to_choice(const Triple& triple) {
@@ -355,7 +379,7 @@ class PythonSearch {
   Value most_cost_ = kInfinity;
   nb::handle progress_;  // Borrowed for the length of a run.
   nb::callable check_;   // For a time limit, until the first run brings its own.
-  nb::callable on_recall_;
+  nb::callable on_recall_, make_lp_solver_;
   std::uint64_t recalled_ = 0, metered_nodes_ = 0, most_solutions_metered_ = 0;
   bool restarts_ = true, refuted_ = false, broken_ = false, busy_ = false;
 };
@@ -401,6 +425,7 @@ void define_search(nb::module_& module) {
       .def("add_predicates", &PythonSearch::add_predicates)
       .def("on_recall", &PythonSearch::on_recall)
       .def("add_callback", &PythonSearch::add_callback)
+      .def("use_lp_solver", &PythonSearch::use_lp_solver)
       .def("enter", &PythonSearch::enter, nb::arg(), nb::arg(), nb::arg().none())
       .def("prefer", &PythonSearch::prefer)
       .def("begin", &PythonSearch::begin)
@@ -409,6 +434,7 @@ void define_search(nb::module_& module) {
       .def("pop", &PythonSearch::pop)
       .def("run", &PythonSearch::run, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
       .def("statistics", [](PythonSearch& self) { return statistics_of(self.idle_node()); })
+      .def("bound", &PythonSearch::bound)
       .def("frontier", &PythonSearch::frontier)
       .def("nodes", [](PythonSearch& self) { return self.idle_node().statistics.nodes; })
       .def("count",

@@ -5,6 +5,7 @@
 
 #include "engine/arguments.hpp"
 #include "engine/explanation.hpp"
+#include "engine/linearisation.hpp"
 
 namespace maxrpc {
 

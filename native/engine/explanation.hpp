@@ -25,6 +25,7 @@ class ExplanationContext {
     claims.clear();
   }
 
+  int time() const { return time_; }
   Claim denied() const { return denied_; }
   int supposed() const { return denied_.variable; }
   bool is_listed(int x) const { return store_.is_listed(x); }

@@ -3,11 +3,12 @@
 
 #include <span>
 
-#include "basics/integers.hpp"
+#include "engine/linear_relation.hpp"
 
 namespace maxrpc {
 
 class ExplanationContext;
+class Linearisation;
 class Store;
 struct Removal;
 
@@ -62,9 +63,16 @@ class Propagator {
   // Otherwise the domains of its whole scope are blamed, and any claims are dropped.
   virtual bool explain(ExplanationContext&) { return false; }
 
+  // Writes rows for the LP, at a fixpoint of the root.
+  virtual void linearise(Linearisation&) const {}
+  // Adds those that it enforces at this node, so that bounds need not creep round a cycle of them.
+  virtual void list_relations(const Store&, std::vector<LinearRelation>&) const {}
+
   virtual Strength strength(const Store&) const { return Strength::stable; }
   // Whether it only adds to other propagators or to edges, and relies on those.
   virtual bool is_redundant() const { return false; }
+  // Whether it is never woken, and runs only when the node calls for it.
+  virtual bool waits_to_be_run() const { return false; }
 
   // The variables that those it defines are functions of.
   virtual std::span<const int> inputs() const { return scope; }

@@ -114,6 +114,10 @@ inline void Store::move(int x, Bounds bounds) {
     if (bounds.min != bounds_[x].min) moved_.push(2 * x);
     if (bounds.max != bounds_[x].max) moved_.push(2 * x + 1);
   }
+  if (trace_) [[unlikely]] {
+    if (bounds.min != bounds_[x].min) trace_->push_back({2 * x, running_});
+    if (bounds.max != bounds_[x].max) trace_->push_back({2 * x + 1, running_});
+  }
   bounds.stamp = trail_.stamp();
   bounds_[x] = bounds;
 }
@@ -159,14 +163,18 @@ void Store::index_subscribers() {
 // Along a chain of inequalities, one round moves all the lower bounds, and the upper ones by a
 // step. So the second round goes the other way.
 void Store::wake_all() {
-  for (int p = 0; p < propagators(); ++p) queues_[int(traits_[p].cost)].push(p);
+  for (int p = 0; p < propagators(); ++p)
+    if (!propagators_[p]->waits_to_be_run()) queues_[int(traits_[p].cost)].push(p);
   if (!queues_[0].empty()) runs_to_reversal_ = queues_[0].size();
 }
 
 bool Store::run_next() {
   if (!runs_to_reversal_--) queues_[0].reverse();
   const int p = std::ranges::find_if_not(queues_, &Queue::empty)->pop();
-  if (is_entailed_[p]) return true;
+  return is_entailed_[p] || run(p);
+}
+
+bool Store::run(int p) {
   Propagator& propagator = *propagators_[p];
   const Cost cost = traits_[p].cost;
   clock_.spend(cost == Cost::python     ? 20'000

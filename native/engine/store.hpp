@@ -54,6 +54,12 @@ class Store {
 
   // A listed variable has its bounds kept only after this.
   void keep_bounds(int x) { interest_[x] = std::max(interest_[x], Interest::bounds); }
+  // The same, once search has begun. Only at the root.
+  void keep_bounds_from_here(int x) {
+    if (keeps_bounds(x)) return;
+    keep_bounds(x);
+    if (is_listed(x)) notice_removal(x);
+  }
   bool keeps_bounds(int x) const { return interest_[x] >= Interest::bounds; }
   Value min(int x) const { return bounds_[x].min; }
   Value max(int x) const { return bounds_[x].max; }
@@ -116,6 +122,7 @@ class Store {
   bool is_idle() const { return std::ranges::all_of(queues_, &Queue::empty); }
   // Runs the cheapest one that is waiting. If that fails, it is the `culprit`.
   bool run_next();
+  bool run(int p);
   int culprit() const { return running_; }
   // What changes are put down to. After a failure it is what failed, unless that was an edge.
   int cause() const { return cause_; }
@@ -127,6 +134,12 @@ class Store {
   // The bounds that have moved, of the variables that were asked for: 2x, plus 1 for the upper.
   void report_moves_of(int x) { is_reported_[x] = true; }
   Queue& moved() { return moved_; }
+
+  // Every move of a bound from now on, with its propagator, until this is called with null.
+  struct Move {
+    int bound, propagator;  // The bound is 2x, plus 1 for the upper.
+  };
+  void trace_moves(std::vector<Move>* trace) { trace_ = trace; }
 
   // Of what backtracking will undo.
   std::size_t bytes() const {
@@ -196,6 +209,7 @@ class Store {
   std::vector<Change> changes_;
   std::vector<char> is_reported_;
   Queue moved_;
+  std::vector<Move>* trace_ = nullptr;
 };
 
 }  // namespace maxrpc

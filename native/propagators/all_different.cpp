@@ -3,6 +3,7 @@
 #include <unordered_map>
 
 #include "engine/catalogue.hpp"
+#include "propagators/distinct_rows.hpp"
 #include "propagators/hall.hpp"
 
 namespace maxrpc {
@@ -24,6 +25,8 @@ class Distinct final : public Propagator {
       watch(x, in.store.is_listed(x) ? Event::fixed : Event::bounds, t);
     }
   }
+
+  void linearise(Linearisation& out) const override { linearise_distinct(out, xs_, exceptions_); }
 
   bool advise(Store&, int t, Value, Value) override {
     changed_.push(t);

@@ -1,31 +1,80 @@
 // Products, minima and maxima, by reasoning on bounds.
+#include <cmath>
+
 #include "engine/catalogue.hpp"
 
 namespace maxrpc {
 namespace {
 
-// z = x * y.
+// z = x * y, except that z goes no further from zero than the cap.
 class Product final : public Propagator {
  public:
   explicit Product(Arguments& in)
       : Propagator(Cost::constant),
         x_(watch(in.variable(), Event::bounds)),
         y_(watch(in.variable(), Event::bounds)),
-        z_(watch(in.variable(), Event::bounds)) {}
+        z_(watch(in.variable(), Event::bounds)),
+        cap_(in.number()) {
+    require(cap_ > 0, "a cap must be positive");
+  }
 
   Status propagate(Store& store) override {
     WideValue low = kInfinity, high = -kInfinity;
     for (Value a : {store.min(x_), store.max(x_)})
       for (Value b : {store.min(y_), store.max(y_)}) {
-        const WideValue corner = std::clamp<WideValue>(WideValue{a} * b, -kInfinity, kInfinity);
+        const WideValue corner = std::clamp<WideValue>(WideValue{a} * b, -cap_, cap_);
         low = std::min(low, corner);
         high = std::max(high, corner);
       }
-    return status(store.set_bounds(z_, Value(low), Value(high)) && divide(store, x_, y_) &&
-                  divide(store, y_, x_));
+    if (!store.set_bounds(z_, Value(low), Value(high))) return Status::failed;
+    return status(x_ == y_ ? take_roots(store) : divide(store, x_, y_) && divide(store, y_, x_));
+  }
+
+  void list_relations(const Store& store, std::vector<LinearRelation>& relations) const override {
+    for (const auto& [known, other] : {std::pair(x_, y_), std::pair(y_, x_)})
+      if (store.is_fixed(known) && !may_be_capped(store))
+        relations.push_back({{{other, store.min(known)}, {z_, -1}}, 0, {known, z_}, true});
+  }
+
+  // McCormick's envelope, which is exact if a factor has two values. A square also gets chords.
+  void linearise(Linearisation& out) const override {
+    const Store& store = out.store;
+    if (may_be_capped(store)) return;
+    const Sum x = out.value(x_), y = out.value(y_), z = out.value(z_);
+    const auto expanded = [&](Value a, Value b) {  // (x - a) * (y - b)
+      return z - b * x - a * y + WideValue{a} * b;
+    };
+    out.require_at_most(0, expanded(store.min(x_), store.min(y_)));
+    out.require_at_most(0, expanded(store.max(x_), store.max(y_)));
+    out.require_at_most(expanded(store.min(x_), store.max(y_)), 0);
+    if (x_ != y_) return out.require_at_most(expanded(store.max(x_), store.min(y_)), 0);
+    const Value step = 1 + (store.max(x_) - store.min(x_)) / kMostChords;
+    for (Value a = store.min(x_); a < store.max(x_); a += step)
+      out.require_at_most(0, expanded(a, a + 1));
   }
 
  private:
+  static constexpr int kMostChords = 64;
+
+  bool may_be_capped(const Store& store) const {
+    return store.max(z_) >= cap_ || store.min(z_) <= -cap_;
+  }
+
+  static Value floor_root(Value square) {
+    Value root = Value(std::sqrt(double(square))) + 1;
+    while (root * root > square) --root;
+    return root;
+  }
+
+  bool take_roots(Store& store) const {
+    if (!store.set_min(z_, 0)) return false;
+    const Value most = store.max(z_) >= cap_ ? kInfinity : floor_root(store.max(z_));
+    const Value least = store.min(z_) ? floor_root(store.min(z_) - 1) + 1 : 0;
+    return store.set_bounds(x_, -most, most) &&
+           (store.min(x_) <= -least || store.set_min(x_, least)) &&
+           (store.max(x_) >= least || store.set_max(x_, -least));
+  }
+
   bool divide(Store& store, int quotient, int divisor) const {
     if (store.contains(z_, 0) && store.contains(divisor, 0)) return true;
     if (!store.remove(divisor, 0)) return false;
@@ -36,11 +85,17 @@ class Product final : public Propagator {
       for (Value product : {store.min(z_), store.max(z_)}) {
         low = std::min(low, ceil_quotient(product, d));
         high = std::max(high, floor_quotient(product, d));
+        if (std::abs(product) < cap_) continue;
+        if ((product > 0) == (d > 0))  // The product may be anything further out.
+          high = kInfinity;
+        else
+          low = -kInfinity;
       }
     return store.set_bounds(quotient, low, high);
   }
 
   const int x_, y_, z_;
+  const Value cap_;
 };
 
 // result = the greatest of the items, each plus its offset. With `Sign` -1 it is the least.
@@ -83,6 +138,35 @@ class Extremum final : public Propagator {
     for (std::size_t i = 0; i < items_.size(); ++i)
       if (!is_beyond(result_, -offsets_[i], items_[i])) return false;
     return true;
+  }
+
+  void list_relations(const Store& store, std::vector<LinearRelation>& relations) const override {
+    for (int i = 0; i < n_; ++i) {
+      if (Sign > 0)
+        add_difference(relations, items_[i], offsets_[i], result_, {});
+      else
+        add_difference(relations, result_, -offsets_[i], items_[i], {});
+    }
+    const auto can_reach = [&](int i) { return ceiling_of(store, i) >= low(store, result_); };
+    int reaching = 0, last = 0;
+    for (int i = 0; i < n_; ++i)
+      if (can_reach(i)) ++reaching, last = i;
+    if (reaching == 1)
+      add_difference(relations, items_[last], offsets_[last], result_, scope, true);
+  }
+
+  // No item is beyond the result, which is no further out than all of them have moved together.
+  void linearise(Linearisation& out) const override {
+    const Store& store = out.store;
+    const Sum result = Sign * out.value(result_);
+    Sum moved = Value(least_);
+    for (int i = 0; i < n_; ++i) {
+      if (ceiling_of(store, i) <= least_) continue;
+      const Sum item = Sign * (out.value(items_[i]) + offsets_[i]);
+      out.require_at_most(item, result);
+      moved += item - floor_of(store, i);
+    }
+    out.require_at_most(result, moved);
   }
 
  private:
@@ -144,7 +228,8 @@ class Extremum final : public Propagator {
 
 const Entry<Product> kProduct("product", {{"x", Type::variable},
                                           {"y", Type::variable},
-                                          {"result", Type::variable}});
+                                          {"result", Type::variable},
+                                          {"cap", Type::number}});
 const Entry<Extremum<1>> kMaximum("max", {{"result", Type::variable},
                                           {"offsets", Type::numbers},
                                           {"items", Type::variables}});

@@ -3,6 +3,7 @@
 #include <array>
 #include <map>
 
+#include "engine/linearisation.hpp"
 #include "propagators/hall.hpp"
 
 namespace maxrpc {
@@ -56,6 +57,20 @@ class Clique final : public Propagator {
       if (count(covered) == k) taken |= covered, covered = 0, k = 0;
     }
     return Status::consistent;
+  }
+
+  // Labels are only a hint, so its slots, and not its values, have one taker each.
+  void linearise(Linearisation& out) const override {
+    const Store& store = out.store;
+    std::map<int, Sum> takers;
+    for (int t = 0; t < int(scope.size()); ++t) {
+      const int x = scope[t];
+      if (!out.encode(x)) return;
+      store.domains().each(x, [&](int a) {
+        takers[slots_.empty() ? a : slots_[t][a]] += out.takes(x, store.list(x)[a]);
+      });
+    }
+    for (auto& [slot, sum] : takers) out.require_between(sum, takers.size() == scope.size(), 1);
   }
 
   bool is_redundant() const override { return true; }

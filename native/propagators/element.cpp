@@ -76,6 +76,24 @@ class Function final : public Propagator {
     });
   }
 
+  void linearise(Linearisation& out) const override {
+    if (!out.encode(x_)) return;
+    const Store& store = out.store;
+    std::map<Value, Sum> preimages;
+    store.domains().each(x_, [&](int a) {
+      const Value image =
+          reached_.empty() ? (*images_)[a] : store.list(result_)[int((*images_)[a])];
+      preimages[image] += out.takes(x_, store.list(x_)[a]);
+    });
+    Sum above_least;
+    for (const auto& [image, sum] : preimages) above_least.add(image - store.min(result_), sum);
+    out.require_equal(above_least + store.min(result_), out.value(result_));
+    out.later([this, &out, preimages = std::move(preimages)] {
+      if (preimages.size() <= 2 || !out.is_encoded(result_)) return;
+      for (const auto& [image, sum] : preimages) out.require_equal(sum, out.takes(result_, image));
+    });
+  }
+
  private:
   static constexpr int kMostValuesToGoThrough = 128;
 
@@ -179,7 +197,43 @@ class Element final : public Propagator {
                                  [&](int a) { return context.differs(result_, 0, items_[a]); });
   }
 
+  void list_relations(const Store& store, std::vector<LinearRelation>& relations) const override {
+    if (store.is_fixed(index_))
+      add_difference(relations, items_[store.domains().value(index_)], 0, result_, {index_}, true);
+  }
+
+  void linearise(Linearisation& out) const override {
+    if (!out.encode(index_)) return;
+    const Store& store = out.store;
+    const Sum result = out.value(result_);
+    const Value floor = store.min(result_), ceiling = store.max(result_);
+    Sum least = floor, most = ceiling;
+    store.domains().each(index_, [&](int a) {
+      const int item = items_[a];
+      const Sum is_picked = out.takes(index_, store.list(index_)[a]);
+      least.add(std::max(store.min(item), floor) - floor, is_picked);
+      most.add(std::min(store.max(item), ceiling) - ceiling, is_picked);
+      if (store.is_fixed(item)) return;
+      out.require_at_most_if(is_picked, result, out.value(item));
+      out.require_at_most_if(is_picked, out.value(item), result);
+    });
+    out.require_at_most(least, result);
+    out.require_at_most(result, most);
+    out.later([this, &out] { linearise_by_value(out); });
+  }
+
  private:
+  // If the result is a constant, as in an inverse, the item that is picked takes that value.
+  void linearise_by_value(Linearisation& out) const {
+    const Store& store = out.store;
+    if (!store.is_fixed(result_)) return;
+    store.domains().each(index_, [&](int a) {
+      if (out.is_encoded(items_[a]))
+        out.require_at_most(out.takes(index_, store.list(index_)[a]),
+                            out.takes(items_[a], store.min(result_)));
+    });
+  }
+
   // Only the items that have changed need a look, unless the result has.
   bool narrow_index(Store& store) {
     const auto fits = [&](int a) { return may_be_equal(store, items_[a], result_); };

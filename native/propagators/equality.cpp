@@ -39,6 +39,29 @@ class Equal final : public Propagator {
     return context.is(literal_, true) && context.differs(y_, offset_, x_);
   }
 
+  void list_relations(const Store& store, std::vector<LinearRelation>& relations) const override {
+    if (store.is_true(literal_))
+      add_difference(relations, y_, offset_, x_, {literal_.variable}, true);
+  }
+
+  void linearise(Linearisation& out) const override {
+    const Sum truth = out.truth(literal_);
+    if (!out.store.is_false(literal_)) {
+      const Sum x = out.value(x_), y = out.value(y_) + offset_;
+      out.require_at_most_if(truth, x, y);
+      out.require_at_most_if(truth, y, x);
+    }
+    out.later([this, &out, truth] {
+      if (!out.is_encoded(x_) || !out.is_encoded(y_)) return;
+      for (Value value : out.values(x_)) {
+        const Sum x = out.takes(x_, value), y = out.takes(y_, value - offset_);
+        out.require_at_most(x + y - 1, truth);
+        out.require_at_most(x - y, 1 - truth);
+        out.require_at_most(y - x, 1 - truth);
+      }
+    });
+  }
+
  private:
   const Literal literal_;
   const int x_, y_;
@@ -68,6 +91,18 @@ class Member final : public Propagator {
   }
 
   Strength strength(const Store&) const override { return Strength::domain; }
+
+  void linearise(Linearisation& out) const override {
+    const Sum truth = out.truth(literal_);
+    if (out.encode(x_)) {
+      Sum inside;
+      for (Value value : out.values(x_)) inside.add(stretch(value) % 2, out.takes(x_, value));
+      out.require_equal(std::move(inside), truth);
+    } else if (!borders_.empty()) {
+      out.require_at_most_if(truth, borders_.front(), out.value(x_));
+      out.require_at_most_if(truth, out.value(x_), borders_.back() - 1);
+    }
+  }
 
  private:
   // Gaps and runs are numbered in turn, so a member's is odd.
@@ -177,6 +212,26 @@ class Indicators final : public Propagator {
     for (int a = 0; a < flags; ++a)
       if (is_wrongly_raised(a)) return true;
     return false;
+  }
+
+  void linearise(Linearisation& out) const override {
+    const Store& store = out.store;
+    const bool is_two_valued = out.is_encoded(x_), is_encoded = out.encode(x_);
+    Sum raised, above_least, below_most;
+    store.domains().each(x_, [&](int a) {
+      const int flag = flag_of_[a];
+      const Value value = store.list(x_)[a];
+      if (flag < 0) return;
+      if (is_two_valued) return out.require_equal(out.value(flag), out.takes(x_, value));
+      if (is_encoded) return out.identify(flag, x_, value);
+      raised += out.value(flag);
+      above_least.add(value - store.min(x_), out.value(flag));
+      below_most.add(store.max(x_) - value, out.value(flag));
+    });
+    if (is_encoded) return;
+    out.require_at_most(raised, 1);
+    out.require_at_most(above_least + store.min(x_), out.value(x_));
+    out.require_at_most(out.value(x_) + below_most, store.max(x_));
   }
 
  private:

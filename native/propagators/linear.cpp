@@ -28,6 +28,8 @@ class Linear final : public Propagator {
     }
     least_ = least;
     most_ = most;
+    is_low_free_ = least >= low_;
+    is_high_free_ = most <= high_;
     std::ranges::stable_sort(terms_, std::greater{}, &Term::range);
     for (std::size_t t = 0; t < terms_.size(); ++t)
       watch(terms_[t].variable, Event::bounds, int(t));
@@ -85,6 +87,35 @@ class Linear final : public Propagator {
     return true;
   }
 
+  void list_relations(const Store& store, std::vector<LinearRelation>& relations) const override {
+    const auto add = [&](int sign, Value limit, std::vector<int> conditions) {
+      LinearRelation& own = relations.emplace_back();
+      own = {{}, sign * limit, std::move(conditions), low_ == high_ && store.is_true(literal_)};
+      for (const Term& term : std::span(terms_).first(terms_.size() - 1))
+        own.terms.push_back({term.variable, sign * term.factor});
+    };
+    if (store.is_true(literal_)) {
+      add(1, high_, {literal_.variable});
+      if (low_ < high_) add(-1, low_, {literal_.variable});
+    } else if (store.is_false(literal_)) {
+      if (least_ >= low_) add(-1, high_ + 1, is_low_free_ ? std::vector{literal_.variable} : scope);
+      if (most_ <= high_) add(1, low_ - 1, is_high_free_ ? std::vector{literal_.variable} : scope);
+    }
+  }
+
+  void linearise(Linearisation& out) const override {
+    Sum sum;
+    for (const Term& term : std::span(terms_).first(terms_.size() - 1))
+      sum.add(term.factor, out.value(term.variable));
+    if (out.store.is_true(literal_)) return out.require_between(std::move(sum), low_, high_);
+    const Sum truth = out.truth(literal_);
+    out.require_at_most_if(truth, sum, high_);
+    out.require_at_most_if(truth, low_, sum);
+    if (least_ >= low_) out.require_at_most_if(1 - truth, high_ + 1, sum);
+    if (most_ <= high_) out.require_at_most_if(1 - truth, sum, low_ - 1);
+    if (terms_.size() == 2) out.later([this, &out] { linearise_by_value(out); });
+  }
+
  private:
   struct Term {
     int variable;
@@ -113,6 +144,15 @@ class Linear final : public Propagator {
       widest = &*term;
     }
     if (widest) claim(*widest, slack / std::abs(widest->factor));
+  }
+
+  void linearise_by_value(Linearisation& out) const {
+    const auto [x, factor, range] = terms_[0];
+    if (!out.is_encoded(x)) return;
+    Sum inside;
+    for (Value value : out.values(x))
+      inside.add(low_ <= factor * value && factor * value <= high_, out.takes(x, value));
+    out.require_equal(std::move(inside), out.truth(literal_));
   }
 
   bool is_outside() const { return least_ > high_ || most_ < low_; }
@@ -153,7 +193,8 @@ class Linear final : public Propagator {
 
   const Literal literal_;
   const Value low_, high_;
-  std::vector<Term> terms_;  // The widest first.
+  std::vector<Term> terms_;          // The widest first.
+  bool is_low_free_, is_high_free_;  // The side has held from the start.
   Trailed<Value> least_, most_;
   Trailed<std::size_t> open_;  // The terms before this one are fixed.
 };

@@ -36,6 +36,17 @@ class Loads final : public Propagator {
 
   std::span<const int> inputs() const override { return items_; }
 
+  void linearise(Linearisation& out) const override {
+    if (!std::ranges::all_of(items_, [&](int x) { return out.encode(x); })) return;
+    for (std::size_t b = 0; b < values_.size(); ++b) {
+      Sum load;
+      for (std::size_t i = 0; i < items_.size(); ++i)
+        load.add(sizes_[i], out.takes(items_[i], values_[b]));
+      out.store.spend(16 * items_.size());
+      out.require_equal(std::move(load), out.value(loads_[b]));
+    }
+  }
+
   bool advise(Store&, int b, Value, Value) override {
     changed_.push(b);
     return true;

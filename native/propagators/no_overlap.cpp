@@ -209,6 +209,11 @@ class EitherOrder final : public Propagator {
                                : context.exceeds(y_, y_length_, x_);
   }
 
+  void list_relations(const Store& store, std::vector<LinearRelation>& relations) const override {
+    if (store.min(first_)) add_difference(relations, x_, x_length_, y_, {first_});
+    if (!store.max(first_)) add_difference(relations, y_, y_length_, x_, {first_});
+  }
+
  private:
   const int first_, x_, y_;
   const Value x_length_, y_length_;

@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "engine/linearisation.hpp"
+
 namespace maxrpc {
 
 WeightedSum::WeightedSum(std::vector<int> variables, std::vector<std::vector<Value>> weights,
@@ -44,6 +46,30 @@ Status WeightedSum::propagate(Store& store) {
     }
   }
   return Status::consistent;
+}
+
+// Weights that rise evenly with the values need only the variable's own column.
+void WeightedSum::linearise(Linearisation& out) const {
+  const Store& store = out.store;
+  Sum sum;
+  for (std::size_t t = 0; t < scope.size(); ++t) {
+    const int x = scope[t];
+    const Sum value = out.value(x);
+    const auto weight = [&](Value own) { return weights_[t][store.list(x).find(own)]; };
+    const Value least = store.min(x), span = std::max<Value>(1, store.max(x) - least);
+    const WideValue slope = (WideValue{weight(store.max(x))} - weight(least)) / span;
+    bool is_even = true;
+    store.each(x,
+               [&](Value own) { is_even &= weight(own) == weight(least) + slope * (own - least); });
+    if (is_even) {
+      sum += slope * (value - least) + weight(least);
+    } else if (out.encode(x)) {
+      store.each(x, [&](Value own) { sum.add(weight(own), out.takes(x, own)); });
+    } else {
+      return;
+    }
+  }
+  out.require_between(std::move(sum), low_, high_);
 }
 
 Callback::Callback(std::vector<int> variables, Function function)

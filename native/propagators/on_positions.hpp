@@ -11,6 +11,7 @@ class WeightedSum final : public Propagator {
   WeightedSum(std::vector<int> variables, std::vector<std::vector<Value>> weights, Value low,
               Value high);
   Status propagate(Store& store) override;
+  void linearise(Linearisation& out) const override;
 
  private:
   std::vector<std::vector<Value>> weights_;

@@ -1,6 +1,7 @@
 // Variables whose values are the indices of others.
 #include "engine/catalogue.hpp"
 #include "propagators/losses.hpp"
+#include "propagators/subtours.hpp"
 
 namespace maxrpc {
 namespace {
@@ -40,6 +41,15 @@ class Channel final : public Propagator {
       const Value value = store.list(scope[note])[a];
       return bar(store, note, value) && point_back(store, note);
     }));
+  }
+
+  void linearise(Linearisation& out) const override {
+    if (!std::ranges::all_of(scope, [&](int x) { return out.encode(x); })) return;
+    for (int i = 0; i < xs_.size(); ++i)
+      for (Value j : out.values(xs_[i]))
+        out.require_between(
+            out.takes(ys_[int(j - xs_.start)], ys_.start + i) - out.takes(xs_[i], j), 0,
+            is_symmetric() ? 0 : 1);
   }
 
   bool explain(ExplanationContext& context) override {
@@ -83,7 +93,7 @@ class Channel final : public Propagator {
     if (!xs_.confine(store, ys_.size()) || (is_symmetric() && !ys_.confine(store, xs_.size())))
       return false;
     for (int note = 0; note < int(scope.size()); ++note) {
-      const auto [from, i, to] = relaxation(note);
+      const auto [from, i, to] = side_of(note);
       store.spend(to.size());
       for (Value value = from.start; value < from.start + to.size(); ++value)
         if (!store.contains(from[i], value) && !bar(store, note, value)) return false;
@@ -93,21 +103,21 @@ class Channel final : public Propagator {
   }
 
   // The list of the variable with that note, its place there, and the other list.
-  std::tuple<const Pointers&, int, const Pointers&> relaxation(int note) const {
+  std::tuple<const Pointers&, int, const Pointers&> side_of(int note) const {
     if (note < xs_.size()) return {xs_, note, ys_};
     return {ys_, note - xs_.size(), xs_};
   }
 
   // The one that a variable is fixed to point to points back.
   bool point_back(Store& store, int note) const {
-    const auto [from, i, to] = relaxation(note);
+    const auto [from, i, to] = side_of(note);
     if (!store.is_fixed(from[i]) || (&from == &ys_ && !is_symmetric())) return true;
     return store.assign(to[int(store.min(from[i]) - from.start)], to.start + i);
   }
 
   // The one that a variable can no longer point to does not point to it.
   bool bar(Store& store, int note, Value lost) const {
-    const auto [from, i, to] = relaxation(note);
+    const auto [from, i, to] = side_of(note);
     const Value j = lost - from.start;
     if (j < 0 || j >= to.size() || (&from == &xs_ && !is_symmetric())) return true;
     return store.remove(to[int(j)], to.start + i);
@@ -124,6 +134,11 @@ class Circuit final : public Propagator {
   explicit Circuit(Arguments& in)
       : Propagator(Cost::quadratic), next_(in), n_(next_.size()), before_(n_), after_(n_) {
     watch(next_.variables, Event::domain);
+  }
+
+  void linearise(Linearisation& out) const override {
+    if (std::ranges::all_of(scope, [&](int x) { return out.encode(x); }))
+      out.separators.push_back(SubtourSeparator(out, next_.variables, next_.start));
   }
 
   Status propagate(Store& store) override {

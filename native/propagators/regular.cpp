@@ -61,6 +61,27 @@ class Regular final : public Propagator {
 
   Strength strength(const Store&) const override { return Strength::domain; }
 
+  // A word is a flow of one through the layers.
+  void linearise(Linearisation& out) const override {
+    std::size_t moves = 0;
+    for (const Layer& layer : layers_) moves += layer.live;
+    if (!out.can_afford(moves, 4 * moves)) return;
+    if (!std::ranges::all_of(scope, [&](int x) { return out.encode(x); })) return;
+    std::map<int, Sum> arriving{{0, 1}};
+    for (std::size_t i = 0; i < scope.size(); ++i) {
+      std::map<int, Sum> balances = std::exchange(arriving, {}), letters;
+      for (const auto& [source, a, target] : std::span(layers_[i].moves).first(layers_[i].live)) {
+        const Sum flow = out.auxiliary();
+        balances[source].add(-1, flow);
+        arriving[target] += flow;
+        letters[a] += flow;
+      }
+      for (const auto& [state, balance] : balances) out.require_equal(balance, 0);
+      for (const auto& [a, flow] : letters)
+        out.require_equal(flow, out.takes(scope[i], out.store.list(scope[i])[a]));
+    }
+  }
+
  private:
   struct Move {
     int source, position, target;

@@ -1,5 +1,6 @@
 // Tables of allowed or forbidden tuples.
 #include "engine/catalogue.hpp"
+#include "propagators/table_rows.hpp"
 
 namespace maxrpc {
 namespace {
@@ -97,6 +98,28 @@ class CompactTable : public Propagator {
 
   std::span<const int> live_words() const { return {live_words_.data(), std::size_t(live_count_)}; }
 
+  // There are none if there are too many. A column that matches two values has a star.
+  ValidTuples valid_tuples(Store& store) const {
+    std::vector<int> places(sets_->rows, -1);
+    std::size_t valid = 0;
+    for (int w : live_words())
+      for (int row : Members{valid_[w], w}) places[row] = int(valid++);
+    store.spend(sets_->rows);
+    if (valid > kMostTuplesToLinearise) return {};
+    constexpr int kUnseen = -2;
+    ValidTuples tuples(valid * scope.size(), kUnseen);
+    for (std::size_t t = 0; t < scope.size(); ++t)
+      store.domains().each(scope[t], [&](int a) {
+        for (int w : live_words())
+          for (int row : Members{valid_[w] & sets_->of(t, a)[w], w}) {
+            int& cell = tuples[places[row] * scope.size() + t];
+            cell = cell == kUnseen ? a : -1;
+          }
+        store.spend(live_count_);
+      });
+    return tuples;
+  }
+
   // Returns how many columns had lost values. The last of them is then `changed_`.
   int drop_invalid_rows(Store& store) {
     const Domains& domains = store.domains();
@@ -162,6 +185,11 @@ class Supports final : public CompactTable {
  public:
   explicit Supports(Arguments& in) : CompactTable(in), residues_(sets_->values) {}
 
+  void linearise(Linearisation& out) const override {
+    if (ValidTuples tuples = valid_tuples(out.store); !tuples.empty())
+      linearise_supports(out, scope, std::move(tuples));
+  }
+
   Status propagate(Store& store) override {
     const int changes = drop_invalid_rows(store);
     if (live_words().empty()) return Status::failed;
@@ -202,6 +230,10 @@ class Supports final : public CompactTable {
 class Conflicts final : public CompactTable {
  public:
   explicit Conflicts(Arguments& in) : CompactTable(in) {}
+
+  void linearise(Linearisation& out) const override {
+    linearise_conflicts(out, scope, valid_tuples(out.store));
+  }
 
   Status propagate(Store& store) override {
     drop_invalid_rows(store);
@@ -244,6 +276,14 @@ class SparseSupports final : public Propagator {
     std::iota(rows_.begin(), rows_.end(), 0);
     valid_ = rows_.size();
     for (int x : scope) used_.emplace_back(in.store.domains().width(x));
+  }
+
+  void linearise(Linearisation& out) const override {
+    if (valid_ > kMostTuplesToLinearise) return;
+    ValidTuples tuples;
+    for (std::size_t row : std::span(rows_).first(valid_))
+      std::copy_n(&(*positions_)[row * scope.size()], scope.size(), std::back_inserter(tuples));
+    linearise_supports(out, scope, std::move(tuples));
   }
 
   Status propagate(Store& store) override {

@@ -46,8 +46,8 @@ class Branch {
 };
 
 inline void Branch::add_open(Choice choice) {
-  const int x = choice.variable;
-  const double share = node_.store.is_listed(x) ? 1.0 / node_.domains().size(x) : 0.5;
+  const double share =
+      choice.is_a_bound(node_.store) ? 0.5 : 1.0 / node_.domains().size(choice.variable);
   const Word used = used_positions() | bit(int(choice.value));
   decisions_.push_back({choice, true, share, used, node_.clock.work()});
 }

@@ -11,11 +11,13 @@ struct Choice {
   Value value;
   int variable;
   bool positive;
+  bool splits = false;  // It is a bound, though the variable is listed.
 
-  Choice opposite() const { return {value, variable, !positive}; }
+  Choice opposite() const { return {value, variable, !positive, splits}; }
+  bool is_a_bound(const Store& store) const { return splits || !store.is_listed(variable); }
 
   bool apply(Store& store) const {
-    if (!store.is_listed(variable))
+    if (is_a_bound(store))
       return positive ? store.set_max(variable, value) : store.set_min(variable, value + 1);
     BinaryNetwork& network = store.network();
     return positive ? network.assign(variable, int(value), kDecision)

@@ -44,6 +44,9 @@ void Neighbourhoods::add_kinds() {
     if (has_narrow) kinds_.push_back({nearness, false, false, open});
     if (has_many_wide) kinds_.push_back({nearness, true, false, open});
   }
+  kinds_.push_back({lp, !has_narrow, false, open});
+  for (Nearness nearness : {lp, constraints})
+    kinds_.push_back({nearness, !has_narrow, false, open, true});
 }
 
 void Neighbourhoods::note_solution() {
@@ -52,14 +55,16 @@ void Neighbourhoods::note_solution() {
   for (int x = 0; x < store_.variables(); ++x) best_[x] = least_value(store_, x).value;
 }
 
-bool Neighbourhoods::enter_if_due() {
+bool Neighbourhoods::enter_if_due(std::span<const double> lp_values) {
   if (best_.empty() || kinds_.empty()) return false;
   const std::uint64_t work = node_.clock.work();
   credit_ += parameters_.share * double(work - std::exchange(reckoned_at_, work));
   if (credit_ <= 0) return false;
   ++node_.statistics.neighbourhoods;
-  kind_ =
-      &*std::ranges::min_element(kinds_, {}, [](const Kind& k) { return k.work / (1 + k.wins); });
+  kind_ = &*std::ranges::min_element(kinds_, {}, [&](const Kind& k) {
+    const bool needs_the_lp = k.is_led || k.nearness == Nearness::lp;
+    return needs_the_lp && lp_values.empty() ? kFar : k.work / (1 + k.wins);
+  });
   next_ = next_count_ = 0;
   starts_early_ = kind_->is_greedy || pick(2);
   if (kind_->nearness == Nearness::schedule) {
@@ -71,6 +76,7 @@ bool Neighbourhoods::enter_if_due() {
   if (kind_->nearness == Nearness::index) measure_by_index(centre);
   if (kind_->nearness == Nearness::constraints) measure_by_constraints(centre);
   if (kind_->nearness == Nearness::value) measure_by_value(centre);
+  if (kind_->nearness == Nearness::lp) measure_by_the_lp(lp_values);
   order_.clear();
   for (int x : decisions_) {
     if (!is_open(store_, x) || (is_wide(x) && !kind_->keeps_wide)) continue;
@@ -147,6 +153,14 @@ void Neighbourhoods::measure_by_value(int centre) {
     for (int y : std::span(scope).first(std::min<std::size_t>(scope.size(), 4)))
       if (is_wide(y)) farthest = std::max(farthest, distances_[y]);
     if (farthest >= 0) distances_[x] = farthest;
+  }
+}
+
+// As in RINS, the variables on which the LP and the best solution differ are the last to be kept.
+void Neighbourhoods::measure_by_the_lp(std::span<const double> values) {
+  for (int x : decisions_) {
+    const Value best = store_.is_listed(x) ? store_.list(x)[int(best_[x])] : best_[x];
+    distances_[x] = (std::abs(values[x] - double(best)) < 0.01) + pick(1000) / 800.0;
   }
 }
 

@@ -16,8 +16,10 @@ class Neighbourhoods {
   Neighbourhoods(Node& node, const Guidance& guidance);
 
   void note_solution();
-  // At the root. It does if neighbourhoods have not had their share of the work.
-  bool enter_if_due();
+  // At the root. It does if neighbourhoods have not had their share of the work. `lp_values` has
+  // a value or NaN for each variable, if there is an LP worth heeding.
+  bool enter_if_due(std::span<const double> lp_values);
+  bool wants_the_lp() const { return kind_->is_led; }
   void leave(Outcome outcome);
 
   bool is_inside() const { return kind_; }
@@ -33,12 +35,13 @@ class Neighbourhoods {
 
  private:
   // Which variables are left open together. A schedule keeps only most of the order of its tasks.
-  enum class Nearness { none, index, constraints, value, schedule };
+  enum class Nearness { none, index, constraints, value, schedule, lp };
   struct Kind {
     Nearness nearness;
-    bool keeps_wide;  // Otherwise wide intervals, such as times, all stay open.
-    bool is_greedy;   // Each open variable takes the value that raises the cost least.
-    double open;      // The share of the variables that it leaves open.
+    bool keeps_wide;      // Otherwise wide intervals, such as times, all stay open.
+    bool is_greedy;       // Each open variable takes the value that raises the cost least.
+    double open;          // The share of the variables that it leaves open.
+    bool is_led = false;  // By the LP.
     double work = 0, wins = 0;
   };
 
@@ -50,6 +53,7 @@ class Neighbourhoods {
   void measure_by_index(int centre);
   void measure_by_constraints(int centre);
   void measure_by_value(int centre);
+  void measure_by_the_lp(std::span<const double> values);
   void shuffle_schedule();
   std::size_t count_open();
 

@@ -16,6 +16,26 @@ Node::Node(const Graph& whole_graph, const Domains& root, Variables variables, P
   store.history().limit_memory(parameters.most_bytes / 8);
 }
 
+void Node::guard_against_creep() {
+  bool has_a_wide_range = false;
+  for (int x = 0; x < store.variables(); ++x)
+    has_a_wide_range |= x != objective.variable() && store.keeps_bounds(x) &&
+                        store.max(x) - store.min(x) > parameters.least_range_to_creep;
+  if (!has_a_wide_range) return;
+  auto own = std::make_unique<Creep>(parameters.creep_patience);
+  creep_ = own.get();
+  creep_index_ = store.propagators();
+  store.add("creep", std::move(own));
+}
+
+ImpliedSums& Node::add_implied_sums() {
+  auto own = std::make_unique<ImpliedSums>();
+  implied_sums_ = own.get();
+  implied_sums_index_ = store.propagators();
+  store.add("implied sum", std::move(own));
+  return *implied_sums_;
+}
+
 void Node::push() {
   work_at_push_.push_back(clock.work());
   store.push();
@@ -36,19 +56,30 @@ bool Node::propagate(bool with_maxrpc) {
     on_conflict(start);
   }
   store.forget_changes();
+  if (is_consistent && is_root()) objective.note_root(store);
   if (observer && is_consistent) observer->note_fixpoint();
   return is_consistent;
 }
 
 // The cheapest reasoning goes first.
 bool Node::reach_fixpoint(bool with_maxrpc) {
-  for (;;) {
+  if (creep_) creep_->start(store);
+  // The LP's sums watch nothing. They get a few turns, each after something else has run.
+  int turns_of_sums = implied_sums_ && !implied_sums_->is_empty() ? 4 : 0;
+  for (bool is_news = true;;) {
     if (!network.enforce_ac()) return false;
     store.catch_up();
     if (!wake_nogoods()) return false;
     if (woken_ < domains().trail().size()) continue;
     if (!store.is_idle()) {
       if (!store.run_next()) return false;
+      if (creep_ && creep_->is_due(store) && !store.run(creep_index_)) return false;
+      is_news = true;
+      continue;
+    }
+    if (turns_of_sums && std::exchange(is_news, false)) {
+      --turns_of_sums;
+      if (!store.run(implied_sums_index_)) return false;
       continue;
     }
     if (!with_maxrpc) return true;

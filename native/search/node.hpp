@@ -1,6 +1,8 @@
 // The node that search is at: its domains, and their propagation to a fixpoint.
 #pragma once
 
+#include "lp/implied_sums.hpp"
+#include "propagators/creep.hpp"
 #include "search/objective.hpp"
 #include "search/observer.hpp"
 #include "search/statistics.hpp"
@@ -17,6 +19,10 @@ class Node {
   const Domains& domains() const { return network.domains(); }
   int depth() const { return network.depth(); }
   bool is_root() const { return depth() == History::kRootLevel; }
+
+  // These two come before the first `push`.
+  void guard_against_creep();
+  ImpliedSums& add_implied_sums();
 
   void push();
   void pop();
@@ -50,6 +56,10 @@ class Node {
   bool reach_fixpoint(bool with_maxrpc);
   bool wake_nogoods();
 
+  // These two watch nothing, and are run from here.
+  ImpliedSums* implied_sums_ = nullptr;
+  Creep* creep_ = nullptr;
+  int implied_sums_index_ = -1, creep_index_ = -1;
   std::size_t woken_ = 0;  // The removals before this one have woken their nogoods.
   std::vector<std::uint64_t> work_at_push_;
 };

@@ -11,9 +11,18 @@ class Objective {
  public:
   void minimise(int interval) { variable_ = interval; }
   bool exists() const { return variable_ >= 0; }
+  int variable() const { return variable_; }
+  Value most_cost() const { return most_cost_; }
   Value least_cost(const Store& store) const { return exists() ? store.min(variable_) : 0; }
 
-  void start(Value most_cost) {
+  // No solution of the whole problem costs less, as far as has been proved.
+  Value bound() const { return bound_; }
+  void note_root(const Store& store) {
+    if (is_whole_ && exists()) bound_ = std::max(bound_, store.min(variable_));
+  }
+
+  void start(Value most_cost, bool is_the_whole_problem) {
+    is_whole_ = is_the_whole_problem;
     most_cost_ = most_cost;
     has_improved_ = false;
   }
@@ -47,8 +56,8 @@ class Objective {
 
  private:
   int variable_ = -1;
-  Value most_cost_ = kInfinity, stride_ = 0;
-  bool has_improved_ = false;
+  Value most_cost_ = kInfinity, bound_ = -kInfinity, stride_ = 0;
+  bool is_whole_ = false, has_improved_ = false;
 };
 
 }  // namespace maxrpc

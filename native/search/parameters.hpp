@@ -23,6 +23,11 @@ struct Parameters {
   // maxRPC runs at a node if it is expected to save this many times what it costs.
   double maxrpc_margin = 2;
 
+  // Creeping bounds are looked for after so many runs of propagators at one node, if some variable
+  // has a wider range than this.
+  std::uint64_t creep_patience = 64;
+  Value least_range_to_creep = 1024;
+
   struct Branching {
     // Last-conflict reasoning is vital on structured instances, and costly on random ones. The last
     // policy also decides where another has no choice. A failure-rate heuristic was no faster.
@@ -86,6 +91,26 @@ struct Parameters {
     int most_values_to_compare = 128;  // When a value is chosen greedily.
   } neighbourhoods;
 
+  struct Lp {
+    bool always = false;
+    // Loading the solver takes as long as some 20 million units of work. So the LP waits for more
+    // than that, unless nearly all propagations are of sums.
+    std::uint64_t start = 40'000'000, start_on_sums = 3'000'000;
+    double share_of_sums = 0.9;
+    std::size_t most_columns = 30'000, most_terms = 400'000;
+    int most_values = 256;            // Of a variable that gets a column for each.
+    double open_share_to_keep = 0.6;  // With fewer of its columns open, it is written afresh.
+    std::uint64_t most_work_of_a_solve = 10'000'000;
+    // Rounds of cuts stop once so many have failed to close this share of the gap.
+    int most_cut_rounds = 100, most_idle_cut_rounds = 3;
+    double gain_of_a_round = 0.01;
+    // Shares of the work. That of the trial is halved once it has had so much.
+    double trial_share = 0.2, trial_work = 15'000'000, least_share = 0.02;
+    double share_for_the_gap = 0.7, share_for_conflicts = 0.5;
+    double conflicts_for_a_solve = 20, memory = 0.7;  // The second is from one run to the next.
+    double first_run = 10'000'000, growth = 1.3;      // Of the runs that it leads, in work.
+  } lp;
+
   struct Enumeration {
     // After so many solutions, a free rest of up to so many is enumerated without branching.
     std::uint64_t rows_one_by_one = 16, most_rows_at_once = 1024;
@@ -93,14 +118,21 @@ struct Parameters {
 
   // The presets are for tests, whose problems would be over before much had been tried.
   void apply_preset(const std::string& name) {
-    require(name == "always learn" || name == "restless", "no such preset");
     if (name == "always learn") {
       learning.always = true;
-      return;
+    } else if (name == "always lp") {
+      lp.always = true;
+      lp.start = lp.start_on_sums = 0;
+      lp.least_share = 0.8;
+    } else {
+      require(name == "restless", "no such preset");
+      restarts.first_cutoff = 1;
+      restarts.warm_up_conflicts = tightening.first_at = 0;
+      probing.first_credit = neighbourhoods.first_credit = 20'000;
+      lp.first_run = 300'000;
+      creep_patience = 8;
+      least_range_to_creep = 0;
     }
-    restarts.first_cutoff = 1;
-    restarts.warm_up_conflicts = tightening.first_at = 0;
-    probing.first_credit = neighbourhoods.first_credit = 20'000;
   }
 };
 

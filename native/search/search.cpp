@@ -4,9 +4,20 @@
 
 namespace maxrpc {
 
-Search::Search(Node& node, Guidance guidance)
+namespace {
+
+// A network of edges alone has no use for one.
+std::optional<LpSearch> lp_search_for(Node& node, LpSolverMaker make_solver) {
+  if (!make_solver || node.parameters.plain || !node.store.enforcing()) return {};
+  return std::optional<LpSearch>(std::in_place, node, std::move(make_solver));
+}
+
+}  // namespace
+
+Search::Search(Node& node, Guidance guidance, LpSolverMaker make_lp_solver)
     : node_(node),
       guidance_(std::move(guidance)),
+      lp_(lp_search_for(node, std::move(make_lp_solver))),
       branch_(node),
       brancher_(node, guidance_),
       symmetry_(node),
@@ -25,10 +36,11 @@ Search::Search(Node& node, Guidance guidance)
 void Search::enter(const Path& path, bool restarts, Value most_cost) {
   node_.pop_to(0);
   node_.nogoods.clear();
-  node_.objective.start(most_cost);
   branch_.start(path);
   if (is_in_a_neighbourhood()) neighbourhoods_->leave(Neighbourhoods::Outcome::cut_short);
   learner_.switch_to(false);
+  if (lp_) lp_->note_subproblem();
+  node_.objective.start(most_cost, path.empty());
   restarts_.start(restarts && !node_.parameters.plain);
   brancher_.note_subproblem();
   if (!restarts_.is_on()) brancher_.note_last_run();
@@ -38,6 +50,8 @@ void Search::enter(const Path& path, bool restarts, Value most_cost) {
   node_.store.wake_all();
   const auto apply = [&](Choice choice) { return choice.apply(node_.store); };
   failed_ = !std::ranges::all_of(path, apply) || !node_.propagate(true);
+  if (!failed_ && lp_) failed_ = !lp_->work_at_the_root();
+  if (!failed_ && lp_ && restarts_.is_on()) lp_->lead_if_due();
   learner_.switch_to(restarts_.learns());
   name_the_strategy();
 }
@@ -62,6 +76,11 @@ bool Search::run(Quota quota) {
     if (node_.clock.last_reading() >= pause_at && has_begun) return false;
     const bool has_nodes_left = node_.statistics.nodes < quota.nodes;
     if (has_nodes_left && keep_a_value()) continue;
+    if (is_led_by_the_lp() && lp_->is_due()) {
+      failed_ = !lp_->solve();
+      continue;
+    }
+    if (has_nodes_left && split_a_fraction()) continue;
     const Selection active = learner_.is_on() ? brancher_.select_by_analysis() : Selection{};
     const Selection selection = active.variable >= 0 ? active : brancher_.select();
     if (active.variable < 0 && is_leaf(selection, only_counts)) {
@@ -84,8 +103,17 @@ bool Search::keep_a_value() {
   return kept.has_value();
 }
 
+// Returns whether the LP leads, and its solution has a value that is no integer.
+bool Search::split_a_fraction() {
+  if (!is_led_by_the_lp()) return false;
+  const std::optional<Choice> split = lp_->split_a_fraction();
+  if (split) decide(*split);
+  return split.has_value();
+}
+
 void Search::decide_on(Selection selection) {
   const Choice usual = brancher_.choice_for(selection, learner_.is_on());
+  if (is_led_by_the_lp()) return decide(lp_->adapt(usual));
   decide(is_in_a_neighbourhood() ? neighbourhoods_->adapt(usual) : usual);
 }
 
@@ -111,6 +139,7 @@ bool Search::is_leaf(Selection selection, bool only_counts) const {
 }
 
 void Search::take_solutions(bool only_counts) {
+  MAXRPC_ASSERT(!lp_ || lp_->admits_the_node());
   failed_ = true;
   if (only_counts)
     enumeration_.count();
@@ -124,6 +153,7 @@ void Search::take_solutions(bool only_counts) {
     // From here on one tree is finished without restarts, so no solution can come twice.
     restarts_.stop();
     learner_.stop();
+    if (lp_) lp_->end_run();
     brancher_.note_last_run();
     name_the_strategy();
   }
@@ -131,6 +161,7 @@ void Search::take_solutions(bool only_counts) {
 
 // Goes on from a node that has failed. Returns false if there is nothing left.
 bool Search::recover() {
+  if (is_led_by_the_lp()) lp_->note_failure();
   if (learner_.is_on() && node_.objective.has_improved())
     failed_ = false;  // There is no conflict to learn from, and a restart is due.
   else if (is_in_a_neighbourhood() && neighbourhoods_->is_exhausted())
@@ -146,6 +177,7 @@ bool Search::backtrack() {
   if (!refuted) return false;
   const bool with_maxrpc = node_.is_maxrpc_worthwhile(node_.depth() - 1);
   node_.pop();
+  if (is_led_by_the_lp()) lp_->note_backtrack(true);
   branch_.add_refuted(refuted->choice, refuted->share, node_.clock.work() - refuted->work);
   const bool seeks_a_first_solution = restarts_.is_on();
   failed_ = !refuted->choice.opposite().apply(node_.store) ||
@@ -164,6 +196,7 @@ bool Search::backjump() {
   const bool with_maxrpc = node_.is_maxrpc_worthwhile(learnt->level);
   branch_.shorten_by(node_.depth() - learnt->level);
   node_.pop_to(learnt->level);
+  if (is_led_by_the_lp()) lp_->note_backtrack(false);
   failed_ = !node_.nogoods.learn(std::move(learnt->nogood), learnt->last_position) ||
             !node_.propagate(with_maxrpc);
   return true;
@@ -173,7 +206,7 @@ bool Search::is_run_over() const {
   if (!restarts_.is_on()) return false;
   if (node_.objective.has_improved() || learner_.is_short_of_memory()) return true;
   if (is_in_a_neighbourhood()) return restarts_.conflicts() >= neighbourhoods_->most_conflicts();
-  return restarts_.is_run_over();
+  return is_led_by_the_lp() ? lp_->is_run_over() : restarts_.is_run_over();
 }
 
 void Search::restart() {
@@ -183,15 +216,15 @@ void Search::restart() {
   learner_.reduce_to_fit_memory();
   branch_.note_restart();
   failed_ = false;
-  if (inprocessing_ && restarts_.is_warm()) {
-    learner_.switch_to(false);
-    failed_ = !inprocessing_->run();
-  }
+  learner_.switch_to(false);
+  if (inprocessing_ && restarts_.is_warm()) failed_ = !inprocessing_->run();
+  if (!failed_ && lp_) failed_ = !lp_->work_at_the_root();
   if (!failed_) start_run();
 }
 
 void Search::end_run() {
-  const bool has_improved = node_.objective.has_improved();
+  const bool has_improved = node_.objective.has_improved(), was_led = is_led_by_the_lp();
+  if (lp_) lp_->end_run();
   if (is_in_a_neighbourhood()) {
     using enum Neighbourhoods::Outcome;
     const auto otherwise = failed_ ? exhausted : cut_short;
@@ -200,6 +233,11 @@ void Search::end_run() {
     return;
   }
   const double refuted = branch_.record_nogoods();
+  if (was_led) {
+    node_.nogoods.reduce_if_due();
+    restarts_.skip_run();
+    return;
+  }
   if (!has_improved && !restarts_.learns())
     brancher_.note_restart(std::log(refuted / double(restarts_.conflicts())));
   learner_.reduce_after_run();
@@ -208,14 +246,20 @@ void Search::end_run() {
 }
 
 void Search::start_run() {
-  const bool is_local = neighbourhoods_ && restarts_.is_warm() && neighbourhoods_->enter_if_due();
-  learner_.switch_to(restarts_.learns() && !is_local);
+  const bool is_led = lp_ && lp_->lead_if_due();
+  const bool is_local =
+      !is_led && neighbourhoods_ && restarts_.is_warm() &&
+      neighbourhoods_->enter_if_due(lp_ ? lp_->root_values() : std::span<const double>());
+  if (is_local && neighbourhoods_->wants_the_lp()) lp_->lead_in_a_neighbourhood();
+  // Learning made the LP's runs no faster.
+  learner_.switch_to(restarts_.learns() && !is_local &&
+                     (!is_led || node_.parameters.learning.always));
   name_the_strategy();
   Objective& objective = node_.objective;
   if (!objective.exists()) return;
   objective.note_restart();
   if (!objective.is_bound_imposed(node_.store)) failed_ = !node_.propagate(true);
-  if (failed_) return;
+  if (failed_ || is_led) return;
   const std::optional<Choice> lower = objective.aim_lower(node_.store);
   if (lower && node_.statistics.nodes < node_limit_) decide(*lower);
 }
@@ -223,6 +267,8 @@ void Search::start_run() {
 void Search::name_the_strategy() {
   if (is_in_a_neighbourhood())
     node_.statistics.turn_to("neighbourhoods");
+  else if (is_led_by_the_lp())
+    node_.statistics.turn_to("lp");
   else
     node_.statistics.turn_to(learner_.is_on() ? "learning" : brancher_.policy_name());
 }

@@ -5,6 +5,7 @@
 #include "search/enumeration.hpp"
 #include "search/inprocessing.hpp"
 #include "search/learning/learner.hpp"
+#include "search/lp_search.hpp"
 #include "search/neighbourhoods.hpp"
 #include "search/symmetry.hpp"
 
@@ -20,7 +21,7 @@ struct Quota {
 class Search {
  public:
   // The node has all its propagators, and has not been pushed.
-  Search(Node& node, Guidance guidance);
+  Search(Node& node, Guidance guidance, LpSolverMaker make_lp_solver);
   Search(const Search&) = delete;
 
   // Starts again, confined to the subtree at the end of `path` and to solutions of at most that
@@ -39,6 +40,7 @@ class Search {
  private:
   void decide(Choice choice);
   bool keep_a_value();
+  bool split_a_fraction();
   void decide_on(Selection selection);
   bool is_leaf(Selection selection, bool only_counts) const;
   void take_solutions(bool only_counts);
@@ -52,10 +54,12 @@ class Search {
   void end_run();
   void start_run();
   void name_the_strategy();
+  bool is_led_by_the_lp() const { return lp_ && lp_->leads(); }
   bool is_in_a_neighbourhood() const { return neighbourhoods_ && neighbourhoods_->is_inside(); }
 
   Node& node_;
   const Guidance guidance_;
+  std::optional<LpSearch> lp_;  // It comes first, since it adds a propagator.
   Branch branch_;
   Brancher brancher_;
   ValueSymmetry symmetry_;

@@ -16,6 +16,7 @@ class Statistics {
   std::uint64_t learnt_nogoods = 0, restart_nogoods = 0;
   std::uint64_t probes = 0, probe_removals = 0, tightenings = 0, symmetric_removals = 0;
   std::uint64_t neighbourhoods = 0, neighbourhood_improvements = 0;
+  std::uint64_t lp_solves = 0, lp_iterations = 0, lp_cuts = 0, lp_refutations = 0;
 
   explicit Statistics(const Clock& clock) : clock_(clock) {}
 

@@ -37,7 +37,7 @@ class ValueSymmetry {
 
   // A refuted value that no decision has used stands for all that are like it.
   bool refute_alike(Branch::Decision refuted, Branch& branch) {
-    const auto [a, x, positive] = refuted.choice;
+    const auto [a, x, positive, splits] = refuted.choice;
     const Word used = branch.used_positions();
     if (!exists() || !node_.graph.degree(x) || used & bit(int(a))) return true;
     const Domains& domains = node_.domains();

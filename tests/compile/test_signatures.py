@@ -10,7 +10,7 @@ X, Y = Variable(0), Variable(1)
 @pytest.mark.parametrize(
     ("kind", "arguments", "culprit"),
     [
-        ("product", (X, 1, Y), "argument y"),
+        ("product", (X, 1, Y, 9), "argument y"),
         ("product", (X, Y), "takes x, y, result"),
         ("circuit", ([X, Y], X), "argument start"),
         ("circuit", ([X, 1], 0), "argument successors"),

@@ -21,7 +21,8 @@ WAYS = [
     ({"level": "ac"}, {"MAXRPC_ALWAYS_LEARN": "1"}),
     ({"level": "lmaxrpc"}, {"MAXRPC_RESTLESS": "1"}),
     ({"level": "maxrpc"}, {"MAXRPC_ALWAYS_LEARN": "1"}),
-    ({"workers": 2}, {"MAXRPC_RESTLESS": "1"}),
+    ({"workers": 2}, {"MAXRPC_RESTLESS": "1", "MAXRPC_ALWAYS_LP": "1"}),
+    ({}, {"MAXRPC_ALWAYS_LP": "1"}),
     ({"search": "plain", "level": "ac"}, {}),
 ]
 

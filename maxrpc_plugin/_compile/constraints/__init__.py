@@ -22,7 +22,6 @@ from ..._model import (
     Lex,
     NoOverlap,
     NValues,
-    Objective,
     Precedence,
     Regular,
     Sum,
@@ -30,11 +29,23 @@ from ..._model import (
 )
 from ..program import NoPropagator
 from . import comparison, connection, counting, generic, logic, scheduling
+from .equalities import fixed_differences
 from .expressions import Compiler
-from .formula import formula
-from .linear import Affine, combined
+from .formula import formula, is_evaluated
+from .objective import CompiledObjective, Stage, compile_objective
+from .sharing import share_sums
 
-__all__ = ["Compiler", "compile_constraint", "compile_objective", "formula"]
+__all__ = [
+    "CompiledObjective",
+    "Compiler",
+    "Stage",
+    "compile_constraint",
+    "compile_objective",
+    "fixed_differences",
+    "formula",
+    "is_evaluated",
+    "share_sums",
+]
 
 
 def compile_constraint(compiler: Compiler, c: Constraint) -> None:
@@ -42,29 +53,6 @@ def compile_constraint(compiler: Compiler, c: Constraint) -> None:
     if type(c) not in _COMPILERS and type(c) not in DEFINED:
         raise NoPropagator("it has no propagator")
     _COMPILERS.get(type(c), Compiler.require_definition)(compiler, c)
-
-
-def compile_objective(compiler: Compiler, objective: Objective) -> tuple[int, list[int]]:
-    """An interval to minimise, and the variables that lower it by being high."""
-    program = compiler.program
-    cost = combined([(-1 if objective.maximize else 1, _value(compiler, objective))])
-    x = program.interval(*compiler.bounds(cost))
-    compiler.post_sum(compiler.true, {**cost.factors, x: -1}, -cost.constant, -cost.constant)
-    return x, [y for y, factor in cost.factors.items() if factor < 0]
-
-
-def _value(compiler: Compiler, objective: Objective) -> Affine:
-    if objective.kind == "nValues":
-        return counting.distinct_count(compiler, objective.terms)
-    if objective.kind != "lex":
-        name = {"sum": "add", "product": "mul", "minimum": "min", "maximum": "max"}[objective.kind]
-        return compiler.defined((name, *objective.terms))
-    # Each term outweighs all that those after it can change.
-    value = Affine({})
-    for term in map(compiler.defined, objective.terms):
-        low, high = compiler.bounds(term)
-        value = combined([(high - low + 1, value), (1, term)])
-    return value
 
 
 # A kind that is not here is enforced by way of its definition.

@@ -10,23 +10,32 @@ from ..program import Overflow
 from .linear import Affine, LinearCompiler, Literal, combined, difference
 
 _MOST_EXPONENT = 62
+NO_CAP = INFINITY - 1
 
 
 class ArithmeticCompiler(LinearCompiler):
     """An operator that may be undefined also returns the literal that says it is defined."""
 
-    def product(self, a: Affine, b: Affine) -> Affine:
-        if not a.factors or not b.factors:
-            return combined([(b.constant, a) if a.factors else (a.constant, b)])
+    def product(self, a: Affine, b: Affine, cap: int | None = None) -> Affine:
+        """Given a `cap`, a product that is further from zero has that for its magnitude."""
+        corners = [p * q for p in self.bounds(a) for q in self.bounds(b)]
+        low, high = min(corners), max(corners)
+        if cap is None or max(-low, high) < cap:
+            if not a.factors or not b.factors:
+                return combined([(b.constant, a) if a.factors else (a.constant, b)])
+            cap = NO_CAP
+        else:
+            low, high = (max(-cap, min(cap, end)) for end in (low, high))
+            if low == high:
+                return Affine({}, low)
         program, (x, y) = self.program, sorted(map(self.variable, (a, b)))
 
         def make() -> int:
-            corners = [p * q for p in self.bounds(a) for q in self.bounds(b)]
-            z = program.interval(max(0, min(corners)) if x == y else min(corners), max(corners))
-            program.post("product", x, y, z)
+            z = program.interval(max(0, low) if x == y else low, high)
+            program.post("product", x, y, z, cap)
             return z
 
-        return self.of(program.shared((x, y), make))
+        return self.of(program.shared((x, y, cap), make))
 
     def extremum(self, name: str, items: Sequence[Affine], result: int | None = None) -> Affine:
         """`name` is "min" or "max"."""
@@ -99,7 +108,7 @@ class ArithmeticCompiler(LinearCompiler):
         remainder = self.of(program.interval(max(min(low, 0), -below), min(max(high, 0), below)))
         rest = difference(a, remainder)
         if divisor.factors:
-            program.post("product", *map(self.variable, (quotient, divisor, rest)))
+            program.post("product", *map(self.variable, (quotient, divisor, rest)), NO_CAP)
         else:
             self.between(difference(rest, self.product(quotient, divisor)), 0, 0, True)
         for sign in (1, -1):
@@ -109,22 +118,24 @@ class ArithmeticCompiler(LinearCompiler):
             self.any_of([has_sign, self.between(signed, -math.inf, 0)], True)
         return quotient, remainder, is_defined
 
-    def power(self, base: Affine, exponent: Affine) -> tuple[Affine, Literal]:
+    def power(
+        self, base: Affine, exponent: Affine, cap: int | None = None
+    ) -> tuple[Affine, Literal]:
         is_defined = self.between(exponent, 0, math.inf)
         exponent = self.choice(is_defined, exponent, Affine({}))
         (low, high), (least, most) = self.bounds(base), self.bounds(exponent)
         if most > _MOST_EXPONENT:
-            if max(-low, high) > 1:
+            is_unit = max(-low, high) <= 1
+            if cap is None and not is_unit:
                 raise Overflow
-            # For -1, 0 and 1 it only matters whether the exponent is zero, odd or even.
+            # From some exponent on, it only matters whether that is odd or even.
+            last_exact = 0 if is_unit else _MOST_EXPONENT
             parity = self.division(exponent, Affine({}, 2))[1]
-            exponent = self.choice(
-                self.between(exponent, 0, 0), Affine({}), difference(Affine({}, 2), parity)
-            )
-            least, most = 0, 2
-        powers = [Affine({}, 1)]
-        for n in range(1, most + 1):
-            powers.append(self.product(powers[n // 2], powers[n - n // 2]) if n > 1 else base)
-        return self.element(
-            exponent, {n: powers[n] for n in range(max(0, least), len(powers))}
-        ), is_defined
+            beyond = difference(Affine({}, last_exact + 2), parity)
+            exponent = self.choice(self.between(exponent, 0, last_exact), exponent, beyond)
+            least, most = 0, last_exact + 2
+        powers = [Affine({}, 1), base]
+        for n in range(2, most + 1):
+            powers.append(self.product(powers[n // 2], powers[n - n // 2], cap))
+        items = {n: powers[n] for n in range(max(0, least), most + 1)}
+        return self.element(exponent, items), is_defined

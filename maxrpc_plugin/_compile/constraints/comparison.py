@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from itertools import combinations, pairwise
 
-from ..._model import AllDifferent, AllDifferentLists, Lex
+from ..._model import AllDifferent, AllDifferentLists, Lex, Ranges
 from .expressions import Compiler
 
 _MOST_EDGES_IN_A_MATCHING = 2**18
@@ -13,6 +14,9 @@ _MOST_VARIABLES_IN_A_MATCHING = 2000  # It recurses.
 
 def all_different(compiler: Compiler, c: AllDifferent) -> None:
     program, xs = compiler.program, compiler.variables(c.items, wants_holes=True)
+    for x, occurrences in Counter(xs).items():
+        if occurrences > 1:
+            compiler.among(compiler.of(x), Ranges.of(c.exceptions), True)
     program.post("distinct", xs, c.exceptions)
     listed = [x for x in xs if program.is_small(x)]
     edges = sum(len(program.values[x]) for x in listed)

@@ -26,7 +26,10 @@ _MOST_FLAGS = 2**14  # For one constraint. They make better nogoods, but each co
 
 
 def weighted_sum(compiler: Compiler, c: Sum) -> None:
-    compiler.meet(compiler.defined(total(c.terms)), c.condition)
+    if compiler.caps_products:
+        compiler.test(c.condition.on(total(c.terms)), True)
+    else:
+        compiler.meet(compiler.defined(total(c.terms)), c.condition)
 
 
 def _takers(

@@ -1,8 +1,8 @@
 """Takes expressions apart. Parts that are the same, anywhere in the model, are made once."""
 
 import math
-from collections.abc import Iterable, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial, reduce
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
@@ -21,8 +21,9 @@ from ..._model import (
     substituted,
     summands,
 )
-from ..program import Program
+from ..program import Overflow, Program
 from .arithmetic import ArithmeticCompiler
+from .equalities import Equalities
 from .linear import Affine, Literal, combined, difference, opposite
 from .tabulation import Tabulation, gains_from_a_table
 
@@ -36,6 +37,8 @@ _BOUNDS = {
     "gt": (1, math.inf),
 }
 _SUMS = {"add", "sub", "neg", "mul"}
+_PRODUCTS = {"mul", "sqr", "pow"}
+_MOST_OF_CAPPED_PRODUCTS = 2**59
 
 
 class _Part(NamedTuple):
@@ -47,8 +50,11 @@ class _Part(NamedTuple):
 
 
 class Compiler(ArithmeticCompiler):
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, caps_products: bool = False) -> None:
+        """If it `caps_products`, one that is compared with a modest number may be of any size."""
         super().__init__(program)
+        self.caps_products = caps_products
+        self.equalities = Equalities()
         self.domains = program.work.domains
         self.may_be_undefined = False  # Set whenever such an expression is met.
         self._tabulation = Tabulation(program)
@@ -140,7 +146,10 @@ class Compiler(ArithmeticCompiler):
         return self.imposed(odd, truth)
 
     def _comparison(self, name: str, operands: Sequence[Any], truth: bool | None) -> Literal:
-        numbers, needs = self._with_needs(operands[:1] if name == "among" else operands)
+        if self.caps_products and name != "among" and len(operands) == 2:
+            numbers, needs = self._with_needs([("sub", *operands), 0], self._keeping_its_sign)
+        else:
+            numbers, needs = self._with_needs(operands[:1] if name == "among" else operands)
         own = None if needs and not truth else truth
         if name == "among":
             literal = self.among(numbers[0], operands[1], own)
@@ -159,19 +168,57 @@ class Compiler(ArithmeticCompiler):
             return self.negated(self.between(difference(left, right), 0, 0, opposite(truth)))
         return self.between(difference(left, right), *_BOUNDS[name], truth)
 
-    def _with_needs(self, expressions: Iterable[Expression]) -> tuple[list[Affine], list[Literal]]:
+    def _with_needs(
+        self, expressions: Iterable[Any], number: Callable[[Any], Affine] | None = None
+    ) -> tuple[list[Affine], list[Literal]]:
         outer, self._needs = self._needs, []
         try:
-            return list(map(self._number, expressions)), self._needs
+            return list(map(number or self._number, expressions)), self._needs
         finally:
             self._needs = outer
+
+    def _keeping_its_sign(self, expression: Expression) -> Affine:
+        """A sum whose products are capped. Those that reach the cap must outweigh all the rest."""
+        parts = summands(expression)
+        cap = _MOST_OF_CAPPED_PRODUCTS // sum(abs(factor) or 1 for factor, _ in parts) or 1
+        capped, rest = list[Affine](), list[Affine]()
+        for factor, part in parts:
+            number = self._capped(part, cap)
+            is_product = operator_of(part) in _PRODUCTS
+            may_reach = is_product and max(map(abs, self.bounds(number))) >= cap
+            (capped if may_reach else rest).append(combined([(factor, number)]))
+        ends = [end for number in capped for end in self.bounds(number)]
+        may_cancel = len(capped) > 1 and min(ends) < 0 < max(ends)
+        others = combined((1, number) for number in rest)
+        if may_cancel or (capped and max(map(abs, self.bounds(others))) >= cap):
+            raise Overflow
+        return combined((1, number) for number in (*capped, others))
+
+    def _capped(self, expression: Any, cap: int) -> Affine:
+        if (name := operator_of(expression)) not in _PRODUCTS:
+            return self._number(expression)
+        _, *operands = expression
+        if name == "pow":
+            base, exponent = self._capped(operands[0], cap), self._number(operands[1])
+            number, is_defined = self.power(base, exponent, cap)
+            self._need(is_defined)
+            return number
+        numbers = [self._capped(operand, cap) for operand in operands] * (2 if name == "sqr" else 1)
+        return reduce(partial(self.product, cap=cap), numbers)
+
+    def merge(self, x: int, y: int, offset: int) -> None:
+        """Requires x = y + offset of two of the model's variables, and uses one for both."""
+        left, right = self._number(("var", x)), self._number(("var", y))
+        self.between(difference(left, right), offset, offset, True)
+        self.equalities.add(left, combined([(1, right)], offset))
+        self._variables.clear()
 
     def _number(self, expression: Any) -> Affine:
         if isinstance(expression, int):
             return Affine({}, expression)
         if expression[0] == "var":
             if (x := expression[1]) not in self._variables:
-                self._variables[x] = self.of(self.program.number(x))
+                self._variables[x] = self.equalities.resolved(self.of(self.program.number(x)))
             return self._variables[x]
         if expression[0] in _SUMS and (parts := summands(expression))[0][1] is not expression:
             return combined([(factor, self._number(part)) for factor, part in parts])

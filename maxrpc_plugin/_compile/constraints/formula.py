@@ -9,11 +9,20 @@ from collections.abc import Iterator
 from functools import reduce
 from typing import Any
 
-from ..._model import Intension
+from ..._model import COMPARISONS, Intension, operator_of, summands
 from .expressions import Compiler
 
 # In the order of native/propagators/formula.cpp.
 _OPERATORS = ["", "var", "add", "sub", "mul", "div", "mod", "pow", "max", "min", "le", "eq"]
+
+
+def is_evaluated(c: Intension) -> bool:
+    """Not if it is constant, or a linear comparison, which the LP can use as a sum."""
+    shape: Any = c.formula.shape
+    if operator_of(shape) not in COMPARISONS:
+        return bool(c.scope)
+    parts = summands(("add", *shape[1:]))
+    return bool(c.scope) and any(operator_of(part) not in ("", "var") for _, part in parts)
 
 
 def formula(compiler: Compiler, c: Intension) -> None:

@@ -11,7 +11,7 @@ from ..._model import FIRST_SYMBOL, INFINITY, MOST_TO_LIST, Ranges
 from ..program import Overflow, Program
 
 _MOST_OFFSET_OF_A_LITERAL = 2**20  # It is added to sums.
-_LEAST_TERMS_TO_LOOK_UP = 8  # A long sum that the model repeats is posted once.
+LEAST_TERMS_TO_SHARE = 4
 
 
 class Affine(NamedTuple):
@@ -26,6 +26,14 @@ class Literal(NamedTuple):
 
     variable: int
     value: int
+
+
+class PostedSum(NamedTuple):
+    place: range  # In the program.
+    literal: Literal
+    factors: dict[int, int]
+    low: int
+    high: int
 
 
 def combined(parts: Iterable[tuple[int, Affine]], constant: int = 0) -> Affine:
@@ -51,6 +59,7 @@ class LinearCompiler:
 
     def __init__(self, program: Program) -> None:
         self.program = program
+        self.sums: list[PostedSum] = []  # The longer ones.
         self.true, self.false = (Literal(program.constant(1), value) for value in (1, 0))
 
     def of(self, x: int) -> Affine:
@@ -132,10 +141,9 @@ class LinearCompiler:
         if reach + max(-low, high, low, -high) >= INFINITY:
             raise Overflow
         arguments = literal, low, high, tuple(factors.values()), tuple(factors)
-        if len(factors) < _LEAST_TERMS_TO_LOOK_UP:
-            program.post("linear", *arguments)
-        else:
-            program.shared(arguments, lambda: program.post("linear", *arguments))
+        place = program.post("linear", *arguments)
+        if len(factors) >= LEAST_TERMS_TO_SHARE:
+            self.sums.append(PostedSum(place, literal, factors, low, high))
 
     def imposed(self, literal: Literal, truth: bool | None) -> Literal:
         """Makes a literal that exists already be `truth`, if that is given."""
@@ -145,7 +153,7 @@ class LinearCompiler:
         return literal
 
     def _reified(
-        self, key: Hashable, truth: bool | None, post: Callable[[Literal], None]
+        self, key: Hashable, truth: bool | None, post: Callable[[Literal], object]
     ) -> Literal:
         def make() -> Literal:
             literal = Literal(self.program.interval(0, 1), 1)

@@ -35,6 +35,9 @@ class Search:
     def nodes(self) -> int:
         return self._nodes
 
+    def bound(self) -> None:
+        """It knows no objective."""
+
     def count(self) -> int:
         return self._count
 

@@ -13,8 +13,8 @@ void Nogoods::add(std::span<const Choice> choices, std::uint64_t spared) {
   Nogood nogood;
   nogood.spared = spared;
   for (auto choice = choices.rbegin(); choice != choices.rend(); ++choice) {
-    const auto [value, x, positive] = *choice;
-    if (store_.is_listed(x)) {
+    const auto [value, x, positive, splits] = *choice;
+    if (!choice->is_a_bound(store_)) {
       nogood.facts.push_back({Word(value), x, Fact::has_only});
       continue;
     }

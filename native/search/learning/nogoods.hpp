@@ -39,7 +39,7 @@ class Nogoods {
   Nogoods(Store& store, const Parameters::Learning& parameters)
       : store_(store), domains_(store.domains()), parameters_(parameters) {}
 
-  // None of the choices is decided at the root. Those on listed variables are positive.
+  // None of the choices is decided at the root. Those that are not bounds are positive.
   void add(std::span<const Choice> choices, std::uint64_t spared);
   // All its facts hold but the first, which is now made false. The second was the last to hold, and
   // if that is on a listed variable, `last_position` was the last to go.
