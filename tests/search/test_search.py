@@ -39,7 +39,7 @@ def test_python_engine_finds_the_same(algorithm, thorough):
         check(random_model(seed), engine="python", algorithm=algorithm)
 
 
-def test_restarts_neither_lose_nor_repeat_solutions():
+def test_restarts_neither_lose_nor_repeat_solutions(a_sample_is_checked):
     restarted = 0
     for seed in range(30):
         network = hard_model(seed, 25, 8, 0.2).network()
