@@ -85,8 +85,6 @@ class Output:
             print(*statistics_lines(fields["statistics"]), sep="\n")
         if not fields["complete"]:
             doubt = "" if answer.objective is None else ", so this is not proved to be the best"
-            print(f"c {interruptions.cause_of(answer)} cut the search short{doubt}")
-            if answer.proof:
-                print("c", answer.proof)
+            print(f"c {interruptions.cause_of(answer)} cut the search short{doubt}{answer.proof}")
         if remark:
             print("c", remark)

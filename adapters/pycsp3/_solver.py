@@ -99,7 +99,7 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
         enough = request.wanted or (None if instance.model.objective else 1)
         if not answer.complete and answer.solutions != enough:
             cause = interruptions.cause_of(answer, "the time limit")
-            notice(f"{cause} cut the search short{answer.proof and f'; {answer.proof}'}")
+            notice(f"{cause} cut the search short{answer.proof}")
         if not solutions and answer.complete and extraction:
             self.core = _core(instance, request, deadline, answer.nodes)
             return pycsp3.CORE

@@ -3,7 +3,14 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from .constraints import Stage
+from .._model import Cost
+
+
+class Stage(NamedTuple):
+    """How far optimisation has come. Only a `lex` objective has more than one stage."""
+
+    best: Cost | None = None  # Solutions must be better than this.
+    proved: int = 0  # So many of its terms are known to be optimal.
 
 
 class CompileOptions(NamedTuple):

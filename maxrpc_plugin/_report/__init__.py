@@ -83,8 +83,7 @@ def solution_fragment(answer: Answer) -> str:
     counts = f"{counted(answer.solutions, 'solution')}, {counted(answer.nodes, 'node')}"
     if answer.objective is not None:
         counts = f"objective {answer.objective}, {counts}"
-    limit = "" if answer.complete else ", stopped early by a limit"
-    limit += f"; {answer.proof}" if answer.proof and not answer.complete else ""
+    limit = "" if answer.complete else f", stopped early by a limit{answer.proof}"
     solution = answer.solution or {}
     rows = list(islice(solution.items(), _MOST_ROWS_IN_A_NOTEBOOK))
     table = _table(("variable", "value"), rows, len(solution)) if rows else ""

@@ -32,13 +32,13 @@ class Answer(NamedTuple):
 
     @property
     def proof(self) -> str:
-        """What is known of the optimum, for a search that has been cut short."""
+        """What is known of the optimum, as a clause to follow the news of a limit."""
         if self.bound is None:
             return ""
         if not isinstance(self.objective, int) or not isinstance(self.bound, int):
-            return f"the bound is {self.bound}"
+            return f"; the bound is {self.bound}"
         gap = abs(self.objective - self.bound) / max(1, abs(self.objective))
-        return f"the bound is {self.bound}, a gap of {gap:.2%}"
+        return f"; the bound is {self.bound}, a gap of {gap:.2%}"
 
 
 def status_of(has_a_solution: bool, is_complete: bool, has_an_objective: bool) -> Status:

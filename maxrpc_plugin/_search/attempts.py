@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from .._basics import Deadline, Options, OutOfTime, Progress
 from .._compile import CompileOptions
 from .._compile.compiled import CompiledModel
-from .._compile.constraints import Stage
+from .._compile.options import Stage
 from .._compile.preparation import Preparation
 from .._engines.backtracking import Backtracking
 from .._engines.predicate_cache import PredicateCache
@@ -54,7 +54,7 @@ class Attempts:
         self._cache = PredicateCache()
         self._earlier_nodes, self._earlier_counts = 0, list[Counts]()
         self._earlier_bound: Cost | None = None
-        self._settled = 0  # Terms of a lex objective.
+        self._proved = 0  # Terms of a lex objective.
         self._preparation: Preparation | None = None
         self._root: FilterRun | None = None
         self.compiled: CompiledModel | TrialSearch | None = None
@@ -113,7 +113,7 @@ class Attempts:
         objective = self.compiled.objective if self.compiled else None
         if objective is None or objective.is_last_stage or self._incumbent.cost is None:
             return False
-        self._settled, self.exhausted = objective.terms.stop, False
+        self._proved, self.exhausted = objective.terms.stop, False
         return True
 
     def start(self) -> Driver | None:
@@ -155,7 +155,7 @@ class Attempts:
         self._preparation = self._preparation or Preparation(
             self._model, self._options, self._deadline, self._progress, self._cache
         )
-        compiling = self._compiling._replace(stage=Stage(self._incumbent.cost, self._settled))
+        compiling = self._compiling._replace(stage=Stage(self._incumbent.cost, self._proved))
         root, compiled = self._preparation.compile(
             self._budget.calls, self._incumbent.is_beaten_by, compiling
         )

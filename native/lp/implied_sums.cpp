@@ -73,7 +73,7 @@ bool ImpliedSum::propagate(Store& store) const {
   const std::span open = std::span(parts_).first(open_);
   WideValue slack = open_limit_;
   for (const Part& part : open) slack -= least(part, store);
-  store.spend(2 * open_);
+  store.spend(open_ + weights_.size() / 8);
   if (slack < 0) return false;
   for (const Part& part : open) {
     if (part.range <= slack) break;
@@ -161,9 +161,9 @@ Status ImpliedSums::propagate(Store& store) {
   const std::uint64_t changes = store.changes().size();
   const bool is_consistent =
       entries_[live - 1].sum.propagate(store) && (live == 1 || entries_[0].sum.propagate(store));
-  const bool has_deduced = !is_consistent || store.changes().size() > changes;
-  deductions += has_deduced;
-  backoff_.note(has_deduced);
+  deductions += !is_consistent || store.changes().size() > changes;
+  // One change is mostly that of the objective's bound, which by itself achieves nothing.
+  backoff_.note(!is_consistent || store.changes().size() > changes + 1);
   return status(is_consistent);
 }
 

@@ -37,7 +37,7 @@ class LinearProgram {
   Status status() const { return status_; }
   std::span<const double> point() const { return point_; }
   double cost() const { return cost_; }
-  std::vector<double> values_of_variables() const;  // NaN for one that it does not settle.
+  std::vector<double> values_of_variables() const;  // NaN where the solution does not tell.
   // By the duals, or by the dual ray.
   std::optional<Combination> implied_sum();
 

@@ -21,7 +21,9 @@ class LpSchedule {
     }
     if (!of_sums && !node_.objective.exists()) return parameters_.always;
     const bool is_all_sums = double(of_sums) > parameters_.share_of_sums * double(all);
-    return node_.clock.work() >= (is_all_sums ? parameters_.start_on_sums : parameters_.start);
+    const std::uint64_t early =
+        node_.objective.exists() ? parameters_.start_on_costs : parameters_.start_on_sums;
+    return node_.clock.work() >= (is_all_sums ? early : parameters_.start);
   }
 
   void note_start() {

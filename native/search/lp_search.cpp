@@ -93,6 +93,8 @@ bool LpSearch::add_cuts() {
 bool LpSearch::solve_once() {
   node_.statistics.lp_iterations += lp_->solve(parameters_.most_work_of_a_solve);
   ++node_.statistics.lp_solves;
+  const double bound = double(node_.objective.least_cost(node_.store));
+  if (lp_->status() == Outcome::unfinished && lp_->cost() <= bound) return true;
   const std::optional<Combination> sum = lp_->implied_sum();
   if (!sum) return true;
   sums_.add({*sum, lp_->columns(), node_.store}, node_.store);

@@ -94,8 +94,8 @@ struct Parameters {
   struct Lp {
     bool always = false;
     // Loading the solver takes as long as some 20 million units of work. So the LP waits for more
-    // than that, unless nearly all propagations are of sums.
-    std::uint64_t start = 40'000'000, start_on_sums = 3'000'000;
+    // than that, unless nearly all propagations are of sums, and least if those have an objective.
+    std::uint64_t start = 40'000'000, start_on_sums = 20'000'000, start_on_costs = 5'000'000;
     double share_of_sums = 0.9;
     std::size_t most_columns = 30'000, most_terms = 400'000;
     int most_values = 256;            // Of a variable that gets a column for each.
@@ -122,7 +122,7 @@ struct Parameters {
       learning.always = true;
     } else if (name == "always lp") {
       lp.always = true;
-      lp.start = lp.start_on_sums = 0;
+      lp.start = lp.start_on_sums = lp.start_on_costs = 0;
       lp.least_share = 0.8;
     } else {
       require(name == "restless", "no such preset");

@@ -37,7 +37,7 @@ def models(tmp_path):
         "best": instance(THREE, TABLE, best),
         "two": instance(THREE, TABLE, best.replace("</obj", "<minimize> cow </minimize></obj")),
         "odd": instance(THREE, "<unheardOf> ant </unheardOf>"),
-        "huge": instance(VAST, "<intension> gt(mul(t[0],t[1],t[2]),7) </intension>"),
+        "huge": instance(VAST, "<intension> gt(pow(t[0],3),pow(t[1],3)) </intension>"),
         "ruler": instance('<array id="m" size="[14]">0..400</array>', RULER, SHORTEST),
         "unsat": instance(THREE, f"{SUM}\n{DIFFER}\n<intension>ne(ant,2)</intension>"),
         "queens": instance(
@@ -259,3 +259,20 @@ def test_small_models_are_solved_without_importing_numpy(python, tmp_path):
     assert " pyexpat" in imports
     slow = "numpy", "rich", "lxml", "inspect", "argparse"
     assert not [name for name in slow if f" {name}" in imports]
+
+
+def test_a_limit_gives_the_bound_and_the_gap(maxrpc, tmp_path):
+    weights = " ".join(str(17 + 31 * i % 83) for i in range(40))
+    (tmp_path / "in.xml").write_text(
+        '<instance format="XCSP3" type="COP"><variables><array id="x" size="[40]">0 1</array>'
+        f"</variables><constraints><sum><list>x[]</list><coeffs>{weights}</coeffs><condition>"
+        '(le,900)</condition></sum></constraints><objectives><maximize type="sum">x[]</maximize>'
+        "</objectives></instance>"
+    )
+    answer = json.loads(maxrpc("solve", "in.xml", "--node-limit", 100, "--json").stdout)
+    best, bound = answer["objective"], answer["bound"]
+    assert best < bound <= 40 and not answer["complete"]
+    lines = maxrpc("solve", "in.xml", "--node-limit", 100).stdout.splitlines()
+    assert lines[-1].endswith(f"; the bound is {bound}, a gap of {(bound - best) / best:.2%}")
+    answer = json.loads(maxrpc("solve", "in.xml", "--json").stdout)
+    assert answer["status"] == "optimal" and best <= answer["bound"] == answer["objective"] <= bound

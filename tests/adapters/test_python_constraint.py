@@ -348,3 +348,16 @@ def test_search_settles_values_and_finds_conflicts():
     problem.addConstraint(lambda d: d != "w", "d")
     conflict = filter_problem(problem).conflict()
     assert (len(conflict.constraints), conflict.by_search, conflict.minimal) == (2, True, True)
+
+
+@pytest.mark.parametrize("kinds", [[0, 1], [0, 1, 3]], ids=str)
+def test_a_short_staffed_roster_is_refuted_by_its_sums_together(kinds):
+    solver = MaxRPCSolver(node_limit=10**7)
+    problem, nurses, days = Problem(solver), range(8), range(7)
+    problem.addVariables([(nurse, day) for nurse in nurses for day in days], kinds)
+    for day in days:
+        problem.addConstraint(host.MinSumConstraint(6), [(nurse, day) for nurse in nurses])
+    for nurse in nurses:
+        problem.addConstraint(host.MaxSumConstraint(5), [(nurse, day) for day in days])
+    assert problem.getSolution() is None
+    assert solver.statistics["lp_refutations"] == 1

@@ -129,7 +129,7 @@ def test_a_solution_that_a_constraint_rejects_is_never_reported():
         (lambda n: n.maximize("xw"), "no variable 'w'"),
         (lambda n: n.minimize("x") or solve(n, count=True), "without an objective"),
         (
-            lambda n: n.add_sum("xy", "==", 5, [2**60, 3], "big") or solve(n),
+            lambda n: n.add_sum("xy", "!=", 5, [2**60, 3], "big") or solve(n),
             "big on x, y: its values could",
         ),
         (

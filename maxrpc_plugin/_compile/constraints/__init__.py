@@ -32,13 +32,12 @@ from . import comparison, connection, counting, generic, logic, scheduling
 from .equalities import fixed_differences
 from .expressions import Compiler
 from .formula import formula, is_evaluated
-from .objective import CompiledObjective, Stage, compile_objective
+from .objective import CompiledObjective, compile_objective
 from .sharing import share_sums
 
 __all__ = [
     "CompiledObjective",
     "Compiler",
-    "Stage",
     "compile_constraint",
     "compile_objective",
     "fixed_differences",

@@ -7,19 +7,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..._model import Cost, Objective
+from ..options import Stage
 from . import counting
 from .expressions import Compiler
 from .linear import Affine, combined
 
 # Narrow terms of a `lex` objective share a stage, as digits do a number, up to so many values.
 _MOST_VALUES_IN_A_STAGE = 2**12
-
-
-class Stage(NamedTuple):
-    """How far optimisation has come. Only a `lex` objective has more than one stage."""
-
-    best: Cost | None = None  # Solutions must be better than this.
-    settled: int = 0  # So many of its terms are known to be optimal.
 
 
 class CompiledObjective(NamedTuple):
@@ -63,7 +57,7 @@ def _lex(compiler: Compiler, objective: Objective, stage: Stage, sign: int) -> C
     terms = [combined([(sign, compiler.defined(term))]) for term in objective.terms]
     ranges = list(map(compiler.bounds, terms))
     best = [sign * value for value in stage.best] if isinstance(stage.best, tuple) else []
-    start = stage.settled
+    start = stage.proved
     while start + 1 < len(best) and best[start] == ranges[start][0]:
         start += 1
     for place, value in enumerate(best[:start]):
