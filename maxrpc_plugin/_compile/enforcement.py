@@ -106,8 +106,10 @@ class Enforcement:
                 self.objective = compile_objective(self._compiler, objective, self._options.stage)
 
     def _share_sums(self) -> None:
-        if self._left or self.objective:
-            share_sums(self._compiler)
+        last = self._left[-1] if self._left else self._root.model.objective
+        if last is not None and self._is_native:
+            with self._blaming(last.source):
+                share_sums(self._compiler)
 
     @cached_property
     def _compiler(self) -> Compiler:

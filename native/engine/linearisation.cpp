@@ -82,6 +82,8 @@ bool Linearisation::encode(int x) {
   if (is_encoded(x)) return true;
   if (!store.is_listed(x)) return false;
   const int size = store.domains().size(x);
+  // An implied sum has a weight for each position, those that have gone included.
+  if (store.list(x).size() > 16 * budget_.values) return false;
   if (size > budget_.values || !can_afford(size, 2 * size)) return false;
   literals_[x].assign(store.list(x).size(), -1);
   Sum all;

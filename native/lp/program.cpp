@@ -9,6 +9,7 @@ namespace {
 
 constexpr double kTolerance = 1e-6;
 constexpr std::size_t kMostTermsAtFirst = 4000, kMostRowsAtOnce = 500, kMostCutsAtOnce = 30;
+constexpr std::size_t kLeastTermsLeft = 1024;  // With fewer, the budget is taken to have run out.
 constexpr std::uint64_t kMostIdleCalls = 100;
 // The work of a call of the solver and of one of its iterations, fitted to measured times.
 constexpr std::uint64_t kWorkOfASolve = 14'000, kWorkOfALine = 40, kWorkOfAnIteration = 1500;
@@ -40,9 +41,9 @@ void LinearProgram::linearise(const Graph& graph) {
     for (int p = 0; p < store_.propagators(); ++p) {
       const Propagator& propagator = store_.propagator(p);
       if (propagator.cost != cost || store_.is_entailed(p)) continue;
-      if (std::ranges::count(propagator.scope, objective_))
-        pool_.raise_budget(propagator.scope.size());
-      if (pool_.can_afford(0, 1)) propagator.linearise(pool_);
+      const bool has_the_objective = std::ranges::count(propagator.scope, objective_);
+      if (has_the_objective) pool_.raise_budget(propagator.scope.size());
+      if (has_the_objective || pool_.can_afford(0, kLeastTermsLeft)) propagator.linearise(pool_);
     }
   linearise_edges(pool_, graph);
   pool_.finish();

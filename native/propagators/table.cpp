@@ -99,13 +99,15 @@ class CompactTable : public Propagator {
   std::span<const int> live_words() const { return {live_words_.data(), std::size_t(live_count_)}; }
 
   // There are none if there are too many. A column that matches two values has a star.
-  ValidTuples valid_tuples(Store& store) const {
-    std::vector<int> places(sets_->rows, -1);
+  ValidTuples valid_tuples(Linearisation& out) const {
+    Store& store = out.store;
     std::size_t valid = 0;
-    for (int w : live_words())
-      for (int row : Members{valid_[w], w}) places[row] = int(valid++);
+    for (int w : live_words()) valid += count(valid_[w]);
+    if (valid > kMostTuplesToLinearise || !out.can_afford(valid, valid * scope.size())) return {};
+    std::vector<int> places(sets_->rows, -1);
+    for (int place = 0; int w : live_words())
+      for (int row : Members{valid_[w], w}) places[row] = place++;
     store.spend(sets_->rows);
-    if (valid > kMostTuplesToLinearise) return {};
     constexpr int kUnseen = -2;
     ValidTuples tuples(valid * scope.size(), kUnseen);
     for (std::size_t t = 0; t < scope.size(); ++t)
@@ -186,7 +188,7 @@ class Supports final : public CompactTable {
   explicit Supports(Arguments& in) : CompactTable(in), residues_(sets_->values) {}
 
   void linearise(Linearisation& out) const override {
-    if (ValidTuples tuples = valid_tuples(out.store); !tuples.empty())
+    if (ValidTuples tuples = valid_tuples(out); !tuples.empty())
       linearise_supports(out, scope, std::move(tuples));
   }
 
@@ -231,8 +233,17 @@ class Conflicts final : public CompactTable {
  public:
   explicit Conflicts(Arguments& in) : CompactTable(in) {}
 
+  // A clause for each tuple, if something else has encoded the variables.
   void linearise(Linearisation& out) const override {
-    linearise_conflicts(out, scope, valid_tuples(out.store));
+    out.later([this, &out] {
+      if (!std::ranges::all_of(scope, [&](int x) { return out.is_encoded(x); })) return;
+      const ValidTuples tuples = valid_tuples(out);
+      for (auto a = tuples.begin(); a != tuples.end();) {
+        Sum matches;
+        for (int x : scope) matches += out.takes(x, out.store.list(x)[*a++]);
+        out.require_at_most(std::move(matches), WideValue(scope.size() - 1));
+      }
+    });
   }
 
   Status propagate(Store& store) override {

@@ -1,4 +1,4 @@
-// The linear relaxation of a table.
+// The linear relaxation of a table of supports.
 #pragma once
 
 #include <map>
@@ -45,19 +45,6 @@ inline void linearise_supports(Linearisation& out, std::span<const int> scope, V
       out.require_at_most(out.value(x), most);
     });
   }
-}
-
-// A clause for each tuple, if something else has encoded the variables.
-inline void linearise_conflicts(Linearisation& out, std::span<const int> scope,
-                                ValidTuples tuples) {
-  out.later([&out, scope, tuples = std::move(tuples)] {
-    if (!std::ranges::all_of(scope, [&](int x) { return out.is_encoded(x); })) return;
-    for (auto a = tuples.begin(); a != tuples.end();) {
-      Sum matches;
-      for (int x : scope) matches += out.takes(x, out.store.list(x)[*a++]);
-      out.require_at_most(std::move(matches), WideValue(scope.size() - 1));
-    }
-  });
 }
 
 }  // namespace maxrpc
