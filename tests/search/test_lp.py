@@ -11,10 +11,12 @@ from xcsp3 import brute_force
 from maxrpc_plugin import Network, filter_domains, iter_solutions, solve
 from maxrpc_plugin._basics import Options
 from maxrpc_plugin._engines.highs import HighsSolver
+from maxrpc_plugin._engines.kernel import native
 from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 OPERATORS = {"<=": int.__le__, ">=": int.__ge__, "==": int.__eq__}
+large = pytest.mark.skipif(hasattr(native, "audited"), reason="the audit is too slow for it")
 
 
 @pytest.fixture(params=["", "MAXRPC_ALWAYS_LEARN", "MAXRPC_RESTLESS"])
@@ -147,6 +149,7 @@ def roster(needed):
     return network
 
 
+@large
 @pytest.mark.parametrize("workers", [None, 2])
 def test_a_knapsack_is_finished(workers):
     network, best = knapsack(70)
@@ -155,22 +158,26 @@ def test_a_knapsack_is_finished(workers):
     assert result.statistics["lp_solves"] > 0
 
 
+@large
 def test_runs_repeat():
     first, second = (solve(knapsack(90, 1)[0]) for _ in range(2))
     assert first.statistics == second.statistics and first.statistics["lp_solves"] > 0
     assert (first.nodes, first.solution) == (second.nodes, second.solution)
 
 
+@large
 def test_easy_models_and_the_plain_search_do_without():
     assert solve(knapsack(10)[0]).statistics["lp_solves"] == 0
     assert solve(knapsack(70)[0], search="plain", node_limit=200_000).statistics["lp_solves"] == 0
 
 
+@large
 def test_a_short_staffed_roster_has_a_conflict():
     found = filter_domains(roster([6] * 7))
     assert len(found.conflict(time_limit=60).constraints) == 15
 
 
+@large
 def test_the_level_solutions_reasons_about_sums_together():
     network = roster([6, 6, 6, 6, 6, 5, 5])
     network.add_variable("extra", [0, 1])
