@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -10,15 +9,7 @@ from itertools import pairwise, starmap
 from typing import Any
 
 from ..._model import Constraint, Expression, Formula, Intension, Sum, operator_of, summands, total
-from .linear import Affine, combined
-
-_RANGES = {
-    "lt": (-math.inf, -1),
-    "le": (-math.inf, 0),
-    "eq": (0, 0),
-    "ge": (0, math.inf),
-    "gt": (1, math.inf),
-}
+from .linear import COMPARISON_BOUNDS, Affine, combined
 
 
 class Equalities:
@@ -52,7 +43,7 @@ def fixed_differences(constraints: Iterable[Constraint]) -> Iterator[tuple[int, 
             if (found := _difference(left, right)) is None:
                 continue
             x, y, sign, constant = found
-            low, high = sorted(sign * (end - constant) for end in _RANGES[name])
+            low, high = sorted(sign * (end - constant) for end in COMPARISON_BOUNDS[name])
             old_low, old_high = ranges.get((x, y), (low, high))
             ranges[x, y] = max(low, old_low), min(high, old_high)
     return ((x, y, int(low)) for (x, y), (low, high) in ranges.items() if low == high)
@@ -63,12 +54,12 @@ def _comparisons(constraints: Iterable[Constraint]) -> Iterator[Any]:
     by_scope = defaultdict[frozenset[int], list[Intension]](list)
     has_a_difference = cache(_has_a_difference)
     for c in constraints:
-        if isinstance(c, Intension) and (name := operator_of(c.formula.shape)) in _RANGES:
+        if isinstance(c, Intension) and (name := operator_of(c.formula.shape)) in COMPARISON_BOUNDS:
             if name == "eq" and has_a_difference(c.formula):
                 yield c.expression
             elif len(c.scope) == 2 and name != "eq":
                 by_scope[frozenset(c.scope)].append(c)
-        elif isinstance(c, Sum) and len(c.terms) <= 2 and c.condition.operator in _RANGES:
+        elif isinstance(c, Sum) and len(c.terms) <= 2 and c.condition.operator in COMPARISON_BOUNDS:
             yield c.condition.on(total(c.terms))
     yield from (c.expression for own in by_scope.values() if len(own) > 1 for c in own)
 

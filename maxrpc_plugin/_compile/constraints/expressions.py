@@ -1,6 +1,5 @@
 """Takes expressions apart. Parts that are the same, anywhere in the model, are made once."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial, reduce
 from itertools import combinations, pairwise
@@ -24,18 +23,9 @@ from ..._model import (
 from ..program import Overflow, Program
 from .arithmetic import ArithmeticCompiler
 from .equalities import Equalities
-from .linear import Affine, Literal, combined, difference, opposite
+from .linear import COMPARISON_BOUNDS, Affine, Literal, combined, difference, opposite
 from .tabulation import Tabulation, gains_from_a_table
 
-# The bounds that each comparison puts on its left side less its right.
-_BOUNDS = {
-    "lt": (-math.inf, -1),
-    "le": (-math.inf, 0),
-    "eq": (0, 0),
-    "ne": (0, 0),
-    "ge": (0, math.inf),
-    "gt": (1, math.inf),
-}
 _SUMS = {"add", "sub", "neg", "mul"}
 _PRODUCTS = {"mul", "sqr", "pow"}
 _MOST_OF_CAPPED_PRODUCTS = 2**59
@@ -166,7 +156,7 @@ class Compiler(ArithmeticCompiler):
     def _compare(self, name: str, left: Affine, right: Affine, truth: bool | None) -> Literal:
         if name == "ne":
             return self.negated(self.between(difference(left, right), 0, 0, opposite(truth)))
-        return self.between(difference(left, right), *_BOUNDS[name], truth)
+        return self.between(difference(left, right), *COMPARISON_BOUNDS[name], truth)
 
     def _with_needs(
         self, expressions: Iterable[Any], number: Callable[[Any], Affine] | None = None

@@ -12,6 +12,14 @@ from ..program import Overflow, Program
 
 _MOST_OFFSET_OF_A_LITERAL = 2**20  # It is added to sums.
 LEAST_TERMS_TO_SHARE = 4
+# The bounds that a comparison puts on its left side less its right. `ne` puts none.
+COMPARISON_BOUNDS = {
+    "lt": (-math.inf, -1),
+    "le": (-math.inf, 0),
+    "eq": (0, 0),
+    "ge": (0, math.inf),
+    "gt": (1, math.inf),
+}
 
 
 class Affine(NamedTuple):
