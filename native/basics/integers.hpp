@@ -12,6 +12,7 @@ using Value = std::int64_t;
 __extension__ using WideValue = __int128;
 constexpr Value kInfinity = Value{1} << 62;
 
+inline WideValue magnitude(WideValue number) { return number < 0 ? -number : number; }
 inline Value floor_quotient(Value a, Value b) { return a / b - (a % b && (a < 0) != (b < 0)); }
 inline Value ceil_quotient(Value a, Value b) { return a / b + (a % b && (a < 0) == (b < 0)); }
 

@@ -5,8 +5,6 @@
 namespace maxrpc {
 namespace {
 
-WideValue magnitude(WideValue number) { return number < 0 ? -number : number; }
-
 void merge_terms(Sum& sum) {
   auto& terms = sum.terms;
   std::ranges::sort(terms, {}, [](const auto& term) { return term.first; });

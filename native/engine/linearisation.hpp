@@ -27,6 +27,13 @@ constexpr WideValue kMostMagnitude = kInfinity / 4;  // Of a row, with each colu
 struct Row {
   std::vector<Term> terms;
   Value low = -kInfinity, high = kInfinity;
+
+  // In magnitude. It is at least one.
+  Value largest_factor() const {
+    Value largest = 1;
+    for (const Term& term : terms) largest = std::max(largest, std::abs(term.factor));
+    return largest;
+  }
 };
 
 // A constant, plus columns times factors. A column may occur twice.

@@ -3,8 +3,6 @@
 namespace maxrpc::relaxations {
 namespace {
 
-WideValue magnitude(WideValue value) { return value < 0 ? -value : value; }
-
 // Cut off at kInfinity. The exponent counts as zero if it is negative.
 WideValue power(WideValue base, WideValue exponent) {
   WideValue result = 1;

@@ -24,9 +24,7 @@ inline Combination combine(std::span<const Multiple> multiples, std::size_t colu
   Combination sum;
   double total = 0;
   for (const auto& [row, multiplier] : multiples) {
-    Value largest = 1;
-    for (const Term& term : row->terms) largest = std::max(largest, std::abs(term.factor));
-    total += std::abs(multiplier) * double(largest);
+    total += std::abs(multiplier) * double(row->largest_factor());
     clock.spend(row->terms.size());
   }
   if (!std::isnormal(total)) return sum;

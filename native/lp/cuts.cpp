@@ -26,8 +26,7 @@ double cosine(const Row& a, const Row& b) {
 }  // namespace
 
 void Cuts::round(const Row& row) {
-  const auto is_large = [](const Term& term) { return std::abs(term.factor) > 1; };
-  if (std::ranges::none_of(row.terms, is_large)) return;
+  if (row.largest_factor() == 1) return;
   if (row.high < kInfinity) round_a_side(row, 1, row.high);
   if (row.low > -kInfinity) round_a_side(row, -1, -row.low);
 }

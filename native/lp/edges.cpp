@@ -62,14 +62,13 @@ void write_hull(Linearisation& out, int x, int y, std::span<const SupportRange> 
 }
 
 // y lies in the range of the value that x takes.
-void write_ranges(Linearisation& out, int x, int y, std::span<const SupportRange> ranges) {
+void write_ranges(Linearisation& out, int x, int y, std::span<const SupportRange> ranges,
+                  bool is_a_function) {
   const Value floor = out.store.min(y), ceiling = out.store.max(y);
   Sum least = floor, most = ceiling;
-  bool is_a_function = true;
   for (const SupportRange& range : ranges) {
     least.add(range.least - floor, out.takes(x, range.x));
     most.add(range.most - ceiling, out.takes(x, range.x));
-    is_a_function &= range.least == range.most;
   }
   if (is_a_function) return out.require_equal(least, out.value(y));
   out.require_at_most(least, out.value(y));
@@ -85,7 +84,8 @@ void linearise_arc(Linearisation& out, int x, const Arc& arc) {
   const auto is_a_point = [](const SupportRange& range) { return range.least == range.most; };
   const bool is_a_function = std::ranges::all_of(ranges, is_a_point);
   if (is_a_function && hull(ranges, 1).size() + hull(ranges, -1).size() > 4) out.encode(x);
-  if (out.is_encoded(x) && (is_convex || !out.is_encoded(y))) write_ranges(out, x, y, ranges);
+  if (out.is_encoded(x) && (is_convex || !out.is_encoded(y)))
+    write_ranges(out, x, y, ranges, is_a_function);
 }
 
 }  // namespace

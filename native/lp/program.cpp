@@ -15,11 +15,7 @@ constexpr std::uint64_t kMostIdleCalls = 100;
 constexpr std::uint64_t kWorkOfASolve = 14'000, kWorkOfALine = 40, kWorkOfAnIteration = 1500;
 
 // A power of two that brings the largest factor near to one.
-double scale_of(const Row& row) {
-  Value largest = 1;
-  for (const Term& term : row.terms) largest = std::max(largest, std::abs(term.factor));
-  return std::ldexp(1, -std::ilogb(double(largest)));
-}
+double scale_of(const Row& row) { return std::ldexp(1, -std::ilogb(double(row.largest_factor()))); }
 
 const Term* term_of(const Row& row, int column) {
   const auto term = std::ranges::lower_bound(row.terms, column, {}, &Term::column);

@@ -10,7 +10,6 @@ constexpr std::uint64_t kMostRunsToTrace = 1 << 18;
 constexpr std::size_t kLeastMovesOfACreep = 4, kMostCycles = 3;
 constexpr WideValue kMostFactorOnACycle = Value{1} << 40, kMostLimitOnACycle = WideValue{1} << 80;
 
-WideValue absolute(WideValue number) { return number < 0 ? -number : number; }
 WideValue modulo(WideValue a, WideValue m) { return (a % m + m) % m; }
 
 // Of a number that has no common divisor with the modulus.
@@ -111,9 +110,9 @@ bool Creep::add_up_a_cycle(Store& store, int move, const std::map<int, std::vect
   }
   const auto is_modest = [](const Inequality& own) {
     const auto is_small = [](const auto& term) {
-      return absolute(term.second) < kMostFactorOnACycle;
+      return magnitude(term.second) < kMostFactorOnACycle;
     };
-    return absolute(own.limit) < kMostLimitOnACycle && std::ranges::all_of(own.factors, is_small);
+    return magnitude(own.limit) < kMostLimitOnACycle && std::ranges::all_of(own.factors, is_small);
   };
   std::size_t place = places[trace_[move].bound];
   Inequality sum = std::move(links[place].inequality);
@@ -140,7 +139,7 @@ bool Creep::enforce(Store& store, Inequality sum) {
   WideValue slack = sum.limit, widest = 0;
   for (const auto& [x, factor] : sum.factors) {
     slack -= factor * (factor > 0 ? store.min(x) : store.max(x));
-    widest = std::max(widest, absolute(factor) * (store.max(x) - store.min(x)));
+    widest = std::max(widest, magnitude(factor) * (store.max(x) - store.min(x)));
     sum.conditions.push_back(x);
   }
   if (widest <= slack) return true;
@@ -148,7 +147,7 @@ bool Creep::enforce(Store& store, Inequality sum) {
   if (slack < 0) return false;
   for (const auto& [x, factor] : sum.factors) {
     const Value min = store.min(x), max = store.max(x);
-    const Value room = Value(std::min<WideValue>(max - min, slack / absolute(factor)));
+    const Value room = Value(std::min<WideValue>(max - min, slack / magnitude(factor)));
     if (!(factor > 0 ? store.set_max(x, min + room) : store.set_min(x, max - room))) return false;
   }
   return true;
