@@ -280,6 +280,26 @@ class PythonSearch {
     }
   }
 
+  // It comes first, and only `domain` and `bounds` may follow. Says if the root holds.
+  bool prune(std::optional<Value> cost_to_beat, double lp_work, double probing_work,
+             double seconds) {
+    enter({}, false, cost_to_beat);
+    const InUse guard(busy_);
+    if (refuted_) return false;
+    check_.reset();
+    clock_.allow(seconds);
+    broken_ = true;
+    try {
+      const WithoutGil no_gil;
+      search().enter({}, false, most_cost_);
+      search().prune_the_root(lp_work, probing_work);
+      return !search().has_failed();
+    } catch (const OutOfTime&) {
+      node_->pop_to(std::min(node_->depth(), History::kRootLevel));
+      return true;
+    }
+  }
+
   std::vector<std::vector<Triple>> frontier() {
     std::vector<std::vector<Triple>> result;
     for (const Path& path : idle().frontier()) {
@@ -433,6 +453,13 @@ void define_search(nb::module_& module) {
       .def("push", &PythonSearch::push)
       .def("pop", &PythonSearch::pop)
       .def("run", &PythonSearch::run, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
+      .def("prune", &PythonSearch::prune, nb::arg().none(), nb::arg(), nb::arg(), nb::arg())
+      .def("bounds",
+           [](PythonSearch& self, int x) {
+             const Node& node = self.idle_node();
+             check_variable(node.graph, x);
+             return std::pair(node.store.min(x), node.store.max(x));
+           })
       .def("statistics", [](PythonSearch& self) { return statistics_of(self.idle_node()); })
       .def("bound", &PythonSearch::bound)
       .def("frontier", &PythonSearch::frontier)

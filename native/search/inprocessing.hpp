@@ -24,6 +24,12 @@ class Inprocessing {
     return tighten_if_due() && probe();
   }
 
+  // For so much work more than probing has earned.
+  bool probe_for(double work) {
+    probing_.grant(work);
+    return probe();
+  }
+
  private:
   static constexpr std::uint64_t kNever = -1;
 

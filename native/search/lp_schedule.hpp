@@ -40,6 +40,7 @@ class LpSchedule {
     credit_ += (share() - was_for_the_lp) * work;
     if (was_for_the_lp) spent_ += work;
   }
+  void grant(double work) { credit_ += work; }
   double credit() const { return credit_; }
   bool has_earned_more() const { return earned_share() > trial_share(); }
 

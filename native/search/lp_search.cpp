@@ -36,9 +36,10 @@ void LpSearch::build() {
   make_solver_ = nullptr;
 }
 
-bool LpSearch::work_at_the_root() {
-  if (!make_solver_ || (!lp_ && !schedule_.is_time_to_start())) return true;
+bool LpSearch::work_at_the_root(double granted) {
+  if (!make_solver_ || (!lp_ && !granted && !schedule_.is_time_to_start())) return true;
   if (!lp_) schedule_.note_start();
+  schedule_.grant(granted);
   schedule_.reckon(false);
   if (schedule_.credit() <= 0) return true;
   node_.statistics.turn_to("lp");

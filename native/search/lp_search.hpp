@@ -16,8 +16,9 @@ class LpSearch {
 
   // Before the root of another subproblem is pushed.
   void note_subproblem();
-  // Between runs. Returns false if the root is refuted.
-  bool work_at_the_root();
+  // Between runs, with any work that it is `granted` beyond its share. Returns false if the root is
+  // refuted.
+  bool work_at_the_root(double granted = 0);
   // For each variable, its value in the root's solution, or NaN. It is empty unless the LP pays.
   std::span<const double> root_values() const;
   bool admits_the_node() const { return !lp_ || lp_->admits_the_node(); }

@@ -22,6 +22,8 @@ class Probing {
     fruitless_variables_ = 0;
   }
 
+  void grant(double work) { credit_ += work; }
+
   // Goes round the variables. There is none once the budget is spent, or a round has found nothing.
   std::optional<Choice> next() {
     while (credit_ > 0 && fruitless_variables_ <= store_.variables()) {

@@ -95,6 +95,12 @@ bool Search::run(Quota quota) {
   }
 }
 
+void Search::prune_the_root(double lp_work, double probing_work) {
+  MAXRPC_ASSERT(node_.is_root() && !learner_.is_on());
+  if (!failed_ && lp_ && lp_work) failed_ = !lp_->work_at_the_root(lp_work);
+  if (!failed_ && inprocessing_ && probing_work) failed_ = !inprocessing_->probe_for(probing_work);
+}
+
 // Returns whether there was another value of the best solution to keep.
 bool Search::keep_a_value() {
   if (!is_in_a_neighbourhood()) return false;

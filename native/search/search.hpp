@@ -30,6 +30,9 @@ class Search {
   // Returns true once the subtree is exhausted. After an exception, only `enter` may follow. A
   // branch that is over the memory limit throws `std::bad_alloc`.
   bool run(Quota quota);
+  // In place of `run`: removes values at the root by the LP and by probing, for so much work each.
+  // Whatever has gone when an exception ends it is in no solution of the subtree.
+  void prune_the_root(double lp_work, double probing_work);
   // Subtrees that together hold exactly the solutions not found yet.
   std::vector<Path> frontier() const { return branch_.frontier(!failed_); }
 
