@@ -6,7 +6,7 @@ import json
 from types import SimpleNamespace
 from typing import Any
 
-from maxrpc_plugin._basics import Deadline, Options
+from maxrpc_plugin._basics import LEVELS_BY_SEARCH, Deadline, Options
 from maxrpc_plugin._explain import Conflict, Explanation
 from maxrpc_plugin._filter import Findings
 from maxrpc_plugin._model import Ranges, Source
@@ -15,6 +15,7 @@ from ..questions import Question, as_text
 from ..terminal import notice
 from ..xcsp3.filtering import filter_instance
 from ..xcsp3.reader import Instance, load
+from ..xcsp3.writer import with_all_solutions
 from .arguments import options_of
 
 
@@ -22,10 +23,10 @@ def run(arguments: SimpleNamespace) -> int:
     question = Question() if arguments.question is None else Question.read(arguments.question)
     options = options_of(arguments).for_filtering()
     deadline = Deadline(options.time_limit, interrupts=True)
-    instance = load(arguments.file, deadline)
+    instance = with_all_solutions(load(arguments.file, deadline))
     value = question.value(instance.model) if question.name else None
-    # At level `solutions` the filter may use all its time, and the answer needs some too.
-    own = deadline.halved() if options.level == "solutions" else deadline
+    # A level with search may use all its time, and the answer needs some too.
+    own = deadline.halved() if options.level in LEVELS_BY_SEARCH else deadline
     found = _filter_for(instance, question.name, value, options, own)
     answer = question.answer(found, deadline, arguments.depth)
     is_unsat = found.refuted or isinstance(answer, Conflict)

@@ -9,13 +9,14 @@ from typing import Any, TextIO
 
 from maxrpc_plugin import FilterResult
 from maxrpc_plugin._basics import Deadline, OptionError, counted
+from maxrpc_plugin._filter import Findings
 
 from ..report import page_in_time
 from ..terminal import is_terminal, tell
 from ..xcsp3.files import STANDARD_OUTPUT, check_writable, descriptor_of, write_text
 from ..xcsp3.filtering import filter_instance
 from ..xcsp3.reader import Instance, load
-from ..xcsp3.writer import filtered_text
+from ..xcsp3.writer import filtered_text, with_all_solutions
 from .arguments import options_of
 
 _MOST_IGNORED_TO_SHOW, _MOST_IGNORED_IF_CUT_SHORT = 8, 10_000
@@ -30,7 +31,7 @@ def run(arguments: SimpleNamespace) -> int:
         check_writable(path)
     options = options_of(arguments).for_filtering()
     deadline = Deadline(options.time_limit, interrupts=True)
-    instance = load(arguments.file, deadline)
+    instance = with_all_solutions(load(arguments.file, deadline))
     found = filter_instance(instance, options, deadline.halved() if report else deadline)
     result = FilterResult(found)
     text = None if output is None else filtered_text(instance, found, deadline)
@@ -46,37 +47,39 @@ def run(arguments: SimpleNamespace) -> int:
 
         show(json.dumps(_as_json(result)))
     elif is_terminal(stream):
-        _print_table(_summary(instance, result), stream)
+        _print_table(_summary(instance, found), stream)
     else:
-        show("\n".join(f"{label:<12} {text}" for label, text in _summary(instance, result)))
-    return 0
+        show("\n".join(f"{label:<12} {text}" for label, text in _summary(instance, found)))
+    return 130 if found.was_interrupted else 0
 
 
 def _as_json(result: FilterResult) -> dict[str, Any]:
     keys = "status", "level", "complete", "values_before", "values_after", "constraints", "seconds"
     ignored = result.ignored if result.complete else result.ignored[:_MOST_IGNORED_IF_CUT_SHORT]
     return {
-        **{key: getattr(result, key) for key in keys},
+        **{key: getattr(result, key) for key in (*keys, "solution", "objective", "bound")},
         "ignored": [{"constraint": str(source), "reason": why} for source, why in ignored],
         **({} if result.checks is None else {"checks": result.checks}),
     }
 
 
-def _summary(instance: Instance, result: FilterResult) -> list[tuple[str, str]]:
-    before, after = result.values_before, result.values_after
+def _summary(instance: Instance, found: Findings) -> list[tuple[str, str]]:
+    before, after = found.values_before, found.values_after
+    result, cause = FilterResult(found), "Ctrl-C" if found.was_interrupted else "a limit"
     if result.status == "unsat":
         status, values = (
             "unsatisfiable (`maxrpc explain` says why)",
             f"{before:,} before, none left",
         )
     else:
-        status = "filtered" if result.complete else "filtered, until a limit stopped it"
+        status = "filtered" if result.complete else f"filtered, until {cause} stopped it"
         values = f"{before:,} before, {after:,} after: {before - after:,} removed"
         values += f" ({1 - after / before:.1%})" if before else ""
     rows = [
         ("instance", f"{instance.name}, {counted(len(instance.model.names), 'variable')}"),
         (result.level, status),
         ("values", values),
+        *([("objective", found.costs)] if found.costs else []),
         ("constraints", ", ".join(f"{n:,} {kind}" for kind, n in result.constraints.items())),
         ("seconds", ", ".join(f"{s:.2f} {phase}" for phase, s in result.seconds.items())),
     ]

@@ -47,6 +47,10 @@ class Output:
                 self._cost = cost
                 print("o", spelt(cost), flush=True)
 
+    def comment(self, text: str) -> None:
+        if not self.as_json:
+            print("c", text, flush=True)
+
     def finish(self, answer: Answer, remark: str = "", **fields: Any) -> int:
         """`fields` add to the answer's. Returns the exit status."""
         if self.goal == "all":

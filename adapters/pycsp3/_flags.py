@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from maxrpc_plugin._basics import SEARCH_LEVELS, OptionError
+from maxrpc_plugin._basics import LEVELS_BY_SEARCH, SEARCH_LEVELS, OptionError
 
 from ..questions import Question
 from ._settings import Settings, from_environment
@@ -16,7 +16,7 @@ _FLAG = re.compile(r"--?(filter|explain|report|time-limit|memory-limit|solver)(?
 _HELP = """\
 usage: python MODEL.py [PyCSP3's options] [--filter LEVEL] [-solver=maxrpc] ...
 
-  --filter LEVEL       remove values: ac, lmaxrpc, maxrpc, smaxrpc, solutions or auto
+  --filter LEVEL       remove values: ac, lmaxrpc, maxrpc, smaxrpc, solutions, optimal or auto
   --explain QUESTION   'x[0]=3' says why that value went, and conflict why there is no solution
   --report OUT.html    write a page on what was removed
   --time-limit S       for filtering, and for our solvers: seconds, or such as 500ms, 5m or 1h
@@ -92,8 +92,8 @@ def _is_like_a_level(word: str) -> bool:
     word = word.lower()
     if word in (*SEARCH_LEVELS, "rpc") or sorted(word) in map(sorted, SEARCH_LEVELS[1:]):
         return True
-    # A program's own --filter may well be "solution".
-    return _is_close(word, set(SEARCH_LEVELS) - {"solutions"})
+    # A program's own --filter may well be "solution" or "optional".
+    return _is_close(word, set(SEARCH_LEVELS).difference(LEVELS_BY_SEARCH))
 
 
 def _is_like_a_question(word: str) -> bool:

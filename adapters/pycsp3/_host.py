@@ -25,6 +25,10 @@ atexit.register(_exiting.append, True)
 _failures: list[bool] = []
 
 
+def is_exiting() -> bool:
+    return bool(_exiting)
+
+
 def has_failed() -> bool:
     return bool(_failures)
 

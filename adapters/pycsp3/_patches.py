@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import inspect
 import os
 import tempfile
 from collections.abc import Callable
@@ -15,24 +16,19 @@ from typing import Any
 import pycsp3
 import pycsp3.compiler
 import pycsp3.tools.xcsp
-from lxml import etree
 from pycsp3.classes.entities import Entity
 from pycsp3.dashboard import options as host_options
 from pycsp3.solvers.solver import SolverProcess
 
-from maxrpc_plugin._basics import Deadline, ModelError, UnsupportedError, listing
-from maxrpc_plugin._filter import Findings
+from maxrpc_plugin._basics import ModelError, UnsupportedError
 
-from ..questions import Question, as_text
-from ..report import page_in_time
 from ..terminal import notice
 from ..xcsp3.errors import Unread
 from ..xcsp3.files import write_text
-from ..xcsp3.filtering import filter_instance
-from ..xcsp3.reader import read
-from ..xcsp3.writer import block, without_block
+from ..xcsp3.writer import without_block
+from ._filtering import Filtered, filter_document
 from ._flags import OUR_SOLVERS, solver_name
-from ._host import has_failed, our_turn, solve_arguments
+from ._host import has_failed, is_exiting, our_turn, solve_arguments
 from ._places import ModelLocator, Recorder
 from ._result import ModelResult
 from ._settings import Settings, pass_to_workers
@@ -60,7 +56,7 @@ def uninstall() -> None:
 def latest_result() -> ModelResult:
     if not _current or _current[0].latest is None:
         raise ModelError("no model has been filtered; call enable(), and then compile() or solve()")
-    return ModelResult(_current[0].latest)
+    return ModelResult(_current[0].latest.found)
 
 
 class _Patches:
@@ -70,13 +66,15 @@ class _Patches:
         self.settings = settings
         self._originals: list[tuple[Any, str, Any]] = []
         self._has_solved = False
-        self.latest: Findings | None = None
+        self.latest: Filtered | None = None
+        self._stamp: object = None  # Of the file that has the latest model.
         self._recorder = recorder = Recorder()
         self._locator = ModelLocator(())  # Of the latest model.
         self._wrap(Entity, "note", recorder.note)
         self._wrap(pycsp3.compiler, "build_similar_constraints", recorder.build_similar_constraints)
         self._wrap(pycsp3.tools.xcsp, "_constraints_recursive", recorder.constraints_recursive)
         self._wrap(pycsp3.compiler, "build_document", self._build_document)
+        self._wrap(pycsp3.compiler, "_compile", self._compile)
         self._wrap(pycsp3, "_process_solving", self._process_solving)
         self._wrap(pycsp3, "_set_solver", self._set_solver)
         self._wrap(pycsp3, "warning", self._warning)
@@ -106,10 +104,28 @@ class _Patches:
             return root
         with our_turn(self.settings):
             try:
-                self.latest = _filter(root, self.settings, self._locator)
+                self.latest = filter_document(root, self.settings, self._locator, self._solving())
             except Unread:
                 notice("not filtering, since the time limit ran out while the model was being read")
         return root
+
+    def _compile(self, original: Callable[..., Any], *given: Any, **named: Any) -> Any:
+        self.latest = None
+        result = original(*given, **named)
+        self._stamp = _stamp_of(result[0]) if result and not host_options.display else None
+        return result
+
+    def _filtered(self, path: str | None) -> Filtered | None:
+        """What filtering has made of a file, unless that is another or has changed since."""
+        return self.latest if path and self._stamp and _stamp_of(path) == self._stamp else None
+
+    def _solving(self) -> str | None:
+        """The name and the options of the solver that is to follow this compilation, if one is."""
+        if arguments := solve_arguments():
+            return f"{self.settings.solver} {arguments['solver']} {arguments['options']}"
+        if is_exiting() and (host_options.solve or host_options.solver):
+            return str(self.settings.solver or host_options.solver)
+        return None
 
     def _has_our_solver(self) -> bool:
         return "maxrpc" in map(solver_name, (self.settings.solver, solve_arguments().get("solver")))
@@ -129,7 +145,7 @@ class _Patches:
     def _set_solver(self, original: Callable[[Any], Any], name: Any) -> Any:
         self._has_solved = True
         if isinstance(name, _Ours) or solver_name(name) == "maxrpc":
-            pycsp3._solver = OurSolver(self.settings, str(name), self._recorder)
+            pycsp3._solver = OurSolver(self.settings, str(name), self._recorder, self._filtered)
             return pycsp3._solver
         if self.settings.solver:
             notice(f"-solver={self.settings.solver} does not apply: the model picks its own solver")
@@ -155,8 +171,29 @@ class _Patches:
     def _solve(
         self, original: Callable[..., Any], solver: Any, instance: Any, *rest: Any, **named: Any
     ) -> Any:
+        if named.get("extraction"):
+            return self._extract(original, solver, instance, *rest, **named)
+        from ._stock_solvers import NAMES, StockRun
+
+        if solver.name not in NAMES or not (filtered := self._filtered(instance[0])):
+            return original(solver, instance, *rest, **named)
+        call = inspect.signature(original).bind(solver, instance, *rest, **named)
+
+        def run(more: dict[str, str]) -> Any:
+            given = call.arguments.get("dict_simplified_options") or {}
+            call.arguments["dict_simplified_options"] = given | more
+            return original(*call.args, **call.kwargs)
+
+        asked = (str(own) for name, own in call.arguments.items() if name.endswith("_options"))
+        return StockRun(solver, " ".join([solver.options, *asked]), filtered, self.settings).solve(
+            run
+        )
+
+    def _extract(
+        self, original: Callable[..., Any], solver: Any, instance: Any, *rest: Any, **named: Any
+    ) -> Any:
         """A solver object may be asked for the core of a file that was compiled before."""
-        if not named.get("extraction") or not instance[0] or not instance[0].endswith(".xml"):
+        if not instance[0] or not instance[0].endswith(".xml"):
             return original(solver, instance, *rest, **named)
         text = Path(instance[0]).read_text("utf-8", "replace")
         if (bare := without_block(text)) == text:
@@ -175,6 +212,14 @@ class _Patches:
             )
 
 
+def _stamp_of(path: str) -> object:
+    try:
+        own = os.stat(path)
+    except OSError:
+        return None
+    return own.st_dev, own.st_ino, own.st_size, own.st_mtime_ns
+
+
 def _needs_ace(flag: str) -> bool:
     """Of our solvers, only the built-in search extracts cores."""
     return bool(solve_arguments().get("extraction")) and solver_name(flag) != "maxrpc"
@@ -182,24 +227,3 @@ def _needs_ace(flag: str) -> bool:
 
 class _Ours(str):
     """A solver with its options, as PyCSP3 hands it from `_process_solving` to `_set_solver`."""
-
-
-def _filter(root: Any, settings: Settings, locator: ModelLocator) -> Findings:
-    deadline = Deadline(settings.options.time_limit, interrupts=True)
-    # Laid out as PyCSP3 will write it, so that line numbers are those of its file.
-    text = etree.tostring(root, pretty_print=True, encoding="unicode")
-    instance = locator.instance = read(text, "the compiled model", deadline, locator=locator)
-    own = deadline.halved() if settings.report or settings.questions else deadline
-    found = filter_instance(instance, settings.for_filtering(), own)
-    constraints = root.find("constraints")
-    if (added := block(instance, found, deadline)) and constraints is not None:
-        parser = etree.XMLParser(remove_blank_text=True, huge_tree=True)
-        constraints.append(etree.fromstring(added, parser))
-    title = pycsp3.compiler.Compilation.string_model
-    if settings.report and (page := page_in_time(found, title, deadline)):
-        write_text(settings.report, page, deadline)
-    kinds = list({getattr(source, "kind", "all"): None for source, _ in found.ignored})
-    notice(f"{found.notice} ({listing(kinds, len(kinds))})" if kinds else found.notice)
-    for question in map(Question.read, settings.questions):
-        print(as_text(question.answer(found, deadline)), flush=True)
-    return found

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable
 from contextlib import closing
 from functools import partial
-from itertools import chain, islice
-from typing import Any
+from itertools import islice
+from typing import TYPE_CHECKING, Any
 
 import pycsp3
-from lxml import etree
-from pycsp3.classes.entities import EVar, VarEntities
-from pycsp3.classes.main.variables import Variable
+from pycsp3.classes.entities import VarEntities
 from pycsp3.dashboard import options as host_options
-from pycsp3.solvers.solver import Instantiation, SolverProcess
-from pycsp3.tools.utilities import flatten
+from pycsp3.solvers.solver import SolverProcess
 
 from maxrpc_plugin._basics import Deadline, OptionError, UnsupportedError
 from maxrpc_plugin._model import Cost
@@ -24,21 +21,34 @@ from maxrpc_plugin._search import Answer, Solution, statistics_lines
 
 from ..signals import interruptions
 from ..terminal import ProgressBar, notice
-from ..xcsp3.builtin import instantiation, prepare, spelt
+from ..xcsp3.builtin import prepare, spelt
 from ..xcsp3.errors import Unread
 from ..xcsp3.reader import Instance, load
 from ..xcsp3.writer import already_said
+from ._filtering import Filtered
 from ._flags import solver_name
 from ._host import our_turn, solve_arguments
 from ._places import ModelLocator, Recorder
+from ._recording import STATUSES, forget, record
 from ._request import Request
 from ._settings import Settings
+
+if TYPE_CHECKING:
+    from ..xcsp3.external import Answer as OtherAnswer
 
 
 class OurSolver(SolverProcess):  # type: ignore[misc]
     """`solving` is its name, or that and its options, as in "[maxrpc,v]"."""
 
-    def __init__(self, settings: Settings, solving: str, recorder: Recorder) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        solving: str,
+        recorder: Recorder,
+        filtered: Callable[[str], Filtered | None],
+    ) -> None:
+        """`filtered` gives what filtering has made of a file."""
+        self._filtered = filtered
         super().__init__(name=solver_name(solving), command="", cp="")
         self._settings, self._solving, self._recorder = settings, solving, recorder
         self.last_solution: Any = None
@@ -84,9 +94,12 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
         return self.status
 
     def _solve_file(self, path: str, request: Request, only_last: bool, extraction: bool) -> Any:
-        self.last_solution = self.n_solutions = self.bound = self.core = None
+        forget(self)
+        filtered, limit = self._filtered(path), request.options.time_limit
+        if filtered and filtered.seconds_left is not None:
+            limit = filtered.seconds_left if limit == self._settings.options.time_limit else limit
         locator = ModelLocator(self._recorder.places)
-        deadline = Deadline(request.options.time_limit, interrupts=True)
+        deadline = Deadline(limit, interrupts=True)
         try:
             instance = locator.instance = load(path, deadline, locator)
         except Unread:
@@ -94,8 +107,7 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
         if instance is None or not instance.is_whole:
             notice("the time limit ran out while the model was being read")
             return pycsp3.UNKNOWN
-        run = _search if self.name == "maxrpc" else _hand_over
-        solutions, answer = run(instance, request, deadline, only_last)
+        solutions, answer = _run(instance, request, deadline, only_last, filtered)
         enough = request.wanted or (None if instance.model.objective else 1)
         if not answer.complete and answer.solutions != enough:
             cause = interruptions.cause_of(answer, "the time limit")
@@ -105,30 +117,9 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
             return pycsp3.CORE
         if not solutions:
             return pycsp3.UNSAT if answer.complete else pycsp3.UNKNOWN
-        # As with ACE, a variable that is in no constraint takes any value.
-        used = instance.constrained_variables()
-        free = {name: pycsp3.ANY for x, name in enumerate(instance.model.names) if x not in used}
-        self._record([solution | free for solution in solutions], answer)
-        return pycsp3.OPTIMUM if answer.status == "optimal" else pycsp3.SAT
-
-    def _record(self, solutions: Sequence[Solution], answer: Answer) -> None:
-        last, variables = solutions[-1], _variables_by_name()
-        # The file declares whole arrays, and so also the cells that are holes in the model.
-        shown = {name: value for name, value in last.items() if name in variables}
-        for name, value in shown.items():
-            variables[name].values = [solution[name] for solution in solutions]
-            variables[name].value = value
-        for array in Variable.arrays:
-            _record_array(array)
-        parser = etree.XMLParser(remove_blank_text=True, huge_tree=True)
-        root = etree.fromstring(instantiation(shown, answer.objective), parser)
-        if answer.status == "optimal":
-            root.set("type", "optimum")
-        text = etree.tostring(root, pretty_print=True, encoding="unicode").strip()
-        self.last_solution = Instantiation(
-            root, [variables[name] for name in shown], list(shown.values()), text
-        )
-        self.n_solutions, self.bound = answer.solutions, answer.objective
+        record(self, instance, solutions, answer.objective, answer.status == "optimal")
+        self.n_solutions = answer.solutions
+        return STATUSES[answer.status]
 
 
 class _Log:
@@ -184,7 +175,11 @@ def _search(
 
 
 def _hand_over(
-    instance: Instance, request: Request, deadline: Deadline, only_last: bool
+    instance: Instance,
+    request: Request,
+    deadline: Deadline,
+    only_last: bool,
+    ours: OtherAnswer | None,
 ) -> tuple[list[Solution], Answer]:
     from ..xcsp3 import external
 
@@ -192,14 +187,44 @@ def _hand_over(
         (None, math.inf) if instance.model.objective else (None, 1, math.inf)
     ):
         raise OptionError(f"the solver {request.name} finds one solution, the best or all")
-    if (said := already_said(instance)) and said.refuted:
+    if (said := already_said(instance)) and said.refuted:  # CPMpy crashes on how that is stated.
         return [], Answer("unsat", None, 0, 0, True, {}, None, None)
     is_all = request.wanted == math.inf and not instance.model.objective
     goal = "first" if not is_all else "count" if only_last else "all"
     seed, tell = request.options.seed, partial(_show_cost, request)
-    own = external.run(request.name, instance, instance.text, goal, deadline, seed, tell)
+    return _outcome(
+        external.run(request.name, instance, instance.text, goal, deadline, seed, tell, ours)
+    )
+
+
+def _outcome(own: OtherAnswer) -> tuple[list[Solution], Answer]:
     answer = Answer(own.status, None, own.count, 0, own.complete, {}, None, own.objective)
-    return own.solutions, answer._replace(was_interrupted=own.was_interrupted)
+    return [*own.solutions], answer._replace(was_interrupted=own.was_interrupted, bound=own.bound)
+
+
+def _run(
+    instance: Instance,
+    request: Request,
+    deadline: Deadline,
+    only_last: bool,
+    filtered: Filtered | None,
+) -> tuple[list[Solution], Answer]:
+    """The built-in search has no use for what the filter knows, unless that is a best solution."""
+    if request.name == "maxrpc" and not (filtered and filtered.found.verdict.cost is not None):
+        return _search(instance, request, deadline, only_last)
+    from ..xcsp3.head_start import our_answer, tell_of_settling
+
+    ours = filtered and our_answer(filtered.instance, filtered.found, request.wanted in (None, 1))
+    if ours and ours.objective is not None:
+        _show_cost(request, ours.objective)
+    if ours and ours.complete:
+        tell_of_settling(ours)
+    if ours and (ours.complete or ours.was_interrupted):
+        return _outcome(ours)
+    if request.name != "maxrpc":
+        return _hand_over(instance, request, deadline, only_last, ours)
+    solutions, answer = _search(instance, request, deadline, only_last)
+    return (solutions, answer) if solutions or not ours else _outcome(ours)
 
 
 def _advice(instance: Instance) -> str:
@@ -220,18 +245,3 @@ def _core(instance: Instance, request: Request, deadline: Deadline, nodes: int) 
 def _show_cost(request: Request, cost: Cost) -> None:
     if request.is_verbose:
         print("o", spelt(cost), flush=True)
-
-
-def _variables_by_name() -> dict[Hashable, Any]:
-    owned = (
-        [item.variable] if isinstance(item, EVar) else flatten(item.variables)
-        for item in VarEntities.items
-    )
-    return {variable.id: variable for variable in chain.from_iterable(owned)}
-
-
-def _record_array(part: Any) -> Any:
-    if part is None or isinstance(part, Variable):
-        return None if part is None else part.value
-    part.values = [_record_array(cell) for cell in part]
-    return part.values

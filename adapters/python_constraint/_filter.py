@@ -12,9 +12,9 @@ import constraint as host
 
 from maxrpc_plugin import FilterResult
 from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, Options
-from maxrpc_plugin._filter import Findings, filter_on_demand
+from maxrpc_plugin._filter import Findings
 from maxrpc_plugin._model import Model
-from maxrpc_plugin._queries import finish
+from maxrpc_plugin._queries import Filtering
 
 from ._foreign import Guard, preprocessed
 from ._host import Domains, Posted, domain_like, read_problem
@@ -50,7 +50,7 @@ def filter_problem(
     has_foreign = any(is_foreign(constraint) for constraint, _, _ in posted)
     model = _translate(problem, domains, posted, has_foreign)
     seconds = time.perf_counter() - started
-    found = finish(filter_on_demand(model, options), seconds)
+    found = Filtering(model, options).for_a_program(seconds)
     return ProblemResult(found, _pruned_copy(problem, domains, posted, found, has_foreign))
 
 

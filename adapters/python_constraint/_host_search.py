@@ -8,7 +8,7 @@ from typing import Any
 
 import constraint as host
 
-from maxrpc_plugin._basics import Deadline, Options, OutOfTime
+from maxrpc_plugin._basics import LEVELS_BY_SEARCH, Deadline, Options, OutOfTime
 from maxrpc_plugin._search import Solution, limit_reached
 
 from ._hook import with_hook
@@ -41,7 +41,7 @@ class HostSearch:
     def __init__(self, domains: Domains, entries: Sequence[Entry], options: Options) -> None:
         self._limits, self._in_order = _Limits(options), dict.fromkeys(domains)
         is_limited = options.time_limit is not None or options.node_limit is not None
-        level = "lmaxrpc" if options.level in ("auto", "solutions") else options.level
+        level = "lmaxrpc" if options.level in ("auto", *LEVELS_BY_SEARCH) else options.level
         filtering = Options(level, memory_limit=options.memory_limit)
         arguments = with_hook(domains, entries, filtering, [self._limits] * is_limited)
         self._solutions = DEFAULT_SOLVER.getSolutionIter(*arguments)

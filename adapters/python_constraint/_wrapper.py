@@ -7,7 +7,13 @@ from typing import Any
 
 import constraint as host
 
-from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, OptionError, Options, checked
+from maxrpc_plugin._basics import (
+    DEFAULT_MEMORY_LIMIT,
+    LEVELS_BY_SEARCH,
+    OptionError,
+    Options,
+    checked,
+)
 
 from ._filter import kept_values
 from ._hook import filter_of, with_hook
@@ -32,8 +38,8 @@ def with_maxrpc(
     if not isinstance(solver, host.Solver):
         raise OptionError(f"expected a solver such as BacktrackingSolver(), not {solver!r}")
     options = checked(Options.for_filtering, level, "native", None, None, None, memory_limit)
-    if options.level == "solutions":
-        raise OptionError("with_maxrpc has no level 'solutions'; filter_problem has")
+    if options.level in LEVELS_BY_SEARCH:
+        raise OptionError(f"with_maxrpc has no level {options.level!r}; filter_problem has")
     return _Wrapper(solver, options)
 
 

@@ -2,19 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
 from maxrpc_plugin._basics import Deadline, Options
-from maxrpc_plugin._filter import Findings, run_filter
-from maxrpc_plugin._queries import finish
+from maxrpc_plugin._filter import Findings
+from maxrpc_plugin._model import Cost
+from maxrpc_plugin._queries import Filtering, Listener
 
 from ..terminal import ProgressBar, notice
 from .reader import Instance
 
 
 def filter_instance(instance: Instance, options: Options, deadline: Deadline) -> Findings:
+    with on_the_terminal() as listener:
+        return Filtering(instance.model, options, deadline, listener).findings(instance.seconds)
+
+
+@contextmanager
+def on_the_terminal(show: Callable[[Cost], None] = lambda cost: None) -> Iterator[Listener]:
+    """`show` prints the cost of a better solution."""
+
     def tell(message: str) -> None:
         with progress.aside():
             notice(message)
 
+    def improvement(cost: Cost) -> None:
+        with progress.aside():
+            show(cost)
+
     with ProgressBar() as progress:
-        run = run_filter(instance.model, options, progress, deadline)
-        return finish(run, instance.seconds, progress, tell)
+        yield Listener(progress, tell, improvement)

@@ -21,6 +21,7 @@ from .template import REMARKS, Locator, Template, XmlSource, label_of
 from .variables import Variables
 
 OWN_CLASS = "maxrpc"  # Marks the block of constraints that filtering has added.
+FOR_THE_OPTIMUM = "keeps only optimal solutions"  # In the note of such a block, in format 2.
 _GRACE_SECONDS = 0.15  # So that a small file is read whatever the time limit.
 
 # The arguments of one use of a template, as split at spaces, with their line and label.
@@ -36,9 +37,15 @@ class Instance(NamedTuple):
     mentioned: set[int]
     seconds: float
     is_whole: bool  # Otherwise time ran out, and one Unknown stands for all the constraints.
+    for_the_optimum: Sequence[Constraint] = ()  # Those of our own that may cut solutions off.
 
     def constrained_variables(self) -> set[int]:
         return self.model.constrained_variables() | self.mentioned
+
+    def can_name(self, x: int) -> bool:
+        """Solvers count every array from 0, whatever its startIndex."""
+        axes = self.variables.arrays.get(str(self.model.names[x]).partition("[")[0])
+        return not axes or not axes[0].start
 
     def bare_model(self) -> Model:
         """Without the block of an earlier filter, which is no reason for anything."""
@@ -87,6 +94,7 @@ def read(
         context.mentioned,
         seconds,
         is_whole,
+        reader.for_the_optimum,
     )
 
 
@@ -95,6 +103,7 @@ class _Reader:
         self.context, self.deadline = context, deadline
         self.line = 1
         self.own: list[Constraint] = []
+        self.for_the_optimum: list[Constraint] = []
         self.has_variables = False
         self._constraints = self.context.model.constraints
         self._ordinary: dict[str, int] = {}
@@ -125,6 +134,7 @@ class _Reader:
     def give_up(self) -> None:
         self._constraints.clear()
         self.own.clear()
+        self.for_the_optimum.clear()
         rest = Unknown(f"the time limit ran out while they were being read, at line {self.line}")
         self.context.model.add(rest, _AllConstraints())
 
@@ -146,6 +156,8 @@ class _Reader:
                 self._add(Template(element), [], own_label, excuse)
         if block.get("class") == OWN_CLASS:
             self.own += self._constraints[first:]
+            if FOR_THE_OPTIMUM in block.get("note", ""):
+                self.for_the_optimum += self._constraints[first:]
 
     def _group(self, group: Element, label: str, excuse: str) -> None:
         first, *rows = group

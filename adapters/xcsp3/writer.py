@@ -1,4 +1,6 @@
-"""Writes pruned domains back, as one marked block of unary constraints.
+"""Writes pruned domains back, as a marked block of unary constraints.
+
+That is format 1. In format 2 the block also bounds the objective, and its note says so.
 
 Declarations are left alone: shrinking them crashes solvers, and changes what <precedence> means.
 """
@@ -14,12 +16,13 @@ from maxrpc_plugin._model import Ranges
 
 from ..terminal import notice
 from .document import escaped, find_markup
-from .reader import OWN_CLASS, Instance
+from .reader import FOR_THE_OPTIMUM, OWN_CLASS, Instance
 
 _OPENING, _CLOSING = (
     f'<block class="{OWN_CLASS}" note="values removed by filtering">',
     "\n    </block>",
 )
+_OPENING_OF_FORMAT_2 = f'<block class="{OWN_CLASS}" note="format 2: {FOR_THE_OPTIMUM}">'
 _PREFIX = r"(?P<prefix>(?:[\w.-]+:)?)"  # Of a namespace.
 _INDENT = "\n      "
 _MOST_VALUES_IN_A_TABLE = 100_000  # Solvers list the ranges in a table.
@@ -42,21 +45,27 @@ def block(instance: Instance, found: Findings, deadline: Deadline | None = None)
     """The block to add, or nothing if there is nothing new to say."""
     try:
         with (deadline or Deadline(None)).moved(_GRACE_SECONDS).watched():
-            lines = _INDENT.join(_constraints(instance, found))
+            lines = [*_constraints(instance, found)]
+            if is_for_the_optimum := (found.verdict.cost, found.verdict.bound) != (None, None):
+                from .bounds import cost_constraints
+
+                lines += cost_constraints(instance, found)
     except OutOfTime:
         notice("the time limit left no time to state the removals, so the output has none")
         return ""
-    return lines and f"{_OPENING}{_INDENT}{lines}{_CLOSING}"
+    opening = _OPENING_OF_FORMAT_2 if is_for_the_optimum else _OPENING
+    return _INDENT.join([opening, *lines]) + _CLOSING if lines else ""
 
 
 def filtered_text(instance: Instance, found: Findings, deadline: Deadline | None = None) -> str:
-    """The input as it was, plus the block. A block from an earlier run is added to."""
+    """The input as it was, plus the block. One of format 1 is added to one from an earlier run."""
     text, new = instance.text, block(instance, found, deadline)
     if not new or not (closing := find_markup(text, rf"/{_PREFIX}constraints\s*>")):
         return text
     prefix = closing["prefix"]
     opening = re.escape(prefix + _OPENING[1:])
-    if instance.own_constraints and (earlier := find_markup(text, opening)):
+    may_be_merged = instance.own_constraints and new.startswith(_OPENING)
+    if may_be_merged and (earlier := find_markup(text, opening)):
         at, new = earlier.end(), new.removeprefix(_OPENING).removesuffix(_CLOSING)
     else:
         at, new = closing.start(), f"  {new}\n  "
@@ -65,11 +74,29 @@ def filtered_text(instance: Instance, found: Findings, deadline: Deadline | None
     return text[:at] + (new.replace("\n", "\r\n") if "\r\n" in text else new) + text[at:]
 
 
-def without_block(text: str) -> str:
-    opening = find_markup(text, rf'{_PREFIX}block class="{OWN_CLASS}"[^>]*(?<!/)>')
-    if not opening or (end := text.find(tag := f"</{opening['prefix']}block>", opening.end())) < 0:
-        return text
-    return text[: opening.start()] + text[end + len(tag) :]
+def without_block(text: str, note: str = "") -> str:
+    """Without each block of ours that has those words in its note."""
+    own = rf"""(?=[^>]*\sclass\s*=\s*["']{OWN_CLASS}["'])(?=[^>]*{note})"""
+    while opening := find_markup(text, rf"{_PREFIX}block{own}[^>]*(?<!/)>"):
+        if (end := text.find(tag := f"</{opening['prefix']}block>", opening.end())) < 0:
+            break
+        rest = re.sub(r"\A\r?\n  ", "", text[end + len(tag) :])
+        text = text[: opening.start()].removesuffix("  ") + rest
+    return text
+
+
+def with_all_solutions(instance: Instance) -> Instance:
+    """Without a block of format 2. Its bound is not the user's, whose model may have changed."""
+    if not (dropped := set(instance.for_the_optimum)):
+        return instance
+    notice("setting aside the block of an earlier filter, which keeps only optimal solutions")
+    model = instance.model
+    return instance._replace(
+        text=without_block(instance.text, FOR_THE_OPTIMUM),
+        model=model.with_constraints(c for c in model.constraints if c not in dropped),
+        own_constraints=[c for c in instance.own_constraints if c not in dropped],
+        for_the_optimum=(),
+    )
 
 
 def already_said(instance: Instance) -> Findings | None:
@@ -108,17 +135,11 @@ def _constraints(instance: Instance, found: Findings) -> Iterator[str]:
     yield from (line for _, line in sorted(lines, key=itemgetter(0)))
 
 
-def _can_be_named(instance: Instance, x: int) -> bool:
-    """Solvers count every array from 0, whatever its startIndex."""
-    axes = instance.variables.arrays.get(str(instance.model.names[x]).partition("[")[0])
-    return not axes or not axes[0].start
-
-
 def _wipe_out(instance: Instance, found: Findings) -> Iterator[str]:
     """An empty domain or table crashes the solvers; forbidding every value does not."""
     model = instance.model
     used = found.variables_looked_at() or range(len(model.names))
-    named = [x for x in used if _can_be_named(instance, x)]
+    named = [x for x in used if instance.can_name(x)]
     if named and all(domain.size for domain in model.domains):
         x = min(named, key=lambda x: model.domains[x].size)
         for template in _unary([], model.domains[x].values):
@@ -128,7 +149,7 @@ def _wipe_out(instance: Instance, found: Findings) -> Iterator[str]:
 def _statements(instance: Instance, found: Findings, touched: list[int]) -> Iterator[_Statement]:
     alike: dict[Hashable, list[int]] = {}
     for x in touched:
-        if _can_be_named(instance, x):
+        if instance.can_name(x):
             alike.setdefault(found.likeness(x), []).append(x)
     for variables in alike.values():
         x, declared = variables[0], instance.model.domains[variables[0]]

@@ -38,7 +38,11 @@ class Deadline:
 
     def halved(self) -> Deadline:
         """For the first of two steps."""
-        return Deadline(self.left() / 2, self._interrupts)
+        return self.within(self.left() / 2)
+
+    def within(self, seconds: float) -> Deadline:
+        """This one, unless so many seconds from now is sooner."""
+        return Deadline(min(self.left(), seconds), self._interrupts)
 
     def watched(self) -> AbstractContextManager[None]:
         """For work that may be dropped at any point: OutOfTime is raised where it fails to `check`.

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from .errors import OptionError
 from .units import seconds, size
 
-FILTER_LEVELS = ("ac", "lmaxrpc", "maxrpc", "smaxrpc", "solutions")
+LEVELS_BY_SEARCH = ("solutions", "optimal")  # Search goes on from maxRPC.
+FILTER_LEVELS = ("ac", "lmaxrpc", "maxrpc", "smaxrpc", *LEVELS_BY_SEARCH)
 SEARCH_LEVELS = (*FILTER_LEVELS, "auto")
 ENGINES = ("native", "python")
 SEARCHES = ("default", "plain")

@@ -96,11 +96,13 @@ def conflict_by_search(
     model, options = run.model, search_options(run.work.options)
     if progress:
         progress("searching for a solution", None)
-    answer, kept = on_what_is_enforced(
+    kept: list[int] = []
+    answer = on_what_is_enforced(
         model,
         lambda own: first_answer(
             feasibility(own, [*assumptions, *own.constraints]), options, deadline
         ),
+        kept,
     )
     is_known = run.refuted_by_search and answer.solution is None
     if answer.status != "unsat" and not is_known:

@@ -8,12 +8,22 @@ from itertools import islice
 from textwrap import wrap
 from typing import Any
 
-from .._basics import ModelError, OptionError, bitsets, counted, listing, suggestion
+from .._basics import (
+    LEVELS_BY_SEARCH,
+    Deadline,
+    ModelError,
+    OptionError,
+    bitsets,
+    counted,
+    listing,
+    suggestion,
+)
 from .._filter.history import BY_SEARCH, Propagated, Shrunk
 from .._filter.run import FilterRun
 from .._model import Ranges, Source
 from .._queries.assumptions import assumption
 from .conflict import MOST_TO_SHOW, Conflict, conflict_by_search, deadline_for
+from .costs import best_with, good_enough, is_worse, too_costly
 from .reasons import Reason, reason_for
 from .timeline import Timeline
 
@@ -74,7 +84,7 @@ class Explanation:
 def explain(
     timeline: Timeline, variable: Hashable, value: Any, depth: int, time_limit: float | None = 10.0
 ) -> Explanation:
-    """The time limit is for search, which only the level `solutions` needs."""
+    """The time limit is for search, where that has to answer."""
     if not isinstance(depth, int) or depth < 0:
         raise OptionError(f"the depth must be a whole number, 0 or more, not {depth!r}")
     model = timeline.run.model
@@ -89,12 +99,14 @@ def explain(
         )
         known = describe_values(declared.values)
         raise ModelError(f"{value!r} is not among the values of {variable}, {known}{hint}")
-    time = _time_of(timeline, x, place)
-    if _is_for_search(timeline, time):
-        return _by_search(timeline.run, x, place, time, time_limit)
-    return _with_history(
-        timeline, _explain_one(timeline, x, place, time), min(depth, _MOST_DEPTH), {}
-    )
+    deadline = deadline_for(timeline.run, time_limit)
+    explanation = _explain_one(timeline, x, place, deadline)
+    return _with_history(timeline, explanation, min(depth, _MOST_DEPTH), {}, deadline)
+
+
+def needs_search(timeline: Timeline, x: int, value: Any) -> bool:
+    place = timeline.run.model.domains[x].find(value) or 0
+    return _is_for_search(timeline, _time_of(timeline, x, place))
 
 
 def _time_of(timeline: Timeline, x: int, place: int) -> int | None:
@@ -113,18 +125,39 @@ def _position(timeline: Timeline, x: int, place: int) -> int | None:
 def _is_for_search(timeline: Timeline, time: int | None) -> bool:
     """Whether search has to answer for a value that went at that time, or that stayed."""
     if time is None:
-        return timeline.run.work.options.level == "solutions" and not timeline.run.refuted
+        return timeline.run.work.options.level in LEVELS_BY_SEARCH and not timeline.run.refuted
     step = timeline.events[time].step
     return not isinstance(step, Propagated) and step.owner == BY_SEARCH
 
 
+def _by_cost(
+    run: FilterRun, x: int, place: int, time: int | None, deadline: Deadline
+) -> Explanation | None:
+    """None if the value is in no solution at all."""
+    name, value = run.model.names[x], run.model.domains[x].values[place]
+    solution, cost, bound = run.verdict.solution, run.verdict.cost, None
+    if solution is None or run.model.domains[x].find(solution[name]) != place:
+        answer = best_with(run, assumption(run.model, x, place), deadline)
+        if answer.status == "unsat":
+            return None
+        solution, cost, bound = answer.solution, answer.objective, answer.bound
+    if solution is not None and not is_worse(run, cost):
+        summary = f"{name}={value} is in {good_enough(run, cost)}:"
+        return Explanation(name, value, "solution", summary, solution=solution)
+    if bound is not None and is_worse(run, bound):
+        return Explanation(name, value, "cost", f"{name}={value} {too_costly(run, bound)}", time)
+    if time is not None:
+        return Explanation(name, value, "cost", f"{name}={value} {too_costly(run, None)}", time)
+    summary = f"{name}={value} stayed; search had no time to show an optimal solution that has it"
+    return Explanation(name, value, "kept", summary)
+
+
 def _by_search(
-    run: FilterRun, x: int, place: int, time: int | None, time_limit: float | None
+    run: FilterRun, x: int, place: int, time: int | None, deadline: Deadline
 ) -> Explanation:
     """`time` is when search removed the value, if it did."""
     name, value = run.model.names[x], run.model.domains[x].values[place]
-    assumed, deadline = assumption(run.model, x, place), deadline_for(run, time_limit)
-    found = conflict_by_search(run, [assumed], deadline)
+    found = conflict_by_search(run, [assumption(run.model, x, place)], deadline)
     if isinstance(found, Conflict):
         shrunk = "each of these is needed for that" if found.minimal else "fewer of these may do"
         summary = f"{name}={value} is in no solution, as search shows; {shrunk}"
@@ -144,10 +177,13 @@ def _by_search(
     return Explanation(name, value, "kept", summary)
 
 
-def _explain_one(timeline: Timeline, x: int, place: int, time: int | None) -> Explanation:
+def _explain_one(timeline: Timeline, x: int, place: int, deadline: Deadline) -> Explanation:
     """`place` is a position in the declared domain."""
     run, a = timeline.run, _position(timeline, x, place)
     name, value = run.model.names[x], run.model.domains[x].values[place]
+    if _is_for_search(timeline, time := _time_of(timeline, x, place)):
+        by_cost = run.verdict.cost is not None and _by_cost(run, x, place, time, deadline)
+        return by_cost or _by_search(run, x, place, time, deadline)
     if time is not None:
         return in_words(timeline, reason_for(timeline, time, a or 0), value)
     if run.refuted:
@@ -171,7 +207,11 @@ def refutation(timeline: Timeline) -> str:
 
 
 def _with_history(
-    timeline: Timeline, explanation: Explanation, depth: int, told: dict[tuple[int, int], None]
+    timeline: Timeline,
+    explanation: Explanation,
+    depth: int,
+    told: dict[tuple[int, int], None],
+    deadline: Deadline,
 ) -> Explanation:
     """Adds the explanations of the first few premises that have not been explained yet."""
     model, because = timeline.run.model, []
@@ -184,8 +224,8 @@ def _with_history(
     chosen = list(islice((p for p in premises if p not in told), _MOST_TO_SHOW if depth else 0))
     told.update(dict.fromkeys(chosen))
     for x, place in chosen:
-        premise = _explain_one(timeline, x, place, _time_of(timeline, x, place))
-        because.append(_with_history(timeline, premise, depth - 1, told))
+        premise = _explain_one(timeline, x, place, deadline)
+        because.append(_with_history(timeline, premise, depth - 1, told, deadline))
     return replace(explanation, because=tuple(because))
 
 

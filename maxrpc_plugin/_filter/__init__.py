@@ -1,14 +1,12 @@
 """Removes values from a model, through the unary and binary relaxations of its constraints."""
 
 from .findings import Findings
-from .on_demand import filter_on_demand
 from .repeated import RepeatedFilter, start_incremental_filter
 from .run import run_filter
 
 __all__ = [
     "Findings",
     "RepeatedFilter",
-    "filter_on_demand",
     "run_filter",
     "start_incremental_filter",
 ]

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from .._basics import bitsets, counted
+from .._basics import LEVELS_BY_SEARCH, bitsets, counted
 from .._model import Ranges, Source
 from .relaxations.base import POSTED
 from .run import FilterRun
@@ -22,6 +22,7 @@ class Findings:
         self.options, self.refuted = run.work.options, run.refuted
         self.level = str(self.options.level)
         self.complete = run.refuted or not (run.out_of_time or run.out_of_effort)
+        self.verdict, self.was_interrupted = run.verdict, run.was_interrupted
         self.seconds = {"read": read_seconds, **run.seconds}
 
     @cached_property
@@ -108,6 +109,15 @@ class Findings:
         return declared.values & Ranges([work.bounds(x)])
 
     @property
+    def costs(self) -> str:
+        """What level `optimal` knows of the objective."""
+        cost, bound = self.verdict.cost, self.verdict.bound
+        if cost is not None and cost == bound:
+            return f"the optimum is {cost}"
+        known = {"the best found is": cost, "the bound is": bound}
+        return ", ".join(f"{words} {own}" for words, own in known.items() if own is not None)
+
+    @property
     def notice(self) -> str:
         """What follows "maxrpc: "."""
         return str(self).removeprefix("maxrpc ")
@@ -120,9 +130,11 @@ class Findings:
             outcome = (
                 f"removed {gone:,} of {counted(before, 'value')} ({gone / max(1, before):.1%})"
             )
-        subject = "level solutions" if self.level == "solutions" else self.level
+        subject = f"level {self.level}" if self.level in LEVELS_BY_SEARCH else self.level
+        cause = "Ctrl-C" if self.was_interrupted else "a limit"
         return (
             f"{subject} {outcome} in {sum(self.seconds.values()):.2f} s"
-            f"{'' if self.complete else ', stopped early by a limit'}; constraints: "
+            f"{'' if self.complete else f', stopped early by {cause}'}"
+            f"{self.costs and '; ' + self.costs}; constraints: "
             + ", ".join(f"{count:,} {strength}" for strength, count in self.constraints.items())
         )

@@ -4,31 +4,32 @@ from __future__ import annotations
 
 from collections import Counter
 
-from .._basics import Deadline, Options
+from .._basics import LEVELS_BY_SEARCH, Deadline, Options, Progress
 from .._model import Model, Predicate
 from .run import FilterRun, run_filter
 
 _CELLS_FOR_A_CHECK = 8  # So many are tabulated in the time of one check of the Python engine.
 
 
-def filter_on_demand(model: Model, options: Options) -> FilterRun:
+def filter_on_demand(
+    model: Model, options: Options, deadline: Deadline, progress: Progress | None = None
+) -> FilterRun:
     """A loose predicate gives each value a support after a few calls, however many pairs it has.
 
     So the Python engine, which asks one pair at a time, goes first. It gives up once it has cost
     about as much as the tables would.
     """
-    deadline, checks = Deadline(options.time_limit), _checks_worth_trying(model, options)
-    if checks:
+    if checks := _checks_worth_trying(model, options):
         run = FilterRun(model, options._replace(engine="python"), deadline).build()
         run.filter_by_checks(checks)
         if not run.out_of_time or not deadline.left():
             return run
-    return run_filter(model, options, deadline=deadline)
+    return run_filter(model, options, progress, deadline)
 
 
 def _checks_worth_trying(model: Model, options: Options) -> int:
     is_usual = (options.engine, options.algorithm, options.heuristic) == ("native", None, None)
-    if not is_usual or options.level in ("smaxrpc", "solutions"):
+    if not is_usual or options.level in ("smaxrpc", *LEVELS_BY_SEARCH):
         return 0
     domains = model.domains
     tables = {

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from .._basics import Deadline, Options, OutOfTime, Progress
+from .._basics import LEVELS_BY_SEARCH, Deadline, Options, OutOfTime, Progress
 from .._engines.predicate_cache import PredicateCache
 from .._engines.propagation import Engine
 from .._engines.relation import Edges, LazyRelation
@@ -22,7 +22,7 @@ from .lowering.builder import Lowered
 from .relaxations.base import POSTED, Coverage
 from .relaxations.membership import Restriction
 from .relaxations.tabulated import Tabulated
-from .verdict import SearchVerdict
+from .verdict import Possible, SearchVerdict
 from .workspace import OverBudget, WipeOut, Workspace
 
 _MODEST_CELLS = 2**22
@@ -58,9 +58,9 @@ class FilterRun:
         self.out_of_effort = False
         self.checks = 0
         self.maxrpc_counts = Counter[str]()
-        # Once search has gone on from the filter: the constraints that it left out.
-        self.left_out_of_search: set[int] | None = None
-        self.refuted_by_search = False
+        self.verdict = SearchVerdict()  # If search goes on from the filter.
+        self.propagated: Collection[int] = ()  # The constraints that search's propagators have had.
+        self.refuted_by_search = self.was_interrupted = False
         self.seconds = {"build": time.perf_counter() - started, "filter": 0.0}
 
         self.relaxations = [relaxation for own in self.lowered for relaxation in own.relaxations]
@@ -68,6 +68,7 @@ class FilterRun:
         self.coverage: list[Coverage | None] = [None] * len(self.relaxations)  # Until it is tried.
         self._excuses: dict[int, str] = {}
         self._derived: list[int] = []
+        self._unlisted_when_posted = 0
         self._posted: list[Edges] = []
         self._linked: list[Edges] = []
         self._progress = progress
@@ -91,7 +92,7 @@ class FilterRun:
 
     def filter(self, level: str, derives: Callable[[Constraint], bool] | None = None) -> FilterRun:
         """Of a constraint that `derives` rejects, only what `build` posted is used."""
-        level = "maxrpc" if level == "solutions" else level  # The rest is for search to do.
+        level = "maxrpc" if level in LEVELS_BY_SEARCH else level
         if derives is not None:
             constraints = self.model.constraints
             self._derived = [v for v in self._derived if derives(constraints[self.owners[v]])]
@@ -114,24 +115,45 @@ class FilterRun:
         work.options = options._replace(engine="native")
         return self
 
-    def conclude(self, verdict: SearchVerdict) -> None:
-        """The last step at level `solutions`."""
-        for x, possible in verdict.possible.items():
-            if isinstance(possible, int):
-                self.work.keep(x, possible, BY_SEARCH)
+    @contextmanager
+    def by_search(self, deadline: Deadline) -> Iterator[None]:
+        """For search to go on from the filter. The deadline or Ctrl-C ends the block."""
+        self.work.deadline = deadline
+        try:
+            with self._phase("filter"):
+                yield
+        except KeyboardInterrupt:
+            self.out_of_time = self.was_interrupted = True
+        self.refuted_by_search = self.refuted
+
+    def narrow(self, possible: Possible) -> bool:
+        """To what search has left. Returns whether any value went. Raises WipeOut."""
+        steps = len(self.work.history)
+        for x, values in possible.items():
+            if isinstance(values, int):
+                self.work.keep(x, values, BY_SEARCH)
             else:
-                self.work.restrict(x, possible, BY_SEARCH)
-        if verdict.is_sat is not None:
-            self.left_out_of_search = verdict.left_out
-        self.refuted = self.refuted_by_search = verdict.is_sat is False
-        self.out_of_time, self.out_of_effort = not verdict.is_complete, False
-        self.seconds["filter"] += verdict.seconds
+                self.work.restrict(x, values, BY_SEARCH)
+        return len(self.work.history) > steps
+
+    def conclude(self, verdict: SearchVerdict) -> None:
+        """The last step at the levels `solutions` and `optimal`."""
+        self.verdict = verdict._replace(is_sat=False) if self.refuted else verdict
+        self.out_of_time, self.out_of_effort = not (verdict.is_complete or self.refuted), False
+
+    def over_budget(self) -> set[int]:
+        """The constraints of which something was left out to save memory."""
+        return {self.owners[v] for v in self._excuses}
 
     def strengths(self) -> list[tuple[str, str]]:
         """For each constraint: "exact", "relaxed" or "ignored", and if it is ignored, why."""
-        strengths, left_out = self._strengths_of_relaxations(), self.left_out_of_search
-        if left_out is None:
+        strengths = self._strengths_of_relaxations()
+        for owner in self.propagated:
+            if strengths[owner][0] == "ignored":
+                strengths[owner] = "relaxed", ""
+        if self.verdict.is_sat is None:
             return strengths
+        left_out = self.verdict.left_out
         return [own if owner in left_out else ("exact", "") for owner, own in enumerate(strengths)]
 
     def _strengths_of_relaxations(self) -> list[tuple[str, str]]:
@@ -237,6 +259,7 @@ class FilterRun:
             else:
                 coverage[v] = use
         work.edges.like.clear()
+        self._unlisted_when_posted = len(work.unlisted)
         return derived
 
     def _is_large(self, v: int) -> bool:
@@ -244,6 +267,7 @@ class FilterRun:
         return len(scope) == 2 and domains[scope[0]].size * domains[scope[1]].size > _MODEST_CELLS
 
     def _alternate(self, level: str) -> None:
+        self._derived = [v for v in self._derived if self.coverage[v] not in POSTED]
         deriving = self._deriving(self._derived)
         try:
             self._reach_fixpoint(deriving, level)
@@ -255,12 +279,12 @@ class FilterRun:
         work, engine = self.work, Engine(self.work.options)
         # Probing is so costly that it waits until everything else is stable.
         usual = "maxrpc" if level == "smaxrpc" else level
-        unlisted, stable_at, has_linked = len(work.unlisted), -1, False
+        stable_at, has_linked = -1, False
         while True:
             deriving.narrow()
-            if len(work.unlisted) < unlisted:
+            if len(work.unlisted) < self._unlisted_when_posted:
                 self._post_what_fits_now(deriving)
-                unlisted, stable_at = len(work.unlisted), -1
+                stable_at = -1
             # Edges on the widest domains make the most triangles, and last until some are tighter.
             if not has_linked:
                 self._linked, has_linked = deriving.link() or self._linked, True

@@ -1,5 +1,7 @@
 """What to optimise."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from math import prod
 from typing import Any, NamedTuple
@@ -35,3 +37,25 @@ class Objective(NamedTuple):
         except Undefined:
             return None
         return cost
+
+    def as_numbers(self, cost: Any, bound: Any) -> list[KnownNumber]:
+        """What a solution's cost and a proved bound say of every optimal solution.
+
+        Of a `lex`, that is each term on which the two agree, and the next.
+        """
+        if self.kind != "lex":
+            return [KnownNumber(self, cost, bound)]
+        numbers, unknown = [], [None] * len(self.terms)
+        for term, own, limit in zip(self.terms, cost or unknown, bound or unknown):
+            numbers.append(KnownNumber(self._replace(kind="sum", terms=[term]), own, limit))
+            if own is None or own != limit:
+                break
+        return numbers
+
+
+class KnownNumber(NamedTuple):
+    """An objective that is one number: no worse than `cost`, and no better than `bound`."""
+
+    objective: Objective
+    cost: int | None
+    bound: int | None

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from .._basics import DEFAULT_MEMORY_LIMIT, Options
-from .._filter.on_demand import filter_on_demand
-from .._queries.finishing import finish
+from .._queries.levels import Filtering
 from .network import Network, model_of
 from .results import FilterResult
 
@@ -21,9 +20,10 @@ def filter_domains(
 ) -> FilterResult:
     """Removes values that are in no solution. The network itself is not changed.
 
-    `level` is "ac", "lmaxrpc", "maxrpc", "smaxrpc" or "solutions". When `time_limit` seconds are
-    up, the result holds what has been proved so far. Relations beyond `memory_limit` bytes are
-    ignored and named.
+    `level` is "ac", "lmaxrpc", "maxrpc", "smaxrpc", "solutions" or "optimal", which alone also
+    removes the values of solutions that are not optimal. When `time_limit` seconds are up, the
+    result holds what has been proved so far. Relations beyond `memory_limit` bytes are ignored and
+    named.
     """
     options = Options(level, engine, algorithm, heuristic, time_limit, memory_limit)
-    return FilterResult(finish(filter_on_demand(model_of(network), options.for_filtering())))
+    return FilterResult(Filtering(model_of(network), options.for_filtering()).for_a_program())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any
 
-from .._basics import ModelError, OptionError, Options, bitsets
+from .._basics import LEVELS_BY_SEARCH, ModelError, OptionError, Options, bitsets
 from .._compile import CompileOptions
 from .._compile.compiled import CompiledModel
 from .._compile.partition import pieces
@@ -25,7 +25,7 @@ class Propagator:
 
     def __init__(self, network: Network, level: str = "lmaxrpc") -> None:
         options = Options(level).for_filtering()
-        if options.level in ("smaxrpc", "solutions"):
+        if options.level in ("smaxrpc", *LEVELS_BY_SEARCH):
             raise OptionError(
                 f"a Propagator has no level {options.level!r}; choose from ac, lmaxrpc, maxrpc"
             )

@@ -56,6 +56,21 @@ class FilterResult:
         return _Removed({found.model.names[x]: _handy(found.lost(x)) for x in found.touched()})
 
     @property
+    def solution(self) -> dict[Hashable, Any] | None:
+        """The best that level "optimal" has found. With no objective, "solutions" has one too."""
+        return self._findings.verdict.solution
+
+    @property
+    def objective(self) -> Any:
+        """The cost of `solution`."""
+        return self._findings.verdict.cost
+
+    @property
+    def bound(self) -> Any:
+        """No solution is better than this. Only level "optimal" proves one."""
+        return self._findings.verdict.bound
+
+    @property
     def values_before(self) -> int:
         return self._findings.values_before
 
@@ -88,7 +103,7 @@ class FilterResult:
     ) -> Explanation:
         """Why a value went and, `depth` steps back, why the values behind that went.
 
-        At level "solutions", search has `time_limit` seconds to find a solution or a conflict.
+        Where search has to answer, it has `time_limit` seconds.
         """
         from .._explain.explanation import explain
 

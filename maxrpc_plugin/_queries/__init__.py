@@ -1,5 +1,5 @@
 """What is asked of search on behalf of the filter and the explanations."""
 
-from .finishing import finish
+from .levels import Filtering, Listener
 
-__all__ = ["finish"]
+__all__ = ["Filtering", "Listener"]

@@ -21,25 +21,26 @@ def feasibility(model: Model, constraints: Iterable[Constraint]) -> Model:
 
 
 def search_options(filtering: Options, node_limit: int | None = None) -> Options:
-    return Options(memory_limit=filtering.memory_limit, node_limit=node_limit).for_search()
+    limits = Options(memory_limit=filtering.memory_limit, node_limit=node_limit)
+    return limits._replace(seed=filtering.seed).for_search()
 
 
 def first_answer(model: Model, options: Options, deadline: Deadline) -> Answer:
     return SearchRun(model, options, deadline=deadline).first().answer()
 
 
-def on_what_is_enforced(model: Model, task: Callable[[Model], _T]) -> tuple[_T, list[int]]:
-    """Does a task without the constraints that search refuses. Returns the places of the others."""
+def on_what_is_enforced(model: Model, task: Callable[[Model], _T], kept: list[int]) -> _T:
+    """Does a task without the constraints that search refuses. `kept` gets the others' places."""
     constraints = model.constraints
-    kept = [place for place, c in enumerate(constraints) if not isinstance(c, Unknown)]
+    kept[:] = [place for place, c in enumerate(constraints) if not isinstance(c, Unknown)]
     while True:
         try:
-            return task(feasibility(model, (constraints[place] for place in kept))), kept
+            return task(feasibility(model, (constraints[place] for place in kept)))
         except UnsupportedError as refusal:
             rest = [place for place in kept if constraints[place].source is not refusal._source]
             if len(rest) == len(kept):
                 raise
-            kept = rest
+            kept[:] = rest
 
 
 def assumption(model: Model, x: int, position: int) -> Constraint:

@@ -7,96 +7,93 @@ far has given it, and prefers such values for the other variables too.
 from __future__ import annotations
 
 import math
-import time
 from array import array
 from bisect import bisect_right
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
-from .._basics import OutOfTime, Progress, bitsets
-from .._compile import CompileOptions
-from .._compile.compiled import CompiledModel
-from .._compile.preparation import Preparation
+from .._basics import Deadline, OutOfTime, Progress, bitsets
 from .._filter.run import FilterRun
 from .._filter.verdict import SearchVerdict
-from .._filter.workspace import Workspace
-from .._model import Model, Ranges
-from .._search.sequential import SequentialSearch
-from .assumptions import on_what_is_enforced, search_options
+from .._filter.workspace import WipeOut
+from .._model import Ranges
+from .._search.checking import SolutionCheck
+from .._search.decoding import Decoder, Solution
+from .._search.sequential import NO_LIMIT, SequentialSearch
+from .assumptions import on_what_is_enforced
+from .narrowed import NarrowedSearch, values_left
 
 _FIRST_NODE_LIMIT, _GROWTH = 1000, 4  # Hard queries wait for the easy ones.
 _MOST_VALUES_TO_RULE_OUT = 64
 _Path = list[tuple[int, int, bool]]
 
 
-def keep_supported_values(run: FilterRun, progress: Progress | None = None) -> Sequence[str]:
-    """Goes on from a run that has finished unrefuted. Returns notices for the user."""
-    work, started = run.work, time.perf_counter()
-    (root, compiled), kept = on_what_is_enforced(run.model, partial(_compile, run))
-    is_sat = False if root.refuted else None
-    is_complete, possible = root.refuted, dict[int, int | Ranges]()
-    if compiled:
-        queries = _Queries(root.work, compiled, work, progress)
-        with suppress(OutOfTime), work.deadline.watched():
-            queries.ask_all()
-        is_sat = queries.is_sat
-        is_complete = is_sat is False or (is_sat is True and not queries.open)
-        for x in range(len(work.domains)) if is_sat else ():
-            if (values := queries.possible_values(x)) is not None:
-                possible[x] = values
+def keep_supported_values(
+    run: FilterRun, known: Solution | None, deadline: Deadline, progress: Progress | None
+) -> Sequence[str]:
+    """Goes on from a run that is unrefuted. `known` is a solution. Returns notices for the user."""
+    queries, kept, is_complete = None, list[int](), False
+    with run.by_search(deadline):
+        search = on_what_is_enforced(run.model, partial(NarrowedSearch, run), kept)
+        queries = SupportQueries(run, search, progress)
+        queries.ask_all(known)
+        is_complete = True
     left_out = set(range(len(run.model.constraints))).difference(kept)
-    seconds = time.perf_counter() - started
-    run.conclude(SearchVerdict(is_sat, is_complete, possible, left_out, seconds))
-    return compiled.notices if compiled else ()
+    solution = known if queries is None else queries.solution or known
+    is_sat = None if solution is None else True
+    if left_out or run.model.objective:
+        solution = None
+    elif solution is not None and solution is not known:
+        SolutionCheck(run.model).check(solution)
+    run.conclude(SearchVerdict(is_sat, is_complete, left_out, solution))
+    return search.compiled.notices if queries else ()
 
 
-def _compile(run: FilterRun, model: Model) -> tuple[FilterRun, CompiledModel | None]:
-    work = run.work
-    options = search_options(work.options)
-    preparation = Preparation(model, options, work.deadline, None, work.cache)
-    return preparation.compile(math.inf, lambda _: True, CompileOptions(lists_small_domains=True))
-
-
-class _Queries:
+class SupportQueries:
     """Sets of values are in the terms of search's rows: positions, or the values of an interval."""
 
-    def __init__(
-        self, work: Workspace, compiled: CompiledModel, filtered: Workspace, tell: Progress | None
-    ) -> None:
-        self._work, self._compiled, self._filtered, self._tell = work, compiled, filtered, tell
-        self.is_sat: bool | None = None
-        # What is not yet known to be in no solution, and which of that is not known to be in one.
-        self._possible: dict[int, Ranges] = {}
-        self.open: dict[int, _Open] = {}
+    def __init__(self, run: FilterRun, search: NarrowedSearch, tell: Progress | None) -> None:
+        self._run, self._search, self._tell = run, search, tell
+        self._work, self._compiled = search.work, search.compiled
+        self.solution: Solution | None = None  # The first that it has found.
+        self._open: dict[int, _Open] = {}  # Neither known to be in a solution, nor to be in none.
         self._refuted: _Path = []
 
-    def ask_all(self) -> None:
-        work = self._work
-        used = self._filtered.model.constrained_variables()
-        for x in sorted(used, key=work.size):
-            if x not in work.unlisted or not self._compiled.code.is_listed(x):  # Or it is free.
-                self._possible[x] = self._candidates(x)
-                self.open[x] = _Open(self._possible[x])
-        if not all(self._possible.values()):
-            self.is_sat = False
-            return
-        search = self._compiled.start_kernel(work.cache, work.deadline)
-        self._driver = SequentialSearch(search, self._compiled, work.cache, work.deadline)
-        self.is_sat = self._ask([], 2**62)
-        nodes, variables = _FIRST_NODE_LIMIT, len(self.open)
-        while self.is_sat and self.open:
-            for x in list(self.open):
-                while x in self.open and self._ask_about(x, nodes):
-                    if self._tell:
-                        self._tell("searching for supports", 1 - len(self.open) / variables)
+    def ask_all(self, known: Solution | None) -> None:
+        """Removes from the run each value that is in no solution. Raises WipeOut or OutOfTime."""
+        search, work = self._search, self._work
+        self._run.narrow(search.prune())
+        for x in sorted(self._run.model.constrained_variables(), key=work.size):
+            if not search.is_free(x):
+                self._open[x] = _Open(self._candidates(x))
+        self._driver = SequentialSearch(search.kernel, self._compiled, work.cache, work.deadline)
+        if known is not None:
+            self._close({x: self._in_a_row(x, known[work.model.names[x]]) for x in self._open})
+        elif not self._ask([], NO_LIMIT // 2):
+            raise WipeOut if self._driver.exhausted else OutOfTime
+        nodes, variables = _FIRST_NODE_LIMIT, len(self._open)
+        while self._open:
+            for x in list(self._open):
+                while x in self._open and self._ask_about(x, nodes):
+                    self._report(variables)
+                self._report(variables)
             nodes *= _GROWTH
 
+    def _report(self, variables: int) -> None:
+        if self._tell:
+            self._tell("searching for supports", 1 - len(self._open) / variables)
+
+    def _in_a_row(self, x: int, value: Any) -> int:
+        position = self._work.domains[x].find(value) if self._compiled.code.is_listed(x) else value
+        assert position is not None
+        return position
+
     def _candidates(self, x: int) -> Ranges:
-        work, filtered = self._work, self._filtered
+        work, filtered = self._work, self._run.work
         if not work.model.domains[x].is_vast:
-            return Ranges(bitsets.runs(work.mask(x) & filtered.mask(x)))
-        values = _values_left(work, x) & _values_left(filtered, x)
+            return Ranges(bitsets.runs(filtered.mask(x)))
+        values = values_left(filtered, x)
         if not self._compiled.code.is_listed(x):
             return values
         rank = work.domains[x].ranges.rank
@@ -104,11 +101,12 @@ class _Queries:
 
     def _ask_about(self, x: int, nodes: int) -> bool:
         """Returns whether there was an answer."""
-        asked = Ranges(self.open[x].runs[-1:])
+        is_listed, unknown = self._compiled.code.is_listed(x), Ranges(self._open[x].runs)
+        asked = Ranges(unknown.runs[-1:])
         (low, high), *_ = asked.runs
         path: _Path = [(x, low - 1, False), (x, high, True)]
-        if self._compiled.code.is_listed(x):
-            asked = Ranges(self.open[x].runs)
+        if is_listed:
+            asked = unknown
             others = self._work.size(x) - len(asked)
             if len(asked) == 1 or others > _MOST_VALUES_TO_RULE_OUT:
                 asked, path = Ranges.of([high]), [(x, high, True)]
@@ -116,40 +114,44 @@ class _Queries:
                 path = [(x, a, False) for a in self._work.positions(x) if a not in asked]
         answer = self._ask(path, nodes)
         if answer is False:
-            self._possible[x] -= asked
-            self.open[x] = _Open(Ranges(self.open[x].runs) - asked)
-            if not self.open[x].runs:
-                del self.open[x]
-            if self._compiled.code.is_listed(x) and len(asked) <= _MOST_VALUES_TO_RULE_OUT:
+            self._remove(x, asked)
+            self._open[x] = _Open(unknown - asked)
+            if not self._open[x].runs:
+                del self._open[x]
+            if is_listed and len(asked) <= _MOST_VALUES_TO_RULE_OUT:
                 self._refuted += [(x, a, False) for a in asked]
         return answer is not None
 
     def _ask(self, path: _Path, nodes: int) -> bool | None:
         """Whether a solution lies at the end of a path, or None if that takes more nodes."""
-        driver, search = self._driver, self._driver.search
+        driver, kernel, width = self._driver, self._driver.search, self._compiled.width
         self._work.deadline.check()
-        search.enter(self._refuted + path, True, None)
-        search.prefer([(x, own.runs[-1][1]) for x, own in self.open.items()])
+        kernel.enter(self._refuted + path, True, self._search.cost_to_beat)
+        kernel.prefer([(x, own.runs[-1][1]) for x, own in self._open.items()])
         driver.node_limit = driver.nodes + nodes
         driver.step(1)
-        rows = array("q", search.take_solutions())
-        for start in range(0, len(rows), self._compiled.width):
-            for x in [x for x, own in self.open.items() if own.close(rows[start + x])]:
-                del self.open[x]
+        rows = array("q", kernel.take_solutions())
+        for start in range(0, len(rows), width):
+            self._close(rows[start : start + width])
+        if rows and self.solution is None:
+            decoder = Decoder.of(self._work, self._compiled.code, ())
+            self.solution = decoder.first(tuple(rows[:width]))
         return True if rows else False if driver.exhausted else None
 
-    def possible_values(self, x: int) -> int | Ranges | None:
-        """As a `SearchVerdict` has them, unless search has nothing to add."""
-        work = self._work
-        is_vast = work.model.domains[x].is_vast
-        if (possible := self._possible.get(x)) is None:
-            return _values_left(work, x) if is_vast else None
-        if not is_vast:
-            return bitsets.from_positions(possible, work.domains[x].size)
-        if not self._compiled.code.is_listed(x):
-            return possible
-        values = work.domains[x].ranges
-        return values & Ranges((values[low], values[high]) for low, high in possible.runs)
+    def _close(self, row: Sequence[int] | Mapping[int, int]) -> None:
+        for x in [x for x, own in self._open.items() if own.close(row[x])]:
+            del self._open[x]
+
+    def _remove(self, x: int, refuted: Ranges) -> None:
+        domain = self._work.domains[x]
+        if not self._work.model.domains[x].is_vast:
+            self._run.narrow({x: ~bitsets.from_positions(refuted, domain.size)})
+            return
+        if self._compiled.code.is_listed(x):
+            refuted = Ranges(
+                (domain.ranges[low], domain.ranges[high]) for low, high in refuted.runs
+            )
+        self._run.narrow({x: ~refuted})
 
 
 class _Open:
@@ -166,8 +168,3 @@ class _Open:
             pieces = (low, value - 1), (value + 1, high)
             self.runs[place : place + 1] = [run for run in pieces if run[0] <= run[1]]
         return not self.runs
-
-
-def _values_left(work: Workspace, x: int) -> Ranges:
-    domain = work.domains[x]
-    return domain.subset(work.alive[x]) if x in work.alive else domain.ranges

@@ -10,7 +10,7 @@ from importlib.resources import files
 from itertools import islice
 from string import Template
 
-from .._basics import Deadline, OutOfTime, counted
+from .._basics import LEVELS_BY_SEARCH, Deadline, OutOfTime, counted
 from .._explain.explanation import describe_values, refutation
 from .._explain.timeline import Timeline
 from .._filter.findings import Findings
@@ -20,14 +20,14 @@ from .graph import graph
 from .picture import picture
 
 _MOST_IGNORED, _MOST_ROWS_IN_A_NOTEBOOK = 200, 20
-_SEARCH_IN_THE_KEY = '<span class="cell s3">only search removes it</span>'
+_SEARCH_IN_THE_KEY = '<span class="cell s3">only search removes it{}</span>'
 
 
 def page(found: Findings, title: str, deadline: Deadline | None = None) -> str:
     """Reasons are worked out until `deadline`. Raises OutOfTime if the rest cannot be."""
     run, timeline = found.run, Timeline(found)
     by_ac = _at_level("ac", found, deadline)
-    by_filter = _at_level("maxrpc", found, deadline) if found.level == "solutions" else found
+    by_filter = _at_level("maxrpc", found, deadline) if found.level in LEVELS_BY_SEARCH else found
     weaker = [timeline if own is found else Timeline(own) for own in (by_ac, by_filter)]
     data = picture(timeline, weaker, deadline.left() if deadline else math.inf)
     tiles = [
@@ -41,13 +41,18 @@ def page(found: Findings, title: str, deadline: Deadline | None = None) -> str:
         more = max(0, by_filter.values_after - found.values_after)
         tiles.append(_tile(f"{more:,}", "more removed by search", "search"))
     tiles.append(_tile(f"{found.values_after:,}", "values left", "kept"))
+    costs = {"best objective found": found.verdict.cost, "proved bound": found.verdict.bound}
+    if found.verdict.cost == found.verdict.bound:
+        costs = {"the optimum": found.verdict.cost}
+    tiles += [_tile(str(cost), label) for label, cost in costs.items() if cost is not None]
+    because = "" if found.verdict.cost is None else ", as no optimal solution has it"
     verdict = f"There is no solution: {refutation(timeline)}." if run.refuted else ""
     assets = files(__name__)
     return Template(assets.joinpath("page.html").read_text("utf-8")).substitute(
         title=escape(title),
         summary=escape(f"{found}. {verdict}"),
         level=escape(by_filter.level),
-        search="" if by_filter is found else _SEARCH_IN_THE_KEY,
+        search="" if by_filter is found else _SEARCH_IN_THE_KEY.format(because),
         tiles="".join(tiles),
         graph=graph(run),
         ignored=_ignored(found),

@@ -22,13 +22,8 @@ function explain(row, place) {
   const panel = byId("reason");
   panel.replaceChildren();
   if (!reason) {
-    const stayed = data.refuted
-      ? "was still there when filtering proved that there is no solution."
-      : data.allSupported
-        ? "is in a solution."
-        : "stayed. That does not prove that a solution has it.";
     const gone = "was removed. The page had no time for every reason; `maxrpc explain` has this one.";
-    add(panel, "p", `${row.name}=${label} ${state ? gone : stayed}`);
+    add(panel, "p", `${row.name}=${label} ${state ? gone : data.stayed}`);
     return;
   }
   const [summary, constraints, constraintCount, premises, premiseCount] = reason;

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
-from .._basics import Deadline
-from .._explain.explanation import Explanation, explain
+from .._basics import LEVELS_BY_SEARCH, Deadline
+from .._explain.explanation import Explanation, explain, needs_search
 from .._explain.timeline import Timeline
+from .._filter.run import FilterRun
 from .._model import Ranges
 
 KEPT, BY_AC, BY_LEVEL, BY_SEARCH = range(4)
 _MOST_ROWS, _MOST_CELLS_IN_A_ROW, _MOST_CELLS = 5000, 128, 100_000
 _MOST_PREMISES = 8
-_SECONDS_FOR_REASONS, _SECONDS_FOR_A_CONFLICT = 10, 1
+_SECONDS_FOR_REASONS, _SECONDS_FOR_PROPAGATORS, _SECONDS_FOR_A_CONFLICT = 10, 2, 1
 
 
 def picture(timeline: Timeline, weaker: Sequence[Timeline], seconds: float) -> dict[str, Any]:
@@ -36,19 +38,37 @@ def picture(timeline: Timeline, weaker: Sequence[Timeline], seconds: float) -> d
         x: [[label, state] for label, state, _ in cells_of[x]] for x in sorted(cells_of)
     }
     texts: dict[str, int] = {}
-    for wanted in (BY_LEVEL, BY_AC, BY_SEARCH):
-        for x, cells in rows.items():
-            for cell, (_, state, value) in zip(cells, cells_of[x]):
-                if state == wanted and deadline.left():
-                    limit = min(_SECONDS_FOR_A_CONFLICT, deadline.left())
-                    cell.append(_reason(explain(timeline, model.names[x], value, 0, limit), texts))
+    gone = [
+        (state != BY_LEVEL, x, value, cell)
+        for x, cells in rows.items()
+        for cell, (_, state, value) in zip(cells, cells_of[x])
+        if state != KEPT
+    ]
+    gone.sort(key=itemgetter(0))
+    for by_search in (False, True):
+        if by_search and run.work.options.level not in LEVELS_BY_SEARCH:
+            deadline = deadline.within(_SECONDS_FOR_PROPAGATORS)
+        for _, x, value, cell in gone:
+            if deadline.left() and needs_search(timeline, x, value) == by_search:
+                limit = min(_SECONDS_FOR_A_CONFLICT, deadline.left())
+                cell.append(_reason(explain(timeline, model.names[x], value, 0, limit), texts))
     return {
         "rows": [[str(model.names[x]), cells] for x, cells in rows.items()],
         "constraints": list(texts),
         "omitted": len(order) - len(rows),
         "refuted": run.refuted,
-        "allSupported": run.left_out_of_search == set() and not run.out_of_time,
+        "stayed": _why_a_value_stayed(run),
     }
+
+
+def _why_a_value_stayed(run: FilterRun) -> str:
+    verdict = run.verdict
+    solution = "a solution" if verdict.cost is None else "an optimal solution"
+    if run.refuted:
+        return "was still there when filtering proved that there is no solution."
+    if verdict.is_complete and not verdict.left_out:
+        return f"is in {solution}."
+    return f"stayed. That does not prove that {solution} has it."
 
 
 def _reason(explanation: Explanation, texts: dict[str, int]) -> list[Any]:

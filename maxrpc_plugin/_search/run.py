@@ -9,7 +9,7 @@ from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from .._basics import Deadline, OptionError, Options, OutOfTime, Progress
+from .._basics import LEVELS_BY_SEARCH, Deadline, OptionError, Options, OutOfTime, Progress
 from .._compile import CompileOptions
 from .._compile.predicates import Positions
 from .._model import Cost, Model
@@ -47,7 +47,7 @@ class SearchRun:
     ) -> None:
         if executor is not None and options.engine == "python":
             raise OptionError("the python engine takes no executor; use the native engine")
-        if options.level == "solutions":  # Search needs no help to keep to those.
+        if options.level in LEVELS_BY_SEARCH:  # Search needs no help to keep to those.
             options = options._replace(level="auto")
         self._started = time.perf_counter()
         self._objective, self._is_native = model.objective, options.engine == "native"

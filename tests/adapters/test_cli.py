@@ -63,6 +63,7 @@ def test_filter_json(maxrpc, tmp_path):
         "values_after": 5,
         "constraints": {"exact": 1, "relaxed": 1, "ignored": 0},
         "ignored": [],
+        **dict.fromkeys(["solution", "objective", "bound"]),
     }
     assert sorted(tmp_path.iterdir()) == before
 

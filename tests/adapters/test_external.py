@@ -28,8 +28,8 @@ RULER = instance(
 )
 # ACE 2.6 crashes on this allDifferent.
 CRASH = instance(
-    '<var id="a"> 5 </var><var id="b"> 5 6 </var><var id="c"> 5..7 </var>',
-    "<allDifferent> a b c </allDifferent>",
+    '<var id="a"> 5 </var><var id="b"> 5 6 </var><var id="c"> 5..7 </var><var id="d"> 0 1 </var>',
+    "<allDifferent> a b c </allDifferent><intension> lt(d,c) </intension>",
     "<objectives><maximize> c </maximize></objectives>",
 )
 

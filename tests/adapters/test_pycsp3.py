@@ -137,7 +137,7 @@ tell()
     filtered = run("--filter", "maxrpc", ending=ending)
     assert said(filtered) == ["UNSAT None", "SAT 2", "SAT 9", "OPTIMUM 6"]
     assert not thorough or said(filtered) == said(run(ending=ending))
-    assert filtered.stderr.count("maxrpc: ") == 4
+    assert filtered.stderr.count("; constraints: ") == 4
 
 
 @pytest.mark.usefixtures("java")

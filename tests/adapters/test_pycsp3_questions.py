@@ -120,7 +120,7 @@ satisfy(
 def test_the_flag_explains_values_and_conflicts(run, tmp_path):
     said = run(PIGEONS, "--filter", "maxrpc", "--explain", "conflict", "--explain=x[0] = 1").stdout
     assert "(10 of 11)" in said and said.count('"one hole each"') == said.count("model.py:7") == 10
-    assert "x[0]=1 stayed" in said
+    assert "x[0]=1 is in no solution" in said
     loose = PIGEONS.replace("range(4)", "range(5)") + "satisfy(x[0] > 0)\n"
     words = "--explain conflict --explain x[0]=0 --explain x[0]=1 --report page.html"
     said = run(loose, "--filter", "solutions", *words.split()).stdout

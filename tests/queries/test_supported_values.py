@@ -68,7 +68,7 @@ def left_to_search(network):
 
 
 def test_a_run_that_is_cut_short_loses_no_solution(monkeypatch):
-    ask, sizes = supported_values._Queries._ask, set()
+    ask, sizes = supported_values.SupportQueries._ask, set()
     models = (hard_model(seed, 8, 4, 0.26) for seed in count())
     model = next(m for m in models if m.solutions() and left_to_search(m.network()) > 5)
     rows = model.solutions()
@@ -80,7 +80,7 @@ def test_a_run_that_is_cut_short_loses_no_solution(monkeypatch):
                 raise OutOfTime
             return ask(*arguments)
 
-        monkeypatch.setattr(supported_values._Queries, "_ask", until_time_ends)
+        monkeypatch.setattr(supported_values.SupportQueries, "_ask", until_time_ends)
         result = filter_domains(model.network(), "solutions")
         assert all(row[x] in result.domains[x] for row in rows for x in range(8))
         sizes.add(result.values_after)

@@ -46,6 +46,16 @@ def _rules_out_by_parts(constraint, fixed):
     raise TooLarge
 
 
+def _have_no_solution(constraints, domains):
+    names = list({x: None for c in constraints for x in c.scope})
+    if math.prod(len(domains[x]) for x in names) > _MOST_TUPLES:
+        raise TooLarge
+    rows = (dict(zip(names, row)) for row in product(*(domains[x] for x in names)))
+    return not any(
+        all(c.verdict({x: row[x] for x in c.scope}) for c in constraints) for row in rows
+    )
+
+
 def check(model, explanation, line_of, domains=None):
     """Raises Rejected unless the removal follows from the cited constraints and premises."""
     x, a, y = explanation.variable, explanation.value, explanation.neighbour
@@ -80,6 +90,8 @@ def check(model, explanation, line_of, domains=None):
             check(model, step, line_of, domains)
             domains[step.variable] = [v for v in domains[step.variable] if v != step.value]
         follows = not domains[y]
+    elif explanation.kind == "search":
+        follows = _have_no_solution(cited, domains | {x: [a]})
     else:
         follows = False
     if not follows:

@@ -5,8 +5,7 @@ from __future__ import annotations
 import hashlib
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import replace
 
 from maxrpc_plugin._basics import Deadline, OutOfTime, counted
 from maxrpc_plugin._model import Cost
@@ -14,20 +13,26 @@ from maxrpc_plugin._model import Cost
 from ...terminal import notice
 from ..errors import excerpt
 from ..reader import Instance
+from .answer import Answer, Status, better_of, is_better
 from .misreadings import misreading, solvers_for
 from .process import Process, running
-from .solutions import Checker, Rejected, Solution, Unchecked, counted_from_zero
-from .solvers import NAMES, SolverError, command, flags, takes_a_seed
+from .solutions import Checker, Rejected, Solution, Unchecked, counted_from_zero, warm_start
+from .solvers import NAMES, SolverError, command, flags, takes_a_seed, warm_start_flags
 
 __all__ = [
     "NAMES",
     "Answer",
     "SolverError",
+    "Status",
+    "better_of",
     "caveat",
+    "checked_output",
     "command",
     "misreading",
     "run",
     "solvers_for",
+    "warm_start",
+    "warm_start_flags",
 ]
 
 # How solvers tell of a fault, the most telling first. Python's last line is its error.
@@ -41,17 +46,7 @@ _COMPLAINTS = [
     )
 ]
 _MOST_REMARKS = 400
-
-
-@dataclass(frozen=True)
-class Answer:
-    status: Literal["sat", "unsat", "optimal", "unknown"]
-    solutions: list[Solution]  # The best or the first, unless all were asked for.
-    count: int
-    objective: Cost | None
-    complete: bool
-    was_interrupted: bool = False
-    unchecked: Sequence[Unchecked] = ()
+_PROOFS = "unsat", "optimal"
 
 
 def run(
@@ -62,22 +57,34 @@ def run(
     deadline: Deadline | None = None,
     seed: int = 0,
     tell: Callable[[Cost], None] | None = None,
+    ours: Answer | None = None,
 ) -> Answer:
     """Solves `text`, the filtered form of `instance`. `goal` is "first", "count" or "all".
 
-    `tell` gets the cost of each better solution.
+    `tell` gets the cost of each better solution. The answer is no worse than `ours`.
     """
     if obstacle := misreading(solver, instance):
         raise SolverError(obstacle)
-    words, deadline = command(solver), deadline or Deadline(None)
+    words, deadline, ours = command(solver), deadline or Deadline(None), ours or Answer()
+    objective = instance.model.objective
     if not deadline.left():
-        return Answer("unknown", [], 0, None, False)
+        return better_of(ours, Answer(), objective, NAMES[solver])
     if seed and not takes_a_seed(solver):
         notice(f"{NAMES[solver]} takes no seed")
-    listener = _Listener(solver, instance, goal, tell)
-    text, options = counted_from_zero(instance, text), flags(solver, goal != "first", seed)
+
+    def note(cost: Cost) -> None:
+        if tell and is_better(objective, cost, ours.objective):
+            tell(cost)
+        if cost == ours.bound:  # A bound that is just a constraint does not tell it to stop.
+            process.stop()
+
+    listener = _Listener(solver, instance, goal, note)
+    files = {"instance.xml": counted_from_zero(instance, text)}
+    options = flags(solver, goal != "first", seed)
+    if objective and ours.solutions and (more := warm_start_flags(solver, "start.txt")):
+        files["start.txt"], options = warm_start(instance, ours.solutions[0]), options + more
     try:
-        with running(words, text, options, deadline) as process:
+        with running([*words, "instance.xml", *options], files, deadline) as process:
             try:
                 listener.follow(process, deadline)
             except KeyboardInterrupt:
@@ -85,10 +92,32 @@ def run(
                 process.stop()
                 listener.follow(process, deadline)
     except Rejected as fault:
-        raise SolverError(f"{NAMES[solver]} is wrong: its solution {fault}") from None
+        raise _wrong(solver, fault) from None
     except OSError as error:
         raise SolverError(f"{NAMES[solver]} could not be run: {error.strerror}") from None
-    return listener.answer(process)
+    return better_of(ours, listener.answer(process), objective, NAMES[solver])
+
+
+def checked_output(solver: str, instance: Instance, output: str, status: Status) -> Answer:
+    """For a run that someone else has made, and has taken to have that status."""
+    checker, answer = Checker(instance, False), Answer(status, complete=status in _PROOFS)
+    for text in re.findall(r"<instantiation.*?</instantiation>", _plain(output), re.S):
+        try:
+            solution, cost = checker.checked(text.replace("\nv", " "))
+        except Rejected as fault:
+            raise _wrong(solver, fault) from None
+        answer = replace(answer, solutions=[solution], objective=cost)
+    if checker.unchecked and status != "unknown":
+        notice(caveat(solver, checker.unchecked))
+    return answer
+
+
+def _wrong(solver: str, fault: Rejected) -> SolverError:
+    return SolverError(f"{NAMES[solver]} is wrong: its solution {fault}")
+
+
+def _plain(output: str) -> str:
+    return re.sub(r"\x1b\[[0-9;]*m", "", output)
 
 
 def caveat(solver: str, unchecked: Sequence[Unchecked]) -> str:
@@ -118,7 +147,7 @@ class _Listener:
         try:
             with deadline.moved(0.7).watched():
                 for line in process.lines():
-                    self._hear(re.sub(r"\x1b\[[0-9;]*m", "", line))
+                    self._hear(_plain(line))
         except OutOfTime:
             process.was_stopped = True
 
@@ -141,7 +170,7 @@ class _Listener:
         if digest in self._seen:
             return
         self._seen.add(digest)
-        if not self._improves(cost):
+        if not is_better(self._objective, cost, self._cost):
             return
         if self._goal != "all":
             self._solutions.clear()
@@ -149,11 +178,6 @@ class _Listener:
         self._cost = cost
         if self._tell and cost is not None:
             self._tell(cost)
-
-    def _improves(self, cost: Any) -> bool:
-        if self._objective is None or cost is None or self._cost is None:
-            return True
-        return bool(cost > self._cost if self._objective.maximize else cost < self._cost)
 
     def answer(self, process: Process) -> Answer:
         facts, found = self._facts, bool(self._solutions)
@@ -163,7 +187,7 @@ class _Listener:
             if self._solver == "ace"
             else has_ended and "d INCOMPLETE EXPLORATION" not in facts
         )
-        status: Literal["sat", "unsat", "optimal", "unknown"] = "sat" if found else "unknown"
+        status: Status = "sat" if found else "unknown"
         if not found:
             if complete := "s UNSATISFIABLE" in facts and is_exhausted:
                 status = "unsat"

@@ -11,7 +11,7 @@ import sys
 import tempfile
 import threading
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -63,15 +63,16 @@ class Process:
 
 @contextmanager
 def running(
-    command: Sequence[str], text: str, flags: Sequence[str], deadline: Deadline
+    command: Sequence[str], files: Mapping[str, str], deadline: Deadline
 ) -> Iterator[Process]:
-    """Starts `command` on a file with that text."""
+    """Starts `command` in a folder that has files with those names and texts."""
     with ExitStack() as stack:
         stack.enter_context(_unwinding_on_signals())
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="maxrpc-"))
-        Path(folder, "instance.xml").write_text(text, encoding="utf-8")
+        for name, text in files.items():
+            Path(folder, name).write_text(text, encoding="utf-8")
         child = subprocess.Popen(
-            [*command, "instance.xml", *flags],
+            command,
             cwd=folder,
             env={name: value for name, value in os.environ.items() if "MAXRPC_" not in name},
             stdin=subprocess.DEVNULL,

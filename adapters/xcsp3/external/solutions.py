@@ -27,13 +27,19 @@ def counted_from_zero(instance: Instance, text: str) -> str:
     return text
 
 
+def warm_start(instance: Instance, solution: Solution) -> str:
+    model = instance.model
+    used = (model.names[x] for x in sorted(instance.constrained_variables()))
+    return _shifted(instance, " ".join(f"{name}={solution[name]}" for name in used), -1)
+
+
 def _shifted(instance: Instance, text: str, direction: int) -> str:
     def shift(cells: re.Match[str]) -> str:
         axes = instance.variables.arrays.get(cells[1])
         step = direction * axes[0].start if axes else 0
         return cells[1] + re.sub(r"\d+", lambda index: str(int(index[0]) + step), cells[2])
 
-    return re.sub(r"""([^\s\[\](),<>"']+)((?:\s*\[[\s\d.]*\])+)""", shift, text)
+    return re.sub(r"""([^\s\[\](),<>="']+)((?:\s*\[[\s\d.]*\])+)""", shift, text)
 
 
 class Checker:

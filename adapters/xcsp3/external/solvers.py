@@ -50,6 +50,12 @@ def flags(solver: str, wants_all: bool, seed: int) -> list[str]:
     return usual + [for_all] * wants_all + [f"-seed={seed}"] * (seed > 0 and takes_a_seed(solver))
 
 
+def warm_start_flags(solver: str, path: str) -> list[str]:
+    """cosoco takes none, and Choco only one that also fixes its order of variables."""
+    # ACE would drop the variables that it has no use for, and then crash on their names.
+    return {"ace": [f"-warm={path}", "-omv=false"], "cpsat": [f"-warm={path}"]}.get(solver, [])
+
+
 def takes_a_seed(solver: str) -> bool:
     return solver != "cosoco"
 

@@ -1,0 +1,84 @@
+"""Filtering the document that PyCSP3 has compiled, before it is written."""
+
+from __future__ import annotations
+
+import re
+import time
+from typing import Any, NamedTuple
+
+import pycsp3.compiler
+from lxml import etree
+
+from maxrpc_plugin._basics import Deadline, listing, seconds
+from maxrpc_plugin._filter import Findings
+from maxrpc_plugin._queries import Filtering
+
+from ..questions import Question, as_text
+from ..report import page_in_time
+from ..terminal import notice
+from ..xcsp3.files import write_text
+from ..xcsp3.filtering import filter_instance, on_the_terminal
+from ..xcsp3.reader import Instance, read
+from ..xcsp3.writer import block
+from ._places import ModelLocator
+from ._settings import Settings
+
+_LEAST_SECONDS_FOR_DOMAINS = 0.25
+_SOLVERS_LIMIT = re.compile(r"(?:limit=(?:\[[^\]]*?)?|-t=)(\d[\d.]*(?:ms|s|m|h))\b")
+
+
+class Filtered(NamedTuple):
+    instance: Instance
+    found: Findings
+    seconds_left: float | None  # For the solver, if a head start has come out of a time limit.
+
+
+def filter_document(
+    root: Any, settings: Settings, locator: ModelLocator, solving: str | None
+) -> Filtered:
+    """`solving` has the name and the options of the solver that is to follow, if one is."""
+    options = settings.for_filtering()
+    deadline = Deadline(options.time_limit, interrupts=True)
+    # Laid out as PyCSP3 will write it, so that line numbers are those of its file.
+    text = etree.tostring(root, pretty_print=True, encoding="unicode")
+    instance = locator.instance = read(text, "the compiled model", deadline, locator=locator)
+    is_ahead = options.level == "optimal" and solving is not None
+    if is_ahead:
+        found = _go_first(instance, settings, deadline, str(solving))
+    else:
+        own = deadline.halved() if settings.report or settings.questions else deadline
+        found = filter_instance(instance, options, own)
+    constraints = root.find("constraints")
+    if (added := block(instance, found, deadline)) and constraints is not None:
+        parser = etree.XMLParser(remove_blank_text=True, huge_tree=True)
+        constraints.append(etree.fromstring(added, parser))
+    title = pycsp3.compiler.Compilation.string_model
+    if settings.report and (page := page_in_time(found, title, deadline)):
+        write_text(settings.report, page, deadline)
+    kinds = list({getattr(source, "kind", "all"): None for source, _ in found.ignored})
+    notice(f"{found.notice} ({listing(kinds, len(kinds))})" if kinds else found.notice)
+    for question in map(Question.read, settings.questions):
+        print(as_text(question.answer(found, deadline)), flush=True)
+    is_shared = is_ahead and options.time_limit is not None
+    return Filtered(instance, found, deadline.left() if is_shared else None)
+
+
+def has_a_time_limit(solving: str) -> bool:
+    return bool(_SOLVERS_LIMIT.search(solving))
+
+
+def _go_first(instance: Instance, settings: Settings, deadline: Deadline, solving: str) -> Findings:
+    from ..xcsp3.head_start import head_start
+
+    options, started = settings.for_filtering(), time.perf_counter()
+    limit = options.time_limit
+    if limit is None and (given := _SOLVERS_LIMIT.search(solving)):
+        limit = seconds(given[1])
+    with on_the_terminal() as listener:
+        filtering = Filtering(instance.model, options, head_start(deadline, limit), listener)
+        best = filtering.search_first()
+        # Once the answer is known, exact domains are not worth a long wait.
+        if best and best.complete and not (settings.report or settings.questions):
+            spent = max(time.perf_counter() - started, _LEAST_SECONDS_FOR_DOMAINS)
+            filtering.deadline = filtering.deadline.within(spent)
+        return filtering.findings(instance.seconds)

@@ -1,0 +1,46 @@
+"""What the best solution with some value costs, beside the best that level `optimal` has found."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._basics import Deadline
+from .._filter.run import FilterRun
+from .._model import Constraint, Cost
+from .._queries.assumptions import search_options
+from .._search.answer import Answer
+from .._search.run import SearchRun
+
+
+def best_with(run: FilterRun, assumed: Constraint, deadline: Deadline) -> Answer:
+    """It stops at a solution that is as good as the run's."""
+    model = run.model.with_constraints([assumed, *run.model.constraints])
+    search = SearchRun(model, search_options(run.work.options), deadline=deadline)
+    answer = search.optimise(lambda _, cost: not is_worse(run, cost)).answer()
+    if answer.was_interrupted:
+        raise KeyboardInterrupt
+    return answer
+
+
+def is_worse(run: FilterRun, cost: Any) -> bool:
+    return bool(cost < run.verdict.cost if _maximises(run) else cost > run.verdict.cost)
+
+
+def too_costly(run: FilterRun, bound: Cost | None) -> str:
+    """It completes "x=3 ...". Without a `bound`, it is only known to be worse."""
+    best, maximises = run.verdict.cost, _maximises(run)
+    if bound is None:
+        return f"{'is worth less' if maximises else 'costs more'} than {best}, which has been found"
+    verb = "is worth at most" if maximises else "costs at least"
+    return f"{verb} {bound}, and {best} has been found"
+
+
+def good_enough(run: FilterRun, cost: Cost | None) -> str:
+    """It completes "x=3 is in ..."."""
+    if cost == run.verdict.bound:
+        return f"an optimal solution, whose objective is {cost}"
+    return f"a solution whose objective is {cost}, which is not proved to be the best"
+
+
+def _maximises(run: FilterRun) -> bool:
+    return bool(run.model.objective and run.model.objective.maximize)

@@ -1,0 +1,133 @@
+"""Filtering at any level: the filter, and whatever search adds to it."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from .._basics import LEVELS_BY_SEARCH, Deadline, Options, Progress, UnsupportedError
+from .._filter.findings import Findings
+from .._filter.on_demand import filter_on_demand
+from .._filter.run import FilterRun
+from .._filter.workspace import WipeOut
+from .._model import Cost, Model, Predicate
+
+if TYPE_CHECKING:
+    from .._search.answer import Answer
+
+# The search for a best solution has this share of the time, and the rest is for pruning under its
+# cost. Before another solver, a solution is worth more than smaller domains.
+_SHARE_FOR_THE_BEST, _SHARE_IN_A_HEAD_START = 0.8, 0.9
+_SECONDS_AFTER_CTRL_C = 0.5
+_MOST_OPERANDS_TO_COMPILE = 50_000
+
+
+class Listener(NamedTuple):
+    progress: Progress | None = None
+    notice: Callable[[str], None] = lambda text: None
+    improvement: Callable[[Cost], None] = lambda cost: None
+
+
+class Filtering:
+    """Call `findings`. Search is imported only where it is needed, since that takes a while."""
+
+    def __init__(
+        self,
+        model: Model,
+        options: Options,
+        deadline: Deadline | None = None,
+        listener: Listener | None = None,
+    ) -> None:
+        self._model, self._options = model, options
+        self.deadline = deadline or Deadline(options.time_limit)
+        self._listener = listener or Listener()
+        self._best: Answer | None = None
+        self._has_searched, self._seconds, self._work = False, 0.0, Counter[str]()
+
+    def search_first(self, share: float = _SHARE_IN_A_HEAD_START) -> Answer | None:
+        """For the best solution, or for any. None if search cannot enforce the model."""
+        if not self._has_searched:
+            started, self._has_searched = time.perf_counter(), True
+            self._best = self._search(share)
+            self._seconds = time.perf_counter() - started
+        return self._best
+
+    def _search(self, share: float) -> Answer | None:
+        from .._search.run import SearchRun
+        from .assumptions import search_options
+
+        (progress, notice, improvement), model = self._listener, self._model
+        deadline = self.deadline.within(share * self.deadline.left())
+        try:
+            search = SearchRun(model, search_options(self._options), None, progress, deadline)
+        except UnsupportedError as refusal:
+            if model.objective:
+                notice(f"level optimal leaves the objective aside, because {refusal}")
+            return None
+        for text in search.notices:
+            notice(text)
+        with search.until_interrupted():
+            if model.objective:
+                search.optimise(lambda _, cost: improvement(cost))
+            else:
+                search.first()
+        for counts in search.counts() or ():
+            self._work.update(counts.get("work", {}))
+        return search.answer()
+
+    def findings(self, read_seconds: float = 0.0) -> Findings:
+        model, options, progress = self._model, self._options, self._listener.progress
+        if options.level == "optimal" and model.objective:
+            self.search_first(_SHARE_FOR_THE_BEST)
+        best, deadline = self._best, self.deadline
+        if best and best.was_interrupted:
+            deadline = deadline.within(_SECONDS_AFTER_CTRL_C)
+        run = filter_on_demand(model, options, deadline.halved() if best else deadline, progress)
+        run.seconds["filter"] += self._seconds
+        if not run.refuted and (best or not run.out_of_time):
+            self._go_on(run, deadline)
+        run.was_interrupted |= bool(best and best.was_interrupted)
+        return Findings(run, read_seconds)
+
+    def for_a_program(self, read_seconds: float = 0.0) -> Findings:
+        """As with `solve`, Ctrl-C gives a result only once an objective has a solution."""
+        found = self.findings(read_seconds)
+        if found.was_interrupted and found.verdict.cost is None:
+            raise KeyboardInterrupt
+        return found
+
+    def _go_on(self, run: FilterRun, deadline: Deadline) -> None:
+        best, progress = self._best, self._listener.progress
+        if best and best.status == "unsat":
+            with run.by_search(deadline):
+                raise WipeOut
+            run.conclude(run.verdict)
+        elif best and run.model.objective:
+            from .optimal_values import keep_optimal_values
+
+            keep_optimal_values(run, best, self._work, deadline, progress)
+        elif self._options.level in LEVELS_BY_SEARCH:
+            from .supported_values import keep_supported_values
+
+            known = best.solution if best else None
+            notices = keep_supported_values(run, known, deadline, progress)
+            for text in () if best else notices:
+                self._listener.notice(text)
+        elif _may_gain_by_propagators(run):
+            from .propagators import run_propagators
+
+            run_propagators(run)
+
+
+def _may_gain_by_propagators(run: FilterRun) -> bool:
+    """Level `ac` and a binary model keep the closures of their definitions."""
+    options = run.work.options
+    was_in_python = options.engine == "python" or run.work.checks_left < float("inf")
+    if options.level == "ac" or was_in_python or run.out_of_effort:
+        return False
+    rows = zip(run.model.constraints, run.strengths())
+    inexact = (c for c, (own, _) in rows if own != "exact" and not isinstance(c, Predicate))
+    sizes = [len(c.variables()) for c in inexact]
+    return max(sizes, default=0) > 2 and sum(sizes) <= _MOST_OPERANDS_TO_COMPILE

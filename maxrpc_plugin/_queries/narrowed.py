@@ -1,0 +1,77 @@
+"""The kernel's search on a model, within the domains that a filter has left."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from .._basics import OutOfTime
+from .._compile import CompileOptions
+from .._compile.preparation import Preparation
+from .._engines.kernel import native
+from .._filter.run import FilterRun
+from .._filter.verdict import Possible
+from .._filter.workspace import WipeOut, Workspace
+from .._model import Constraint, Membership, Model, PythonSource, Ranges
+from .assumptions import search_options
+
+_COMPILING = CompileOptions(lists_small_domains=True)
+
+
+class NarrowedSearch:
+    """Making one raises WipeOut if that refutes the model, and may raise OutOfTime."""
+
+    def __init__(self, run: FilterRun, model: Model, most_cost: int | None = None) -> None:
+        """`model` has the run's variables. Its solutions are to be no worse than `most_cost`."""
+        filtered, options = run.work, search_options(run.work.options)
+        model = model.with_constraints([*_removals(filtered), *model.constraints])
+        preparation = Preparation(model, options, filtered.deadline, None, filtered.cache)
+        root, compiled = preparation.compile(float("inf"), lambda _: True, _COMPILING)
+        if compiled is None:
+            raise WipeOut if root.refuted else OutOfTime
+        self.work, self.compiled = root.work, compiled
+        self.cost_to_beat = None
+        if compiled.objective and most_cost is not None:
+            self.cost_to_beat = compiled.objective.sign * most_cost + 1
+
+    @cached_property
+    def kernel(self) -> native.Search:
+        return self.compiled.start_kernel(self.work.cache, self.work.deadline)
+
+    def is_free(self, x: int) -> bool:
+        """Whether it is a vast range that search never sees."""
+        return x in self.work.unlisted and self.compiled.code.is_listed(x)
+
+    def prune(self, lp_work: float = 0, probing_work: float = 0) -> Possible:
+        """What is left at the root, if need be when the time is up. Raises WipeOut."""
+        kernel, work = self.kernel, self.work
+        if not kernel.prune(self.cost_to_beat, lp_work, probing_work, work.deadline.left()):
+            raise WipeOut
+        return {x: self._at_the_root(x) for x in range(len(work.domains))}
+
+    def _at_the_root(self, x: int) -> int | Ranges:
+        kernel, domain = self.kernel, self.work.domains[x]
+        if not self.work.model.domains[x].is_vast:
+            return kernel.domain(x)
+        if self.is_free(x):
+            return domain.ranges
+        if self.compiled.code.is_listed(x):
+            return domain.subset(kernel.domain(x))
+        return values_left(self.work, x) & Ranges([kernel.bounds(x)])
+
+
+def values_left(work: Workspace, x: int) -> Ranges:
+    """Of a variable whose values are integers."""
+    domain = work.domains[x]
+    if not isinstance(domain.values, Ranges):
+        return Ranges.of(domain.values[a] for a in work.positions(x))
+    return domain.subset(work.alive[x]) if x in work.alive else domain.ranges
+
+
+def _removals(work: Workspace) -> list[Constraint]:
+    """As constraints. Search does without those of values that are no integers."""
+    constraints: list[Constraint] = []
+    for x, declared in enumerate(work.model.domains):
+        if work.size(x) < declared.size and declared.is_plain and not declared.is_symbolic:
+            constraints.append(Membership(("var", x), values_left(work, x)))
+            constraints[-1].source = PythonSource(None, "what is left", [work.model.names[x]])
+    return constraints
