@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from measuring import (
     MAXRPC,
+    Run,
     cactus,
     geometric_mean,
     heading,
@@ -54,7 +55,11 @@ def command(solver: str, path: Path) -> list[object]:
 
 def attempt(task: tuple[str, Path, float]) -> Outcome:
     solver, path, limit = task
-    done, text = run(command(solver, path), limit), path.read_text("utf-8")
+    return outcome_of(run(command(solver, path), limit), path)
+
+
+def outcome_of(done: Run, path: Path) -> Outcome:
+    text = path.read_text("utf-8")
     costs = re.findall(r"^o (-?\d+)", done.output, re.M)
     verdict = "open" if done.timed_out else done.verdict
     if verdict == "sat" and "<objectives" in text:

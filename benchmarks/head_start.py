@@ -1,0 +1,132 @@
+"""Other solvers with and without `--filter optimal`: whole processes, each on one core.
+
+Alone, a solver gets the file as it is, and is taken at its word. With the filter, our time and its
+come out of the same limit. With --file-only it has the whole limit, and nothing but the file that
+`maxrpc filter` has written.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from measuring import MAXRPC, heading, instances, on_own_cores, parser, row, run
+from models import Outcome, outcome_of
+
+from maxrpc_plugin.adapters.xcsp3.external import NAMES, command
+
+_SECONDS_TO_START_AND_STOP = 0.3
+
+
+class Task(NamedTuple):
+    solver: str
+    way: str  # "alone", "head start" or "file".
+    path: Path
+    limit: float
+    filter_limit: float
+
+    @property
+    def key(self) -> str:
+        return f"{self.path.parent.name}/{self.path.stem} {self.solver} {self.way} {self.limit:g}"
+
+
+class Result(NamedTuple):
+    outcome: Outcome
+    was_started: bool = True  # The other solver.
+    has_improved: bool = False  # On our solution.
+
+
+def measure(task: Task) -> Result:
+    solver, way, path, limit, filter_limit = task
+    if way == "file":
+        written = path.with_suffix(f".{solver}.xml")
+        flags = ["--filter", "optimal", "--time-limit", filter_limit, "-o", written]
+        run([MAXRPC, "filter", path, *flags], 60 + filter_limit)
+        path = written
+    if way != "head start":
+        return Result(outcome_of(run([*command(solver), path], limit), path))
+    flags = ["--filter", "optimal", "--time-limit", limit - _SECONDS_TO_START_AND_STOP]
+    done = run([MAXRPC, "solve", path, "--solver", solver, *flags], limit)
+    outcome = outcome_of(done, path)
+    if "cut the search short" in done.output:
+        outcome = outcome._replace(verdict="open")
+    _, handover, rest = done.output.partition("c handing over")
+    return Result(outcome, bool(handover), bool(re.search(r"^o ", rest, re.M)))
+
+
+def results_of(tasks: Sequence[Task], jobs: int, store: Path) -> dict[Task, Result]:
+    """Those that `store` lacks are measured, and added to it as they come."""
+    store.parent.mkdir(parents=True, exist_ok=True)
+    store.touch()
+    rows = map(json.loads, store.read_text().splitlines())
+    known = {key: Result(Outcome(*outcome), *rest) for key, outcome, *rest in rows}
+    missing = [task for task in tasks if task.key not in known]
+    with store.open("a") as file:
+        for task, result in zip(missing, on_own_cores(measure, missing, jobs)):
+            known[task.key] = result
+            print(json.dumps([task.key, *result]), file=file, flush=True)
+    return {task: known[task.key] for task in tasks}
+
+
+def summarise(solver: str, pairs: Sequence[tuple[Result, Result]]) -> None:
+    def cost(result: Result) -> float:
+        return math.inf if result.outcome.cost is None else result.outcome.cost
+
+    finished = [pair for pair in pairs if pair[1].outcome.is_finished]
+    better = [filtered for alone, filtered in pairs if cost(filtered) < cost(alone)]
+    row(
+        NAMES[solver],
+        sum(alone.outcome.is_finished for alone, _ in pairs),
+        len(finished),
+        sum(filtered.was_started for _, filtered in finished),
+        sum(a.outcome.is_finished and not b.outcome.is_finished for a, b in pairs),
+        len(better),
+        sum(filtered.has_improved for filtered in better),
+        sum(cost(filtered) > cost(alone) for alone, filtered in pairs),
+        sum(filtered.has_improved for _, filtered in pairs),
+        ", ".join(str(sum(own.outcome.verdict == "error" for own in side)) for side in zip(*pairs)),
+    )
+
+
+def main() -> None:
+    options = parser(__doc__, limit=10)
+    options.add_argument("--solvers", nargs="+", choices=NAMES, default=[*NAMES])
+    options.add_argument("--file-only", action="store_true")
+    options.add_argument("--filter-limit", type=float, default=5, help="ours, with --file-only")
+    options.add_argument("--jobs", type=int, default=1, help="runs at a time, each on its own core")
+    options.add_argument(
+        "--rows", type=Path, default=Path("results/head_start.jsonl"), help="to keep, and to reuse"
+    )
+    arguments = options.parse_args()
+    solvers, ways = arguments.solvers, ("alone", "file" if arguments.file_only else "head start")
+    limits = arguments.limit, arguments.filter_limit
+    with instances(arguments.paths) as files:
+        tasks = [Task(s, way, path, *limits) for s in solvers for way in ways for path in files]
+        results = results_of(tasks, arguments.jobs, arguments.rows)
+    pairs = {
+        (solver, path): tuple(results[Task(solver, way, path, *limits)] for way in ways)
+        for solver in solvers
+        for path in files
+    }
+    heading("Verdict, cost and seconds", "instance", "solver", *ways)
+    for (solver, path), pair in pairs.items():
+        row(path.stem, NAMES[solver], *(own.outcome for own in pair))
+    finishing = "finished alone", "with the filter", "of those, by it", "no longer"
+    costs = "better cost", "of those, its own", "worse cost", "it improved on ours"
+    heading(f"{len(files)} instances", "solver", *finishing, *costs, "errors")
+    for solver in solvers:
+        summarise(solver, [pairs[solver, path] for path in files])
+    differing = [
+        f"{path.stem} ({NAMES[solver]})"
+        for (solver, path), pair in pairs.items()
+        if len({own.outcome[:2] for own in pair if own.outcome.is_finished}) > 1
+    ]
+    print("\nThe answers differ on:", ", ".join(differing) or "none")
+
+
+if __name__ == "__main__":
+    main()
