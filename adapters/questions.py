@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from maxrpc_plugin._filter import Findings
     from maxrpc_plugin._model import Model
 
-_USUAL_SECONDS = 10.0
+_USUAL_SECONDS, _SECONDS_AFTER_CTRL_C = 10.0, 0.5
 
 
 class Question(NamedTuple):
@@ -43,11 +43,16 @@ class Question(NamedTuple):
 
         from .terminal import ProgressBar
 
-        limit = _USUAL_SECONDS if found.options.time_limit is None else deadline.left()
-        if self.name:
-            return explain(Timeline(found), self.name, self.value(found.model), depth, limit)
+        if found.options.time_limit is None:
+            deadline = deadline.afresh(_USUAL_SECONDS)
+        if found.was_interrupted:
+            deadline = deadline.within(_SECONDS_AFTER_CTRL_C)
+        timeline = Timeline(found)
         with ProgressBar() as progress:
-            return find_conflict(Timeline(found), limit, progress)
+            if not self.name:
+                return find_conflict(timeline, deadline, progress)
+            value = self.value(found.model)
+            return explain(timeline, self.name, value, depth, deadline, progress)
 
 
 def as_text(answer: Explanation | Conflict | NoConflict) -> str:

@@ -26,6 +26,10 @@ class _Interruptions:
         self._is_terminated = self._is_held = self._is_pending = False
         self._received_at = -math.inf
 
+    @property
+    def has_come(self) -> bool:
+        return self._received_at > -math.inf
+
     def cause_of(self, answer: Answer, limit: str = "a limit") -> str:
         """What has cut a search short."""
         if answer.was_interrupted:

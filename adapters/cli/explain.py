@@ -12,6 +12,7 @@ from maxrpc_plugin._filter import Findings
 from maxrpc_plugin._model import Ranges, Source
 
 from ..questions import Question, as_text
+from ..signals import interruptions
 from ..terminal import notice
 from ..xcsp3.filtering import filter_instance
 from ..xcsp3.reader import Instance, load
@@ -41,7 +42,7 @@ def run(arguments: SimpleNamespace) -> int:
         fields["conflict"] = None
         fields["complete"] &= answer.answer.complete
     print(json.dumps(fields) if arguments.json else as_text(answer))
-    return 0
+    return 130 if interruptions.has_come else 0
 
 
 def _filter_for(

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedError, counted
 from maxrpc_plugin._model import Cost
-from maxrpc_plugin._search import Answer, SearchRun
+from maxrpc_plugin._search import NO_ANSWER, SearchRun
 
 from ..terminal import ProgressBar, notice
 from ..xcsp3.builtin import free_variables, prepare
@@ -31,7 +31,7 @@ def run(arguments: SimpleNamespace) -> int:
         was_interrupted = True
     seconds = {"read": time.perf_counter() - started, "build": 0.0, "search": 0.0}
     mishap = "the time limit, while the file was being read,"
-    answer = Answer("unknown", None, 0, 0, False, seconds, None, None)
+    answer = NO_ANSWER._replace(seconds=seconds)
     return output.finish(
         answer._replace(was_interrupted=was_interrupted, mishap=mishap), solver="maxrpc"
     )

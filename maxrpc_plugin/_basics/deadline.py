@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 # Told what is going on, and how much of it is done if that is known.
 Progress = Callable[[str, float | None], None]
@@ -17,7 +17,9 @@ class OutOfTime(Exception):
 
 
 class Deadline:
-    """`interrupts` lets `watched` use the process's alarm signal."""
+    """`interrupts` is for the command and the flags, which may use the process's signals."""
+
+    was_interrupted = False
 
     def __init__(self, seconds: float | None, interrupts: bool = False) -> None:
         self._end = math.inf if seconds is None else time.perf_counter() + seconds
@@ -43,6 +45,21 @@ class Deadline:
     def within(self, seconds: float) -> Deadline:
         """This one, unless so many seconds from now is sooner."""
         return Deadline(min(self.left(), seconds), self._interrupts)
+
+    @contextmanager
+    def until_stopped(self) -> Iterator[None]:
+        """OutOfTime ends the block. If it `interrupts`, so does Ctrl-C, and then the time is up."""
+        try:
+            yield
+        except OutOfTime:
+            pass
+        except KeyboardInterrupt:
+            if not self._interrupts:
+                raise
+            self._end, self.was_interrupted = time.perf_counter(), True
+
+    def afresh(self, seconds: float) -> Deadline:
+        return Deadline(seconds, self._interrupts)
 
     def watched(self) -> AbstractContextManager[None]:
         """For work that may be dropped at any point: OutOfTime is raised where it fails to `check`.

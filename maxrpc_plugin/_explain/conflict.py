@@ -10,7 +10,7 @@ from .._basics import Deadline, Options, OutOfTime, Progress, counted
 from .._filter.run import FilterRun
 from .._model import Constraint, Model, Source
 from .._queries.assumptions import feasibility, first_answer, on_what_is_enforced, search_options
-from .._search.answer import Answer
+from .._search.answer import NO_ANSWER, Answer
 from .reasons import Reason, cite_constraint, supporting
 from .shrinking import FilterShrinker, SearchShrinker, Shrinker
 from .timeline import Timeline
@@ -59,7 +59,8 @@ class NoConflict:
 
     def __str__(self) -> str:
         if self.answer.solution is None:
-            return "the time limit ran out before search found a solution or a conflict"
+            cause = "Ctrl-C came" if self.answer.was_interrupted else "the time limit ran out"
+            return f"{cause} before search found a solution or a conflict"
         if self.left_out:
             return (
                 f"but for {counted(self.left_out, 'constraint')} that search cannot enforce, "
@@ -69,21 +70,17 @@ class NoConflict:
 
 
 def find_conflict(
-    timeline: Timeline, time_limit: float | None, progress: Progress | None = None
+    timeline: Timeline, deadline: Deadline, progress: Progress | None = None
 ) -> Conflict | NoConflict:
-    run, deadline = timeline.run, deadline_for(timeline.run, time_limit)
+    run = timeline.run
     if not run.refuted or run.refuted_by_search:
         return conflict_by_search(run, (), deadline, progress)
     shrinker, minimal = FilterShrinker(run, deadline, progress), False
-    with suppress(OutOfTime):
+    with deadline.until_stopped():
         with suppress(OutOfTime):
             shrinker.keep_only(_what_was_used(timeline, deadline.halved()))
         minimal = shrinker.shrink()
     return _conflict(shrinker, minimal)
-
-
-def deadline_for(run: FilterRun, time_limit: float | None) -> Deadline:
-    return Deadline(run.work.options._replace(time_limit=time_limit).for_filtering().time_limit)
 
 
 def conflict_by_search(
@@ -94,18 +91,17 @@ def conflict_by_search(
 ) -> Conflict | NoConflict:
     """The assumptions are taken for granted, and are no part of it."""
     model, options = run.model, search_options(run.work.options)
-    if progress:
-        progress("searching for a solution", None)
-    kept: list[int] = []
-    answer = on_what_is_enforced(
-        model,
-        lambda own: first_answer(
-            feasibility(own, [*assumptions, *own.constraints]), options, deadline
-        ),
-        kept,
-    )
+
+    def search(own: Model) -> Answer:
+        part = feasibility(own, [*assumptions, *own.constraints])
+        return first_answer(part, options, deadline, progress)
+
+    answer, kept = NO_ANSWER, list[int]()
+    with deadline.until_stopped():
+        answer = on_what_is_enforced(model, search, kept)
     is_known = run.refuted_by_search and answer.solution is None
     if answer.status != "unsat" and not is_known:
+        answer = answer._replace(was_interrupted=deadline.was_interrupted)
         return NoConflict(answer, len(model.constraints) - len(kept))
     return shrink_by_search(model, options, answer.nodes, deadline, progress, kept, assumptions)
 
@@ -123,7 +119,7 @@ def shrink_by_search(
     options = search_options(options, max(_LEAST_NODES, 2 * nodes))
     kept = range(len(model.constraints)) if places is None else places
     shrinker, minimal = SearchShrinker(model, kept, assumptions, options, deadline, progress), False
-    with suppress(OutOfTime):
+    with deadline.until_stopped():
         minimal = shrinker.shrink()
     return _conflict(shrinker, minimal)
 

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._basics import Deadline
+from .._basics import Deadline, Progress
 from .._filter.run import FilterRun
 from .._model import Constraint, Cost
 from .._queries.assumptions import search_options
-from .._search.answer import Answer
+from .._search.answer import NO_ANSWER, Answer
 from .._search.run import SearchRun
 
 
-def best_with(run: FilterRun, assumed: Constraint, deadline: Deadline) -> Answer:
+def best_with(
+    run: FilterRun, assumed: Constraint, deadline: Deadline, progress: Progress | None
+) -> Answer:
     """It stops at a solution that is as good as the run's."""
-    model = run.model.with_constraints([assumed, *run.model.constraints])
-    search = SearchRun(model, search_options(run.work.options), deadline=deadline)
-    answer = search.optimise(lambda _, cost: not is_worse(run, cost)).answer()
-    if answer.was_interrupted:
-        raise KeyboardInterrupt
+    model, answer = run.model.with_constraints([assumed, *run.model.constraints]), NO_ANSWER
+    with deadline.until_stopped():
+        search = SearchRun(model, search_options(run.work.options), None, progress, deadline)
+        answer = search.optimise(lambda _, cost: not is_worse(run, cost)).answer()
+        if answer.was_interrupted:
+            raise KeyboardInterrupt
     return answer
 
 

@@ -6,13 +6,14 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from textwrap import wrap
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._basics import (
     LEVELS_BY_SEARCH,
     Deadline,
     ModelError,
     OptionError,
+    Progress,
     bitsets,
     counted,
     listing,
@@ -22,7 +23,7 @@ from .._filter.history import BY_SEARCH, Propagated, Shrunk
 from .._filter.run import FilterRun
 from .._model import Ranges, Source
 from .._queries.assumptions import assumption
-from .conflict import MOST_TO_SHOW, Conflict, conflict_by_search, deadline_for
+from .conflict import MOST_TO_SHOW, Conflict, conflict_by_search
 from .costs import best_with, good_enough, is_worse, too_costly
 from .reasons import Reason, reason_for
 from .timeline import Timeline
@@ -81,10 +82,20 @@ class Explanation:
             yield from (f"    {line}" for line in earlier._lines())
 
 
+class _Searching(NamedTuple):
+    deadline: Deadline
+    progress: Progress | None
+
+
 def explain(
-    timeline: Timeline, variable: Hashable, value: Any, depth: int, time_limit: float | None = 10.0
+    timeline: Timeline,
+    variable: Hashable,
+    value: Any,
+    depth: int,
+    deadline: Deadline,
+    progress: Progress | None = None,
 ) -> Explanation:
-    """The time limit is for search, where that has to answer."""
+    """The deadline is for search, where that has to answer."""
     if not isinstance(depth, int) or depth < 0:
         raise OptionError(f"the depth must be a whole number, 0 or more, not {depth!r}")
     model = timeline.run.model
@@ -99,9 +110,9 @@ def explain(
         )
         known = describe_values(declared.values)
         raise ModelError(f"{value!r} is not among the values of {variable}, {known}{hint}")
-    deadline = deadline_for(timeline.run, time_limit)
-    explanation = _explain_one(timeline, x, place, deadline)
-    return _with_history(timeline, explanation, min(depth, _MOST_DEPTH), {}, deadline)
+    searching = _Searching(deadline, progress)
+    explanation = _explain_one(timeline, x, place, searching)
+    return _with_history(timeline, explanation, min(depth, _MOST_DEPTH), {}, searching)
 
 
 def needs_search(timeline: Timeline, x: int, value: Any) -> bool:
@@ -131,13 +142,13 @@ def _is_for_search(timeline: Timeline, time: int | None) -> bool:
 
 
 def _by_cost(
-    run: FilterRun, x: int, place: int, time: int | None, deadline: Deadline
+    run: FilterRun, x: int, place: int, time: int | None, searching: _Searching
 ) -> Explanation | None:
     """None if the value is in no solution at all."""
     name, value = run.model.names[x], run.model.domains[x].values[place]
     solution, cost, bound = run.verdict.solution, run.verdict.cost, None
     if solution is None or run.model.domains[x].find(solution[name]) != place:
-        answer = best_with(run, assumption(run.model, x, place), deadline)
+        answer = best_with(run, assumption(run.model, x, place), *searching)
         if answer.status == "unsat":
             return None
         solution, cost, bound = answer.solution, answer.objective, answer.bound
@@ -153,11 +164,11 @@ def _by_cost(
 
 
 def _by_search(
-    run: FilterRun, x: int, place: int, time: int | None, deadline: Deadline
+    run: FilterRun, x: int, place: int, time: int | None, searching: _Searching
 ) -> Explanation:
     """`time` is when search removed the value, if it did."""
     name, value = run.model.names[x], run.model.domains[x].values[place]
-    found = conflict_by_search(run, [assumption(run.model, x, place)], deadline)
+    found = conflict_by_search(run, [assumption(run.model, x, place)], *searching)
     if isinstance(found, Conflict):
         shrunk = "each of these is needed for that" if found.minimal else "fewer of these may do"
         summary = f"{name}={value} is in no solution, as search shows; {shrunk}"
@@ -177,13 +188,13 @@ def _by_search(
     return Explanation(name, value, "kept", summary)
 
 
-def _explain_one(timeline: Timeline, x: int, place: int, deadline: Deadline) -> Explanation:
+def _explain_one(timeline: Timeline, x: int, place: int, searching: _Searching) -> Explanation:
     """`place` is a position in the declared domain."""
     run, a = timeline.run, _position(timeline, x, place)
     name, value = run.model.names[x], run.model.domains[x].values[place]
     if _is_for_search(timeline, time := _time_of(timeline, x, place)):
-        by_cost = run.verdict.cost is not None and _by_cost(run, x, place, time, deadline)
-        return by_cost or _by_search(run, x, place, time, deadline)
+        by_cost = run.verdict.cost is not None and _by_cost(run, x, place, time, searching)
+        return by_cost or _by_search(run, x, place, time, searching)
     if time is not None:
         return in_words(timeline, reason_for(timeline, time, a or 0), value)
     if run.refuted:
@@ -211,7 +222,7 @@ def _with_history(
     explanation: Explanation,
     depth: int,
     told: dict[tuple[int, int], None],
-    deadline: Deadline,
+    searching: _Searching,
 ) -> Explanation:
     """Adds the explanations of the first few premises that have not been explained yet."""
     model, because = timeline.run.model, []
@@ -224,8 +235,8 @@ def _with_history(
     chosen = list(islice((p for p in premises if p not in told), _MOST_TO_SHOW if depth else 0))
     told.update(dict.fromkeys(chosen))
     for x, place in chosen:
-        premise = _explain_one(timeline, x, place, deadline)
-        because.append(_with_history(timeline, premise, depth - 1, told, deadline))
+        premise = _explain_one(timeline, x, place, searching)
+        because.append(_with_history(timeline, premise, depth - 1, told, searching))
     return replace(explanation, because=tuple(because))
 
 

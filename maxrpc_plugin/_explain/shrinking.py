@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
-from .._basics import Deadline, Options, OutOfTime, Progress, counted
+from .._basics import LEVELS_BY_SEARCH, Deadline, Options, OutOfTime, Progress, counted
 from .._filter.lowering import lower
 from .._filter.relaxations.base import Coverage
 from .._filter.run import FilterRun
@@ -56,11 +56,14 @@ class Shrinker:
     def keep_only(self, chosen: list[int]) -> bool:
         """If they are refuted."""
         self._deadline.check()
-        if self._progress:
-            self._progress(f"shrinking {counted(len(self.kept), 'constraint')}", None)
+        self._tell()
         if is_refuted := self._refutes(chosen):
             self.kept = chosen
         return is_refuted
+
+    def _tell(self, *_: object) -> None:
+        if self._progress:
+            self._progress(f"shrinking {counted(len(self.kept), 'constraint')}", None)
 
     def _refutes(self, chosen: list[int]) -> bool:
         raise NotImplementedError
@@ -69,7 +72,10 @@ class Shrinker:
 class FilterShrinker(Shrinker):
     def __init__(self, run: FilterRun, deadline: Deadline, progress: Progress | None) -> None:
         super().__init__(run.model, range(len(run.model.constraints)), deadline, progress)
-        self._options = run.work.options
+        options = run.work.options
+        self._options = (
+            options._replace(level="maxrpc") if options.level in LEVELS_BY_SEARCH else options
+        )
         self._lowered = lower(run.model, Deadline(None)) if run.has_travelled else run.lowered
         # Known tables are not charged again, which is harmless unless memory was short.
         self._tables = None if Coverage.UNUSED in run.coverage else dict(run.work.tables)
@@ -121,7 +127,9 @@ class SearchShrinker(Shrinker):
             return False
         part = feasibility(self.model, [*self._assumptions, *(constraints[c] for c in chosen)])
         try:
-            answer = first_answer(part, self._options, self._deadline)
+            answer = first_answer(
+                part, self._options, self._deadline, self._progress and self._tell
+            )
         except Exception:  # What was dropped may have guarded a predicate, or bounded a product.
             return False
         if answer.solution is not None:

@@ -117,13 +117,10 @@ class FilterRun:
 
     @contextmanager
     def by_search(self, deadline: Deadline) -> Iterator[None]:
-        """For search to go on from the filter. The deadline or Ctrl-C ends the block."""
+        """For search to go on from the filter. The deadline or a wipe-out ends the block."""
         self.work.deadline = deadline
-        try:
-            with self._phase("filter"):
-                yield
-        except KeyboardInterrupt:
-            self.out_of_time = self.was_interrupted = True
+        with self._phase("filter"):
+            yield
         self.refuted_by_search = self.refuted
 
     def narrow(self, possible: Possible) -> bool:
@@ -197,6 +194,10 @@ class FilterRun:
             self.refuted = True
         except OutOfTime:
             self.out_of_time = True
+        except KeyboardInterrupt:
+            if self.work.options.level not in LEVELS_BY_SEARCH:  # The others end soon enough.
+                raise
+            self.out_of_time = self.was_interrupted = True
         self.seconds[name] += time.perf_counter() - started
 
     def _cut_ranges(self) -> None:

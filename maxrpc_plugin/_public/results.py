@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
-from .._basics import ModelError
+from .._basics import Deadline, ModelError, Options
 from .._filter.findings import Findings, Ignored
 from .._model import Ranges
 
@@ -107,13 +107,13 @@ class FilterResult:
         """
         from .._explain.explanation import explain
 
-        return explain(self._timeline, variable, value, depth, time_limit)
+        return explain(self._timeline, variable, value, depth, self._deadline(time_limit))
 
     def conflict(self, time_limit: float | None = 10.0) -> Conflict:
         """A few constraints that cannot all hold. If the filter has not shown that, search does."""
         from .._explain.conflict import NoConflict, find_conflict
 
-        found = find_conflict(self._timeline, time_limit)
+        found = find_conflict(self._timeline, self._deadline(time_limit))
         if isinstance(found, NoConflict):
             raise ModelError(str(found))
         return found
@@ -134,6 +134,10 @@ class FilterResult:
         from .._report import fragment
 
         return fragment(self._findings)
+
+    @staticmethod
+    def _deadline(time_limit: float | None) -> Deadline:
+        return Deadline(Options(time_limit=time_limit).for_filtering().time_limit)
 
     @cached_property
     def _timeline(self) -> Timeline:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from .._basics import Deadline, Options, UnsupportedError
+from .._basics import Deadline, Options, Progress, UnsupportedError
 from .._model import Constraint, Membership, Model, Predicate, PythonSource, Ranges, Unknown
 from .._search.answer import Answer
 from .._search.run import SearchRun
@@ -25,8 +25,10 @@ def search_options(filtering: Options, node_limit: int | None = None) -> Options
     return limits._replace(seed=filtering.seed).for_search()
 
 
-def first_answer(model: Model, options: Options, deadline: Deadline) -> Answer:
-    return SearchRun(model, options, deadline=deadline).first().answer()
+def first_answer(
+    model: Model, options: Options, deadline: Deadline, progress: Progress | None = None
+) -> Answer:
+    return SearchRun(model, options, None, progress, deadline).first().answer()
 
 
 def on_what_is_enforced(model: Model, task: Callable[[Model], _T], kept: list[int]) -> _T:

@@ -87,6 +87,7 @@ class Filtering:
         run = filter_on_demand(model, options, deadline.halved() if best else deadline, progress)
         run.seconds["filter"] += self._seconds
         if not run.refuted and (best or not run.out_of_time):
+            deadline = deadline.within(0) if run.was_interrupted else deadline
             self._go_on(run, deadline)
         run.was_interrupted |= bool(best and best.was_interrupted)
         return Findings(run, read_seconds)

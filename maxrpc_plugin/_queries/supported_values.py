@@ -67,22 +67,23 @@ class SupportQueries:
         for x in sorted(self._run.model.constrained_variables(), key=work.size):
             if not search.is_free(x):
                 self._open[x] = _Open(self._candidates(x))
+        variables = len(self._open)
         self._driver = SequentialSearch(search.kernel, self._compiled, work.cache, work.deadline)
+        self._driver.progress = self._tell and (lambda _: self._report(variables))
         if known is not None:
             self._close({x: self._in_a_row(x, known[work.model.names[x]]) for x in self._open})
         elif not self._ask([], NO_LIMIT // 2):
             raise WipeOut if self._driver.exhausted else OutOfTime
-        nodes, variables = _FIRST_NODE_LIMIT, len(self._open)
+        nodes = _FIRST_NODE_LIMIT
         while self._open:
             for x in list(self._open):
                 while x in self._open and self._ask_about(x, nodes):
                     self._report(variables)
-                self._report(variables)
             nodes *= _GROWTH
 
     def _report(self, variables: int) -> None:
         if self._tell:
-            self._tell("searching for supports", 1 - len(self._open) / variables)
+            self._tell("searching for supports", 1 - len(self._open) / max(1, variables))
 
     def _in_a_row(self, x: int, value: Any) -> int:
         position = self._work.domains[x].find(value) if self._compiled.code.is_listed(x) else value

@@ -25,7 +25,8 @@ def picture(timeline: Timeline, weaker: Sequence[Timeline], seconds: float) -> d
     `weaker` are the runs of AC and of the filter before search.
     """
     run = timeline.run
-    model, deadline = run.model, Deadline(min(seconds, _SECONDS_FOR_REASONS))
+    most = _SECONDS_FOR_A_CONFLICT if run.was_interrupted else _SECONDS_FOR_REASONS
+    model, deadline = run.model, Deadline(min(seconds, most))
     # If not all fit, the variables that lost values go first.
     order = sorted(range(len(model.names)), key=lambda x: not timeline.times(x))
     cells_of, room = {}, _MOST_CELLS
@@ -50,7 +51,7 @@ def picture(timeline: Timeline, weaker: Sequence[Timeline], seconds: float) -> d
             deadline = deadline.within(_SECONDS_FOR_PROPAGATORS)
         for _, x, value, cell in gone:
             if deadline.left() and needs_search(timeline, x, value) == by_search:
-                limit = min(_SECONDS_FOR_A_CONFLICT, deadline.left())
+                limit = deadline.within(_SECONDS_FOR_A_CONFLICT)
                 cell.append(_reason(explain(timeline, model.names[x], value, 0, limit), texts))
     return {
         "rows": [[str(model.names[x]), cells] for x, cells in rows.items()],

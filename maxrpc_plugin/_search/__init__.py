@@ -1,11 +1,12 @@
 """One run of search: its limits, its workers and its result."""
 
-from .answer import Answer, limit_reached
+from .answer import NO_ANSWER, Answer, limit_reached
 from .decoding import Solution
 from .run import SearchRun
 from .statistics import Counts, statistics_lines, statistics_of
 
 __all__ = [
+    "NO_ANSWER",
     "Answer",
     "Counts",
     "SearchRun",

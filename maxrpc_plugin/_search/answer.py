@@ -41,6 +41,9 @@ class Answer(NamedTuple):
         return f"; the bound is {self.bound}, a gap of {gap:.2%}"
 
 
+NO_ANSWER = Answer("unknown", None, 0, 0, False, {}, None, None)
+
+
 def status_of(has_a_solution: bool, is_complete: bool, has_an_objective: bool) -> Status:
     if has_a_solution:
         return "optimal" if is_complete and has_an_objective else "sat"
