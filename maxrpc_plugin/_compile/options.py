@@ -9,8 +9,9 @@ from .._model import Cost
 class Stage(NamedTuple):
     """How far optimisation has come. Only a `lex` objective has more than one stage."""
 
-    best: Cost | None = None  # Solutions must be better than this.
+    best: Cost | None = None  # Solutions must be better than this or, if it `keeps_ties`, no worse.
     proved: int = 0  # So many of its terms are known to be optimal.
+    keeps_ties: bool = False
 
 
 class CompileOptions(NamedTuple):

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from .._basics import OutOfTime
 from .._compile import CompileOptions
+from .._compile.options import Stage
 from .._compile.preparation import Preparation
 from .._engines.kernel import native
 from .._filter.run import FilterRun
@@ -20,18 +21,17 @@ _COMPILING = CompileOptions(lists_small_domains=True)
 class NarrowedSearch:
     """Making one raises WipeOut if that refutes the model, and may raise OutOfTime."""
 
-    def __init__(self, run: FilterRun, model: Model, most_cost: int | None = None) -> None:
-        """`model` has the run's variables. Its solutions are to be no worse than `most_cost`."""
+    def __init__(self, run: FilterRun, model: Model, stage: Stage = _COMPILING.stage) -> None:
+        """`model` has the run's variables. `stage` bounds its objective."""
         filtered, options = run.work, search_options(run.work.options)
         model = model.with_constraints([*_removals(filtered), *model.constraints])
         preparation = Preparation(model, options, filtered.deadline, None, filtered.cache)
-        root, compiled = preparation.compile(float("inf"), lambda _: True, _COMPILING)
+        compiling = _COMPILING._replace(stage=stage)
+        root, compiled = preparation.compile(float("inf"), lambda _: True, compiling)
         if compiled is None:
             raise WipeOut if root.refuted else OutOfTime
         self.work, self.compiled = root.work, compiled
-        self.cost_to_beat = None
-        if compiled.objective and most_cost is not None:
-            self.cost_to_beat = compiled.objective.sign * most_cost + 1
+        self.cost_to_beat = compiled.objective.to_beat if compiled.objective else None
 
     @cached_property
     def kernel(self) -> native.Search:

@@ -19,6 +19,7 @@ _MOST_VALUES_IN_A_STAGE = 2**12
 class CompiledObjective(NamedTuple):
     variable: int
     highest_first: list[int]  # The variables that lower it by being high.
+    to_beat: int | None  # The variable is less than this.
     sign: int
     # For `lex`: the bounds of each term times the sign, and which terms are in the variable.
     ranges: Sequence[tuple[int, int]] = ()
@@ -49,7 +50,7 @@ def compile_objective(compiler: Compiler, objective: Objective, stage: Stage) ->
     else:
         name = {"sum": "add", "product": "mul", "minimum": "min", "maximum": "max"}[objective.kind]
         value = compiler.defined((name, *objective.terms))
-    best = sign * stage.best if isinstance(stage.best, int) else None
+    best = sign * stage.best + stage.keeps_ties if isinstance(stage.best, int) else None
     return CompiledObjective(*_minimised(compiler, combined([(sign, value)]), best), sign)
 
 
@@ -71,13 +72,15 @@ def _lex(compiler: Compiler, objective: Objective, stage: Stage, sign: int) -> C
         cost = combined([(size, cost), (1, term)], -low)
         to_beat = size * to_beat + (best[stop] - low if best else 0)
         stop += 1
-    minimised = _minimised(compiler, cost, to_beat if best else None)
+    minimised = _minimised(compiler, cost, to_beat + stage.keeps_ties if best else None)
     return CompiledObjective(*minimised, sign, ranges, range(start, stop))
 
 
-def _minimised(compiler: Compiler, cost: Affine, to_beat: int | None) -> tuple[int, list[int]]:
+def _minimised(
+    compiler: Compiler, cost: Affine, to_beat: int | None
+) -> tuple[int, list[int], int | None]:
     x = compiler.program.interval(*compiler.bounds(cost))
     compiler.post_sum(compiler.true, {**cost.factors, x: -1}, -cost.constant, -cost.constant)
     if to_beat is not None:
         compiler.between(Affine({x: 1}), -math.inf, to_beat - 1, True)
-    return x, [y for y, factor in cost.factors.items() if factor < 0]
+    return x, [y for y, factor in cost.factors.items() if factor < 0], to_beat
