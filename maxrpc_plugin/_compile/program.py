@@ -118,6 +118,15 @@ class Program:
             self._numbers[x] = self._adopt(Variable(x))
         return self._numbers[x]
 
+    def by_position(self, x: int) -> int:
+        """One of the model's, with any values. `positions` has the kernel's value for each."""
+        work = self.work
+        if work.domains[x].is_integer:
+            self.number(x)
+        elif x not in self.values:
+            self._declare(x, tuple(work.positions(x)), range(work.domains[x].size))
+        return Variable(x)
+
     def _adopt(self, x: int) -> int:
         work, domain = self.work, self.work.domains[x]
         if x in work.unlisted:

@@ -31,18 +31,20 @@ def is_worse(run: FilterRun, cost: Any) -> bool:
 
 def too_costly(run: FilterRun, bound: Cost | None) -> str:
     """It completes "x=3 ...". Without a `bound`, it is only known to be worse."""
-    best, maximises = run.verdict.cost, _maximises(run)
+    best, maximises = run.model.shown(run.verdict.cost), _maximises(run)
     if bound is None:
         return f"{'is worth less' if maximises else 'costs more'} than {best}, which has been found"
     verb = "is worth at most" if maximises else "costs at least"
-    return f"{verb} {bound}, and {best} has been found"
+    return f"{verb} {run.model.shown(bound)}, and {best} has been found"
 
 
 def good_enough(run: FilterRun, cost: Cost | None) -> str:
     """It completes "x=3 is in ..."."""
     if cost == run.verdict.bound:
-        return f"an optimal solution, whose objective is {cost}"
-    return f"a solution whose objective is {cost}, which is not proved to be the best"
+        return f"an optimal solution, whose objective is {run.model.shown(cost)}"
+    return (
+        f"a solution whose objective is {run.model.shown(cost)}, which is not proved to be the best"
+    )
 
 
 def _maximises(run: FilterRun) -> bool:

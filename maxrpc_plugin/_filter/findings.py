@@ -23,6 +23,7 @@ class Findings:
         self.level = str(self.options.level)
         self.complete = run.refuted or not (run.out_of_time or run.out_of_effort)
         self.verdict, self.was_interrupted = run.verdict, run.was_interrupted
+        self.cost, self.bound = map(self.model.shown, (run.verdict.cost, run.verdict.bound))
         self.seconds = {"read": read_seconds, **run.seconds}
 
     @cached_property
@@ -111,8 +112,8 @@ class Findings:
     @property
     def costs(self) -> str:
         """What level `optimal` knows of the objective."""
-        cost, bound = self.verdict.cost, self.verdict.bound
-        if cost is not None and cost == bound:
+        cost, bound = self.cost, self.bound
+        if cost is not None and self.verdict.cost == self.verdict.bound:
             return f"the optimum is {cost}"
         known = {"the best found is": cost, "the bound is": bound}
         return ", ".join(f"{words} {own}" for words, own in known.items() if own is not None)

@@ -79,6 +79,9 @@ def number_function(expression: Any) -> _Function:
     if name == "at":
         index, table = number_function(operands[0]), operands[1].values
         return lambda values: table[max(0, min(index(values), len(table) - 1))]
+    if name == "entry":
+        costs, scope = operands[0], [x for _, x in operands[1:]]
+        return lambda values: costs.of(values[x] for x in scope)
     if name == "if":
         condition, (yes, no) = truth_function(operands[0]), map(number_function, operands[1:])
         return lambda values: yes(values) if condition(values) else no(values)

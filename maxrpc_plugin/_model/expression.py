@@ -1,12 +1,14 @@
 """Integer expressions, as trees of tuples.
 
 An expression is an integer, `("var", index)`, or `(operator, operand, ...)` with the operators of
-XCSP3. There are two more: `("among", expression, Ranges)` and `("at", expression, Lookup)`.
+XCSP3. There are three more: `("among", expression, Ranges)`, `("at", expression, Lookup)` and, only
+in an objective, `("entry", CostTable, variable, ...)`.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from .domain import Domain
 from .ranges import INFINITY, Ranges
 
 Expression = int | tuple[Any, ...]
@@ -31,6 +33,22 @@ class Lookup:
 
     def __hash__(self) -> int:
         return hash(self.values)
+
+
+class CostTable:
+    """An integer for each combination of any values, in the order of `itertools.product`."""
+
+    def __init__(self, domains: Sequence[Domain], entries: Sequence[int]) -> None:
+        self.domains, self.entries = domains, entries
+
+    def at(self, positions: Iterable[int]) -> int:
+        place = 0
+        for domain, position in zip(self.domains, positions):
+            place = place * domain.size + position
+        return self.entries[place]
+
+    def of(self, values: Iterable[Any]) -> int:
+        return self.at(domain.find(value) or 0 for domain, value in zip(self.domains, values))
 
 
 class Condition(NamedTuple):

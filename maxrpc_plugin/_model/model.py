@@ -14,7 +14,7 @@ from .constraints.python import Predicate
 from .domain import Domain
 from .evaluation import Assignment
 from .expression import Expression, normalised, span, variables_in
-from .objective import Objective
+from .objective import Cost, Objective
 from .ranges import INFINITY, Ranges
 from .source import Source
 
@@ -111,6 +111,10 @@ class Model:
         """From each name's value, which must be in its domain."""
         pairs = zip(self.domains, map(solution.__getitem__, self.names))
         return [d.keys[d.values.index(value)] if d.is_symbolic else value for d, value in pairs]
+
+    def shown(self, cost: Cost | None) -> Any:
+        """A cost, in the user's own numbers."""
+        return self.objective.shown(cost) if self.objective else cost
 
     def violated(self, values: Assignment) -> Constraint | None:
         """The first constraint that a full assignment does not satisfy."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from math import prod
+from operator import mul
 from typing import Any, NamedTuple
 
 from .evaluation import Assignment, Undefined, values_of
@@ -23,12 +24,32 @@ OBJECTIVE_KINDS = tuple(_COMBINATIONS)
 Cost = int | tuple[int, ...]
 
 
+class Scale(NamedTuple):
+    """How the cost of an objective on integers stands for a real number of the user's."""
+
+    places: tuple[int, ...]  # What each number of the cost is worth.
+    constant: int
+    denominator: int
+    kind: type
+
+
 class Objective(NamedTuple):
     kind: str
     terms: list[Expression]
     maximize: bool
     source: Source
     remark: str = ""  # Why it was not understood, if it was not.
+    scale: Scale | None = None
+
+    def shown(self, cost: Cost | None) -> Any:
+        """In the user's own numbers."""
+        if self.scale is None or cost is None:
+            return cost
+        from fractions import Fraction
+
+        places, constant, denominator, kind = self.scale
+        digits = cost if isinstance(cost, tuple) else (cost,)
+        return kind(Fraction(constant + sum(map(mul, digits, places)), denominator))
 
     def value(self, values: Assignment) -> Cost | None:
         """None if a term is undefined, and then the assignment is no solution."""

@@ -5,25 +5,20 @@ from __future__ import annotations
 import pickle
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import chain
-from numbers import Integral
 from typing import Any
 
 from .._basics import ModelError, counted, np
 from .._model import (
-    FIRST_SYMBOL,
     INFINITY,
-    Condition,
     Constraint,
-    Expression,
     Matrix,
     Model,
-    Objective,
     Predicate,
     PythonSource,
-    Sum,
     Table,
     Tuples,
 )
+from .sums import WeightedTerms
 
 _COMPARISONS = {"<": "lt", "<=": "le", "==": "eq", "!=": "ne", ">=": "ge", ">": "gt"}
 
@@ -119,31 +114,29 @@ class Network:
         self,
         variables: Iterable[Hashable],
         operator: str,
-        bound: int,
-        coefficients: Iterable[int] | None = None,
+        bound: Any,
+        coefficients: Iterable[Any] | None = None,
         name: str | None = None,
     ) -> None:
-        """Requires a weighted sum of integers to be "<", "<=", "==", "!=", ">=" or ">" a bound."""
+        """Requires a weighted sum to be "<", "<=", "==", "!=", ">=" or ">" a bound."""
         names = tuple(variables)
         if not isinstance(operator, str) or operator not in _COMPARISONS:
             raise ModelError(
                 f"the sum on {names} has no operator {operator!r}; "
                 f"choose from {', '.join(_COMPARISONS)}"
             )
-        condition = Condition(
-            _COMPARISONS[operator], _integer(bound, f"the bound of the sum on {names}")
-        )
         source = PythonSource(None, name or f"sum {operator} {bound}", names)
-        self._model.add(Sum(self._terms(names, coefficients), condition), source)
+        terms = WeightedTerms(self._model, names, coefficients)
+        self._model.add(terms.compared(_COMPARISONS[operator], bound), source)
 
     def minimize(
-        self, variables: Iterable[Hashable], coefficients: Iterable[int] | None = None
+        self, variables: Iterable[Hashable], coefficients: Iterable[Any] | None = None
     ) -> None:
         """Has `solve` find the least weighted sum. It replaces any other objective."""
         self._aim(tuple(variables), coefficients, False)
 
     def maximize(
-        self, variables: Iterable[Hashable], coefficients: Iterable[int] | None = None
+        self, variables: Iterable[Hashable], coefficients: Iterable[Any] | None = None
     ) -> None:
         """The same for the greatest."""
         self._aim(tuple(variables), coefficients, True)
@@ -164,25 +157,11 @@ class Network:
         vars(self).update(pickle.loads(state))
 
     def _aim(
-        self, names: Sequence[Hashable], coefficients: Iterable[int] | None, maximize: bool
+        self, names: Sequence[Hashable], coefficients: Iterable[Any] | None, maximize: bool
     ) -> None:
         source = PythonSource(None, "the objective", names)
-        self._model.objective = Objective("sum", self._terms(names, coefficients), maximize, source)
-
-    def _terms(
-        self, names: Sequence[Hashable], coefficients: Iterable[int] | None
-    ) -> list[Expression]:
-        scope = tuple(map(self._model.find, names))
-        factors = [1] * len(scope) if coefficients is None else list(coefficients)
-        if len(factors) != len(scope):
-            raise ModelError(f"the sum on {names} has {counted(len(factors), 'coefficient')}")
-        for name, x in zip(names, scope):
-            if not self._model.domains[x].is_integer:
-                raise ModelError(
-                    f"{name!r} cannot be in a sum: its values must be ints below 2**62"
-                )
-        what = f"each coefficient of the sum on {names}"
-        return [("mul", _integer(factor, what), ("var", x)) for factor, x in zip(factors, scope)]
+        terms = WeightedTerms(self._model, names, coefficients)
+        self._model.objective = terms.objective(maximize, source)
 
     def _scope(self, names: Sequence[Hashable]) -> tuple[int, ...]:
         if not names:
@@ -194,12 +173,6 @@ def model_of(network: Network) -> Model:
     if not isinstance(network, Network):
         raise ModelError(f"expected a Network, not {type(network).__name__}")
     return network._model
-
-
-def _integer(number: object, what: str) -> int:
-    if not isinstance(number, Integral) or abs(int(number)) >= FIRST_SYMBOL:
-        raise ModelError(f"{what} must be an integer below 2**61, not {number!r}")
-    return int(number)
 
 
 def _table(

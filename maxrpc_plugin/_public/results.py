@@ -63,12 +63,12 @@ class FilterResult:
     @property
     def objective(self) -> Any:
         """The cost of `solution`."""
-        return self._findings.verdict.cost
+        return self._findings.cost
 
     @property
     def bound(self) -> Any:
         """No solution is better than this. Only level "optimal" proves one."""
-        return self._findings.verdict.bound
+        return self._findings.bound
 
     @property
     def values_before(self) -> int:
@@ -161,7 +161,7 @@ class SolveResult:
     complete: bool
     seconds: dict[str, float] = field(repr=False)
     checks: int | None = field(default=None, repr=False)
-    objective: Any = None  # An int, if there is an objective and a solution.
+    objective: Any = None  # A number, if there is an objective and a solution.
     statistics: dict[str, Any] | None = field(default=None, repr=False, compare=False)
     bound: Any = field(default=None, repr=False, compare=False)  # No solution is better than this.
 

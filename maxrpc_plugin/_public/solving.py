@@ -39,9 +39,8 @@ def solve(
     method = level, engine, algorithm, heuristic, time_limit, memory_limit
     options = Options(*method, search, node_limit, seed, workers)
     search_run = SearchRun(model_of(network), options.for_search(), executor)
-    return SolveResult(
-        **(search_run.count() if count else search_run.first()).answer().public_fields()
-    )
+    answer = (search_run.count() if count else search_run.first()).answer()
+    return SolveResult(**answer.public_fields(model_of(network)))
 
 
 def iter_solutions(

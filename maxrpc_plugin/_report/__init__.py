@@ -41,9 +41,9 @@ def page(found: Findings, title: str, deadline: Deadline | None = None) -> str:
         more = max(0, by_filter.values_after - found.values_after)
         tiles.append(_tile(f"{more:,}", "more removed by search", "search"))
     tiles.append(_tile(f"{found.values_after:,}", "values left", "kept"))
-    costs = {"best objective found": found.verdict.cost, "proved bound": found.verdict.bound}
+    costs = {"best objective found": found.cost, "proved bound": found.bound}
     if found.verdict.cost == found.verdict.bound:
-        costs = {"the optimum": found.verdict.cost}
+        costs = {"the optimum": found.cost}
     tiles += [_tile(str(cost), label) for label, cost in costs.items() if cost is not None]
     because = "" if found.verdict.cost is None else ", as no optimal solution has it"
     verdict = f"There is no solution: {refutation(timeline)}." if run.refuted else ""

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from typing import Any, Literal, NamedTuple
 
 from .._basics import LimitReached, counted
-from .._model import Cost
+from .._model import Cost, Model
 
 Status = Literal["sat", "unsat", "optimal", "unknown"]
 
@@ -24,9 +24,11 @@ class Answer(NamedTuple):
     was_interrupted: bool = False
     mishap: str = ""
 
-    def public_fields(self) -> dict[str, Any]:
-        """Those of `SolveResult`, and of the JSON."""
+    def public_fields(self, model: Model | None = None) -> dict[str, Any]:
+        """Those of `SolveResult`, and of the JSON. The `model` turns costs into the user's."""
         fields = self._asdict()
+        if model:
+            fields |= {key: model.shown(fields[key]) for key in ("objective", "bound")}
         del fields["was_interrupted"], fields["mishap"]
         return fields
 

@@ -122,10 +122,10 @@ def test_a_solution_that_a_constraint_rejects_is_never_reported():
     ("mistake", "message"),
     [
         (lambda n: n.add_sum("xy", "=<", 1), "no operator '=<'; choose from <, <="),
-        (lambda n: n.add_sum("xy", "<", 1.5), "must be an integer"),
+        (lambda n: n.add_sum("xy", "<", "1"), "must be a finite real number"),
         (lambda n: n.add_sum("xy", "<", 1, [1]), "has 1 coefficient"),
         (lambda n: n.add_sum("xs", "<", 1), "'s' cannot be in a sum"),
-        (lambda n: n.minimize("xy", [1, 0.5]), "each coefficient"),
+        (lambda n: n.minimize("xy", [1, float("nan")]), "each coefficient"),
         (lambda n: n.maximize("xw"), "no variable 'w'"),
         (lambda n: n.minimize("x") or solve(n, count=True), "without an objective"),
         (

@@ -16,9 +16,11 @@ from ..._model import (
     flattened,
     normalised,
     operator_of,
+    operators_in,
     partial_operands,
     substituted,
     summands,
+    variables_in,
 )
 from ..program import Overflow, Program
 from .arithmetic import ArithmeticCompiler
@@ -224,7 +226,11 @@ class Compiler(ArithmeticCompiler):
         name, *operands = expression
         if name in LOGICAL:
             return self.as_number(self.test(expression))
-        if name not in ("min", "max") and (x := self._tabulation.value(expression)) is not None:
+        if name == "entry":
+            return self.of(self._tabulation.entry(operands[0], variables_in(operands[1:])))
+        has_entries = name in ("div", "mod") and "entry" in operators_in(expression)
+        may_be_a_table = name not in ("min", "max") and not has_entries
+        if may_be_a_table and (x := self._tabulation.value(expression)) is not None:
             return self.of(x)
         if name == "if":
             return self._if(self.test(operands[0]), operands[1], operands[2])

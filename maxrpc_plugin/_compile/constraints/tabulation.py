@@ -11,6 +11,7 @@ from ..._model import (
     INFINITY,
     LOGICAL,
     MOST_TO_LIST,
+    CostTable,
     Expression,
     as_truth,
     normalised,
@@ -53,6 +54,20 @@ class Tabulation:
             return None
         result = program.listed(table[1])
         self._post([*scope, result], table[0])
+        return result
+
+    def entry(self, table: CostTable, variables: Sequence[int]) -> int:
+        """A variable that has the table's entry for some of the model's."""
+        program = self._program
+        scope = list(map(program.by_position, variables))
+        if len(scope) == 1:
+            return program.image(scope[0], table.entries)
+        left = list(map(program.work.positions, variables))
+        columns = ([program.positions[x][a] for a in own] for x, own in zip(scope, left))
+        entries = list(map(table.at, product(*left)))
+        result = program.listed(sorted(set(entries)))
+        rows = ((*row, entry) for row, entry in zip(product(*columns), entries))
+        self._post([*scope, result], program.block(chain.from_iterable(rows)))
         return result
 
     def _scope(self, variables: Sequence[int]) -> list[int]:
