@@ -6,7 +6,15 @@ if find_spec("constraint") is None:
     raise ImportError("this adapter needs python-constraint: pip install python-constraint2")
 
 from ._filter import filter_problem
+from ._optimising import count_solutions, maximize, minimize
 from ._solver import MaxRPCSolver
 from ._wrapper import with_maxrpc
 
-__all__ = ["MaxRPCSolver", "filter_problem", "with_maxrpc"]
+__all__ = [
+    "MaxRPCSolver",
+    "count_solutions",
+    "filter_problem",
+    "maximize",
+    "minimize",
+    "with_maxrpc",
+]

@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-import copy
 import time
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import constraint as host
 
 from maxrpc_plugin import FilterResult
-from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, Options
+from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, Deadline, OptionError, Options, OutOfTime
 from maxrpc_plugin._filter import Findings
 from maxrpc_plugin._model import Model
 from maxrpc_plugin._queries import Filtering
 
 from ._foreign import Guard, preprocessed
-from ._host import Domains, Posted, domain_like, read_problem
+from ._host import Domains, Posted, read_problem
 from ._kinds import is_foreign
-from ._reliable import reliable_constraints
+from ._reliable import reliable_copy
 from ._translate import Translator
 
 
@@ -39,19 +39,34 @@ def filter_problem(
     engine: str = "native",
     algorithm: str | None = None,
     heuristic: str | None = None,
+    minimize: Any = None,
+    maximize: Any = None,
 ) -> ProblemResult:
     """Filters a python-constraint Problem, which is left untouched. See `filter_domains`.
 
-    `result.problem` has the same solutions and solver, and smaller domains.
+    `result.problem` has the same solutions and solver, and smaller domains. At level "optimal",
+    `minimize` or `maximize` may be an objective, and then it may have only the optimal ones.
     """
     options = Options(level, engine, algorithm, heuristic, time_limit, memory_limit).for_filtering()
     started = time.perf_counter()
     domains, posted = read_problem(problem)
     has_foreign = any(is_foreign(constraint) for constraint, _, _ in posted)
     model = _translate(problem, domains, posted, has_foreign)
+    deadline = Deadline(options.time_limit)
+    if minimize is not None or maximize is not None:
+        _aim(model, minimize, maximize, options, deadline)
     seconds = time.perf_counter() - started
-    found = Filtering(model, options).for_a_program(seconds)
+    found = Filtering(model, options, deadline).for_a_program(seconds)
     return ProblemResult(found, _pruned_copy(problem, domains, posted, found, has_foreign))
+
+
+def _aim(model: Model, minimize: Any, maximize: Any, options: Options, deadline: Deadline) -> None:
+    from ._objective import Costs
+
+    if options.level != "optimal" or None not in (minimize, maximize):
+        raise OptionError('only the level "optimal" takes an objective, to minimize or to maximize')
+    with suppress(OutOfTime):  # Then the filter has no time either.
+        Costs(maximize if minimize is None else minimize, model, minimize is None).post(deadline)
 
 
 def _translate(
@@ -78,16 +93,12 @@ def _pruned_copy(
     filtering: Findings,
     has_foreign: bool,
 ) -> Any:
-    pruned = copy.copy(problem)
-    if hasattr(pruned, "_str_constraints"):
-        pruned._str_constraints = []  # `posted` has them, compiled.
     kept = domains if filtering.refuted or has_foreign else kept_values(domains, filtering)
-    pruned._variables = {x: domain_like(problem._variables[x], kept[x]) for x in domains}
+    pruned = reliable_copy(problem, kept, posted)
     if filtering.refuted:
         # The host's sums crash on an empty domain, so one constraint that allows nothing stands in.
         pruned._constraints = [(host.InSetConstraint([]), list(domains)[:1])]
         return pruned
-    pruned._constraints = reliable_constraints((entry[:2] for entry in posted), kept)
     if has_foreign and (removed := _removed(domains, kept_values(domains, filtering))):
         pruned._constraints.append((Guard(removed), None))
     return pruned

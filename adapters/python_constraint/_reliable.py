@@ -6,11 +6,20 @@ depends on the domains. So a filtered problem must not be left to it.
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from ._arithmetic import ProductBounds, host_is_reliable, is_arithmetic, true_scope, weigh
-from ._host import Domains, FullCheck, fresh_domains, index_by_variable, unshared
+from ._host import (
+    Domains,
+    FullCheck,
+    Posted,
+    domain_like,
+    fresh_domains,
+    index_by_variable,
+    unshared,
+)
 from ._kinds import OurConstraint
 
 Entry = tuple[Any, Sequence[Hashable]]
@@ -21,6 +30,16 @@ def reliable_constraints(entries: Iterable[Entry], domains: Domains) -> list[Ent
     return [
         _reliable(c, scope, domains) if is_arithmetic(c) else (c, scope) for c, scope in entries
     ]
+
+
+def reliable_copy(problem: Any, domains: Domains, posted: Iterable[Posted]) -> Any:
+    """A copy of a problem, with those values and constraints."""
+    twin = copy.copy(problem)
+    if hasattr(twin, "_str_constraints"):
+        twin._str_constraints = []  # `posted` has them, compiled.
+    twin._variables = {x: domain_like(problem._variables[x], own) for x, own in domains.items()}
+    twin._constraints = reliable_constraints((entry[:2] for entry in posted), domains)
+    return twin
 
 
 def ready_constraints(entries: Sequence[Entry], domains: Domains) -> list[Entry]:

@@ -30,6 +30,9 @@ class _NotPlain(Exception):
     pass
 
 
+_FAILURES = _NotPlain, ArithmeticError, TypeError, ValueError, RecursionError
+
+
 def as_expression(
     function: Any, scope: Sequence[int], domains: Sequence[Domain]
 ) -> Expression | None:
@@ -38,8 +41,31 @@ def as_expression(
         return None
     try:
         return _Paths(function, scope, domains).truth([])
-    except (_NotPlain, ArithmeticError, TypeError, ValueError, RecursionError):
+    except _FAILURES:
         return None
+
+
+def as_number(
+    function: Callable[..., Any], scope: Sequence[int], domains: Sequence[Domain]
+) -> tuple[Expression, int, int] | None:
+    """The same for a function of ours that gives a number, with the bounds of that."""
+    if not all(domains[x].is_integer for x in scope):
+        return None
+    try:
+        term = _Paths(function, scope, domains).number([])
+    except _FAILURES:
+        return None
+    return term.expression, term.low, term.high
+
+
+def extremum(pick: Callable[..., Any], *operands: Any) -> Any:
+    """`min` or `max`, which on terms would branch at each operand."""
+    first = next((own for own in operands if isinstance(own, _Term)), None)
+    if first is None:
+        return pick(*operands)
+    terms = [_term(first.paths, own) for own in operands]
+    low, high = pick(term.low for term in terms), pick(term.high for term in terms)
+    return first.made((pick.__name__, *(term.expression for term in terms)), low, high)
 
 
 def _is_plain_string(function: Any) -> bool:
@@ -73,13 +99,26 @@ class _Paths:
             self._taken[condition] = depth >= len(self._forced) or self._forced[depth]
         return self._taken[condition]
 
-    def truth(self, forced: list[bool]) -> Expression:
-        """Of the result, given the first few branches."""
+    def _follow(self, forced: list[bool]) -> _Term:
         self._paths += 1
         if self._paths > _MOST_PATHS:
             raise _NotPlain
         self._forced, self._taken = forced, {}
-        result = _term(self, self._function(*self._arguments)).truth()
+        return _term(self, self._function(*self._arguments))
+
+    def number(self, forced: list[bool]) -> _Term:
+        """The result, given the first few branches."""
+        result = self._follow(forced)
+        conditions, ways = list(self._taken), list(self._taken.values())
+        for depth in reversed(range(len(forced), len(ways))):
+            other = self.number([*ways[:depth], False])
+            choice = "if", conditions[depth], result.expression, other.expression
+            result = result.made(choice, min(result.low, other.low), max(result.high, other.high))
+        return result
+
+    def truth(self, forced: list[bool]) -> Expression:
+        """The same for its truth."""
+        result = self._follow(forced).truth()
         conditions, ways = list(self._taken), list(self._taken.values())
         if result in self._taken:
             result = int(self._taken[result])

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from numbers import Integral
 from typing import Any
 
-from .._basics import ModelError, counted
+from .._basics import Deadline, ModelError, counted
 from .._model import FIRST_SYMBOL, Condition, Constraint, Expression, Model, Objective, Source, Sum
 
 
@@ -32,9 +32,8 @@ class WeightedTerms:
             return Objective("sum", terms, maximize, source)
         from .._reals import RealCosts
 
-        self._exact_factors()
-        costs = RealCosts(self._model)
-        for factor, x in zip(self._factors, self._scope):
+        costs = RealCosts(self._model, Deadline(None), map(type, self._factors))
+        for factor, x in zip(self._exact_factors(), self._scope):
             costs.add_variable(factor, x)
         return costs.objective(maximize, source)
 

@@ -6,7 +6,7 @@ objective is a `lex` of the digits of their sum, in some large base.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 from math import gcd, lcm, prod
@@ -47,18 +47,18 @@ _Digits = tuple[list[tuple[Expression, int]], int]  # Each with its place value;
 class RealCosts:
     """Add the terms, and then ask for the `objective`."""
 
-    def __init__(self, model: Model, deadline: Deadline | None = None) -> None:
-        self._model, self._deadline = model, deadline or Deadline(None)
+    def __init__(self, model: Model, deadline: Deadline, kinds: Iterable[type]) -> None:
+        """`kinds` are the types that the weights had, before they were made exact."""
+        self._model, self._deadline = model, deadline
         self._terms: list[_Term] = []
-        self._kinds: set[type] = set()
+        self._kinds = set(kinds)
         self._tables: dict[Hashable, tuple[list[Exact], list[int], bool]] = {}
         self._calls_left = _MOST_CALLS
 
-    def add_expression(self, weight: Any, expression: Expression, low: int, high: int) -> None:
-        self._kinds.add(type(weight))
-        self._terms.append(_Term([exact(weight)], expression, low, high))
+    def add_expression(self, weight: Exact, expression: Expression, low: int, high: int) -> None:
+        self._terms.append(_Term([weight], expression, low, high))
 
-    def add_variable(self, weight: Any, x: int) -> None:
+    def add_variable(self, weight: Exact, x: int) -> None:
         """Its values are finite real numbers."""
         if (domain := self._model.domains[x]).is_integer:
             self.add_expression(weight, ("var", x), *ends_of(domain))
@@ -66,7 +66,7 @@ class RealCosts:
             self.add_function(weight, _itself, (x,), Source())
 
     def add_function(
-        self, weight: Any, function: Callable[..., Any], scope: tuple[int, ...], source: Source
+        self, weight: Exact, function: Callable[..., Any], scope: tuple[int, ...], source: Source
     ) -> None:
         """The variables are distinct. Raises NotTabulated or OutOfTime.
 
@@ -78,8 +78,7 @@ class RealCosts:
         numbers, places, has_raised = self._tables[key]
         if has_raised:
             self._model.add(Predicate(scope, lambda *row: function(*row) is not None), source)
-        self._kinds.add(type(weight))
-        numbers = [exact(weight) * number for number in numbers]
+        numbers = [weight * number for number in numbers]
         is_on_an_integer = len(scope) == 1 and domains[0].is_plain
         if is_on_an_integer and (line := _line(domains[0].values, [numbers[p] for p in places])):
             self._terms.append(_Term([line[0]], ("var", scope[0]), *ends_of(domains[0])))

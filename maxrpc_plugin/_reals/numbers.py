@@ -25,15 +25,20 @@ from .._model.evaluation import meets
 Exact = int | Fraction
 
 
+def is_real(number: Any) -> bool:
+    """NumPy's truth values count, as Python's do."""
+    return isinstance(number, Real | Decimal) or type(number).__name__ in ("bool", "bool_")
+
+
 def exact(number: Any) -> Exact:
     """Raises TypeError if it is no real number, and ValueError if it is not finite."""
-    if getattr(number, "dtype", None) == "bool" or isinstance(number, Integral):
+    if not is_real(number):
+        raise TypeError(f"{number!r} is not a real number")
+    if isinstance(number, Integral) or not isinstance(number, Real | Decimal):
         return int(number)
     if isinstance(number, Rational):
         return Fraction(int(number.numerator), int(number.denominator))
-    if isinstance(number, Real | Decimal):
-        return Fraction(float.__repr__(number) if isinstance(number, float) else str(number))
-    raise TypeError(f"{number!r} is not a real number")
+    return Fraction(float.__repr__(number) if isinstance(number, float) else str(number))
 
 
 def kind_of(kinds: Collection[type]) -> type:

@@ -50,7 +50,8 @@ class Attempts:
         self._options, self._compiling, self._deadline = options, compiling, deadline
         self._executor, self._progress = executor, progress
         self._is_parallel = executor is not None or (options.workers or 1) > 1
-        self._budget = CallBudget(options, self._is_parallel, len(self._model.constraints))
+        wants_tables = options.level != "auto" or compiling.starts_with_tables
+        self._budget = CallBudget(wants_tables, self._is_parallel, len(self._model.constraints))
         self._cache = PredicateCache()
         self._earlier_nodes, self._earlier_counts = 0, list[Counts]()
         self._earlier_bound: Cost | None = None

@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from .._basics import Options
 from .._compile.predicates import BoundPredicate
 from .._filter.relaxations.tabulated import MOST_CALLS_TO_TABULATE
 
@@ -28,8 +27,8 @@ class StartAfresh(Exception):
 class CallBudget:
     """`calls` may be spent on tables that have not been made yet."""
 
-    def __init__(self, options: Options, is_parallel: bool, constraints: int) -> None:
-        self.calls: float = 0 if options.level == "auto" else _CALLS_FOR_A_LEVEL
+    def __init__(self, wants_tables: bool, is_parallel: bool, constraints: int) -> None:
+        self.calls: float = _CALLS_FOR_A_LEVEL if wants_tables else 0
         if is_parallel:
             self.calls = math.inf
         self._overhead = _CALLS_TO_START_AFRESH + _CALLS_FOR_EACH_CONSTRAINT * constraints

@@ -1,0 +1,126 @@
+"""`minimize`, `maximize` and `count_solutions`."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from maxrpc_plugin import LimitReached, SolveResult
+from maxrpc_plugin._basics import Deadline, OptionError, Options, OutOfTime
+from maxrpc_plugin._compile import CompileOptions
+from maxrpc_plugin._search import SearchRun, Solution, limit_reached, status_of
+
+from ._host import read_problem
+from ._kinds import is_foreign
+from ._reliable import reliable_copy
+from ._solver import MaxRPCSolver
+from ._translate import Translator
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from ._objective import Costs
+
+_FOR_THE_BEST = CompileOptions(starts_with_tables=True)
+_FOR_COUNTING = _FOR_THE_BEST._replace(evaluates_expressions=True, lists_every_domain=True)
+
+
+def minimize(problem: Any, objective: Any, level: str | None = None, **options: Any) -> SolveResult:
+    """Finds a solution of a python-constraint Problem that costs least. The problem is untouched.
+
+    `objective` is weights, as in `{"a": 3, "b": 2.5}`; an expression, as in `"a * b - c // 2"`; or
+    functions to add up, as in `[(cost, ["a", "b"]), ...]`. The options are those of
+    `maxrpc_plugin.solve`. After a limit, the result has the best solution so far.
+    """
+    return _Question(problem, level, options).best(objective, False)
+
+
+def maximize(problem: Any, objective: Any, level: str | None = None, **options: Any) -> SolveResult:
+    """The same as `minimize`, for the greatest value."""
+    return _Question(problem, level, options).best(objective, True)
+
+
+def count_solutions(problem: Any, level: str | None = None, **options: Any) -> int:
+    """How many solutions a Problem has. A time or node limit raises `LimitReached`."""
+    return _Question(problem, level, options).count()
+
+
+class _Question:
+    def __init__(self, problem: Any, level: str | None, options: dict[str, Any]) -> None:
+        self._started = time.perf_counter()
+        self._executor: Executor | None = options.pop("executor", None)
+        if unknown := options.keys() - Options._fields:
+            known = ", ".join([*Options._fields[1:], "executor"])
+            raise OptionError(f"unknown option {min(unknown)!r}; choose from {known}")
+        self._options = Options(level, **options).for_search()
+        self._deadline = Deadline(self._options.time_limit)
+        self._problem, (self._domains, self._posted) = problem, read_problem(problem)
+        # With no variables the host has no solution, where the model would have an empty one.
+        self._is_ours = bool(self._domains) and not any(is_foreign(c) for c, _, _ in self._posted)
+        translator = Translator(self._domains)
+        for entry in self._posted:
+            translator.add(*entry)
+        self._model = translator.model
+
+    def count(self) -> int:
+        if not self._is_ours:
+            return sum(1 for _ in self._solutions())
+        answer = self._search(_FOR_COUNTING).count().answer()
+        if not answer.complete:
+            raise limit_reached(answer.nodes, answer.solutions, [], answer.mishap)
+        return answer.solutions
+
+    def best(self, objective: Any, maximize: bool) -> SolveResult:
+        from maxrpc_plugin._reals import NotTabulated
+
+        from ._objective import Costs
+
+        costs = Costs(objective, self._model, maximize)
+        if not self._is_ours:
+            return self._best_of_all(costs)
+        try:
+            costs.post(self._deadline)
+        except (NotTabulated, OutOfTime):
+            return self._best_of_all(costs)
+        read_seconds = time.perf_counter() - self._started
+        answer = self._search(_FOR_THE_BEST).first().answer(read_seconds)
+        return SolveResult(**answer.public_fields(self._model))
+
+    def _search(self, compiling: CompileOptions) -> SearchRun:
+        options, deadline = self._options, self._deadline
+        return SearchRun(self._model, options, self._executor, None, deadline, compiling)
+
+    def _solutions(self) -> Iterator[Solution]:
+        """As `MaxRPCSolver` lists them, for which it may use the host's search."""
+        options = self._options._asdict()
+        if self._options.time_limit is not None:
+            options["time_limit"] = self._deadline.left()
+        twin = reliable_copy(self._problem, self._domains, self._posted)
+        twin.setSolver(MaxRPCSolver(executor=self._executor, **options))
+        solutions: Iterator[Solution] = twin.getSolutionIter()
+        return solutions
+
+    def _best_of_all(self, costs: Costs) -> SolveResult:
+        started, sign = time.perf_counter(), -1 if costs.maximize else 1
+        best, best_cost, improvements, is_complete = None, None, 0, False
+        try:
+            for solution in self._solutions():
+                cost = costs.of(solution)
+                if best_cost is None or sign * cost < sign * best_cost:
+                    best, best_cost, improvements = solution, cost, improvements + 1
+                self._deadline.check()
+            is_complete = True
+        except (LimitReached, OutOfTime):
+            pass
+        except KeyboardInterrupt:
+            if best is None:
+                raise
+        shown = None if best is None else costs.shown(best_cost)
+        searching = time.perf_counter() - started
+        seconds = {"read": started - self._started, "build": 0.0, "search": searching}
+        status = status_of(best is not None, is_complete, True)
+        bound = shown if is_complete else None
+        return SolveResult(
+            status, best, improvements, 0, is_complete, seconds, objective=shown, bound=bound
+        )

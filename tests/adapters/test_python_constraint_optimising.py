@@ -1,0 +1,202 @@
+"""`minimize`, `maximize` and `count_solutions`, held to brute force."""
+
+import math
+import random
+from fractions import Fraction
+from itertools import product
+
+import constraint as host
+import pytest
+
+from maxrpc_plugin import LimitReached, MaxRPCError
+from maxrpc_plugin._reals import costs as real_costs
+from maxrpc_plugin.adapters.python_constraint import (
+    count_solutions,
+    filter_problem,
+    maximize,
+    minimize,
+)
+
+NAMES = "abcd"
+OBJECTS = ["tea", None, (1, 2), [3], 1, True, 2.5]
+
+
+class Odd(host.Constraint):
+    def __call__(self, variables, domains, assignments, forwardcheck=False):
+        return (
+            any(x not in assignments for x in variables) or sum(map(assignments.get, variables)) % 2
+        )
+
+
+def random_problem(rng, last=None, has_a_class=False):
+    """With its solutions. Only the last variable may have values that are no integers."""
+    columns = [rng.sample(range(-4, 6), rng.randint(1, 5)) for _ in "abc"]
+    columns.append(last or rng.sample(range(-4, 6), 4))
+    factors, most = [rng.randint(-3, 3) for _ in "abc"], rng.randint(-2, 9)
+    rules = [
+        (
+            host.MaxSumConstraint(most, factors),
+            "abc",
+            lambda *r: sum(map(int.__mul__, r, factors)) <= most,
+        ),
+        (host.AllDifferentConstraint(), "ab", lambda a, b: a != b),
+        (None, "cd", lambda c, d: (c + len(repr(d))) % 3),
+        (None, "abd", lambda a, b, d: a < b or repr(d) > "2"),
+    ]
+    rules = (
+        rng.sample(rules, rng.randint(0, 3))
+        + [(Odd(), "ac", lambda a, c: (a + c) % 2)] * has_a_class
+    )
+    problem = host.Problem()
+    for name, values in zip(NAMES, columns):
+        problem.addVariable(name, values)
+    for constraint, scope, test in rules:
+        problem.addConstraint(constraint or test, list(scope))
+    rows = (dict(zip(NAMES, row)) for row in product(*columns))
+    return problem, [s for s in rows if all(test(*map(s.get, scope)) for _, scope, test in rules)]
+
+
+def exact(number):
+    return Fraction(str(number + 0))
+
+
+def weights(rng):
+    choices = [3, -2, 0, 0.1, 0.2, -0.3, 1e-12, 1e17, Fraction(1, 3), rng.random()]
+    own = {name: rng.choice(choices) for name in rng.sample(NAMES, rng.randint(0, 4))}
+    last = rng.choice([None, [0.1, 0.3, Fraction(2, 3), True]])
+    return last, own, lambda s: sum(exact(w) * exact(s[name]) for name, w in own.items())
+
+
+def text(rng, depth=3):
+    if not depth or rng.random() < 0.15:
+        return rng.choice([*NAMES, *NAMES, "2", "-3"])
+    forms = (
+        *("({} + {})", "({} - {})", "({} * {})", "({} // 2 + {} % -3)", "(abs({}) - {} ** 2)"),
+        *("min({}, {}, 1)", "max({}, {})", "({} < {} <= 3)", "({} or not {})", "({} and {})"),
+        *("({} if a != b else {})", "({} * 0.5 - {} / 4)", "({} // (abs({}) + 1))"),
+    )
+    return rng.choice(forms).format(text(rng, depth - 1), text(rng, depth - 1))
+
+
+def expression(rng):
+    own = text(rng)
+    return rng.choice([None, None, [0.5, 2, -1.25]]), own, lambda s: exact(eval(own, {}, s))
+
+
+def functions(rng):
+    own = []
+    for _ in range(rng.randint(1, 4)):
+        costs = rng.choice(
+            [[0, 1, 7], [True, False], [0.1, 0.1 + 0.2, 0.3], [math.pi, -math.e, 1e-9]]
+        )
+        scope, salt = rng.choices(NAMES, k=rng.randint(1, 3)), rng.random()
+        own.append((lambda *row, c=costs, s=salt: random.Random(f"{row}{s}").choice(c), scope))
+    return OBJECTS, own, lambda s: sum(exact(f(*map(s.get, scope))) for f, scope in own)
+
+
+@pytest.mark.parametrize("way", ["search", "a class", "no tables"])
+@pytest.mark.parametrize("form", [weights, expression, functions])
+def test_the_best_solution(form, way, monkeypatch, thorough):
+    if way == "no tables":
+        monkeypatch.setattr(real_costs, "_MOST_CELLS_IN_A_TABLE", 0)
+    for seed in range(1000 if thorough else 60 if way == "search" else 15):
+        rng = random.Random(seed)
+        last, objective, cost = form(rng)
+        problem, solutions = random_problem(rng, last, way == "a class")
+        optimise, pick = rng.choice([(minimize, min), (maximize, max)])
+        result, best = optimise(problem, objective), pick(map(cost, solutions), default=None)
+        assert (result.status, result.complete) == ("optimal" if solutions else "unsat", True), seed
+        if solutions:
+            assert (
+                repr(result.solution) in map(repr, solutions) and cost(result.solution) == best
+            ), seed
+            assert result.objective == result.bound == type(result.objective)(best), seed
+        if way == "search":
+            filtered = filter_problem(problem, "optimal", **{optimise.__name__: objective})
+            for name, values in filtered.domains.items():
+                wanted = {repr(s[name]) for s in solutions if cost(s) == best}
+                assert set(map(repr, values)) == wanted, seed
+        assert count_solutions(problem) == len(solutions), seed
+
+
+def pair(*values):
+    problem = host.Problem()
+    problem.addVariables("ab", values)
+    return problem
+
+
+def test_the_objective_has_the_type_of_its_numbers():
+    forms = {"a": 2}, {"a": 0.1, "b": 0.2}, {"a": Fraction(1, 3)}, "a / 2", [(lambda a: a > 0, "a")]
+    results = [repr(maximize(pair(0, 1), own).objective) for own in forms]
+    assert results == ["2", "0.3", "Fraction(1, 3)", "0.5", "1"]
+
+
+def test_a_function_may_raise_where_there_is_no_solution():
+    problem = pair(0, 1, 2)
+    for objective in ("a / b", [(lambda a, b: a / b, "ab")]):
+        problem.addConstraint(lambda b: b, "b")
+        assert maximize(problem, objective).solution == {"a": 2, "b": 1}
+        with pytest.raises(ZeroDivisionError):
+            maximize(pair(0), objective)
+
+
+def test_an_infinite_cost():
+    forbid = [(lambda a, b: math.inf if a <= b else a, "ab")]
+    assert minimize(pair(0, 1, 2), forbid).objective == 1
+    assert minimize(pair(0), forbid).objective == math.inf
+
+
+@pytest.mark.parametrize("has_a_class", [False, True])
+def test_a_limit_gives_the_best_so_far_but_no_count(has_a_class):
+    rng, problem = random.Random(0), host.Problem()
+    problem.addVariables(range(60), [0, 1])
+    for _ in range(5):
+        problem.addConstraint(host.MaxSumConstraint(1400, [rng.randrange(100) for _ in range(60)]))
+    if has_a_class:
+        problem.addConstraint(Odd(), [0, 1])
+    values = {x: rng.randrange(100) for x in range(60)}
+    for limit in ({"node_limit": 300}, {"time_limit": 0}):
+        result = maximize(problem, values, **limit)
+        assert (result.status, result.complete) == (
+            "sat" if "node_limit" in limit else "unknown",
+            False,
+        )
+        with pytest.raises(LimitReached):
+            count_solutions(problem, **limit)
+    assert all(list(domain) == [0, 1] for domain in problem._variables.values())
+
+
+def test_counting_does_not_list():
+    problem = host.Problem()
+    problem.addVariables(range(40), range(5))
+    problem.addConstraint(lambda a, b: a < b, [0, 1])
+    assert count_solutions(problem) == 10 * 5**38
+    assert (count_solutions(host.Problem()), minimize(host.Problem(), {}).status) == (0, "unsat")
+
+
+@pytest.mark.parametrize(
+    ("objective", "message"),
+    [
+        ({"z": 1}, "no variable 'z'"),
+        ({"a": "1"}, "the weight of 'a' must be a finite real number"),
+        ("a + z", "in the objective 'a . z', there is no variable 'z'"),
+        ("a +", "it is no expression"),
+        ("__import__('os').getpid()", "is not understood"),
+        ("a.real", "is not understood"),
+        ("a / 0", "it is no expression"),
+        (lambda a: a, "must be a dict of weights"),
+        ([lambda a: a], "but it has <function"),
+        ([(lambda a: None, "a")], "lambda on a at .* gives None for 1"),
+        ([(lambda a: math.nan, "a")], "gives nan"),
+    ],
+)
+def test_a_bad_objective_is_named(objective, message):
+    with pytest.raises(MaxRPCError, match=message):
+        minimize(pair(1), objective)
+
+
+def test_bad_options_are_named():
+    with pytest.raises(MaxRPCError, match="unknown option 'timeout'"):
+        minimize(pair(1), "a", timeout=3)
+    with pytest.raises(MaxRPCError, match='only the level "optimal"'):
+        filter_problem(pair(1), minimize="a")
