@@ -49,4 +49,4 @@ else()
 endif()
 add_module(_relaxations "${filter};native/binary/relation.cpp")
 
-install(FILES adapters/pycsp3/maxrpc_plugin.pth DESTINATION .)
+install(FILES adapters/maxrpc_plugin.pth DESTINATION .)

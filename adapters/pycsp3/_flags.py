@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from maxrpc_plugin._basics import LEVELS_BY_SEARCH, SEARCH_LEVELS, OptionError
 
+from ..environment import asks_for_our_solver
 from ..questions import Question
 from ._settings import Settings, from_environment
 
 OUR_SOLVERS = ("maxrpc", "cosoco", "cpsat")
 _FLAG = re.compile(r"--?(filter|explain|report|time-limit|memory-limit|solver)(?:=(.*))?", re.S)
-_HELP = """\
+HELP = """\
 usage: python MODEL.py [PyCSP3's options] [--filter LEVEL] [-solver=maxrpc] ...
 
   --filter LEVEL       remove values: ac, lmaxrpc, maxrpc, smaxrpc, solutions, optimal or auto
@@ -24,12 +26,18 @@ usage: python MODEL.py [PyCSP3's options] [--filter LEVEL] [-solver=maxrpc] ...
   -solver=maxrpc       use the built-in search; [maxrpc,limit=10s,seed=1,v] gives it options
   -solver=NAME         beside --filter: ace, choco, cosoco or cpsat
 
-MAXRPC_FILTER=LEVEL in the environment does what --filter does."""
+In the environment, MAXRPC_FILTER=LEVEL and MAXRPC_SOLVER=maxrpc do what those flags do."""
 
 
-class _Flag(NamedTuple):
+class Flag(NamedTuple):
+    name: str
     value: str
-    places: range  # In the command line.
+    place: int  # In the command line.
+    words: tuple[str, ...]  # As they were typed.
+
+    @property
+    def spelling(self) -> str:
+        return self.words[0].partition("=")[0]
 
 
 def solver_name(solving: object) -> str:
@@ -37,60 +45,65 @@ def solver_name(solving: object) -> str:
     return solving.strip("[]").split(",")[0].lower() if isinstance(solving, str) else ""
 
 
-def take_flags(argv: list[str]) -> Settings | None:
-    """Takes our words out of `argv`, where PyCSP3 would stumble on them."""
-    found = _find(argv)
-    if any(flag.value and not _is_like_a_level(flag.value) for flag in found.get("filter", ())):
-        del found["filter"]  # It is the program's own.
-    if not all(_is_like_a_question(flag.value) for flag in found.get("explain", ())):
-        del found["explain"]
-    values = {name: flags[-1].value for name, flags in found.items()}
+def our_flags(argv: Sequence[str], owned: Collection[str]) -> list[Flag]:
+    """A flag that the program has `owned` is ours too only if its value plainly names us."""
+    flags = [own for own in _find(argv) if own.spelling not in owned or _names_us(own)]
+    for name, is_like_ours in (("filter", _is_like_a_level), ("explain", _is_like_a_question)):
+        if not all(is_like_ours(own.value) for own in flags if own.name == name):
+            flags = [own for own in flags if own.name != name]
+    values = {own.name: own.value for own in flags}
     solver = solver_name(values.get("solver"))
-    if "filter" not in values and solver != "maxrpc":
-        return from_environment()
     if solver not in (*OUR_SOLVERS, "ace", "choco"):
-        found.pop("solver", None)
-    if "--help" in argv[1:] or "-h" in argv[1:]:
-        print(_HELP)
-        raise SystemExit(0)
-    for name, flags in found.items():
-        if not all(flag.value for flag in flags):
-            example = ", as in --filter maxrpc" if name == "filter" else ""
-            raise OptionError(f"--{name} needs a value{example}")
+        flags = [own for own in flags if own.name != "solver"]
+    is_for_us = (
+        not {"filter", "explain"}.isdisjoint(values)
+        or values.get("report", "").lower().endswith((".html", ".htm"))
+        or solver == "maxrpc"
+        or (not solver and asks_for_our_solver())
+    )
+    return flags if is_for_us else []
+
+
+def settings_of(flags: Sequence[Flag], solving: str | None) -> Settings | None:
+    """With what the environment says. `solving` is the solver that has been asked for."""
+    values = {own.name: own.value for own in flags}
     inherited = None if "filter" in values else from_environment()
+    if not flags and not solving:
+        return inherited
+    for own in flags:
+        if not own.value:
+            example = ", as in --filter maxrpc" if own.name == "filter" else ""
+            raise OptionError(f"--{own.name} needs a value{example}")
     level = values.get("filter", inherited.options.level if inherited else None)
     limits = values.get("time-limit"), values.get("memory-limit")
-    settings = Settings.checked(level, *limits, values.get("report"))
-    questions = [flag.value for flag in found.get("explain", ())]
+    questions = [own.value for own in flags if own.name == "explain"]
     for question in questions:
         Question.read(question)
-    taken = {place for flags in found.values() for flag in flags for place in flag.places}
-    argv[:] = [word for place, word in enumerate(argv) if place not in taken]
-    if "solver" in found:
-        argv.insert(1, f"-solver={values['solver']}")
     return replace(
-        settings,
+        Settings.checked(level, *limits, values.get("report")),
         filters=level is not None or "report" in values or bool(questions),
         questions=questions,
-        from_flags=True,
-        solver=values["solver"] if solver in OUR_SOLVERS else None,
+        from_flags=bool(flags),
+        solver=solving if solver_name(solving) in OUR_SOLVERS else None,
     )
 
 
-def _find(argv: list[str]) -> dict[str, list[_Flag]]:
-    found: dict[str, list[_Flag]] = {}
+def _find(argv: Sequence[str]) -> Iterator[Flag]:
     for place, word in enumerate(argv):
         if place and (flag := _FLAG.fullmatch(word)):
             value, end = flag[2], place + 1
             if value is None and end < len(argv) and not re.match(r"-\D", argv[end]):
                 value, end = argv[end], end + 1
-            found.setdefault(flag[1], []).append(_Flag(value or "", range(place, end)))
-    return found
+            yield Flag(flag[1], value or "", place, tuple(argv[place:end]))
+
+
+def _names_us(flag: Flag) -> bool:
+    return flag.name in ("filter", "solver") and "maxrpc" in flag.value.lower()
 
 
 def _is_like_a_level(word: str) -> bool:
     word = word.lower()
-    if word in (*SEARCH_LEVELS, "rpc") or sorted(word) in map(sorted, SEARCH_LEVELS[1:]):
+    if word in (*SEARCH_LEVELS, "rpc", "") or sorted(word) in map(sorted, SEARCH_LEVELS[1:]):
         return True
     # A program's own --filter may well be "solution" or "optional".
     return _is_close(word, set(SEARCH_LEVELS).difference(LEVELS_BY_SEARCH))

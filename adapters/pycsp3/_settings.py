@@ -43,10 +43,16 @@ def pass_to_workers(settings: Settings | None) -> None:
         os.environ[_FOR_WORKERS] = json.dumps(asdict(settings), default=float)
 
 
-def from_environment() -> Settings | None:
+def is_a_worker() -> bool:
     """Any other program that the model starts has a command line of its own."""
     starter = " ".join(sys.orig_argv[1:])
-    if _FOR_WORKERS in os.environ and ("from multiprocessing." in starter or ".loky." in starter):
+    return _FOR_WORKERS in os.environ and (
+        "from multiprocessing." in starter or ".loky." in starter
+    )
+
+
+def from_environment() -> Settings | None:
+    if is_a_worker():
         fields = json.loads(os.environ[_FOR_WORKERS])
         # SystemExit in a pool's worker would leave the pool waiting for ever.
         return Settings(**fields | {"options": Options(*fields["options"]), "from_flags": False})

@@ -11,6 +11,9 @@ _HOSTS_OWN = {
     for kind in vars(host).values()
     if isinstance(kind, type) and issubclass(kind, host.Constraint) and kind is not host.Constraint
 }
+STOCK_BACKTRACKING = {
+    getattr(host, f"{kind}BacktrackingSolver", None) for kind in ("", "Optimized", "Recursive")
+}
 _HARMLESS = {"__init__", "__new__", "__init_subclass__", "__repr__", "__str__"}
 
 

@@ -18,11 +18,9 @@ from maxrpc_plugin._basics import (
 from ._filter import kept_values
 from ._hook import filter_of, with_hook
 from ._host import Domains, domain_like, hiding_safely, index_by_variable
-from ._kinds import is_foreign
+from ._kinds import STOCK_BACKTRACKING, is_foreign
 from ._reliable import ready_constraints
 
-_NAMES = ("BacktrackingSolver", "OptimizedBacktrackingSolver", "RecursiveBacktrackingSolver")
-_BACKTRACKING = {getattr(host, name, None) for name in _NAMES}
 _CALLS_BEFORE_OTHER_SOLVERS = 20_000
 
 
@@ -62,7 +60,7 @@ class _Wrapper(host.Solver):  # type: ignore[misc]
 
     def _arguments(self, domains: Domains, constraints: Any) -> tuple[Any, Any, Any] | None:
         """None if there is no solution."""
-        if type(self._solver) in _BACKTRACKING:
+        if type(self._solver) in STOCK_BACKTRACKING:
             return with_hook(domains, constraints, self._options)
         ready = ready_constraints(constraints, domains)
         if not any(is_foreign(constraint) for constraint, _ in constraints):

@@ -1,0 +1,34 @@
+"""MAXRPC_SOLVER=maxrpc: our search in the place of the host's backtracking solvers."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import constraint as host
+
+from ..environment import asks_for_our_solver
+
+
+def install_if_asked() -> None:
+    if asks_for_our_solver():
+        for name in ("getSolution", "getSolutions", "getSolutionIter"):
+            setattr(host.Problem, name, _with_our_solver(getattr(host.Problem, name)))
+
+
+def _with_our_solver(original: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    @wraps(original)
+    def solve(problem: Any) -> Any:
+        # This adapter may be half imported when it is installed.
+        from ._kinds import STOCK_BACKTRACKING, is_foreign
+        from ._solver import MaxRPCSolver
+
+        is_stock = type(problem._solver) in STOCK_BACKTRACKING
+        if is_stock and not any(is_foreign(constraint) for constraint, _ in problem._constraints):
+            problem = copy.copy(problem)
+            problem._solver = MaxRPCSolver()
+        return original(problem)
+
+    return solve
