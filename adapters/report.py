@@ -8,12 +8,14 @@ from maxrpc_plugin._filter import Findings
 from .terminal import notice
 
 
-def page_in_time(found: Findings, title: str, deadline: Deadline) -> str | None:
+def page_in_time(
+    found: Findings, title: str, deadline: Deadline, conflict: object = None
+) -> str | None:
     from maxrpc_plugin._report import page
 
     try:
         with deadline.moved(0.6).watched():
-            return page(found, title, deadline.moved(0.4))
+            return page(found, title, deadline.moved(0.4), conflict)
     except OutOfTime:
         notice("the time limit left no time for the report, which is not written")
         return None

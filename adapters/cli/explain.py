@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any
 
@@ -38,6 +39,7 @@ def run(arguments: SimpleNamespace) -> int:
     elif isinstance(answer, Conflict):
         fields |= {"minimal": answer.minimal, "by_search": answer.by_search}
         fields["conflict"] = list(map(_named, answer.constraints))
+        fields["domains"] = {name: _listed(own) for name, own in answer.domains.items()}
     else:
         fields["conflict"] = None
         fields["complete"] &= answer.answer.complete
@@ -65,6 +67,11 @@ def _filter_for(
         "ask with that filter's level for the model's own reason"
     )
     return with_block
+
+
+def _listed(values: Sequence[Any]) -> str:
+    """As XCSP3 declares them."""
+    return str(values) if isinstance(values, Ranges) else " ".join(map(str, values))
 
 
 def _named(source: Source) -> dict[str, Any]:

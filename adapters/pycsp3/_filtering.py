@@ -52,15 +52,22 @@ def filter_document(
     if (added := block(instance, found, deadline)) and constraints is not None:
         parser = etree.XMLParser(remove_blank_text=True, huge_tree=True)
         constraints.append(etree.fromstring(added, parser))
-    title = pycsp3.compiler.Compilation.string_model
-    if settings.report and (page := page_in_time(found, title, deadline)):
-        write_text(settings.report, page, deadline)
     kinds = list({getattr(source, "kind", "all"): None for source, _ in found.ignored})
     notice(f"{found.notice} ({listing(kinds, len(kinds))})" if kinds else found.notice)
-    for question in map(Question.read, settings.questions):
-        print(as_text(question.answer(found, deadline)), flush=True)
+    _answer_questions(found, settings, deadline)
     is_shared = is_ahead and options.time_limit is not None
     return Filtered(instance, found, deadline.left() if is_shared else None)
+
+
+def _answer_questions(found: Findings, settings: Settings, deadline: Deadline) -> None:
+    conflict = None
+    for question in map(Question.read, settings.questions):
+        answer = question.answer(found, deadline.halved() if settings.report else deadline)
+        conflict = conflict if question.name else answer
+        print(as_text(answer), flush=True)
+    title = pycsp3.compiler.Compilation.string_model
+    if settings.report and (page := page_in_time(found, title, deadline, conflict)):
+        write_text(settings.report, page, deadline)
 
 
 def has_a_time_limit(solving: str) -> bool:

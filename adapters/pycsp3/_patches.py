@@ -16,7 +16,7 @@ from typing import Any
 import pycsp3
 import pycsp3.compiler
 import pycsp3.tools.xcsp
-from pycsp3.classes.entities import Entity
+from pycsp3.classes.entities import Entity, EVar, EVarArray
 from pycsp3.dashboard import options as host_options
 from pycsp3.solvers.solver import SolverProcess
 
@@ -29,7 +29,7 @@ from ..xcsp3.writer import without_block
 from ._filtering import Filtered, filter_document
 from ._flags import OUR_SOLVERS, solver_name
 from ._host import has_failed, is_exiting, our_turn, solve_arguments
-from ._places import ModelLocator, Recorder
+from ._places import Recorder
 from ._result import ModelResult
 from ._settings import Settings, pass_to_workers
 from ._solver import OurSolver
@@ -69,8 +69,10 @@ class _Patches:
         self.latest: Filtered | None = None
         self._stamp: object = None  # Of the file that has the latest model.
         self._recorder = recorder = Recorder()
-        self._locator = ModelLocator(())  # Of the latest model.
+        self._locator = recorder.locator()  # Of the latest model.
         self._wrap(Entity, "note", recorder.note)
+        self._wrap(EVar, "__init__", recorder.declare)
+        self._wrap(EVarArray, "__init__", recorder.declare)
         self._wrap(pycsp3.compiler, "build_similar_constraints", recorder.build_similar_constraints)
         self._wrap(pycsp3.tools.xcsp, "_constraints_recursive", recorder.constraints_recursive)
         self._wrap(pycsp3.compiler, "build_document", self._build_document)
@@ -95,7 +97,7 @@ class _Patches:
     def _build_document(self, original: Callable[[], Any]) -> Any:
         """Edits the compiled tree. Changing the variables' domains would outlast `unpost`."""
         root, self.latest = self._recorder.build_document(original), None
-        self._locator = ModelLocator(self._recorder.places)
+        self._locator = self._recorder.locator()
         if root is None or not self.settings.filters:
             return root
         if solve_arguments().get("extraction"):

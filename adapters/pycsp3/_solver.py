@@ -28,7 +28,7 @@ from ..xcsp3.writer import already_said
 from ._filtering import Filtered
 from ._flags import solver_name
 from ._host import our_turn, solve_arguments
-from ._places import ModelLocator, Recorder
+from ._places import Recorder
 from ._recording import STATUSES, forget, record
 from ._request import Request
 from ._settings import Settings
@@ -98,7 +98,7 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
         filtered, limit = self._filtered(path), request.options.time_limit
         if filtered and filtered.seconds_left is not None:
             limit = filtered.seconds_left if limit == self._settings.options.time_limit else limit
-        locator = ModelLocator(self._recorder.places)
+        locator = self._recorder.locator()
         deadline = Deadline(limit, interrupts=True)
         try:
             instance = locator.instance = load(path, deadline, locator)

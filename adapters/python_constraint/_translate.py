@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from math import prod
 from typing import Any
 
-from maxrpc_plugin._basics import ModelError
+from maxrpc_plugin._basics import ModelError, abridged
 from maxrpc_plugin._model import (
     Conjunction,
     Constraint,
@@ -27,6 +27,11 @@ from ._reliable import ReliableArithmetic
 from ._strings import as_expression
 
 _MOST_TUPLES_ASKED = 2**12  # With no more, a string is called for less than compiling it costs.
+_SUMS = {
+    "ExactSumConstraint": ("==", "_exactsum"),
+    "MinSumConstraint": (">=", "_minsum"),
+    "MaxSumConstraint": ("<=", "_maxsum"),
+}
 
 
 class Translator:
@@ -55,6 +60,8 @@ class Translator:
         function = getattr(constraint, "_func", None)
         label = repr(text) if text else function if callable(function) else constraint
         source = PythonSource(text or constraint, label, scope)
+        if not text and builtin_name(constraint) in _SUMS:
+            source = _SumSource(constraint, label, scope)
         try:
             variables = tuple(map(self.model.find, scope))
         except ModelError as error:
@@ -114,6 +121,17 @@ class Translator:
         ):
             return self.model.intension(expression)
         return Predicate(variables, function)
+
+
+class _SumSource(PythonSource):
+    __slots__ = ()
+
+    def brief(self, most_items: int | None) -> str:
+        constraint: Any = self.origin
+        sign, field = _SUMS[builtin_name(constraint)]
+        factors = getattr(constraint, "_multipliers", None) or [1] * len(self._variables)
+        terms = [str(x) if f == 1 else f"{f} * {x!s}" for f, x in zip(factors, self._variables)]
+        return f"sum({abridged(terms, most_items)}) {sign} {getattr(constraint, field)}"
 
 
 def _are_alike(left: Any, right: Any) -> bool:

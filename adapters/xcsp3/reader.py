@@ -17,7 +17,7 @@ from .files import display_name, read_text
 from .objective import read_objective
 from .parts import Parts
 from .sharing import Sharing, can_share
-from .template import REMARKS, Locator, Template, XmlSource, label_of
+from .template import REMARKS, Locator, Template, XmlDeclaration, XmlSource, label_of
 from .variables import Variables
 
 OWN_CLASS = "maxrpc"  # Marks the block of constraints that filtering has added.
@@ -109,13 +109,15 @@ class _Reader:
         self._ordinary: dict[str, int] = {}
 
     def instance(self, root: Element) -> None:
-        variables = self.context.variables
+        variables, model = self.context.variables, self.context.model
         variables.declarations = root.findall("variables/*")
         for element in variables.declarations:
-            self.line = line_of(element)
+            self.line, first = line_of(element), len(model.names)
             variables.declare(element)
+            source = XmlDeclaration(element, self.context.locator)
+            model.declarations.append((range(first, len(model.names)), source))
         self.has_variables = True
-        model, index = self.context.model, variables.index
+        index = variables.index
         self._ordinary = {name: x for name, x in index.items() if not model.domains[x].is_symbolic}
         kind = (root.get("type") or "CSP").upper()
         excuse = "" if kind in ("CSP", "COP") else f"constraints may be soft in a {excerpt(kind)}"

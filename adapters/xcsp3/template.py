@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 from functools import cached_property
 from xml.etree.ElementTree import Element
 
-from maxrpc_plugin._model import Source
+from maxrpc_plugin._model import Rule, Source
 
 from .document import MOST_NESTING, attributes_of, line_of
 from .errors import Malformed, excerpt
@@ -98,6 +98,27 @@ class Locator:
     def place_of(self, source: XmlSource) -> str:
         return f"line {source.line}"
 
+    def rule_of(self, source: XmlSource) -> Rule | None:
+        """The host's own statement."""
+        return None
+
+    def declaration_of(self, name: str) -> Rule | None:
+        return None
+
+
+class XmlDeclaration(Source):
+    __slots__ = ("_line", "_locator", "_name")
+
+    def __init__(self, element: Element, locator: Locator) -> None:
+        self._name, self._line, self._locator = element.get("id", ""), line_of(element), locator
+
+    @property
+    def rule(self) -> Rule:
+        return self._locator.declaration_of(self._name) or Rule(place=f"line {self._line}")
+
+    def __str__(self) -> str:
+        return f"{self._name} at {self.rule.place}"
+
 
 class XmlSource(Source):
     """Named by its id or note, its text and its place."""
@@ -123,18 +144,34 @@ class XmlSource(Source):
     def kind(self) -> str:
         return self._template.tag
 
+    @property
+    def rule(self) -> Rule:
+        return (self._locator.rule_of(self) or Rule())._replace(label=self._label)
+
+    def brief(self, most_items: int | None) -> str:
+        from .infix import Written, infix
+
+        def written(part: Template) -> Written:
+            return Written(part.tag, self._filled(part), list(map(written, part.children)))
+
+        text = infix(written(self._template), most_items)
+        return text if self.rule.place else f"{text} at {self._locator.place_of(self)}"
+
     def __str__(self) -> str:
         parts = [self._text(part) for part in self._template.parts if part.text.strip()]
         is_bare = self.kind == "intension" and parts
         text = parts[0] if is_bare else f"{self.kind}({'; '.join(parts[:4])})"
         return f"{self._label and self._label + ': '}{text} at {self._locator.place_of(self)}"
 
-    def _text(self, part: Template) -> str:
+    def _filled(self, part: Template) -> str:
+        own = self._arguments
         try:
-            own = self._arguments
-            text = self._template.fill(part, own.split() if isinstance(own, str) else own)
+            return self._template.fill(part, own.split() if isinstance(own, str) else own)
         except Malformed:
-            text = part.text
+            return part.text
+
+    def _text(self, part: Template) -> str:
+        text = self._filled(part)
         if part.tag in ("supports", "conflicts"):
             text = f"{part.tag} {text[:1000]}"
         return excerpt(text, 100 if self.kind == "intension" else 36)

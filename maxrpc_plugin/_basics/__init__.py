@@ -16,7 +16,7 @@ from .options import (
     Options,
     checked,
 )
-from .phrases import counted, listing, suggestion
+from .phrases import abridged, counted, in_ranges, listing, suggestion
 from .units import seconds
 
 __all__ = [
@@ -38,9 +38,11 @@ __all__ = [
     "OutOfTime",
     "Progress",
     "UnsupportedError",
+    "abridged",
     "bitsets",
     "checked",
     "counted",
+    "in_ranges",
     "listing",
     "np",
     "seconds",

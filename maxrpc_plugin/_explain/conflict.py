@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from .._basics import Deadline, Options, OutOfTime, Progress, counted
 from .._filter.run import FilterRun
 from .._model import Constraint, Model, Source
 from .._queries.assumptions import feasibility, first_answer, on_what_is_enforced, search_options
 from .._search.answer import NO_ANSWER, Answer
+from .layout import Declared, layout
+from .needed_domains import needed_domains
 from .reasons import Reason, cite_constraint, supporting
 from .shrinking import FilterShrinker, SearchShrinker, Shrinker
 from .timeline import Timeline
 
-MOST_TO_SHOW = 50
 _LEAST_NODES = 2000
 
 
@@ -30,17 +32,19 @@ class Conflict:
     minimal: bool
     _among: int
     by_search: bool = False
+    _declared: tuple[Declared, ...] = ()
+
+    @property
+    def domains(self) -> dict[Hashable, Sequence[Any]]:
+        """The declared domains without which the constraints might have a solution."""
+        return {name: own.values for own in self._declared for name in own.names}
 
     def __repr__(self) -> str:
         if not self.constraints:
             return "A variable was declared with no values."
-        shown = self.constraints[:MOST_TO_SHOW]
-        lines = [
-            f"These constraints cannot all hold ({len(self.constraints):,} of {self._among:,}):"
-        ]
-        lines += [f"  {constraint}" for constraint in shown]
-        if len(shown) < len(self.constraints):
-            lines.append(f"  and {len(self.constraints) - len(shown):,} more")
+        count = f"{len(self.constraints):,} of {self._among:,}"
+        lines = [f"These constraints cannot all hold ({count}):"]
+        lines += layout(self.constraints, self._declared)
         if not self.minimal:
             verdict = "The shrinking was cut short; fewer may do."
         elif self.by_search:
@@ -80,7 +84,7 @@ def find_conflict(
         with suppress(OutOfTime):
             shrinker.keep_only(_what_was_used(timeline, deadline.halved()))
         minimal = shrinker.shrink()
-    return _conflict(shrinker, minimal)
+    return _conflict(shrinker, minimal, run.work.options, deadline)
 
 
 def conflict_by_search(
@@ -121,13 +125,25 @@ def shrink_by_search(
     shrinker, minimal = SearchShrinker(model, kept, assumptions, options, deadline, progress), False
     with deadline.until_stopped():
         minimal = shrinker.shrink()
-    return _conflict(shrinker, minimal)
+    return _conflict(shrinker, minimal, None if assumptions else options, deadline)
 
 
-def _conflict(shrinker: Shrinker, minimal: bool) -> Conflict:
-    constraints = shrinker.model.constraints
-    sources = tuple(constraints[place].source for place in shrinker.kept)
-    return Conflict(sources, minimal, len(constraints), isinstance(shrinker, SearchShrinker))
+def _conflict(
+    shrinker: Shrinker, minimal: bool, options: Options | None, deadline: Deadline
+) -> Conflict:
+    """Without `options` to search with, it has no domains."""
+    model = shrinker.model
+    constraints = [model.constraints[place] for place in shrinker.kept]
+    declared = tuple(
+        Declared(
+            [model.names[x] for x in own],
+            model.domains[own[0]].values,
+            model.declaration_of(own[0]),
+        )
+        for own in (needed_domains(model, constraints, options, deadline) if options else ())
+    )
+    sources, by_search = tuple(c.source for c in constraints), isinstance(shrinker, SearchShrinker)
+    return Conflict(sources, minimal, len(model.constraints), by_search, declared)
 
 
 def _what_was_used(timeline: Timeline, deadline: Deadline) -> list[int]:

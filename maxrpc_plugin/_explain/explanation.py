@@ -23,13 +23,14 @@ from .._filter.history import BY_SEARCH, Propagated, Shrunk
 from .._filter.run import FilterRun
 from .._model import Ranges, Source
 from .._queries.assumptions import assumption
-from .conflict import MOST_TO_SHOW, Conflict, conflict_by_search
+from .conflict import Conflict, conflict_by_search
 from .costs import best_with, good_enough, is_worse, too_costly
 from .reasons import Reason, reason_for
 from .timeline import Timeline
+from .values import describe_values
 
 _MOST_DEPTH = 100
-_MOST_TO_SHOW, _MOST_VALUES_TO_SHOW = 4, 200
+_MOST_TO_SHOW, _MOST_OF_A_CONFLICT, _MOST_VALUES_TO_SHOW = 4, 50, 200
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,7 +67,9 @@ class Explanation:
                 break_long_words=False,
                 break_on_hyphens=False,
             )
-        shown = self.constraints[: MOST_TO_SHOW if self.kind == "search" else _MOST_TO_SHOW + 2]
+        shown = self.constraints[
+            : _MOST_OF_A_CONFLICT if self.kind == "search" else _MOST_TO_SHOW + 2
+        ]
         yield from (f"  by {constraint}" for constraint in shown)
         if len(shown) < len(self.constraints):
             yield f"  and by {counted(len(self.constraints) - len(shown), 'more constraint')}"
@@ -292,18 +295,3 @@ def _fates(neighbour: Hashable, candidates: Sequence[tuple[Any, Hashable]], some
         for third, values in by_third.items()
     )
     return f"of its {len(candidates)} candidates, {listing(fates, len(by_third), 3, '; ')}"
-
-
-def describe_values(values: Sequence[Any]) -> str:
-    if len(values) == 1:
-        return str(values[0])
-    if not isinstance(values, Ranges) and all(type(value) is int for value in values):
-        values = Ranges.of(values)
-    if not isinstance(values, Ranges):
-        return f"{{{listing(values, len(values), 5)}}}"
-    items: list[object] = []
-    for shown, (low, high) in enumerate(values.runs):
-        if len(items) >= 5 and shown < len(values.runs) - 1:
-            return f"{{{', '.join(map(str, items))} and {len(values) - values.rank(low):,} more}}"
-        items += [f"{low}..{high}"] if high > low + 1 else range(low, high + 1)
-    return f"{{{', '.join(map(str, items))}}}"

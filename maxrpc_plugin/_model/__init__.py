@@ -54,7 +54,7 @@ from .model import Model, differ
 from .objective import OBJECTIVE_KINDS, Cost, Objective
 from .ranges import INFINITY, Ranges
 from .reification import truth_of
-from .source import PythonSource, Source
+from .source import PythonSource, Rule, Source
 from .tuples import STAR, Tuples
 from .weights import Precision, Weights, precision_of, weigh_product, weigh_sum
 
@@ -116,6 +116,7 @@ __all__ = [
     "PythonSource",
     "Ranges",
     "Regular",
+    "Rule",
     "Source",
     "Sum",
     "Table",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain, combinations, count
 from typing import Any
@@ -30,6 +31,8 @@ class Model:
         self.domains: list[Domain] = []
         self.constraints: list[Constraint] = []
         self.objective: Objective | None = None
+        # Where known, each declaration of the user's, with the variables that it has made.
+        self.declarations: list[tuple[range, Source]] = []
         self._shared_domains: dict[Hashable, Domain] = {}
         self._formulas: dict[Expression, Formula] = {}
 
@@ -70,6 +73,12 @@ class Model:
             raise ModelError(f"there is no variable {name!r}{suggestion(name, self.names)}")
         return self.index[name]
 
+    def declaration_of(self, x: int) -> Source | None:
+        place = bisect_right(self.declarations, x, key=lambda own: own[0].start) - 1
+        return (
+            self.declarations[place][1] if place >= 0 and x in self.declarations[place][0] else None
+        )
+
     def add(self, constraint: Constraint, source: Source) -> None:
         constraint.source = source
         if type(constraint) is Conjunction:
@@ -96,7 +105,7 @@ class Model:
         other = Model()
         other.names, other.index = list(self.names), dict(self.index)
         other.domains, other.constraints = list(self.domains), list(constraints)
-        other.objective = self.objective
+        other.objective, other.declarations = self.objective, self.declarations
         return other
 
     def constrained_variables(self) -> set[int]:

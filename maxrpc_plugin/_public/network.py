@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pickle
+import sys
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import chain
 from typing import Any
@@ -43,13 +44,11 @@ class Network:
 
     def add_variable(self, name: Hashable, values: Iterable[Any]) -> None:
         """Adds a variable. A `range` is never listed without need, however long it is."""
-        self._model.declare(name, self._model.domain(values))
+        self._declare([name], values, _caller())
 
     def add_variables(self, names: Iterable[Hashable], values: Iterable[Any]) -> None:
         """Adds several variables with the same values."""
-        domain = self._model.domain(values)
-        for name in names:
-            self._model.declare(name, domain)
+        self._declare(names, values, _caller())
 
     def add_predicate(
         self,
@@ -62,7 +61,7 @@ class Network:
         names = tuple(variables)
         if not callable(predicate):
             raise ModelError(f"the predicate on {names} must be callable, not {predicate!r}")
-        source = PythonSource(predicate, name or predicate, names)
+        source = PythonSource(predicate, name or predicate, names, _caller())
         self._model.add(Predicate(self._scope(names), predicate), source)
 
     def add_table(
@@ -84,7 +83,8 @@ class Network:
             if len(row) != len(scope):
                 raise ModelError(f"the table on {names} has a row of the wrong length: {row}")
         self._model.add(
-            _table(self._model, scope, table, allowed), PythonSource(table, name or "table", names)
+            _table(self._model, scope, table, allowed),
+            PythonSource(table, name or "table", names, _caller()),
         )
 
     def add_matrix(self, x: Hashable, y: Hashable, matrix: Any, *, name: str | None = None) -> None:
@@ -100,14 +100,15 @@ class Network:
         if scope[0] == scope[1]:
             scope, allowed = scope[:1], allowed.diagonal()
         constraint = Matrix(scope, [self._model.domains[variable] for variable in scope], allowed)
-        self._model.add(constraint, PythonSource(matrix, name or "matrix", (x, y)))
+        self._model.add(constraint, PythonSource(matrix, name or "matrix", (x, y), _caller()))
 
     def add_all_different(self, variables: Iterable[Hashable], *, name: str | None = None) -> None:
         """Requires the variables to take different values."""
         names = tuple(variables)
         scope = self._scope(names) if names else ()
         self._model.add(
-            self._model.all_different(scope), PythonSource(None, name or "all different", names)
+            self._model.all_different(scope),
+            PythonSource(None, name or "all different", names, _caller()),
         )
 
     def add_sum(
@@ -125,7 +126,7 @@ class Network:
                 f"the sum on {names} has no operator {operator!r}; "
                 f"choose from {', '.join(_COMPARISONS)}"
             )
-        source = PythonSource(None, name or f"sum {operator} {bound}", names)
+        source = PythonSource(None, name or f"sum {operator} {bound}", names, _caller())
         terms = WeightedTerms(self._model, names, coefficients)
         self._model.add(terms.compared(_COMPARISONS[operator], bound), source)
 
@@ -156,6 +157,15 @@ class Network:
     def __setstate__(self, state: bytes) -> None:
         vars(self).update(pickle.loads(state))
 
+    def _declare(
+        self, names: Iterable[Hashable], values: Iterable[Any], caller: tuple[str, int]
+    ) -> None:
+        model, domain, first = self._model, self._model.domain(values), len(self._model.names)
+        for name in names:
+            model.declare(name, domain)
+        source = PythonSource(None, "the declaration", (), caller)
+        model.declarations.append((range(first, len(model.names)), source))
+
     def _aim(
         self, names: Sequence[Hashable], coefficients: Iterable[Any] | None, maximize: bool
     ) -> None:
@@ -173,6 +183,12 @@ def model_of(network: Network) -> Model:
     if not isinstance(network, Network):
         raise ModelError(f"expected a Network, not {type(network).__name__}")
     return network._model
+
+
+def _caller() -> tuple[str, int]:
+    """The file and line that have called a method."""
+    frame = sys._getframe(2)
+    return frame.f_code.co_filename, frame.f_lineno
 
 
 def _table(

@@ -11,8 +11,10 @@ from itertools import islice
 from string import Template
 
 from .._basics import LEVELS_BY_SEARCH, Deadline, OutOfTime, counted
-from .._explain.explanation import describe_values, refutation
+from .._explain.conflict import Conflict, find_conflict
+from .._explain.explanation import refutation
 from .._explain.timeline import Timeline
+from .._explain.values import describe_values
 from .._filter.findings import Findings
 from .._filter.run import run_filter
 from .._search.answer import Answer
@@ -20,15 +22,25 @@ from .graph import graph
 from .picture import picture
 
 _MOST_IGNORED, _MOST_ROWS_IN_A_NOTEBOOK = 200, 20
+_SECONDS_FOR_THE_CONFLICT = 10
+_CONFLICT = "<h2>Why there is no solution</h2>\n<pre>{}</pre>"
 _SEARCH_IN_THE_KEY = '<span class="cell s3">only search removes it{}</span>'
 
 
-def page(found: Findings, title: str, deadline: Deadline | None = None) -> str:
-    """Reasons are worked out until `deadline`. Raises OutOfTime if the rest cannot be."""
+def page(
+    found: Findings, title: str, deadline: Deadline | None = None, conflict: object = None
+) -> str:
+    """Reasons are worked out until `deadline`. Raises OutOfTime if the rest cannot be.
+
+    `conflict` is one that has been found already.
+    """
     run, timeline = found.run, Timeline(found)
     by_ac = _at_level("ac", found, deadline)
     by_filter = _at_level("maxrpc", found, deadline) if found.level in LEVELS_BY_SEARCH else found
     weaker = [timeline if own is found else Timeline(own) for own in (by_ac, by_filter)]
+    if run.refuted and not isinstance(conflict, Conflict):
+        seconds = min(_SECONDS_FOR_THE_CONFLICT, deadline.left() / 2 if deadline else math.inf)
+        conflict = find_conflict(timeline, Deadline(0 if run.was_interrupted else seconds))
     data = picture(timeline, weaker, deadline.left() if deadline else math.inf)
     tiles = [
         _tile(f"{len(run.model.names):,}", "variables"),
@@ -54,6 +66,7 @@ def page(found: Findings, title: str, deadline: Deadline | None = None) -> str:
         level=escape(by_filter.level),
         search="" if by_filter is found else _SEARCH_IN_THE_KEY.format(because),
         tiles="".join(tiles),
+        conflict=_CONFLICT.format(escape(str(conflict))) if isinstance(conflict, Conflict) else "",
         graph=graph(run),
         ignored=_ignored(found),
         style=assets.joinpath("page.css").read_text("utf-8"),

@@ -95,11 +95,11 @@ def test_each_constraint_has_the_line_of_its_argument(run, tmp_path):
 
 def test_no_source_is_read_unless_someone_asks(run):
     model = f"""{PIGEONS}
-from maxrpc_plugin.adapters.pycsp3 import _places, latest_result
+from maxrpc_plugin.adapters.pycsp3 import _python_source, latest_result
 compile()
-print("SAID", _places._argument_lines.cache_info().misses)
+print("SAID", _python_source._calls_in.cache_info().misses)
 str(latest_result().conflict())
-print("SAID", _places._argument_lines.cache_info().misses)
+print("SAID", _python_source._calls_in.cache_info().misses)
 """
     assert re.findall(r"SAID (.)", run(model, "--filter", "maxrpc").stdout) == ["0", "1"]
 
@@ -119,8 +119,8 @@ satisfy(
 
 def test_the_flag_explains_values_and_conflicts(run, tmp_path):
     said = run(PIGEONS, "--filter", "maxrpc", "--explain", "conflict", "--explain=x[0] = 1").stdout
-    assert "(10 of 11)" in said and said.count('"one hole each"') == said.count("model.py:7") == 10
-    assert "x[0]=1 is in no solution" in said
+    assert "(10 of 11)" in said and said.count('"one hole each"') == said.count("model.py:7") == 1
+    assert said.count("] != x[") == 10 and "x[0]=1 is in no solution" in said
     loose = PIGEONS.replace("range(4)", "range(5)") + "satisfy(x[0] > 0)\n"
     words = "--explain conflict --explain x[0]=0 --explain x[0]=1 --report page.html"
     said = run(loose, "--filter", "solutions", *words.split()).stdout
@@ -158,7 +158,7 @@ print("SAID", solve(solver="maxrpc", extraction=True) is SAT, core())
 """
     said = run(model, "--filter", "maxrpc").stdout
     assert "SAID True These constraints cannot all hold (10 of 11)" in said
-    assert said.count("model.py:7") == 10 and "SAID True None" in said
+    assert said.count("] != x[") == 10 and "SAID True None" in said
 
 
 def test_there_is_no_result_before_a_compile(run):
