@@ -8,7 +8,10 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from types import FrameType
 from typing import TYPE_CHECKING, Any
+
+from maxrpc_plugin._basics import raise_when_safe
 
 if TYPE_CHECKING:
     from maxrpc_plugin._search import Answer
@@ -81,14 +84,14 @@ class _Interruptions:
                 signal.signal(signal.SIGTERM, signal.SIG_DFL)
             signal.raise_signal(signal.SIGTERM)
 
-    def _receive(self, number: int, _: object) -> None:
+    def _receive(self, number: int, frame: FrameType | None) -> None:
         self._is_terminated |= number == signal.SIGTERM
         if time.monotonic() < self._received_at + _SECONDS_OF_ONE_REQUEST:
             return
         is_first, self._received_at = self._received_at < 0, time.monotonic()
         self._is_pending = self._is_held and is_first
         if not self._is_pending:
-            raise KeyboardInterrupt
+            raise_when_safe(KeyboardInterrupt, frame)
 
 
 interruptions = _Interruptions()

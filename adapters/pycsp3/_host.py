@@ -14,7 +14,7 @@ import pycsp3
 from pycsp3.compiler import Compilation
 from pycsp3.tools.curser import OpOverrider
 
-from maxrpc_plugin._basics import MaxRPCError
+from maxrpc_plugin._basics import CALLED_BY_CTYPES, MaxRPCError
 
 from ..terminal import notice
 from ._settings import Settings
@@ -23,6 +23,7 @@ from ._settings import Settings
 _exiting: list[bool] = []
 atexit.register(_exiting.append, True)
 _failures: list[bool] = []
+CALLED_BY_CTYPES.add("pycsp3.libs.forbiddenfruit")  # That is how PyCSP3 replaces `in`.
 
 
 def is_exiting() -> bool:

@@ -22,6 +22,7 @@ from pycsp3.solvers.solver import SolverProcess
 
 from maxrpc_plugin._basics import ModelError, UnsupportedError
 
+from ..signals import interruptions
 from ..terminal import notice
 from ..xcsp3.errors import Unread
 from ..xcsp3.files import write_text
@@ -104,11 +105,12 @@ class _Patches:
             if not self._has_our_solver():
                 notice("not filtering, since that would distort the unsatisfiable core")
             return root
-        with our_turn(self.settings):
+        with our_turn(self.settings), interruptions.heard():
             try:
                 self.latest = filter_document(root, self.settings, self._locator, self._solving())
             except Unread:
                 notice("not filtering, since the time limit ran out while the model was being read")
+        interruptions.end_if_terminated()
         return root
 
     def _compile(self, original: Callable[..., Any], *given: Any, **named: Any) -> Any:

@@ -17,10 +17,12 @@ from .options import (
     checked,
 )
 from .phrases import abridged, counted, in_ranges, listing, suggestion
+from .raising import CALLED_BY_CTYPES, raise_when_safe
 from .units import seconds
 
 __all__ = [
     "ALGORITHMS",
+    "CALLED_BY_CTYPES",
     "DEFAULT_MEMORY_LIMIT",
     "FILTER_LEVELS",
     "HEURISTICS",
@@ -45,6 +47,7 @@ __all__ = [
     "in_ranges",
     "listing",
     "np",
+    "raise_when_safe",
     "seconds",
     "suggestion",
 ]

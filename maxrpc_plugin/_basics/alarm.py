@@ -5,11 +5,44 @@ from __future__ import annotations
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-_SNOOZE_SECONDS = 0.02
+from .raising import imports_under_way, raise_when_safe
+
+if sys.platform == "win32":
+    # Windows has no alarm signal. So a thread makes Python believe that another has come.
+    _SIGNAL = signal.SIGABRT
+
+    def _has_a_timer() -> bool:
+        return False
+
+    def _start_a_timer(seconds: float) -> Callable[[], object]:
+        from _thread import interrupt_main
+
+        timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), interrupt_main, [_SIGNAL])
+        timer.daemon = True
+        try:
+            timer.start()
+        except RuntimeError:  # Some versions of Python start no thread at exit.
+            return timer.cancel
+
+        def cancel() -> None:
+            timer.cancel()
+            timer.join()
+
+        return cancel
+
+else:
+    _SIGNAL = signal.SIGALRM
+
+    def _has_a_timer() -> bool:
+        return any(signal.getitimer(signal.ITIMER_REAL))
+
+    def _start_a_timer(seconds: float) -> Callable[[], object]:
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+        return lambda: signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 @contextmanager
@@ -17,32 +50,23 @@ def alarm(seconds: float, exception: type[Exception]) -> Iterator[None]:
     """Does nothing in another thread, or if the program has its own use for the signal."""
     if (
         threading.current_thread() is not threading.main_thread()
-        or signal.getsignal(signal.SIGALRM) != signal.SIG_DFL
-        or any(signal.getitimer(signal.ITIMER_REAL))
+        or signal.getsignal(_SIGNAL) != signal.SIG_DFL
+        or _has_a_timer()
     ):
         yield
         return
-    imports = _imports_under_way()
+    imports, is_set = imports_under_way(sys._getframe()), True
 
     def ring(_: int, frame: FrameType | None) -> None:
-        if _imports_under_way() > imports:  # A module that is half loaded stays broken.
-            signal.setitimer(signal.ITIMER_REAL, _SNOOZE_SECONDS)
-            return
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        raise exception
+        signal.signal(_SIGNAL, signal.SIG_DFL)
+        if is_set:
+            raise_when_safe(exception, frame, imports)
 
-    signal.signal(signal.SIGALRM, ring)
+    signal.signal(_SIGNAL, ring)
+    cancel = _start_a_timer(seconds)
     try:
-        signal.setitimer(signal.ITIMER_REAL, seconds)
         yield
     finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-
-
-def _imports_under_way() -> int:
-    count, frame = 0, sys._getframe().f_back
-    while frame is not None:
-        count += frame.f_code.co_name == "_find_and_load"
-        frame = frame.f_back
-    return count
+        is_set = False
+        cancel()
+        signal.signal(_SIGNAL, signal.SIG_DFL)

@@ -73,3 +73,24 @@ def test_explain_says_what_it_knows(interrupted):
     words = "explain", "ruler.xml", "m[12]=199", "--filter", "optimal"
     output, status = interrupted(200, "best", *COMMAND, *words)
     assert status == 130 and "m[12]=199 costs" in output
+
+
+def test_no_exception_is_lost_in_the_hosts_own_operators(python, tmp_path):
+    """PyCSP3 replaces `in` by a callback of ctypes, in which this loop spends most of its time."""
+    program = """from pycsp3 import *
+from maxrpc_plugin._basics import Deadline, OutOfTime
+from maxrpc_plugin.adapters.pycsp3 import enable
+enable()
+x = Var(0, 1)
+numbers = list(range(1000))
+for _ in range(3):
+    try:
+        with Deadline(0, interrupts=True).watched():
+            while 999 in numbers:
+                len(numbers)
+    except OutOfTime:
+        print("ended")
+"""
+    (tmp_path / "model.py").write_text(program)
+    done = python("model.py")
+    assert done.stdout.count("ended") == 3 and "Exception ignored" not in done.stderr
