@@ -1,4 +1,4 @@
-"""Notices and progress, on standard error."""
+"""Notices and progress, which go to standard error, and answers."""
 
 from __future__ import annotations
 
@@ -28,6 +28,12 @@ def tell(text: str) -> None:
         print(text, file=sys.stderr, flush=True)
     except (OSError, ValueError):
         silence(sys.stderr)
+
+
+def show(text: str) -> None:
+    """On standard output, whose encoding may lack some of the user's own characters."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
 def silence(stream: TextIO) -> None:

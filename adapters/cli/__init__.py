@@ -14,6 +14,7 @@ from importlib import import_module
 from maxrpc_plugin import MaxRPCError
 
 from ..signals import interruptions
+from ..system import is_a_broken_pipe
 from ..terminal import notice, silence
 from .parsing import parse
 
@@ -30,10 +31,10 @@ def main(words: Sequence[str] | None = None) -> int:
     except MemoryError:
         notice("error: out of memory; a lower --memory-limit leaves large relations out")
         return 2
-    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-        silence(sys.stdout)
-        return 0
     except OSError as error:
+        if is_a_broken_pipe(error):  # The reader, such as `head`, has seen enough.
+            silence(sys.stdout)
+            return 0
         is_closed = error.errno == errno.EBADF
         notice(f"error: {'standard output is closed' if is_closed else error}")
         return 2

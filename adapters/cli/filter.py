@@ -24,7 +24,7 @@ _MOST_IGNORED_TO_SHOW, _MOST_IGNORED_IF_CUT_SHORT = 8, 10_000
 
 def run(arguments: SimpleNamespace) -> int:
     output, report = arguments.output, arguments.report
-    if report and os.path.realpath(report) in map(os.path.realpath, (arguments.file, output or "")):
+    if report and _resolved(report) in map(_resolved, (arguments.file, output or "")):
         raise OptionError(f"--report would overwrite {report}, which is an instance")
     targets = [path for path in (output, report or None) if path is not None]
     for path in targets:
@@ -51,6 +51,10 @@ def run(arguments: SimpleNamespace) -> int:
     else:
         show("\n".join(f"{label:<12} {text}" for label, text in _summary(instance, found)))
     return 130 if found.was_interrupted else 0
+
+
+def _resolved(path: str) -> str:
+    return os.path.normcase(os.path.realpath(path))
 
 
 def _as_json(result: FilterResult) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from maxrpc_plugin._queries import Filtering
 
 from ..questions import Question, as_text
 from ..report import page_in_time
-from ..terminal import notice
+from ..terminal import notice, show
 from ..xcsp3.files import write_text
 from ..xcsp3.filtering import filter_instance, on_the_terminal
 from ..xcsp3.reader import Instance, read
@@ -64,7 +64,7 @@ def _answer_questions(found: Findings, settings: Settings, deadline: Deadline) -
     for question in map(Question.read, settings.questions):
         answer = question.answer(found, deadline.halved() if settings.report else deadline)
         conflict = conflict if question.name else answer
-        print(as_text(answer), flush=True)
+        show(as_text(answer))
     title = pycsp3.compiler.Compilation.string_model
     if settings.report and (page := page_in_time(found, title, deadline, conflict)):
         write_text(settings.report, page, deadline)

@@ -61,14 +61,15 @@ class StockRun:
     @contextmanager
     def _warm_start(self, ours: external.Answer) -> Iterator[None]:
         solver, options = self._solver, self._solver.options
-        with tempfile.TemporaryDirectory(prefix="maxrpc-") as folder:
-            path = os.path.join(folder, "start.txt")
-            # PyCSP3 splits its command at spaces.
-            if ours.objective is not None and "warm" not in self._asked and " " not in path:
-                Path(path).write_text(
-                    external.warm_start(self._instance, ours.solutions[0]), "utf-8"
-                )
-                solver.options = " ".join([options, *external.warm_start_flags(self._name, path)])
+        if ours.objective is None or "warm" in self._asked:
+            yield
+            return
+        # PyCSP3 splits its command at spaces, which a user's folder on Windows often has.
+        parent = os.curdir if " " in tempfile.gettempdir() else None
+        with tempfile.TemporaryDirectory(prefix="maxrpc-", dir=parent) as folder:
+            path = Path(os.path.basename(folder) if parent else folder, "start.txt")
+            path.write_text(external.warm_start(self._instance, ours.solutions[0]), "utf-8")
+            solver.options = " ".join([options, *external.warm_start_flags(self._name, str(path))])
             try:
                 yield
             finally:

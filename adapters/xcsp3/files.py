@@ -13,6 +13,7 @@ from typing import BinaryIO
 
 from maxrpc_plugin._basics import Deadline, OutOfTime
 
+from ..system import replace_file
 from .errors import FileError
 
 MOST_BYTES = 2**30
@@ -64,10 +65,10 @@ def check_writable(path: str) -> None:
         return
     if os.path.basename(path) in ("", ".", "..") or os.path.isdir(path):
         problem = "it names a folder, and not a file"
-    elif not os.path.isdir(os.path.dirname(os.path.realpath(path))):
+    elif not (os.path.exists(path) or os.path.isdir(os.path.dirname(os.path.realpath(path)))):
         problem = "its folder does not exist"
     # Replacing a file needs no leave to write to it, and the superuser always has that.
-    elif os.path.exists(path) and not (os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222):
+    elif os.path.isfile(path) and not (os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222):
         problem = "it is read-only"
     else:
         return
@@ -118,7 +119,7 @@ def _replace(path: str, data: bytes) -> None:
             os.fsync(file.fileno())
         with suppress(FileNotFoundError):
             os.chmod(draft, os.stat(path).st_mode)
-        os.replace(draft, path)
+        replace_file(draft, path)
     finally:
         with suppress(OSError):
             os.unlink(draft)

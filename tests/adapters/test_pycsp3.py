@@ -195,7 +195,7 @@ def job():
 if sys.argv[1:] == ["alone"]:
     print("SAID", job())
 elif __name__ == "__main__":
-    for method in ("spawn", "forkserver"):
+    for method in ("spawn", "spawn" if sys.platform == "win32" else "forkserver"):
         with multiprocessing.get_context(method).Pool(1) as pool:
             print("SAID", pool.apply(job), flush=True)
     subprocess.run([sys.executable, "model.py", "alone"])

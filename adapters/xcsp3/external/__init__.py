@@ -75,7 +75,9 @@ def run(
     def note(cost: Cost) -> None:
         if tell and is_better(objective, cost, ours.objective):
             tell(cost)
-        if cost == ours.bound:  # A bound that is just a constraint does not tell it to stop.
+        if (
+            cost == ours.bound and not process.was_stopped
+        ):  # A bound that is just a constraint does not tell it to stop.
             process.stop()
 
     listener = _Listener(solver, instance, goal, note)
