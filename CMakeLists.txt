@@ -1,6 +1,19 @@
 cmake_minimum_required(VERSION 3.18...3.30)
 project(maxrpc_plugin LANGUAGES CXX)
 
+include(CheckCXXSourceCompiles)
+set(CMAKE_CXX_STANDARD 20)
+check_cxx_source_compiles("#include <algorithm>
+  #include <span>
+  using Lanes [[gnu::vector_size(32)]] = char;
+  int main() { int n[1]{}; __int128 w; std::ranges::sort(std::span(n));
+    return __builtin_mul_overflow(n[0], Lanes{}[0], &w); }" MAXRPC_COMPILER_WORKS)
+if(MSVC OR NOT MAXRPC_COMPILER_WORKS)
+  message(FATAL_ERROR "maxrpc-plugin cannot be built with ${CMAKE_CXX_COMPILER_ID} "
+    "${CMAKE_CXX_COMPILER_VERSION}. It needs a 64-bit GCC or Clang with C++20, such as GCC 12 or "
+    "Clang 14: name one with CXX=. On Windows, install a wheel. See docs/installing.md.")
+endif()
+
 option(MAXRPC_WERROR "Treat warnings as errors" OFF)
 option(MAXRPC_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(MAXRPC_AUDIT "Check reasons, nogoods and propagators during search" ${MAXRPC_SANITIZE})
@@ -19,7 +32,6 @@ endif()
 function(add_module name sources)
   nanobind_add_module(${name} NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
   target_include_directories(${name} PRIVATE native)
-  target_compile_features(${name} PRIVATE cxx_std_20)
   target_compile_definitions(${name} PRIVATE MAXRPC_MODULE=${name} NB_DOMAIN=maxrpc${name})
   target_compile_options(${name} PRIVATE -Wall -Wextra -Wshadow ${ARGN})
   set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
@@ -31,6 +43,9 @@ function(add_module name sources)
     target_compile_options(${name} PRIVATE ${sanitizers} -O1 -D_GLIBCXX_ASSERTIONS)
     target_link_options(${name} PRIVATE ${sanitizers})
   endif()
+  if(MINGW) # So that no DLL is needed beside it.
+    target_link_options(${name} PRIVATE -static)
+  endif()
   install(TARGETS ${name} LIBRARY DESTINATION maxrpc_plugin/_engines)
 endfunction()
 
@@ -38,6 +53,9 @@ endfunction()
 # newer processor can be linked into the portable one.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
   set(avx2 -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt)
+  if(MINGW) # GCC spills vectors as if Windows aligned its stack to 32 bytes (GCC bug 54412).
+    list(APPEND avx2 -Wa,-muse-unaligned-vector-move)
+  endif()
 endif()
 if(MAXRPC_SANITIZE OR MAXRPC_AUDIT) # That is slow to build, so the fuller module stands for both.
   add_module(_native "${kernel}" ${avx2})
@@ -50,3 +68,6 @@ endif()
 add_module(_relaxations "${filter};native/binary/relation.cpp")
 
 install(FILES adapters/maxrpc_plugin.pth DESTINATION .)
+if(MAXRPC_RUNTIME_LICENSE) # That of the MinGW runtime, which is linked in.
+  install(FILES ${MAXRPC_RUNTIME_LICENSE} DESTINATION ${SKBUILD_METADATA_DIR}/licenses RENAME MinGW-w64)
+endif()

@@ -9,7 +9,7 @@ KERNEL_TESTS := tests/engines tests/filter/test_expressions.py \
 # Left out for time: they run no C++ that the rest does not.
 SANITIZED := not python and not del_ratio and not wdeg and not avx2
 
-.PHONY: demo test lint sanitize wheel clean
+.PHONY: demo test lint sanitize wheel windows-wheel clean
 
 demo: .venv/installed
 	mkdir -p build/demo
@@ -28,6 +28,7 @@ lint: .venv/lint .venv/test
 	$(BIN)/ruff format --check
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy --strict maxrpc_plugin adapters
+	$(BIN)/mypy --strict --platform win32 --cache-dir .mypy_cache/win32 maxrpc_plugin adapters
 	$(BIN)/clang-format --dry-run --Werror $(NATIVE)
 
 # Needs GCC on Linux, and AVX2 on x86-64.
@@ -40,6 +41,10 @@ sanitize: .venv-sanitize/installed
 # For the Python and the processor of this machine, and for a glibc as new as its own.
 wheel:
 	.ci/build-wheel $(PYTHON) dist
+
+# For the same version of Python, on 64-bit Windows. Needs Debian's MinGW, and micromamba.
+windows-wheel:
+	.ci/build-windows-wheel $(PYTHON) dist
 
 clean:
 	rm -rf .venv .venv-sanitize build dist
