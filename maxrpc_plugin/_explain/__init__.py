@@ -1,7 +1,8 @@
 """Why values went, and which constraints conflict. Nothing here runs until it is asked for."""
 
 from .conflict import Conflict, NoConflict, find_conflict, shrink_by_search
-from .explanation import Explanation, explain
+from .explanation import Explanation
+from .removals import explain
 from .timeline import Timeline
 
 __all__ = [

@@ -9,6 +9,7 @@ from .._basics import LEVELS_BY_SEARCH, bitsets, counted
 from .._model import Ranges, Source
 from .relaxations.base import POSTED
 from .run import FilterRun
+from .strengths import strengths_of
 
 
 class Ignored(NamedTuple):
@@ -37,7 +38,7 @@ class Findings:
 
     @cached_property
     def _strengths(self) -> list[tuple[str, str]]:
-        return self.run.strengths()
+        return strengths_of(self.run)
 
     @cached_property
     def constraints(self) -> dict[str, int]:

@@ -13,11 +13,11 @@ from typing import Any
 from .._basics import LEVELS_BY_SEARCH, Deadline, Options, OutOfTime, Progress
 from .._engines.predicate_cache import PredicateCache
 from .._engines.propagation import Engine
-from .._engines.relation import Edges, LazyRelation
+from .._engines.relation import Edges
 from .._model import Constraint, Model
 from .deriving import Deriving
 from .history import BY_SEARCH, Propagated
-from .lowering import TOO_LATE, lower
+from .lowering import lower
 from .lowering.builder import Lowered
 from .relaxations.base import POSTED, Coverage
 from .relaxations.membership import Restriction
@@ -66,10 +66,10 @@ class FilterRun:
         self.relaxations = [relaxation for own in self.lowered for relaxation in own.relaxations]
         self.owners = [owner for owner, own in enumerate(self.lowered) for _ in own.relaxations]
         self.coverage: list[Coverage | None] = [None] * len(self.relaxations)  # Until it is tried.
-        self._excuses: dict[int, str] = {}
+        self.excuses: dict[int, str] = {}  # For the relaxations that are over the memory limit.
         self._derived: list[int] = []
         self._unlisted_when_posted = 0
-        self._posted: list[Edges] = []
+        self.posted: list[Edges] = []
         self._linked: list[Edges] = []
         self._progress = progress
 
@@ -78,7 +78,7 @@ class FilterRun:
 
     @property
     def edges(self) -> list[Edges]:
-        return [*self._posted, *self._linked]
+        return [*self.posted, *self._linked]
 
     def build(self) -> FilterRun:
         """Posts what does not depend on the current domains."""
@@ -138,52 +138,6 @@ class FilterRun:
         self.verdict = verdict._replace(is_sat=False) if self.refuted else verdict
         self.out_of_time, self.out_of_effort = not (verdict.is_complete or self.refuted), False
 
-    def over_budget(self) -> set[int]:
-        """The constraints of which something was left out to save memory."""
-        return {self.owners[v] for v in self._excuses}
-
-    def strengths(self) -> list[tuple[str, str]]:
-        """For each constraint: "exact", "relaxed" or "ignored", and if it is ignored, why."""
-        strengths = self._strengths_of_relaxations()
-        for owner in self.propagated:
-            if strengths[owner][0] == "ignored":
-                strengths[owner] = "relaxed", ""
-        if self.verdict.is_sat is None:
-            return strengths
-        left_out = self.verdict.left_out
-        return [own if owner in left_out else ("exact", "") for owner, own in enumerate(strengths)]
-
-    def _strengths_of_relaxations(self) -> list[tuple[str, str]]:
-        exact = [own.whole for own in self.lowered]
-        used = [False] * len(exact)
-        excuses = {}
-        for v, (owner, use) in enumerate(zip(self.owners, self.coverage)):
-            if use is Coverage.EXACT or (
-                use is None and self.refuted and self.relaxations[v].is_binary
-            ):
-                used[owner] = True
-                continue
-            exact[owner] = False
-            if use is Coverage.UNUSED:
-                excuses[owner] = self._excuses.get(v, "it is too large to look into")
-            elif use is None and (self.out_of_time or self.out_of_effort) and not self.refuted:
-                excuses[owner] = TOO_LATE
-            else:
-                used[owner] = True
-        for edges in self._posted:
-            for relation, triples in edges.by_relation.items():
-                if isinstance(relation, LazyRelation) and relation.has_raised:
-                    for owner in triples[2::3]:
-                        exact[owner] = False
-        return [
-            ("exact", "")
-            if exact[owner]
-            else ("relaxed", "")
-            if used[owner]
-            else ("ignored", excuses.get(owner, own.remark or "it implies nothing of use"))
-            for owner, own in enumerate(self.lowered)
-        ]
-
     @contextmanager
     def _phase(self, name: str) -> Iterator[None]:
         started = time.perf_counter()
@@ -241,7 +195,7 @@ class FilterRun:
             self.coverage,
         )
         work.edges = Edges()
-        self._posted.append(work.edges)
+        self.posted.append(work.edges)
         derived = []
         # Unary relaxations go first: predicates are asked only about the values that those leave.
         ordered = sorted(chosen, key=lambda v: len(relaxations[v].scope) > 1)
@@ -254,7 +208,7 @@ class FilterRun:
             try:
                 use = relaxations[v].post(work, owners[v])
             except OverBudget as excuse:
-                use, self._excuses[v] = Coverage.UNUSED, str(excuse)
+                use, self.excuses[v] = Coverage.UNUSED, str(excuse)
             if use is Coverage.DERIVED:
                 derived.append(v)
             else:

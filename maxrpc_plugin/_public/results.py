@@ -105,7 +105,7 @@ class FilterResult:
 
         Where search has to answer, it has `time_limit` seconds.
         """
-        from .._explain.explanation import explain
+        from .._explain.removals import explain
 
         return explain(self._timeline, variable, value, depth, self._deadline(time_limit))
 

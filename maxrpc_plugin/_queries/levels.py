@@ -11,6 +11,7 @@ from .._basics import LEVELS_BY_SEARCH, Deadline, Options, Progress, Unsupported
 from .._filter.findings import Findings
 from .._filter.on_demand import filter_on_demand
 from .._filter.run import FilterRun
+from .._filter.strengths import strengths_of
 from .._filter.workspace import WipeOut
 from .._model import Cost, Model, Predicate
 
@@ -128,7 +129,7 @@ def _may_gain_by_propagators(run: FilterRun) -> bool:
     was_in_python = options.engine == "python" or run.work.checks_left < float("inf")
     if options.level == "ac" or was_in_python or run.out_of_effort:
         return False
-    rows = zip(run.model.constraints, run.strengths())
+    rows = zip(run.model.constraints, strengths_of(run))
     inexact = (c for c, (own, _) in rows if own != "exact" and not isinstance(c, Predicate))
     sizes = [len(c.variables()) for c in inexact]
     return max(sizes, default=0) > 2 and sum(sizes) <= _MOST_OPERANDS_TO_COMPILE

@@ -8,8 +8,9 @@ is the optimum, decides each value that is left.
 from __future__ import annotations
 
 from collections import Counter
+from contextlib import suppress
 
-from .._basics import Deadline, Progress
+from .._basics import Deadline, Progress, UnsupportedError
 from .._compile.options import Stage
 from .._filter.run import FilterRun
 from .._filter.verdict import SearchVerdict
@@ -30,7 +31,8 @@ def keep_optimal_values(
     stage = Stage(best.objective, proved, keeps_ties=True)
     is_sat = True if best.solution is not None else None
     verdict = SearchVerdict(is_sat, False, (), best.solution, best.objective, best.bound)
-    with run.by_search(deadline):
+    # Listing the domains may take the model over the memory limit, which the first search kept.
+    with run.by_search(deadline), suppress(UnsupportedError):
         if progress:
             progress("removing the values that cost too much", None)
         search = NarrowedSearch(run, model, stage)

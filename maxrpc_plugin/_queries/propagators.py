@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from .._basics import UnsupportedError
 from .._filter.run import FilterRun
+from .._filter.strengths import over_budget
 from .._model import Composite, Constraint, Intension, Predicate, Unknown, partial_operands
 from .assumptions import feasibility
 from .narrowed import NarrowedSearch
@@ -15,7 +16,7 @@ _MOST_ROUNDS = 8
 
 def run_propagators(run: FilterRun) -> None:
     """If they remove a value, the filter and they run again: both are stronger on small domains."""
-    constraints, too_large = run.model.constraints, run.over_budget()
+    constraints, too_large = run.model.constraints, over_budget(run)
     places = [p for p, c in enumerate(constraints) if p not in too_large and _is_for_propagators(c)]
     for _ in range(_MOST_ROUNDS):
         steps = len(run.work.history)

@@ -12,7 +12,7 @@ from string import Template
 
 from .._basics import LEVELS_BY_SEARCH, Deadline, OutOfTime, counted
 from .._explain.conflict import Conflict, find_conflict
-from .._explain.explanation import refutation
+from .._explain.removals import refutation
 from .._explain.timeline import Timeline
 from .._explain.values import describe_values
 from .._filter.findings import Findings

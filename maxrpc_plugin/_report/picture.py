@@ -8,7 +8,8 @@ from operator import itemgetter
 from typing import Any
 
 from .._basics import LEVELS_BY_SEARCH, Deadline
-from .._explain.explanation import Explanation, explain, needs_search
+from .._explain.explanation import Explanation
+from .._explain.removals import explain, needs_search
 from .._explain.timeline import Timeline
 from .._filter.run import FilterRun
 from .._model import Ranges
