@@ -59,7 +59,7 @@ def our_flags(argv: Sequence[str], owned: Collection[str]) -> list[Flag]:
         not {"filter", "explain"}.isdisjoint(values)
         or values.get("report", "").lower().endswith((".html", ".htm"))
         or solver == "maxrpc"
-        or (not solver and asks_for_our_solver())
+        or (flags and not solver and asks_for_our_solver())
     )
     return flags if is_for_us else []
 

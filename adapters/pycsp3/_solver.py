@@ -210,7 +210,10 @@ def _run(
     filtered: Filtered | None,
 ) -> tuple[list[Solution], Answer]:
     """The built-in search has no use for what the filter knows, unless that is a best solution."""
-    if request.name == "maxrpc" and not (filtered and filtered.found.verdict.cost is not None):
+    found = filtered.found if filtered else None
+    if request.name == "maxrpc" and not (
+        found and (found.cost is not None or found.was_interrupted)
+    ):
         return _search(instance, request, deadline, only_last)
     from ..xcsp3.head_start import our_answer, tell_of_settling
 

@@ -231,3 +231,14 @@ def test_pycsp3_hands_over_to_the_real_ace(model):
         for p, t in [(r"best found is (\d+)", done.stderr), (r'cost="(\d+)"', done.stdout)]
     )
     assert done.returncode == 0 and last <= ours and "-warm=" in done.stdout
+
+
+@pytest.mark.usefixtures("java")
+def test_a_warm_start_beside_symbols():
+    symbols = "".join(tag("var", "red green", id=name, type="symbolic") for name in "cd")
+    rules = tag("intension", "ne(c,d)") + tag("intension", "gt(x,2)")
+    text = instance(
+        symbols + tag("var", "0..9", id="x"), rules, tag("objectives", tag("minimize", "x"))
+    )
+    ours = external.Answer("sat", [{"c": "red", "d": "green", "x": 7}], 1, 7)
+    assert external.run("ace", read(text, "model"), text, ours=ours).objective == 3

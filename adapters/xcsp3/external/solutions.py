@@ -28,8 +28,9 @@ def counted_from_zero(instance: Instance, text: str) -> str:
 
 
 def warm_start(instance: Instance, solution: Solution) -> str:
-    model = instance.model
-    used = (model.names[x] for x in sorted(instance.constrained_variables()))
+    """ACE crashes on a symbol."""
+    model, variables = instance.model, sorted(instance.constrained_variables())
+    used = (model.names[x] for x in variables if not model.domains[x].is_symbolic)
     return _shifted(instance, " ".join(f"{name}={solution[name]}" for name in used), -1)
 
 
