@@ -13,7 +13,7 @@ from .._filter.on_demand import filter_on_demand
 from .._filter.run import FilterRun
 from .._filter.strengths import strengths_of
 from .._filter.workspace import WipeOut
-from .._model import Cost, Model, Predicate
+from .._model import Cost, Model, Predicate, Table
 
 if TYPE_CHECKING:
     from .._search.answer import Answer
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 # cost. Before another solver, a solution is worth more than smaller domains.
 _SHARE_FOR_THE_BEST, _SHARE_IN_A_HEAD_START = 0.8, 0.9
 _SECONDS_AFTER_CTRL_C = 0.5
-_MOST_OPERANDS_TO_COMPILE = 50_000
+_MOST_TO_COMPILE = 20_000  # Operands, and rows of tables.
 
 
 class Listener(NamedTuple):
@@ -130,6 +130,8 @@ def _may_gain_by_propagators(run: FilterRun) -> bool:
     if options.level == "ac" or was_in_python or run.out_of_effort:
         return False
     rows = zip(run.model.constraints, strengths_of(run))
-    inexact = (c for c, (own, _) in rows if own != "exact" and not isinstance(c, Predicate))
+    inexact = [c for c, (own, _) in rows if own != "exact" and not isinstance(c, Predicate)]
     sizes = [len(c.variables()) for c in inexact]
-    return max(sizes, default=0) > 2 and sum(sizes) <= _MOST_OPERANDS_TO_COMPILE
+    tables = {id(c.tuples): len(c.tuples) for c in inexact if isinstance(c, Table)}
+    is_cheap = sum(sizes) + sum(tables.values()) <= _MOST_TO_COMPILE
+    return is_cheap and max(sizes, default=0) > 2

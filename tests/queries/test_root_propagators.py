@@ -8,6 +8,7 @@ from cases import CASES, instance, random_instance, tag
 from xcsp3 import brute_force, filter_instance, network_of, output_of
 
 from maxrpc_plugin import Network, filter_domains, solve
+from maxrpc_plugin._queries import levels
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 
@@ -66,3 +67,8 @@ def test_a_value_in_doubt_stays():
     variables = tag("array", "0..2", id="x", size="[3]")
     text = instance(variables, tag("intension", "eq(div(x[0],x[1]),x[2])"))
     assert 0 in filter_instance(read(text, "case")).domains["x[1]"]
+
+
+def test_a_model_that_is_costly_to_compile_goes_without(monkeypatch):
+    monkeypatch.setattr(levels, "_MOST_TO_COMPILE", 3)
+    assert filter_domains(with_a_sum(pigeons(4, 4))).status == "filtered"
