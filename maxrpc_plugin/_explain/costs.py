@@ -6,7 +6,7 @@ from typing import Any
 
 from .._basics import Deadline, Progress
 from .._filter.run import FilterRun
-from .._model import Constraint, Cost
+from .._model import Constraint, Cost, Objective
 from .._queries.assumptions import search_options
 from .._search.answer import NO_ANSWER, Answer
 from .._search.run import SearchRun
@@ -26,12 +26,12 @@ def best_with(
 
 
 def is_worse(run: FilterRun, cost: Any) -> bool:
-    return bool(cost < run.verdict.cost if _maximises(run) else cost > run.verdict.cost)
+    return _objective_of(run).prefers(run.verdict.cost, cost)
 
 
 def too_costly(run: FilterRun, bound: Cost | None) -> str:
     """It completes "x=3 ...". Without a `bound`, it is only known to be worse."""
-    best, maximises = run.model.shown(run.verdict.cost), _maximises(run)
+    best, maximises = run.model.shown(run.verdict.cost), _objective_of(run).maximize
     if bound is None:
         return f"{'is worth less' if maximises else 'costs more'} than {best}, which has been found"
     verb = "is worth at most" if maximises else "costs at least"
@@ -47,5 +47,6 @@ def good_enough(run: FilterRun, cost: Cost | None) -> str:
     )
 
 
-def _maximises(run: FilterRun) -> bool:
-    return bool(run.model.objective and run.model.objective.maximize)
+def _objective_of(run: FilterRun) -> Objective:
+    assert run.model.objective is not None
+    return run.model.objective

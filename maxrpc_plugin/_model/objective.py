@@ -41,6 +41,9 @@ class Objective(NamedTuple):
     remark: str = ""  # Why it was not understood, if it was not.
     scale: Scale | None = None
 
+    def prefers(self, cost: Any, than: Any) -> bool:
+        return bool(cost > than if self.maximize else cost < than)
+
     def shown(self, cost: Cost | None) -> Any:
         """In the user's own numbers."""
         if self.scale is None or cost is None:

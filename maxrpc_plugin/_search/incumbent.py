@@ -45,8 +45,8 @@ class Incumbent:
         return cost
 
     def is_beaten_by(self, cost: Any) -> bool:
-        maximize = self.model.objective and self.model.objective.maximize
-        return bool(self.cost is None or (cost > self.cost if maximize else cost < self.cost))
+        objective = self.model.objective
+        return self.cost is None or bool(objective and objective.prefers(cost, self.cost))
 
     def until_next_check(self) -> float:
         return self._next_check - time.perf_counter()

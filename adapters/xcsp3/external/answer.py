@@ -29,7 +29,7 @@ class Answer:
 def is_better(objective: Objective | None, cost: Any, than: Any) -> bool:
     if objective is None or cost is None or than is None:
         return than is None
-    return bool(cost > than if objective.maximize else cost < than)
+    return objective.prefers(cost, than)
 
 
 def better_of(ours: Answer, theirs: Answer, objective: Objective | None, name: str) -> Answer:
