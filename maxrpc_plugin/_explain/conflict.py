@@ -84,7 +84,7 @@ def find_conflict(
         with suppress(OutOfTime):
             shrinker.keep_only(_what_was_used(timeline, deadline.halved()))
         minimal = shrinker.shrink()
-    return _conflict(shrinker, minimal, run.work.options, deadline)
+    return _conflict(shrinker, minimal, search_options(run.work.options, _LEAST_NODES), deadline)
 
 
 def conflict_by_search(

@@ -7,9 +7,9 @@ from contextlib import suppress
 
 from .._basics import Deadline, Options, UnsupportedError
 from .._model import Composite, Constraint, Domain, Matrix, Model, Predicate, Ranges, WeightedSum
-from .._queries.assumptions import feasibility, first_answer, search_options
+from .._queries.assumptions import feasibility, first_answer
 
-_MARGIN, _LEAST_NODES = 10**9, 2000
+_MARGIN = 10**9
 _SECONDS_IN_ALL, _SECONDS_FOR_ONE = 2.0, 0.5
 
 
@@ -18,7 +18,6 @@ def needed_domains(
 ) -> list[tuple[int, ...]]:
     """Variables that were declared together and alike. In doubt, their domain is needed."""
     part, limit = feasibility(model, constraints), deadline.within(_SECONDS_IN_ALL)
-    options = search_options(options, max(_LEAST_NODES, options.node_limit or 0))
     fixed = {x for c in constraints if _takes_only_its_domains(c) for x in c.variables()}
     groups = _groups(part)
     needed = list(groups)
@@ -53,8 +52,7 @@ def _groups(model: Model) -> list[tuple[int, ...]]:
 
 
 def _widened(model: Model, variables: Sequence[int], domain: Domain) -> Model:
-    ends = (domain.values[0], domain.values[-1]) if domain.is_vast else domain.values
-    reach = min(_MARGIN + 2 * max(map(abs, ends), default=0), 2**62 - 1)
+    reach = min(_MARGIN + 2 * max(map(abs, domain.ends)), 2**62 - 1)
     other, wide = model.with_constraints(model.constraints), Domain(Ranges([(-reach, reach)]))
     for x in variables:
         other.domains[x] = wide

@@ -43,6 +43,13 @@ class Domain:
         return (1 << self.size) - 1
 
     @cached_property
+    def ends(self) -> tuple[int, int]:
+        """The least and the greatest value, which must be integers."""
+        if self.is_vast:
+            return self.values[0], self.values[-1]
+        return min(self.values, default=0), max(self.values, default=0)
+
+    @cached_property
     def packed(self) -> bytes:
         """The keys, which must be integers, as the kernel takes them."""
         return array("q", self.keys).tobytes()

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from .._basics import Deadline, UnsupportedError
 from .._model import CostTable, Expression, Model, Objective, Predicate, Source, total
 from .._model.objective import Scale
-from .numbers import Exact, ends_of, exact, kind_of
+from .numbers import Exact, exact, kind_of
 
 _MOST_CELLS_IN_A_TABLE, _MOST_CALLS = 2**17, 2**21
 _HANDY, _MOST_IN_A_DIGIT, _MOST_IN_ONE_NUMBER = 2**40, 2**48, 2**58
@@ -61,7 +61,7 @@ class RealCosts:
     def add_variable(self, weight: Exact, x: int) -> None:
         """Its values are finite real numbers."""
         if (domain := self._model.domains[x]).is_integer:
-            self.add_expression(weight, ("var", x), *ends_of(domain))
+            self.add_expression(weight, ("var", x), *domain.ends)
         else:
             self.add_function(weight, _itself, (x,), Source())
 
@@ -81,7 +81,7 @@ class RealCosts:
         numbers = [weight * number for number in numbers]
         is_on_an_integer = len(scope) == 1 and domains[0].is_plain
         if is_on_an_integer and (line := _line(domains[0].values, [numbers[p] for p in places])):
-            self._terms.append(_Term([line[0]], ("var", scope[0]), *ends_of(domains[0])))
+            self._terms.append(_Term([line[0]], ("var", scope[0]), *domains[0].ends))
             self._terms.append(_Term([line[1]], 1))
         else:
             self._terms.append(_Term(numbers, places if scope else 1, scope=scope))

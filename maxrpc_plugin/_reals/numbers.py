@@ -58,7 +58,7 @@ def real_sum(
     scale = lcm(*(number.denominator for number in (*factors, bound)))
     whole = [int(number * scale) for number in factors]
     if all(domains[x].is_integer for x in scope):
-        sizes = (max(1, *map(abs, ends_of(domains[x]))) for x in scope)
+        sizes = (max(1, *map(abs, domains[x].ends)) for x in scope)
         reach = abs(bound * scale) + sum(abs(f) * size for f, size in zip(whole, sizes))
         if reach < FIRST_SYMBOL:
             terms: list[Expression] = [("mul", f, ("var", x)) for f, x in zip(whole, scope)]
@@ -79,10 +79,3 @@ def real_sum(
         return Predicate(distinct, holds)
     is_strict = name in ("lt", "gt")
     return WeightedSum(distinct, holds, weights._replace(exact=weights.exact and not is_strict))
-
-
-def ends_of(domain: Domain) -> tuple[int, int]:
-    """The least and the greatest of its integers."""
-    if domain.is_vast:
-        return domain.values[0], domain.values[-1]
-    return min(domain.values, default=0), max(domain.values, default=0)
