@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from maxrpc_plugin._basics import Deadline, ModelError
-from maxrpc_plugin._model import Model, PythonSource, Source
+from maxrpc_plugin._model import Model, PythonSource, Source, without_repeats
 from maxrpc_plugin._reals import RealCosts, exact, is_real, kind_of
 
 from ._expression import Part, weighted_parts
@@ -59,12 +59,8 @@ class Costs:
                 names = list(self._model.names if given is None else given) or self._model.names
             case _:
                 raise ModelError(f"the objective must be {_FORMS}, but it has {entry!r}")
-        scope, source = list(map(self._model.find, names)), PythonSource(function, function, names)
-        distinct = tuple(dict.fromkeys(scope))
-        if len(distinct) == len(scope):
-            return _Summand(1, function, distinct, source)
-        places = list(map(distinct.index, scope))
-        return _Summand(1, lambda *row: function(*[row[p] for p in places]), distinct, source)
+        scope, spread = without_repeats(tuple(map(self._model.find, names)), function)
+        return _Summand(1, spread, scope, PythonSource(function, function, names))
 
     def post(self, deadline: Deadline) -> None:
         """Gives the model its objective. Raises NotTabulated or OutOfTime."""

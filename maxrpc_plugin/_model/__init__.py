@@ -16,7 +16,7 @@ from .constraints.generic import Formula, HybridTable, Instantiation, Intension,
 from .constraints.language import Automaton, Precedence, Regular
 from .constraints.logic import Combination
 from .constraints.packing import BinPacking, Box, Cumulative, Flow, NoOverlap, Task
-from .constraints.python import Matrix, Predicate, Pruner, WeightedSum
+from .constraints.python import Matrix, Predicate, Pruner, WeightedSum, without_repeats
 from .definitions import (
     DEFINED,
     declared_values,
@@ -153,4 +153,5 @@ __all__ = [
     "variables_in",
     "weigh_product",
     "weigh_sum",
+    "without_repeats",
 ]

@@ -23,14 +23,21 @@ class Predicate(OnVariables):
     def __init__(
         self, scope: tuple[int, ...], function: Callable[..., object], pruner: Pruner | None = None
     ) -> None:
-        self.scope, self.function = scope, function
-        if len(set(scope)) < len(scope):  # Here each variable occurs once.
-            self.scope = tuple(dict.fromkeys(scope))
-            self.function = partial(_spread, function, tuple(map(self.scope.index, scope)))
+        self.scope, self.function = without_repeats(scope, function)
         self.pruner = pruner
 
     def _holds(self, values: Assignment) -> bool:
         return bool(self.function(*[values[x] for x in self.scope]))
+
+
+def without_repeats(
+    scope: tuple[int, ...], function: Callable[..., Any]
+) -> tuple[tuple[int, ...], Callable[..., Any]]:
+    """Each variable once, and the function as it is on those."""
+    if len(set(scope)) == len(scope):
+        return scope, function
+    distinct = tuple(dict.fromkeys(scope))
+    return distinct, partial(_spread, function, tuple(map(distinct.index, scope)))
 
 
 def _spread(function: Callable[..., object], places: Sequence[int], *row: Any) -> object:
