@@ -69,14 +69,14 @@ def _as_json(result: FilterResult) -> dict[str, Any]:
 
 def _summary(instance: Instance, found: Findings) -> list[tuple[str, str]]:
     before, after = found.values_before, found.values_after
-    result, cause = FilterResult(found), "Ctrl-C" if found.was_interrupted else "a limit"
+    result = FilterResult(found)
     if result.status == "unsat":
         status, values = (
             "unsatisfiable (`maxrpc explain` says why)",
             f"{before:,} before, none left",
         )
     else:
-        status = "filtered" if result.complete else f"filtered, until {cause} stopped it"
+        status = "filtered" if result.complete else f"filtered, until {found.cause} stopped it"
         values = f"{before:,} before, {after:,} after: {before - after:,} removed"
         values += f" ({1 - after / before:.1%})" if before else ""
     rows = [

@@ -111,6 +111,11 @@ class Findings:
         return declared.values & Ranges([work.bounds(x)])
 
     @property
+    def cause(self) -> str:
+        """What has cut it short, if it is not complete."""
+        return "Ctrl-C" if self.was_interrupted else "a limit"
+
+    @property
     def costs(self) -> str:
         """What level `optimal` knows of the objective."""
         cost, bound = self.cost, self.bound
@@ -133,10 +138,9 @@ class Findings:
                 f"removed {gone:,} of {counted(before, 'value')} ({gone / max(1, before):.1%})"
             )
         subject = f"level {self.level}" if self.level in LEVELS_BY_SEARCH else self.level
-        cause = "Ctrl-C" if self.was_interrupted else "a limit"
         return (
             f"{subject} {outcome} in {sum(self.seconds.values()):.2f} s"
-            f"{'' if self.complete else f', stopped early by {cause}'}"
+            f"{'' if self.complete else f', stopped early by {self.cause}'}"
             f"{self.costs and '; ' + self.costs}; constraints: "
             + ", ".join(f"{count:,} {strength}" for strength, count in self.constraints.items())
         )
