@@ -34,8 +34,8 @@ enum class Cost : std::uint8_t { constant, linear, quadratic, python };
 
 // The contract:
 // - It removes no value that is in a solution, and fails if its variables are fixed to none.
-// - It runs again if its own changes wake it, so it need not reach a fixpoint, and a variable may
-//   occur in it twice.
+// - It runs again if its own changes wake it, unless it `is_idempotent`. So it need not reach a
+//   fixpoint, and a variable may occur in it twice.
 // - A value inside an interval cannot be removed, so it is not entailed until that value has gone.
 // - What it removes follows from the model and from the domains of its scope alone.
 // - Its state is trailed, or else means nothing after backtracking.
@@ -78,6 +78,7 @@ class Propagator {
   virtual std::span<const int> inputs() const { return scope; }
 
   const Cost cost;
+  bool is_idempotent = false;  // It reaches a fixpoint, and need not hear of its own changes.
   std::vector<int> scope;
   std::vector<Watch> watches;
 

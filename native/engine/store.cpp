@@ -129,7 +129,8 @@ inline void Store::log(int x, int neighbour) {
 inline void Store::notify(int x, Event event, Value old_min, Value old_max) {
   const std::size_t start = starts_[kEvents * x], end = starts_[kEvents * x + int(event) + 1];
   for (const auto [p, note] : std::span(subscribers_.data() + start, end - start))
-    if (!is_entailed_[p] && (note < 0 || propagators_[p]->advise(*this, note, old_min, old_max)))
+    if (!is_entailed_[p] &&
+        (note < 0 ? p != deaf_ : propagators_[p]->advise(*this, note, old_min, old_max)))
       queues_[int(traits_[p].cost)].push(p);
 }
 
@@ -141,7 +142,7 @@ void Store::add(const char* kind, std::unique_ptr<Propagator> propagator) {
   const auto place =
       std::ranges::find(runs_, kind, [](auto own) { return own.first; }) - runs_.begin();
   if (std::size_t(place) == runs_.size()) runs_.emplace_back(kind, 0);
-  traits_.push_back({propagator->cost, std::uint8_t(place)});
+  traits_.push_back({propagator->cost, propagator->is_idempotent, std::uint8_t(place)});
   propagators_.push_back(std::move(propagator));
 }
 
@@ -182,6 +183,7 @@ bool Store::run(int p) {
                                         : 2 * propagator.scope.size());
   ++runs_[traits_[p].kind].second;
   running_ = p;
+  deaf_ = traits_[p].is_idempotent ? p : -1;
   cause_ = cause_of_propagator(p);
   const Status outcome = propagator.propagate(*this);
   if (outcome == Status::failed) return false;
@@ -192,7 +194,7 @@ bool Store::run(int p) {
     unentailed_ -= p < enforcing_;
   }
   catch_up();
-  running_ = -1;
+  running_ = deaf_ = -1;
   cause_ = kDecision;
   return true;
 }
@@ -224,7 +226,7 @@ void Store::pop() {
   moved_.clear();
   runs_to_reversal_ = -1;
   cause_ = kDecision;
-  running_ = -1;
+  running_ = deaf_ = -1;
 }
 
 }  // namespace maxrpc

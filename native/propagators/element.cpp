@@ -24,6 +24,7 @@ class Function final : public Propagator {
     if (targets) reached_.resize(store.domains().width(result_));
     if (!targets || store.list(x_).size() <= kMostValuesToGoThrough) {
       watch({x_, result_}, Event::domain);
+      is_idempotent = x_ != result_;
       return;
     }
     watch_each({x_, result_}, Event::removal);
