@@ -199,6 +199,49 @@ class Linear final : public Propagator {
   Trailed<std::size_t> open_;  // The terms before this one are fixed.
 };
 
+// A few terms do not add up to one value. The variables are distinct.
+//
+// It has nothing to do until all but one are fixed, so its whole scope is its reason.
+class SumDiffers final : public Propagator {
+ public:
+  explicit SumDiffers(Arguments& in)
+      : Propagator(Cost::constant), total_(in.number()), factors_(in.numbers()) {
+    WideValue magnitude = std::abs(total_);
+    for (int x : in.variables(factors_.size())) {
+      const Value factor = factors_[scope.size()];
+      magnitude += WideValue{std::abs(factor)} * std::max(-in.store.min(x), in.store.max(x));
+      require(factor && magnitude < kInfinity, "a sum could overflow, or has a factor of zero");
+      // An interval loses a value only once that is a bound.
+      watch(x, in.store.is_listed(x) ? Event::fixed : Event::bounds);
+    }
+  }
+
+  Status propagate(Store& store) override {
+    Value rest = total_;
+    int open = -1;
+    for (int t = 0; t < int(scope.size()); ++t) {
+      if (store.is_fixed(scope[t]))
+        rest -= factors_[t] * store.min(scope[t]);
+      else if (std::exchange(open, t) >= 0)
+        return Status::consistent;
+    }
+    if (open < 0) return status(rest != 0, true);
+    if (rest % factors_[open]) return Status::entailed;
+    const Value value = rest / factors_[open];
+    if (!store.remove(scope[open], value)) return Status::failed;
+    return status(true, !store.contains(scope[open], value));
+  }
+
+  Strength strength(const Store&) const override { return Strength::domain; }
+
+ private:
+  const Value total_;
+  const std::vector<Value> factors_;
+};
+
+const Entry<SumDiffers> kSumDiffers("sum differs", {{"total", Type::number},
+                                                    {"factors", Type::numbers},
+                                                    {"terms", Type::variables}});
 const Entry<Linear> kLinear("linear", {{"literal", Type::literal},
                                        {"low", Type::number},
                                        {"high", Type::number},

@@ -264,6 +264,9 @@ CASES = {
         "intension",
         f"{d.order()}(add({d.item()},mul(-2,{d.var()}),neg({d.var()})),sub({d.var()},1))",
     ),
+    "intension, a disequality": lambda d: tag(
+        "intension", "ne(mul({},{}),add({},{}))".format(d.choice([-2, 1, 2]), *d.vars(3))
+    ),
     "function": lambda d: tag("intension", tag("function", f"ne({d.var()},abs({d.var()}))")),
     "supports": lambda d: table(d, "supports", False),
     "conflicts": lambda d: table(d, "conflicts", False),

@@ -22,6 +22,9 @@ COMPARISON_BOUNDS = {
 }
 
 
+_MOST_TERMS_TO_DIFFER = 6  # Beyond this, keeping a sum's bounds is cheaper than adding it up.
+
+
 class Affine(NamedTuple):
     """A constant, plus each variable times a factor that is not zero."""
 
@@ -148,6 +151,12 @@ class LinearCompiler:
         reach = sum(map(mul, map(abs, factors.values()), map(program.reach.__getitem__, factors)))
         if reach + max(-low, high, low, -high) >= INFINITY:
             raise Overflow
+        if literal == self.false and low == high and 1 < len(factors) <= _MOST_TERMS_TO_DIFFER:
+            least, most = self.bounds(Affine(factors))
+            if least < low < most:
+                program.keep_listed(*filter(program.is_small, factors))
+                program.post("sum differs", low, tuple(factors.values()), tuple(factors))
+                return
         arguments = literal, low, high, tuple(factors.values()), tuple(factors)
         place = program.post("linear", *arguments)
         if len(factors) >= LEAST_TERMS_TO_SHARE:
@@ -191,6 +200,10 @@ class LinearCompiler:
             factors = {x: factor // divisor for x, factor in factors.items()}
         if len(factors) == 1:
             return self.member(min(factors), [(start, stop)], truth)
+        if truth is None and start < stop:
+            least, most = self.bounds(Affine(factors))
+            if least < start and stop == most:  # It shares a literal with its negation.
+                return self.negated(self.between(Affine(factors), least, start - 1))
         key = frozenset(factors.items()) if truth is None else None, start, stop
         if start == stop and len(factors) == 2 and sum(factors.values()) == 0:
             x, y = sorted(factors)

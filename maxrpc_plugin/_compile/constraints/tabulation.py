@@ -135,7 +135,22 @@ class Tabulation:
 def gains_from_a_table(expression: Expression) -> bool:
     """Otherwise its decomposition propagates as much: a tree of inequalities and plain tests."""
     occurrences = variables_in([expression])
-    return len(set(occurrences)) < len(occurrences) or not _is_plain(expression)
+    return len(set(occurrences)) < len(occurrences) or not (
+        _is_plain(expression) or _is_a_disequality(expression)
+    )
+
+
+def _is_a_disequality(expression: Any) -> bool:
+    return operator_of(expression) == "ne" and all(map(_is_linear, expression[1:]))
+
+
+def _is_linear(expression: Any) -> bool:
+    if operator_of(expression) == "mul":
+        factors = [own for own in expression[1:] if not isinstance(own, int)]
+        return len(factors) <= 1 and all(map(_is_linear, factors))
+    if operator_of(expression) in ("", "var"):
+        return True
+    return expression[0] in _LINEAR and all(map(_is_linear, expression[1:]))
 
 
 def _is_plain(expression: Any) -> bool:
