@@ -8,6 +8,29 @@ bool ExplanationContext::contains(int x, Value value) const {
   return a >= 0 && word(x, a >> 6) & bit(a);
 }
 
+int ExplanationContext::changed_at(int x) const {
+  if (x == supposed() && is_listed(x)) return -1;
+  const int first = is_listed(x) ? history_.word_slot(x, 0) : history_.bound_slot(x, false);
+  int latest = -1;
+  for (int slot = first; slot < first + (is_listed(x) ? width(x) : 2); ++slot) {
+    int e = history_.latest(slot);
+    while (e >= time_) e = history_[e].previous;
+    latest = std::max(latest, e);
+  }
+  return latest;
+}
+
+std::vector<int> ExplanationContext::changed_places(std::span<const int> scope) const {
+  std::vector<std::pair<int, int>> changes;
+  for (int t = 0; t < int(scope.size()); ++t)
+    if (const int time = changed_at(scope[t]); time >= 0) changes.emplace_back(time, t);
+  std::ranges::sort(changes);
+  std::vector<int> places;
+  places.reserve(changes.size());
+  for (const auto& [time, t] : changes) places.push_back(t);
+  return places;
+}
+
 void ExplanationContext::at_least(int x, Value value) {
   if (!is_listed(x)) return claim_bound(x, false, value);
   const int stop = list(x).rank(value);

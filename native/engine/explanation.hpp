@@ -46,6 +46,11 @@ class ExplanationContext {
     return is_fixed(l.variable) && (min(l.variable) == l.value) == truth;
   }
 
+  // When it last changed below the root, or -1. A reason is the better for resting on old changes.
+  int changed_at(int x) const;
+  // The places in `scope` of the variables that have so changed, the latest last.
+  std::vector<int> changed_places(std::span<const int> scope) const;
+
   // Whether `test` holds for each position that a listed variable has.
   template <class Test>
   bool all_positions(int x, Test test) const {

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "engine/catalogue.hpp"
+#include "propagators/widest_box.hpp"
 
 namespace maxrpc {
 namespace {
@@ -19,15 +20,20 @@ class Product final : public Propagator {
   }
 
   Status propagate(Store& store) override {
-    WideValue low = kInfinity, high = -kInfinity;
-    for (Value a : {store.min(x_), store.max(x_)})
-      for (Value b : {store.min(y_), store.max(y_)}) {
-        const WideValue corner = std::clamp<WideValue>(WideValue{a} * b, -cap_, cap_);
-        low = std::min(low, corner);
-        high = std::max(high, corner);
-      }
-    if (!store.set_bounds(z_, Value(low), Value(high))) return Status::failed;
+    const auto [low, high] = times({store.min(x_), store.max(x_)}, {store.min(y_), store.max(y_)});
+    if (!store.set_bounds(z_, low, high)) return Status::failed;
     return status(x_ == y_ ? take_roots(store) : divide(store, x_, y_) && divide(store, y_, x_));
+  }
+
+  bool explain(ExplanationContext& context) override {
+    const int variables[] = {z_, x_, y_};
+    Range box[3];
+    const auto is_empty = [&] {
+      const auto [low, high] = x_ == y_ ? squared(box[1]) : times(box[1], box[2]);
+      return low > box[0].high || high < box[0].low;
+    };
+    return z_ != x_ && z_ != y_ &&
+           explain_by_widest_box(context, {variables, x_ == y_ ? 2u : 3u}, box, is_empty);
   }
 
   void list_relations(const Store& store, std::vector<LinearRelation>& relations) const override {
@@ -55,6 +61,21 @@ class Product final : public Propagator {
 
  private:
   static constexpr int kMostChords = 64;
+
+  Range times(Range x, Range y) const {
+    Range product{kInfinity, -kInfinity};
+    for (Value a : {x.low, x.high})
+      for (Value b : {y.low, y.high}) {
+        const Value corner = Value(std::clamp<WideValue>(WideValue{a} * b, -cap_, cap_));
+        product = {std::min(product.low, corner), std::max(product.high, corner)};
+      }
+    return product;
+  }
+
+  Range squared(Range x) const {
+    const Range size{std::max<Value>({0, x.low, -x.high}), std::max(-x.low, x.high)};
+    return times(size, size);
+  }
 
   bool may_be_capped(const Store& store) const {
     return store.max(z_) >= cap_ || store.min(z_) <= -cap_;

@@ -92,6 +92,23 @@ class Member final : public Propagator {
 
   Strength strength(const Store&) const override { return Strength::domain; }
 
+  bool explain(ExplanationContext& context) override {
+    if (!context.is_fixed(literal_.variable) || literal_.variable == x_) return false;
+    const bool inside = context.is(literal_, true);
+    context.as_it_is(literal_.variable);
+    for (int w = 0; w < int(members_.size()); ++w) {
+      const Word allowed = inside ? members_[w] : ~members_[w];
+      if (context.word(x_, w) & allowed) return false;
+      context.lacks(x_, w, allowed);
+    }
+    if (!members_.empty()) return true;
+    const std::size_t own = stretch(context.min(x_));
+    if (own != stretch(context.max(x_)) || own % 2 == inside) return false;
+    if (own) context.at_least(x_, borders_[own - 1]);
+    if (own < borders_.size()) context.at_most(x_, borders_[own] - 1);
+    return true;
+  }
+
   void linearise(Linearisation& out) const override {
     const Sum truth = out.truth(literal_);
     if (out.encode(x_)) {

@@ -3,16 +3,13 @@
 // It prunes less than a decomposition does. But it knows when it is entailed, and costs nothing to
 // build, so it suits problems whose work is in listing their many solutions.
 #include "engine/catalogue.hpp"
+#include "propagators/widest_box.hpp"
 
 namespace maxrpc {
 namespace {
 
 // In the order of maxrpc_plugin/_compile/constraints/formula.py.
 enum class Operator { constant, variable, add, sub, mul, div, mod, pow, max, min, le, eq, count };
-
-struct Range {
-  Value low, high;
-};
 
 Value clamped(WideValue value) {
   return Value(std::clamp<WideValue>(value, -kInfinity, kInfinity));
@@ -110,14 +107,27 @@ class ExpressionCheck final : public Propagator {
     return Status::consistent;
   }
 
+  // The values that are supposed need not be consecutive, so each is tried by itself.
+  bool explain(ExplanationContext& context) override {
+    const std::size_t own = std::ranges::find(scope, context.supposed()) - scope.begin();
+    const auto is_false_with = [&](int a) {
+      ranges_[own] = {context.list(scope[own])[a], context.list(scope[own])[a]};
+      return !evaluate(context).high;
+    };
+    return explain_by_widest_box(context, scope, ranges_, [&] {
+      return own < scope.size() ? context.all_positions(scope[own], is_false_with)
+                                : !evaluate(context).high;
+    });
+  }
+
  private:
   struct Step {
     Operator name;
     Value number;
   };
 
-  Range evaluate(Store& store) {
-    store.spend(steps_.size());
+  Range evaluate(auto& payer) {
+    payer.spend(steps_.size());
     Range* top = stack_.data();
     for (const auto [name, number] : steps_) {
       if (name <= Operator::variable) {

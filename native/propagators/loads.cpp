@@ -184,6 +184,17 @@ class Repeats final : public Propagator {
     return status(std::ranges::all_of(loads_, close), true);
   }
 
+  bool explain(ExplanationContext& context) override {
+    Value total = 0;
+    for (int x : loads_) {
+      total += excess(context.min(x));
+      if (context.min(x) > 1) context.at_least(x, context.min(x));
+    }
+    if (total <= context.max(limit_)) return false;
+    context.at_most(limit_, total - 1);
+    return true;
+  }
+
  private:
   static Value excess(Value load) { return std::max<Value>(load - 1, 0); }
 

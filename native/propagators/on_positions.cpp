@@ -1,7 +1,9 @@
 #include "propagators/on_positions.hpp"
 
 #include <limits>
+#include <ranges>
 
+#include "engine/explanation.hpp"
 #include "engine/linearisation.hpp"
 
 namespace maxrpc {
@@ -46,6 +48,35 @@ Status WeightedSum::propagate(Store& store) {
     }
   }
   return Status::consistent;
+}
+
+bool WeightedSum::explain(ExplanationContext& context) {
+  return explain(context, 1, high_) || explain(context, -1, -low_);
+}
+
+// Why `sign` times the sum is over the limit. The slack goes to the latest changes.
+bool WeightedSum::explain(ExplanationContext& context, int sign, Value limit) {
+  WideValue slack = -WideValue{limit} - 1;
+  for (std::size_t t = 0; t < scope.size(); ++t) {
+    least_[t] = std::numeric_limits<Value>::max();
+    context.all_positions(scope[t], [&](int a) {
+      least_[t] = std::min(least_[t], sign * weights_[t][a]);
+      return true;
+    });
+    slack += least_[t];
+  }
+  if (slack < 0) return false;
+  const std::vector<int> places = context.changed_places(scope);
+  for (int t : places | std::views::reverse) {
+    WideValue used = 0;
+    context.lacks_those(scope[t], [&](int a) {
+      const WideValue fall = WideValue{least_[t]} - sign * weights_[t][a];
+      if (fall <= slack) used = std::max(used, fall);
+      return fall > slack;
+    });
+    slack -= used;
+  }
+  return true;
 }
 
 // Weights that rise evenly with the values need only the variable's own column.

@@ -11,9 +11,12 @@ class WeightedSum final : public Propagator {
   WeightedSum(std::vector<int> variables, std::vector<std::vector<Value>> weights, Value low,
               Value high);
   Status propagate(Store& store) override;
+  bool explain(ExplanationContext& context) override;
   void linearise(Linearisation& out) const override;
 
  private:
+  bool explain(ExplanationContext& context, int sign, Value limit);
+
   std::vector<std::vector<Value>> weights_;
   std::vector<Value> least_, most_;
   Value low_, high_;

@@ -32,6 +32,15 @@ class Lex final : public Propagator {
 
   Strength strength(const Store&) const override { return Strength::domain; }
 
+  bool explain(ExplanationContext& context) override {
+    for (std::size_t i = 0; i < xs_.size(); ++i) {
+      if (xs_[i] == ys_[i]) continue;
+      if (context.exceeds(xs_[i], 0, ys_[i])) return true;
+      if (!context.exceeds(xs_[i], 1, ys_[i])) return false;
+    }
+    return is_strict_;
+  }
+
  private:
   bool can_hold_after(const Store& store, std::size_t i) const {
     while (++i < xs_.size())
@@ -44,7 +53,8 @@ class Lex final : public Propagator {
   Trailed<std::size_t> equal_;  // The pairs before this one are equal.
 };
 
-// xs and ys differ somewhere. It watches two places where they still can.
+// xs and ys differ somewhere. It watches two places where they still can. It fails only once all
+// are fixed, so no reason is shorter than its whole scope.
 class ListsDiffer final : public Propagator {
  public:
   explicit ListsDiffer(Arguments& in)
@@ -114,7 +124,40 @@ class Precedence final : public Propagator {
     return status(reach >= (is_covered_ ? length_ : 0) && go_backwards(store, reach));
   }
 
+  // It is best to take each value as early as can be. That ends too soon, or at a place that has
+  // only later values.
+  bool explain(ExplanationContext& context) override {
+    int reach = 0;
+    for (int i = 0; i < n_ && reach < length_; ++i) {
+      if (context.contains(xs_[i], chain_[reach])) {
+        ++reach;
+        continue;
+      }
+      if (has_only_later(context, xs_[i], reach)) return true;
+      context.lacks(xs_[i], chain_[reach]);
+    }
+    return is_covered_ && reach < length_;
+  }
+
  private:
+  // If so, it claims that.
+  bool has_only_later(ExplanationContext& context, int x, int reach) const {
+    const auto is_later = [&](Value value) {
+      const auto found = rank_of_.find(value);
+      return found != rank_of_.end() && found->second > reach;
+    };
+    if (context.is_listed(x)) {
+      const ValueList& list = context.list(x);
+      if (!context.all_positions(x, [&](int a) { return is_later(list[a]); })) return false;
+      context.lacks_those(x, [&](int a) { return !is_later(list[a]); });
+      return true;
+    }
+    for (Value value = context.min(x); value <= context.max(x); ++value)
+      if (!is_later(value)) return false;
+    context.as_it_is(x);
+    return true;
+  }
+
   // Of the value that a place is fixed to, or -1.
   int fixed_rank(const Store& store, int i) const {
     const auto found = store.is_fixed(xs_[i]) ? rank_of_.find(store.min(xs_[i])) : rank_of_.end();

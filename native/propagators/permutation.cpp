@@ -162,7 +162,60 @@ class Circuit final : public Propagator {
 
   bool is_redundant() const override { return true; }
 
+  // Of two nodes that must be visited, one cannot reach the other.
+  bool explain(ExplanationContext& context) override {
+    std::vector<int> visited;
+    for (int i = 0; i < n_; ++i)
+      if (!context.contains(next_[i], next_.start + i)) visited.push_back(i);
+    if (visited.empty()) return false;
+    const auto age = [&](int i) { return context.changed_at(next_[i]); };
+    const int own = int(std::ranges::find(scope, context.supposed()) - scope.begin());
+    const int root = std::ranges::count(visited, own) ? own : std::ranges::max(visited, {}, age);
+    const auto oldest_unreached = [&] {
+      int oldest = -1;
+      for (int i : visited)
+        if (!is_reached_[i] && (oldest < 0 || age(i) < age(oldest))) oldest = i;
+      return oldest;
+    };
+    spread(context, root, true);
+    int inside = root, outside = oldest_unreached();
+    if (outside < 0) {
+      spread(context, root, false);
+      if ((inside = oldest_unreached()) < 0) return false;
+      spread(context, inside, true);
+      outside = root;
+    }
+    for (int i : {inside, outside}) context.lacks(next_[i], next_.start + i);
+    for (int i = 0; i < n_; ++i)
+      if (is_reached_[i])
+        context.lacks_those(next_[i], [&](int a) {
+          const Value j = context.list(next_[i])[a] - next_.start;
+          return j >= 0 && j < n_ && !is_reached_[j];
+        });
+    return true;
+  }
+
  private:
+  void spread(ExplanationContext& context, int root, bool forwards) {
+    is_reached_.assign(n_, false);
+    is_reached_[root] = true;
+    unreached_.resize(n_);
+    std::iota(unreached_.begin(), unreached_.end(), 0);
+    for (frontier_.assign(1, root); !frontier_.empty();) {
+      const int i = frontier_.back();
+      frontier_.pop_back();
+      context.spend(4 * unreached_.size());
+      std::erase_if(unreached_, [&](int j) {
+        if (!is_reached_[j] &&
+            context.contains(next_[forwards ? i : j], next_.start + (forwards ? j : i))) {
+          is_reached_[j] = true;
+          frontier_.push_back(j);
+        }
+        return is_reached_[j];
+      });
+    }
+  }
+
   int successor(const Store& store, int i) const { return int(store.min(next_[i]) - next_.start); }
   bool may_idle(const Store& store, int i) const {
     return store.contains(next_[i], next_.start + i);

@@ -61,6 +61,22 @@ class Regular final : public Propagator {
 
   Strength strength(const Store&) const override { return Strength::domain; }
 
+  // Most failures are local. So it looks at ever more letters round the latest change.
+  bool explain(ExplanationContext& context) override {
+    const int n = int(scope.size());
+    auto centre = std::ranges::find(scope, context.supposed());
+    if (centre == scope.end())
+      centre = std::ranges::max_element(scope, {}, [&](int x) { return context.changed_at(x); });
+    for (int radius = 4, i = int(centre - scope.begin());; radius *= 3) {
+      const int start = std::max(0, i - radius), stop = std::min(n, i + radius + 1);
+      if (!find_ways_out(context, start, stop)) {
+        blame(context, start, stop);
+        return true;
+      }
+      if (stop - start == n) return false;
+    }
+  }
+
   // A word is a flow of one through the layers.
   void linearise(Linearisation& out) const override {
     std::size_t moves = 0;
@@ -70,7 +86,8 @@ class Regular final : public Propagator {
     std::map<int, Sum> arriving{{0, 1}};
     for (std::size_t i = 0; i < scope.size(); ++i) {
       std::map<int, Sum> balances = std::exchange(arriving, {}), letters;
-      for (const auto& [source, a, target] : std::span(layers_[i].moves).first(layers_[i].live)) {
+      for (const auto& [source, a, target, leads_out] :
+           std::span(layers_[i].moves).first(layers_[i].live)) {
         const Sum flow = out.auxiliary();
         balances[source].add(-1, flow);
         arriving[target] += flow;
@@ -85,11 +102,53 @@ class Regular final : public Propagator {
  private:
   struct Move {
     int source, position, target;
+    bool leads_out = false;  // For a reason: the letters after it can be read from its target.
   };
   struct Layer {
     std::vector<Move> moves;  // The live ones first.
     Trailed<int> live;
   };
+
+  // Sets `leads_out` in some layers, and returns whether their letters can be read from any state.
+  bool find_ways_out(ExplanationContext& context, int start, int stop) {
+    bool has_a_way = false;
+    for (int i = stop - 1; i >= start; --i) {
+      const std::uint64_t now = epoch_++;
+      used_.resize(context.width(scope[i]));
+      for (int w = 0; w < int(used_.size()); ++w) used_[w] = context.word(scope[i], w);
+      has_a_way = false;
+      for (Move& move : layers_[i].moves) {
+        move.leads_out = i == stop - 1 || marks_[now % 2][move.target] == now;
+        if (!move.leads_out || !has(used_.data(), move.position)) continue;
+        marks_[epoch_ % 2][move.source] = epoch_;
+        has_a_way = true;
+      }
+      context.spend(layers_[i].moves.size());
+    }
+    return has_a_way;
+  }
+
+  // A lost value is claimed only if it would lead out, from a state that the others can reach.
+  void blame(ExplanationContext& context, int start, int stop) {
+    for (int i = start; i < stop; ++i) {
+      const std::uint64_t now = epoch_++;
+      const int x = scope[i];
+      const auto is_reached = [&](const Move& move) {
+        return i == start || marks_[now % 2][move.source] == now;
+      };
+      used_.assign(context.width(x), 0);
+      for (const Move& move : layers_[i].moves)
+        if (move.leads_out && is_reached(move)) used_[move.position >> 6] |= bit(move.position);
+      for (int w = 0; w < int(used_.size()); ++w) {
+        context.lacks(x, w, used_[w]);
+        used_[w] = context.free_word(x, w) & ~used_[w];
+      }
+      for (const Move& move : layers_[i].moves)
+        if (is_reached(move) && has(used_.data(), move.position))
+          marks_[epoch_ % 2][move.target] = epoch_;
+      context.spend(2 * layers_[i].moves.size());
+    }
+  }
 
   void sweep_forwards(Store& store) {
     starts_.clear();

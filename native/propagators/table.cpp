@@ -1,11 +1,12 @@
 // Tables of allowed or forbidden tuples.
+#include <ranges>
+
 #include "engine/catalogue.hpp"
+#include "propagators/table_reason.hpp"
 #include "propagators/table_rows.hpp"
 
 namespace maxrpc {
 namespace {
-
-constexpr Value kStar = std::numeric_limits<Value>::min();
 
 struct TableArguments {
   std::span<const Value> cells;
@@ -22,56 +23,6 @@ TableArguments read_table(Arguments& in, const std::vector<int>& scope) {
   table.key.push_back(table.cells.data());
   return table;
 }
-
-// Where the rows start that have only values of their columns.
-std::vector<std::size_t> fitting_rows(std::span<const Value> cells,
-                                      std::span<const ValueList* const> columns) {
-  const auto fits = [](Value cell, const ValueList* list) {
-    return cell == kStar || list->find(cell) >= 0;
-  };
-  std::vector<std::size_t> starts;
-  for (std::size_t at = 0; at < cells.size(); at += columns.size())
-    if (std::ranges::equal(cells.subspan(at, columns.size()), columns, fits)) starts.push_back(at);
-  return starts;
-}
-
-// For each value of each column, the set of the rows that match it.
-class RowSets {
- public:
-  RowSets(std::span<const Value> cells, std::span<const ValueList* const> columns) {
-    const std::vector<std::size_t> fitting = fitting_rows(cells, columns);
-    rows = int(fitting.size());
-    width = words_for(rows);
-    for (const ValueList* list : columns) {
-      const std::size_t column = starts.size();
-      starts.push_back(values);
-      values += list->size();
-      words_.resize(values * width);
-      Bits stars(width);
-      for (int row = 0; row < rows; ++row) {
-        const Value cell = cells[fitting[row] + column];
-        Word* set =
-            cell == kStar ? stars.data() : &words_[(starts[column] + list->find(cell)) * width];
-        set[row >> 6] |= bit(row);
-      }
-      has_stars.push_back(std::ranges::any_of(stars, std::identity{}));
-      for (std::size_t at = starts[column] * width; has_stars.back() && at < words_.size(); ++at)
-        words_[at] |= stars[at % width];
-    }
-  }
-
-  const Word* of(std::size_t column, int a) const {
-    return words_.data() + (starts[column] + a) * width;
-  }
-
-  int rows, width;
-  std::size_t values = 0;
-  std::vector<std::size_t> starts;
-  std::vector<char> has_stars;
-
- private:
-  Bits words_;
-};
 
 // Compact-table: keeps the set of the rows whose values are all left. The variables are distinct.
 class CompactTable : public Propagator {
@@ -185,7 +136,11 @@ class CompactTable : public Propagator {
 
 class Supports final : public CompactTable {
  public:
-  explicit Supports(Arguments& in) : CompactTable(in), residues_(sets_->values) {}
+  explicit Supports(Arguments& in) : CompactTable(in), residues_(sets_->values) {
+    is_idempotent = true;
+    is_small_ = sets_->width == 1 &&
+                std::ranges::all_of(scope, [&](int x) { return in.store.domains().width(x) == 1; });
+  }
 
   void linearise(Linearisation& out) const override {
     if (ValidTuples tuples = valid_tuples(out); !tuples.empty())
@@ -193,6 +148,7 @@ class Supports final : public CompactTable {
   }
 
   Status propagate(Store& store) override {
+    if (is_small_ && store.network().depth() > History::kRootLevel) return start_afresh(store);
     const int changes = drop_invalid_rows(store);
     if (live_words().empty()) return Status::failed;
     if (has_begun_ && !changes) return Status::consistent;
@@ -211,7 +167,34 @@ class Supports final : public CompactTable {
     return status(true, open <= 1);
   }
 
+  bool explain(ExplanationContext& context) override {
+    return TableReason(context, scope, *sets_).make_claims();
+  }
+
  private:
+  // With one word of rows, that is faster than keeping them up to date.
+  Status start_afresh(Store& store) const {
+    const Domains& domains = store.domains();
+    Word valid = valid_[0];
+    for (std::size_t t = 0; t < scope.size(); ++t) {
+      const Word* rows = sets_->of(t, 0);
+      Word matching = 0;
+      for (int a : Members{*domains.of(scope[t])}) matching |= rows[a];
+      valid &= matching;
+    }
+    if (!valid) return Status::failed;
+    int open = 0;
+    for (std::size_t t = 0; t < scope.size(); ++t) {
+      const Word values = *domains.of(scope[t]), *rows = sets_->of(t, 0);
+      if (std::has_single_bit(values)) continue;
+      Word lost = 0;
+      for (int a : Members{values}) lost |= Word{!(rows[a] & valid)} << a;
+      if (lost && !store.remove(scope[t], 0, lost)) return Status::failed;
+      open += !std::has_single_bit(values ^ lost);
+    }
+    return status(true, open <= 1);
+  }
+
   bool is_supported(std::size_t column, int a) {
     const Word* rows = sets_->of(column, a);
     int& residue = residues_[sets_->starts[column] + a];
@@ -224,6 +207,7 @@ class Supports final : public CompactTable {
     return false;
   }
 
+  bool is_small_;
   std::vector<int> residues_;
   Trailed<bool> has_begun_;
 };
@@ -266,6 +250,36 @@ class Conflicts final : public CompactTable {
     }
     return Status::consistent;
   }
+
+  // All tuples of the domains are forbidden. A lost value is given back if that stays so.
+  bool explain(ExplanationContext& context) override {
+    const int width = sets_->width;
+    Bits matching(scope.size() * width), others(width);
+    std::vector<std::int64_t> sizes(scope.size());
+    const auto admit = [&](std::size_t t, int a) {
+      for (int r = 0; r < width; ++r) matching[t * width + r] |= sets_->of(t, a)[r];
+      return ++sizes[t];
+    };
+    for (std::size_t t = 0; t < scope.size(); ++t)
+      context.all_positions(scope[t], [&](int a) { return admit(t, a); });
+    const std::vector<int> places = context.changed_places(scope);
+    for (std::size_t t : places | std::views::reverse) {
+      std::int64_t completions = 1;
+      std::ranges::fill(others, ~Word{0});
+      for (std::size_t u = 0; u < scope.size(); ++u) {
+        if (u == t) continue;
+        completions = std::min<std::int64_t>(completions * sizes[u], sets_->rows + 1);
+        for (int r = 0; r < width; ++r) others[r] &= matching[u * width + r];
+      }
+      context.spend(width * (scope.size() + context.list(scope[t]).size()));
+      context.lacks_those(scope[t], [&](int a) {
+        std::int64_t forbidden = 0;
+        for (int r = 0; r < width; ++r) forbidden += count(sets_->of(t, a)[r] & others[r]);
+        return forbidden < completions || !admit(t, a);
+      });
+    }
+    return true;
+  }
 };
 
 // Simple tabular reduction, for tables with so many values that sets of rows would be mostly empty.
@@ -286,6 +300,7 @@ class SparseSupports final : public Propagator {
     rows_.resize(positions_->size() / scope.size());
     std::iota(rows_.begin(), rows_.end(), 0);
     valid_ = rows_.size();
+    is_idempotent = true;
     for (int x : scope) used_.emplace_back(in.store.domains().width(x));
   }
 
@@ -326,6 +341,26 @@ class SparseSupports final : public Propagator {
   }
 
   Strength strength(const Store&) const override { return Strength::domain; }
+
+  // A row that no claim rules out yet gets one, for the oldest column in which it has lost a value.
+  bool explain(ExplanationContext& context) override {
+    const std::size_t arity = scope.size();
+    const std::vector<int> places = context.changed_places(scope);
+    for (std::size_t t = 0; t < arity; ++t)
+      for (int w = 0; w < int(used_[t].size()); ++w) used_[t][w] = context.free_word(scope[t], w);
+    context.spend(positions_->size());
+    for (auto row = positions_->begin(); row != positions_->end(); row += arity) {
+      const auto is_allowed = [](const Bits& left, int a) { return a < 0 || has(left.data(), a); };
+      if (!std::ranges::equal(used_, std::span(row, arity), is_allowed)) continue;
+      const auto t = std::ranges::find_if(places, [&](int u) {
+        return row[u] >= 0 && !(context.word(scope[u], row[u] >> 6) & bit(row[u]));
+      });
+      if (t == places.end()) return false;
+      context.lacks(scope[*t], row[*t] >> 6, bit(row[*t]));
+      used_[*t][row[*t] >> 6] ^= bit(row[*t]);
+    }
+    return true;
+  }
 
  private:
   std::shared_ptr<const std::vector<int>> positions_;  // Row by row, with -1 for a star.
