@@ -15,6 +15,7 @@ from .options import (
     SEARCH_LEVELS,
     Options,
     checked,
+    cores,
 )
 from .phrases import abridged, counted, in_ranges, listing, suggestion
 from .raising import CALLED_BY_CTYPES, raise_when_safe
@@ -43,6 +44,7 @@ __all__ = [
     "abridged",
     "bitsets",
     "checked",
+    "cores",
     "counted",
     "in_ranges",
     "listing",

@@ -1,5 +1,6 @@
 """The options of filtering and search, checked in one place."""
 
+import os
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from numbers import Integral, Real
@@ -56,7 +57,7 @@ class Options(NamedTuple):
         _choose("search", search, SEARCHES)
         if in_python:
             _choose("search", search, ["plain"], "the python engine")
-            _choose("number of workers", self.workers or 1, [1], "the python engine")
+            _choose("number of workers", _given(self.workers, 1), [1], "the python engine")
         return self._replace(level=level, search=search).parsed()._checked(SEARCH_LEVELS)
 
     def orders(self) -> dict[str, str]:
@@ -91,7 +92,7 @@ class Options(NamedTuple):
         _at_least("memory limit", self.memory_limit or 0, 1, Real)
         _at_least("node limit", self.node_limit, 0, Integral)
         _at_least("seed", self.seed, 0, Integral)
-        _at_least("number of workers", self.workers, 1, Integral)
+        _at_least("number of workers", self.workers, 0, Integral)
         return self
 
     def _method(self) -> str:
@@ -124,7 +125,13 @@ def _remembered(purpose: Callable[[Options], Options], *fields: Any) -> Options:
     return purpose(Options(*fields))
 
 
-def _given(value: str | None, default: str) -> str:
+def cores() -> int:
+    """Those that this process may use."""
+    own = getattr(os, "sched_getaffinity", None)
+    return len(own(0)) if own else os.cpu_count() or 1
+
+
+def _given(value: Any, default: Any) -> Any:
     return default if value is None else value
 
 

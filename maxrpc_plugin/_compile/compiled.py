@@ -79,14 +79,17 @@ class CompiledModel:
         self.predicates.add_to(search, cache)
         return search
 
-    def start_kernel(self, cache: PredicateCache, deadline: Deadline) -> native.Search:
+    def start_kernel(
+        self, cache: PredicateCache, deadline: Deadline, role: int = 0
+    ) -> native.Search:
+        """`role` is its place in a portfolio."""
         options, code = self.options, self.code
         search = native.Search(
             native.Graph(code.sizes, pack(self._edges), deadline.check),
             code.alive,
             code.lists,
             code.triples,
-            _parameters(options, code.bytes_left),
+            _parameters(options, code.bytes_left, role),
             *self._labels,
             deadline.check,
         )
@@ -121,7 +124,7 @@ def _lp_solver(costs: bytes) -> object:
     return HighsSolver(costs)
 
 
-def _parameters(options: Options, bytes_left: int) -> native.Parameters:
+def _parameters(options: Options, bytes_left: int, role: int) -> native.Parameters:
     parameters = native.Parameters()
     parameters.adaptive = options.level in ("auto", "smaxrpc")
     level = "lmaxrpc" if parameters.adaptive else str(options.level)
@@ -129,6 +132,7 @@ def _parameters(options: Options, bytes_left: int) -> native.Parameters:
     parameters.plain = options.search == "plain"
     parameters.seed = options.seed % 2**64
     parameters.most_bytes = bytes_left // (options.workers or 1)
+    parameters.take_role(role)
     for variable, preset in _PRESETS.items():
         if os.environ.get(variable):
             parameters.apply_preset(preset)

@@ -33,8 +33,8 @@ def solve(
     """Finds a solution, the best one if there is an objective, or with `count` counts them all.
 
     `level` is kept at every node, and is "auto" unless an engine or algorithm says otherwise.
-    `search` is "default" or the paper's "plain". With an `executor`, `workers` is how many
-    subproblems are out at a time.
+    `search` is "default" or the paper's "plain". `workers` are threads, and 0 takes every core.
+    With an `executor`, they are the tasks that are out at a time.
     """
     method = level, engine, algorithm, heuristic, time_limit, memory_limit
     options = Options(*method, search, node_limit, seed, workers)

@@ -61,8 +61,9 @@ class Filtering:
 
         (progress, notice, improvement), model = self._listener, self._model
         deadline = self.deadline.within(share * self.deadline.left())
+        options = search_options(self._options)._replace(workers=self._options.workers)
         try:
-            search = SearchRun(model, search_options(self._options), None, progress, deadline)
+            search = SearchRun(model, options, None, progress, deadline)
         except UnsupportedError as refusal:
             if model.objective:
                 notice(f"level optimal leaves the objective aside, because {refusal}")

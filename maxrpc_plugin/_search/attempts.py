@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from .._basics import Deadline, Options, OutOfTime, Progress
+from .._basics import Deadline, Options, OutOfTime, Progress, cores
 from .._compile import CompileOptions
 from .._compile.compiled import CompiledModel
 from .._compile.options import Stage
@@ -47,6 +47,8 @@ class Attempts:
         progress: Progress | None,
     ) -> None:
         self._model, self._incumbent = incumbent.model, incumbent
+        if options.workers == 0:  # An executor has cores of its own.
+            options = options._replace(workers=None if executor else cores())
         self._options, self._compiling, self._deadline = options, compiling, deadline
         self._executor, self._progress = executor, progress
         self._is_parallel = executor is not None or (options.workers or 1) > 1

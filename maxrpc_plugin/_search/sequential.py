@@ -39,7 +39,7 @@ class SequentialSearch(Generic[_Engine]):
         self.search, self._cache = search, cache
         self.compiled, self.deadline, self.node_limit = compiled, deadline, node_limit
         self.progress = progress
-        self.exhausted = False
+        self.exhausted = self.is_cut_off = False  # It cannot go on after either.
         self.mishap = ""  # What has cut it short, if that was neither its time nor its nodes.
         self.best: Positions | None = None  # It may have been passed over.
         self._found = 0
@@ -61,6 +61,7 @@ class SequentialSearch(Generic[_Engine]):
             solutions, self.node_limit, pause_after, self.deadline.left(), self.progress
         )
         self.exhausted = outcome == "exhausted"
+        self.is_cut_off = outcome.startswith("out of")
         self.mishap = "the memory limit" if outcome == "out of memory" else ""
         return outcome == "paused"
 

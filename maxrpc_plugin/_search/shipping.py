@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import pickle
+import threading
+import time
 import uuid
 import warnings
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -11,11 +13,12 @@ from typing import Any
 import cloudpickle
 
 from .._compile.compiled import CompiledModel
+from .seats import Seats
 
-_received: dict[
-    str, CompiledModel
-] = {}  # In a worker's process: the models of the latest searches.
-_MOST_RECEIVED = 2
+# In a worker's process: those of the latest searches, and of any other that may still be running.
+_received: dict[str, Seats] = {}
+_MOST_RECEIVED, _SECONDS_UNTIL_STALE = 2, 10
+_lock = threading.Lock()
 
 
 class Shipment:
@@ -23,18 +26,15 @@ class Shipment:
 
     def __init__(self, compiled: CompiledModel, executor: Executor) -> None:
         self.name = uuid.uuid4().hex
-        self._content: Any = compiled
-        self._is_reference, self._is_wanted = True, True
-        if isinstance(executor, ThreadPoolExecutor):
-            return
-        self._content = cloudpickle.dumps(compiled)
+        self.is_local = isinstance(executor, ThreadPoolExecutor)
+        self._content: Any = Seats(compiled) if self.is_local else cloudpickle.dumps(compiled)
+        self._is_reference, self._is_wanted = self.is_local, True
         if type(executor).__module__.startswith("distributed.") and hasattr(executor, "_client"):
             # Dask's scheduler keeps a task, unlike scattered data, when its workers die.
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self._content = executor._client.submit(bytes, self._content, pure=False)
-        else:
-            self._is_reference = False
+            self._is_reference = True
 
     def parcel(self) -> Any:
         """For the next task. It is None unless it costs nothing, or a worker lacks the model."""
@@ -44,12 +44,19 @@ class Shipment:
     def note_missing(self) -> None:
         self._is_wanted = True
 
+    def close(self) -> None:
+        """Threads stop at once. Other workers finish their tasks."""
+        if self.is_local:
+            self._content.close()
 
-def receive(name: str, parcel: CompiledModel | bytes | None) -> CompiledModel | None:
-    if isinstance(parcel, CompiledModel):
+
+def receive(name: str, parcel: Seats | bytes | None) -> Seats | None:
+    if isinstance(parcel, Seats):
         return parcel
-    if (compiled := _received.get(name)) is None and parcel is not None:
-        compiled = _received[name] = pickle.loads(parcel)
-        for old in list(_received)[:-_MOST_RECEIVED]:
-            _received.pop(old, None)
-    return compiled
+    with _lock:
+        if name not in _received and parcel is not None:
+            _received[name] = Seats(pickle.loads(parcel))
+            for old in list(_received)[:-_MOST_RECEIVED]:
+                if time.monotonic() - _received[old].used_at > _SECONDS_UNTIL_STALE:
+                    _received.pop(old).close()
+        return _received.get(name)

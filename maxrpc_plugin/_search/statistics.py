@@ -10,6 +10,7 @@ _COUNTERS = (
     "max_depth",
     "learnt_nogoods",
     "restart_nogoods",
+    "received_nogoods",
     "maxrpc_calls",
     "maxrpc_removals",
     "maxrpc_refutations",

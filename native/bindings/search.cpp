@@ -66,6 +66,7 @@ nb::dict statistics_of(Node& node) {
            {"max_depth", own.max_depth},
            {"learnt_nogoods", own.learnt_nogoods},
            {"restart_nogoods", own.restart_nogoods},
+           {"received_nogoods", own.received_nogoods},
            {"probes", own.probes},
            {"probe_removals", own.probe_removals},
            {"tightenings", own.tightenings},
@@ -433,6 +434,7 @@ void define_search(nb::module_& module) {
       .def_rw("plain", &Parameters::plain)
       .def_rw("seed", &Parameters::seed)
       .def_rw("most_bytes", &Parameters::most_bytes)
+      .def("take_role", &Parameters::take_role)
       .def("apply_preset", &Parameters::apply_preset);
   nb::class_<PythonSearch>(module, "Search")
       .def(nb::init<const Graph&, nb::dict, const std::vector<ListOfValues>&, const nb::bytes&,
@@ -462,6 +464,17 @@ void define_search(nb::module_& module) {
            })
       .def("statistics", [](PythonSearch& self) { return statistics_of(self.idle_node()); })
       .def("bound", &PythonSearch::bound)
+      .def("take_news",
+           [](PythonSearch& self) { return to_bytes<Value>(self.idle().exchange().take_news()); })
+      .def("receive_news",
+           [](PythonSearch& self, const nb::bytes& news) {
+             self.idle().exchange().receive_news(values_of(news));
+           })
+      .def("solution", [](PythonSearch& self) { return to_bytes<Value>(self.idle().solution()); })
+      .def("receive_solution",
+           [](PythonSearch& self, const nb::bytes& solution) {
+             self.idle().exchange().receive_solution(values_of(solution));
+           })
       .def("frontier", &PythonSearch::frontier)
       .def("nodes", [](PythonSearch& self) { return self.idle_node().statistics.nodes; })
       .def("count",

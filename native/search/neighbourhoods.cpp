@@ -49,10 +49,9 @@ void Neighbourhoods::add_kinds() {
     kinds_.push_back({nearness, !has_narrow, false, open, true});
 }
 
-void Neighbourhoods::note_solution() {
+void Neighbourhoods::note_solution(std::span<const Value> values) {
   if (best_.empty()) reckoned_at_ = node_.clock.work();
-  best_.resize(store_.variables());
-  for (int x = 0; x < store_.variables(); ++x) best_[x] = least_value(store_, x).value;
+  best_.assign(values.begin(), values.end());
 }
 
 bool Neighbourhoods::enter_if_due(std::span<const double> lp_values) {

@@ -15,7 +15,7 @@ class Neighbourhoods {
 
   Neighbourhoods(Node& node, const Guidance& guidance);
 
-  void note_solution();
+  void note_solution(std::span<const Value> values);
   // At the root. It does if neighbourhoods have not had their share of the work. `lp_values` has
   // a value or NaN for each variable, if there is an LP worth heeding.
   bool enter_if_due(std::span<const double> lp_values);

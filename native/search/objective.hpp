@@ -1,8 +1,6 @@
 // Branch and bound: each solution must cost less than the one before.
 #pragma once
 
-#include <optional>
-
 #include "search/choice.hpp"
 
 namespace maxrpc {
@@ -36,27 +34,15 @@ class Objective {
 
   // Since the last restart.
   bool has_improved() const { return has_improved_; }
-  void note_solution(const Store& store) {
-    most_cost_ = store.min(variable_) - 1;
-    has_improved_ = true;
+  void note_solution(Value cost, bool is_own) {
+    most_cost_ = cost - 1;
+    has_improved_ |= is_own;
   }
-
-  void note_restart() {
-    stride_ = has_improved_ ? 2 * stride_ + 1 : 0;
-    has_improved_ = false;
-  }
-
-  // Asking for just one less can take as many solutions as the objective has values. So while runs
-  // keep finding solutions, each starts by deciding on twice the improvement of the one before.
-  std::optional<Choice> aim_lower(const Store& store) {
-    stride_ = std::min(stride_, (store.max(variable_) - store.min(variable_) + 1) / 2);
-    if (stride_ <= 1) return {};
-    return Choice{store.max(variable_) - stride_, variable_, true};
-  }
+  void note_restart() { has_improved_ = false; }
 
  private:
   int variable_ = -1;
-  Value most_cost_ = kInfinity, bound_ = -kInfinity, stride_ = 0;
+  Value most_cost_ = kInfinity, bound_ = -kInfinity;
   bool is_whole_ = false, has_improved_ = false;
 };
 

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "basics/integers.hpp"
 #include "binary/network.hpp"
 
 namespace maxrpc {
@@ -42,6 +43,8 @@ struct Parameters {
     std::size_t most_to_score = 4096, sample = 16;
     double activity_growth = 1.05;  // Of what a conflict adds, from one to the next.
     std::size_t most_active = 127;  // Of which one is chosen, by the size of its domain.
+    // In conflicts, until there is a solution. Each is so much longer. Zero means no rounds.
+    std::uint64_t first_round_of_phases = 0;
   } branching;
 
   struct Restarts {
@@ -69,6 +72,7 @@ struct Parameters {
     std::uint64_t first_reduction = 2000, reduction_step = 200;
     int lbd_always_kept = 2, lbd_kept_while_used = 6;
     std::size_t most_scope_to_minimise = 32;  // No reason is asked of a larger propagator.
+    int most_depth_to_minimise = 30;
   } learning;
 
   struct Probing {
@@ -81,6 +85,13 @@ struct Parameters {
     // It is next due when the work has grown so many times, and gets a part of that, plus a bonus.
     std::uint64_t first_at = 10'000'000, growth = 3, parts_of_all_work = 4, bonus = 100'000;
   } tightening;
+
+  struct Aims {
+    // Of the runs that learn. A leap asks to close half of the gap, or that halved a few times.
+    double share_of_leaps = 0;
+    unsigned most_halvings = 6;
+    bool raises_the_bound = false;  // In every run that learns, once there is a solution.
+  } aims;
 
   struct Neighbourhoods {
     // They earn a share of other runs' work, and on success a share of all the work so far.
@@ -111,29 +122,21 @@ struct Parameters {
     double first_run = 10'000'000, growth = 1.3;      // Of the runs that it leads, in work.
   } lp;
 
+  struct Sharing {
+    // Other workers are told of a nogood with so few facts, or with more if its LBD is so low.
+    std::size_t facts = 3, facts_at_low_lbd = 12;
+    int low_lbd = 2;
+  } sharing;
+
   struct Enumeration {
     // After so many solutions, a free rest of up to so many is enumerated without branching.
     std::uint64_t rows_one_by_one = 16, most_rows_at_once = 1024;
   } enumeration;
 
   // The presets are for tests, whose problems would be over before much had been tried.
-  void apply_preset(const std::string& name) {
-    if (name == "always learn") {
-      learning.always = true;
-    } else if (name == "always lp") {
-      lp.always = true;
-      lp.start = lp.start_on_sums = lp.start_on_costs = 0;
-      lp.least_share = 0.8;
-    } else {
-      require(name == "restless", "no such preset");
-      restarts.first_cutoff = 1;
-      restarts.warm_up_conflicts = tightening.first_at = 0;
-      probing.first_credit = neighbourhoods.first_credit = 20'000;
-      lp.first_run = 300'000;
-      creep_patience = 8;
-      least_range_to_creep = 0;
-    }
-  }
+  void apply_preset(const std::string& name);
+  // For a worker of a portfolio. Number 0 searches as one alone does.
+  void take_role(int number);
 };
 
 }  // namespace maxrpc

@@ -24,7 +24,7 @@ class RestartSchedule {
     return double(conflicts()) >= (learns_ ? learning_cutoff() : cutoff_);
   }
   // Whether the problem has shown that it is not trivial.
-  bool is_warm() const { return all_conflicts_[false] >= restarts_.warm_up_conflicts; }
+  bool is_warm() const { return all_conflicts_[learning_.always] >= restarts_.warm_up_conflicts; }
   bool does_learning_pay() const { return learning_share() >= learning_.share_that_pays; }
   // Of a nogood that is to outlast learning that does not pay.
   std::size_t facts_worth_keeping() const {

@@ -20,6 +20,7 @@ Search::Search(Node& node, Guidance guidance, LpSolverMaker make_lp_solver)
       lp_(lp_search_for(node, std::move(make_lp_solver))),
       branch_(node),
       brancher_(node, guidance_),
+      aim_(node),
       symmetry_(node),
       // What symmetry refutes has no reason, and would not hold for tightened relations.
       restarts_(node, !symmetry_.exists()),
@@ -76,6 +77,7 @@ bool Search::run(Quota quota) {
     if (node_.clock.last_reading() >= pause_at && has_begun) return false;
     const bool has_nodes_left = node_.statistics.nodes < quota.nodes;
     if (has_nodes_left && keep_a_value()) continue;
+    if (has_nodes_left && node_.is_root() && raise_the_bound()) continue;
     if (is_led_by_the_lp() && lp_->is_due()) {
       failed_ = !lp_->solve();
       continue;
@@ -93,6 +95,11 @@ bool Search::run(Quota quota) {
     decide_on(selection);
     if (active.variable < 0) brancher_.note_decision(selection.variable, failed_);
   }
+}
+
+// What symmetry refutes may be a solution, and its twin may be what another worker has refuted.
+Exchange& Search::exchange() {
+  return exchange_ ? *exchange_ : exchange_.emplace(node_, !symmetry_.exists());
 }
 
 void Search::prune_the_root(double lp_work, double probing_work) {
@@ -152,9 +159,10 @@ void Search::take_solutions(bool only_counts) {
   else
     enumeration_.list();
   if (node_.objective.exists()) {
-    node_.objective.note_solution(node_.store);
-    if (!node_.parameters.plain) brancher_.phases().note_solution();
-    if (neighbourhoods_) neighbourhoods_->note_solution();
+    solution_.resize(node_.store.variables());
+    for (int x = 0; x < node_.store.variables(); ++x)
+      solution_[x] = least_value(node_.store, x).value;
+    note_solution(solution_, true);
   } else if (restarts_.is_on()) {
     // From here on one tree is finished without restarts, so no solution can come twice.
     restarts_.stop();
@@ -163,6 +171,12 @@ void Search::take_solutions(bool only_counts) {
     brancher_.note_last_run();
     name_the_strategy();
   }
+}
+
+void Search::note_solution(std::span<const Value> values, bool is_own) {
+  node_.objective.note_solution(values[node_.objective.variable()], is_own);
+  if (!node_.parameters.plain) brancher_.phases().note_solution(values);
+  if (neighbourhoods_) neighbourhoods_->note_solution(values);
 }
 
 // Goes on from a node that has failed. Returns false if there is nothing left.
@@ -198,6 +212,7 @@ bool Search::backjump() {
   std::optional<Analysis::Learnt> learnt = learner_.analyse();
   if (!learnt) return true;
   if (learnt->nogood.facts.empty()) return false;
+  if (exchange_) exchange_->note_nogood(learnt->nogood);
   brancher_.note_analysis(learnt->involved, learnt->level);
   const bool with_maxrpc = node_.is_maxrpc_worthwhile(learnt->level);
   branch_.shorten_by(node_.depth() - learnt->level);
@@ -221,9 +236,9 @@ void Search::restart() {
   end_run();
   learner_.reduce_to_fit_memory();
   branch_.note_restart();
-  failed_ = false;
   learner_.switch_to(false);
-  if (inprocessing_ && restarts_.is_warm()) failed_ = !inprocessing_->run();
+  failed_ = exchange_ && !hear_from_the_others();
+  if (!failed_ && inprocessing_ && restarts_.is_warm()) failed_ = !inprocessing_->run();
   if (!failed_ && lp_) failed_ = !lp_->work_at_the_root();
   if (!failed_) start_run();
 }
@@ -251,7 +266,14 @@ void Search::end_run() {
   learner_.reduce_before_run();
 }
 
+// Returns false if the root is refuted.
+bool Search::hear_from_the_others() {
+  if (exchange_->has_a_solution()) note_solution(exchange_->solution(), false);
+  return exchange_->catch_up();
+}
+
 void Search::start_run() {
+  brancher_.phases().rephase_if_due(node_.statistics.learnt_nogoods);
   const bool is_led = lp_ && lp_->lead_if_due();
   const bool is_local =
       !is_led && neighbourhoods_ && restarts_.is_warm() &&
@@ -261,13 +283,26 @@ void Search::start_run() {
   learner_.switch_to(restarts_.learns() && !is_local &&
                      (!is_led || node_.parameters.learning.always));
   name_the_strategy();
+  if (node_.objective.exists()) take_aim();
+}
+
+void Search::take_aim() {
   Objective& objective = node_.objective;
-  if (!objective.exists()) return;
+  const bool has_improved = objective.has_improved();
   objective.note_restart();
   if (!objective.is_bound_imposed(node_.store)) failed_ = !node_.propagate(true);
-  if (failed_ || is_led) return;
-  const std::optional<Choice> lower = objective.aim_lower(node_.store);
-  if (lower && node_.statistics.nodes < node_limit_) decide(*lower);
+  if (failed_ || is_led_by_the_lp()) return;
+  std::optional<Choice> aim = aim_.after(has_improved);
+  if (!aim && learner_.is_on() && objective.most_cost() < kInfinity) aim = aim_.leap_if_due();
+  if (aim && node_.statistics.nodes < node_limit_) decide(*aim);
+}
+
+// Returns whether it has decided on a cost near the bound.
+bool Search::raise_the_bound() {
+  if (!node_.parameters.aims.raises_the_bound || !learner_.is_on()) return false;
+  const auto aim = node_.objective.most_cost() < kInfinity ? aim_.raise_the_bound() : std::nullopt;
+  if (aim) decide(*aim);
+  return aim.has_value();
 }
 
 void Search::name_the_strategy() {

@@ -1,8 +1,10 @@
 // Backtracking search with two-way branching, as a loop that can pause at any node.
 #pragma once
 
+#include "search/aim.hpp"
 #include "search/branching/brancher.hpp"
 #include "search/enumeration.hpp"
+#include "search/exchange.hpp"
 #include "search/inprocessing.hpp"
 #include "search/learning/learner.hpp"
 #include "search/lp_search.hpp"
@@ -36,6 +38,11 @@ class Search {
   // Subtrees that together hold exactly the solutions not found yet.
   std::vector<Path> frontier() const { return branch_.frontier(!failed_); }
 
+  // From the first call on, it is a worker of a portfolio, and must be at the whole problem.
+  Exchange& exchange();
+  // Its own best: a position for each listed variable, and a value for each interval.
+  std::span<const Value> solution() const { return solution_; }
+
   bool has_failed() const { return failed_; }
   Phases& phases() { return brancher_.phases(); }
   Enumeration& enumeration() { return enumeration_; }
@@ -47,6 +54,7 @@ class Search {
   void decide_on(Selection selection);
   bool is_leaf(Selection selection, bool only_counts) const;
   void take_solutions(bool only_counts);
+  void note_solution(std::span<const Value> values, bool is_own);
 
   bool recover();
   bool backtrack();
@@ -55,7 +63,10 @@ class Search {
   bool is_run_over() const;
   void restart();
   void end_run();
+  bool hear_from_the_others();
   void start_run();
+  void take_aim();
+  bool raise_the_bound();
   void name_the_strategy();
   bool is_led_by_the_lp() const { return lp_ && lp_->leads(); }
   bool is_in_a_neighbourhood() const { return neighbourhoods_ && neighbourhoods_->is_inside(); }
@@ -65,12 +76,15 @@ class Search {
   std::optional<LpSearch> lp_;  // It comes first, since it adds a propagator.
   Branch branch_;
   Brancher brancher_;
+  Aim aim_;
   ValueSymmetry symmetry_;
   RestartSchedule restarts_;
   Learner learner_;
   Enumeration enumeration_;
   std::optional<Inprocessing> inprocessing_;
   std::optional<Neighbourhoods> neighbourhoods_;
+  std::optional<Exchange> exchange_;
+  std::vector<Value> solution_;
   bool failed_ = false;  // The node has been refuted, or its solutions have been taken.
   std::uint64_t node_limit_ = 0;
 };

@@ -13,7 +13,7 @@ namespace maxrpc {
 class Statistics {
  public:
   std::uint64_t nodes = 0, conflicts = 0, restarts = 0, max_depth = 0;
-  std::uint64_t learnt_nogoods = 0, restart_nogoods = 0;
+  std::uint64_t learnt_nogoods = 0, restart_nogoods = 0, received_nogoods = 0;
   std::uint64_t probes = 0, probe_removals = 0, tightenings = 0, symmetric_removals = 0;
   std::uint64_t neighbourhoods = 0, neighbourhood_improvements = 0;
   std::uint64_t lp_solves = 0, lp_iterations = 0, lp_cuts = 0, lp_refutations = 0;

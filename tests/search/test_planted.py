@@ -9,7 +9,7 @@ from regimes import REGIMES
 
 from maxrpc_plugin._basics import Options
 from maxrpc_plugin._engines.kernel import native
-from maxrpc_plugin._search import parallel
+from maxrpc_plugin._search import portfolio, splitting
 from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
@@ -35,7 +35,8 @@ def pytest_generate_tests(metafunc):
 def runs(text, seed, monkeypatch):
     """Each has another seed, and all but the first and the last a random way of compiling."""
     model, choose = read(text, "planted").model, random.Random(seed).choice
-    monkeypatch.setattr(parallel, "_SLICE", 0.002)
+    monkeypatch.setattr(splitting, "_SLICE", 0.002)
+    monkeypatch.setattr(portfolio, "_MOST_SLICE", 0.002)
     for number, (options, environment) in enumerate(WAYS):
         regime = choose(list(REGIMES)) if 0 < number < len(WAYS) - 1 else "as usual"
         print(options, environment, regime)

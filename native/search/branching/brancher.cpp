@@ -9,7 +9,7 @@ Brancher::Brancher(Node& node, const Guidance& guidance)
       parameters_(node.parameters.branching),
       candidates_(node, guidance),
       blame_(node.store, guidance.decision_flags(node.store.variables())),
-      phases_(node.store, candidates_, guidance) {
+      phases_(node, candidates_, guidance) {
   const std::span all(parameters_.policies);
   for (const auto& [name, last_conflict] : node.parameters.plain ? all.last(1) : all)
     if (Heuristic* heuristic = heuristic_named(name, guidance))

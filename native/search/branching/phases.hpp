@@ -1,20 +1,27 @@
 // Phase saving: which value of a variable is tried first.
 #pragma once
 
+#include <random>
+
 #include "search/branching/candidates.hpp"
 
 namespace maxrpc {
 
 // Until there is a solution, the values are those on the deepest branch of a run. After that they
-// are those of the best solution.
+// are those of the best solution. A phase is a position if its variable is listed, and otherwise a
+// value.
 class Phases {
  public:
-  Phases(const Store& store, const Candidates& candidates, const Guidance& guidance)
-      : store_(store),
+  Phases(const Node& node, const Candidates& candidates, const Guidance& guidance)
+      : store_(node.store),
+        parameters_(node.parameters.branching),
         candidates_(candidates),
         descending_(guidance.descending),
-        phases_(store.variables(), -kInfinity) {
+        random_(std::uint32_t(node.parameters.seed)),
+        phases_(store_.variables(), -kInfinity),
+        next_round_(parameters_.first_round_of_phases) {
     for (int x : guidance.highest_first) phases_[x] = kInfinity;
+    if (has_rounds()) first_ = phases_;
   }
 
   // If it `jumps`, an interval goes straight for its phase.
@@ -37,27 +44,52 @@ class Phases {
   void prefer(Choice choice) { phases_[choice.variable] = choice.value; }
   void note_restart() { fewest_open_ = -1; }
 
+  // At the root. As in SAT solvers, every other round starts from random phases or from the first.
+  void rephase_if_due(std::uint64_t conflicts) {
+    if (!has_rounds() || has_solution_ || conflicts < next_round_) return;
+    next_round_ = conflicts + parameters_.first_round_of_phases * ++rounds_;
+    longest_ = 0;
+    if (rounds_ % 4 == 0) phases_ = first_;
+    for (int x = 0; rounds_ % 4 == 2 && x < store_.variables(); ++x)
+      phases_[x] = store_.is_listed(x) ? pick(store_.list(x).size())
+                                       : store_.min(x) + pick(store_.max(x) - store_.min(x) + 1);
+  }
+
   void note_conflict(std::size_t trail_start) {
     if (has_solution_ || candidates_.count_open() >= fewest_open_) return;
     fewest_open_ = candidates_.count_open();
     save(trail_start);
   }
 
-  void note_solution() {
+  void note_solution(std::span<const Value> values) {
     has_solution_ = true;
-    save(store_.domains().trail().size());
-    for (int x : candidates_.auxiliary_intervals()) phases_[x] = store_.min(x);
+    phases_.assign(values.begin(), values.end());
   }
 
   // The levels after this one are about to be undone.
   void note_backjump(const History& history, int level) {
-    for (int time = history.size(); !has_solution_ && time-- && history[time].level > level;) {
-      const int x = history[time].variable;
-      if (!is_open(store_, x)) phases_[x] = least_value(store_, x).value;
-    }
+    if (has_solution_) return;
+    if (has_rounds()) return save_if_longest(history);
+    for (int time = history.size(); time-- && history[time].level > level;)
+      save_if_fixed(history[time].variable);
   }
 
  private:
+  bool has_rounds() const { return parameters_.first_round_of_phases; }
+  Value pick(Value count) { return Value(random_() % std::uint64_t(count)); }
+
+  void save_if_fixed(int x) {
+    if (!is_open(store_, x)) phases_[x] = least_value(store_, x).value;
+  }
+
+  // Target phases: those of the round's longest branch, without the level of its conflict.
+  void save_if_longest(const History& history) {
+    int length = history.size();
+    while (length && history[length - 1].level == history[history.size() - 1].level) --length;
+    if (length <= longest_) return;
+    for (longest_ = length; length--;) save_if_fixed(history[length].variable);
+  }
+
   void save(std::size_t trail_length) {
     const Domains& domains = store_.domains();
     for (const Removal& removal : std::span(domains.trail()).first(trail_length))
@@ -67,10 +99,14 @@ class Phases {
   }
 
   const Store& store_;
+  const Parameters::Branching& parameters_;
   const Candidates& candidates_;
   const bool descending_;
-  std::vector<Value> phases_;  // A position if it is listed, and otherwise a value.
+  std::minstd_rand random_;
+  std::vector<Value> phases_, first_;
   std::size_t fewest_open_ = -1;
+  std::uint64_t next_round_, rounds_ = 0;
+  int longest_ = 0;
   bool has_solution_ = false;
 };
 

@@ -8,7 +8,7 @@ Analysis::Analysis(Node& node)
       history_(store_.history()),
       nogoods_(node.nogoods),
       observer_(node.observer),
-      most_scope_to_minimise_(node.parameters.learning.most_scope_to_minimise),
+      parameters_(node.parameters.learning),
       context_(store_),
       needed_(history_.slots()),
       times_(history_.slots(), -1),
@@ -64,23 +64,74 @@ bool Analysis::resolve() {
   return true;
 }
 
-// Drops the facts whose reasons are among the others.
+// Drops the facts that follow from the others, the latest first.
 void Analysis::minimise() {
-  for (int time; (time = next_time()) >= 0;) {
-    while (!queue_.empty() && queue_.top() == time) queue_.pop();
-    const int cause = history_[time].cause;
-    if (cause <= kFirstReason && !is_clause(cause) &&
-        store_.propagator(index_of(cause)).scope.size() > most_scope_to_minimise_)
-      continue;
-    const Claim claim = needed_of(time);
-    const auto is_implied = [&](Claim reason) {
-      const bool is_own_bound = reason.slot == claim.slot && history_.is_bound(claim.slot);
-      if (is_own_bound) return Value(reason.data) <= history_.root_bound(reason.slot);
-      return narrow(reason) < 0;
-    };
-    if (explain(time, claim, cause) && std::ranges::all_of(context_.claims, is_implied))
-      discharge(time, claim);
+  levels_ = 0;
+  for (int item : items_)
+    if (times_[item] >= 0) levels_ |= bit(history_[times_[item]].level);
+  verdicts_.resize(history_.size());
+  ++analyses_;
+  while ((minimised_at_ = next_time()) >= 0) {
+    while (!queue_.empty() && queue_.top() == minimised_at_) queue_.pop();
+    const Claim claim = needed_of(minimised_at_);
+    if (has_implied_reasons(minimised_at_, claim, 0)) discharge(minimised_at_, claim);
   }
+}
+
+// For some of what an event did.
+bool Analysis::has_implied_reasons(int time, Claim claim, int depth) {
+  const int cause = history_[time].cause;
+  if (cause <= kFirstReason && !is_clause(cause) &&
+      store_.propagator(index_of(cause)).scope.size() > parameters_.most_scope_to_minimise)
+    return false;
+  if (!explain(time, claim, cause)) return false;
+  const std::size_t start = reasons_.size();
+  reasons_.insert(reasons_.end(), context_.claims.begin(), context_.claims.end());
+  bool are_implied = true;
+  for (std::size_t i = start; are_implied && i < reasons_.size(); ++i)
+    are_implied = is_implied(reasons_[i], time, depth + 1);
+  reasons_.resize(start);
+  return are_implied;
+}
+
+// For a claim that has been made of some time. A bound that the nogood has reached since then
+// counts only if it is sure to stay.
+bool Analysis::is_implied(Claim claim, int time, int depth) {
+  int event = history_.latest(claim.slot);
+  if (event < 0) return true;
+  if (history_.is_bound(claim.slot)) {
+    const Value bound = Value(claim.data);
+    const int since = times_[claim.slot];
+    if (bound <= history_.root_bound(claim.slot)) return true;
+    if (since >= 0 && (since < time || since > minimised_at_) &&
+        bound <= Value(needed_[claim.slot]))
+      return true;
+    while (Value(history_[event].change) >= bound) event = history_[event].previous;
+    return follows(event, claim, depth);
+  }
+  for (Word rest = claim.data & ~needed_[claim.slot]; rest && event >= 0;
+       event = history_[event].previous) {
+    const Word own = history_[event].change & rest;
+    if (own && !follows(event, {own, claim.slot, claim.variable}, depth)) return false;
+    rest ^= own;
+  }
+  return true;
+}
+
+// Only a level that the nogood has can hold all the reasons.
+bool Analysis::follows(int time, Claim claim, int depth) {
+  if (depth > parameters_.most_depth_to_minimise || !(levels_ & bit(history_[time].level)))
+    return false;
+  const Verdict known = verdicts_[time];
+  if (known.analysis == analyses_) {
+    if (!known.follows) return false;
+    if (history_.is_bound(claim.slot) ? Value(claim.data) <= Value(known.data)
+                                      : !(claim.data & ~known.data))
+      return true;
+  }
+  const bool is_implied = has_implied_reasons(time, claim, depth);
+  verdicts_[time] = {analyses_, claim.data, is_implied};
+  return is_implied;
 }
 
 Analysis::Learnt Analysis::result() {

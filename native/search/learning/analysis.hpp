@@ -33,6 +33,9 @@ class Analysis {
   bool blame_conflict();
   bool resolve();
   void minimise();
+  bool has_implied_reasons(int time, Claim claim, int depth);
+  bool is_implied(Claim claim, int time, int depth);
+  bool follows(int time, Claim claim, int depth);
   Learnt result();
   std::optional<Fact> as_simpler(int x) const;
   void clear();
@@ -52,7 +55,7 @@ class Analysis {
   History& history_;
   Nogoods& nogoods_;
   Observer* const observer_;
-  const std::size_t most_scope_to_minimise_;
+  const Parameters::Learning& parameters_;
   ExplanationContext context_;
 
   std::vector<Word> needed_;  // By slot.
@@ -60,6 +63,18 @@ class Analysis {
   std::vector<char> is_met_;
   std::vector<int> items_, involved_;
   std::priority_queue<int> queue_;
+
+  // For minimising.
+  struct Verdict {
+    std::uint64_t analysis;
+    Word data;  // As in the claim that it is on.
+    bool follows;
+  };
+  std::vector<Verdict> verdicts_;  // By time.
+  std::vector<Claim> reasons_;
+  std::uint64_t analyses_ = 0;
+  Word levels_ = 0;  // Of the nogood, modulo 64.
+  int minimised_at_ = -1;
 };
 
 }  // namespace maxrpc

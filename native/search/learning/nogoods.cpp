@@ -26,10 +26,7 @@ void Nogoods::add(std::span<const Choice> choices, std::uint64_t spared) {
     };
     if (std::ranges::none_of(nogood.facts, is_like)) nogood.facts.push_back(fact);
   }
-  if (nogood.facts.size() < 2) return;
-  const int index = keep(std::move(nogood));
-  for (int side : {0, 1})
-    attach(index, side, watch_key(nogoods_[index], nogoods_[index].facts[side]));
+  if (nogood.facts.size() > 1) watch(keep(std::move(nogood)));
 }
 
 bool Nogoods::learn(Nogood nogood, int last_position) {
@@ -44,6 +41,24 @@ bool Nogoods::learn(Nogood nogood, int last_position) {
       index, 1,
       kept.facts[1].kind >= Fact::lacks ? kFirstPosition + last_position : key_of(kept.facts[1]));
   return deny(kept, index);
+}
+
+bool Nogoods::adopt(Nogood nogood) {
+  for (const Fact& fact : nogood.facts) {
+    if (fact.kind < Fact::has_only) store_.keep_bounds_from_here(fact.variable);
+    if (cannot_hold(fact)) return true;
+  }
+  std::erase_if(nogood.facts, [&](const Fact& fact) { return watch_key(nogood, fact) < 0; });
+  store_.spend(32 * nogood.facts.size());
+  if (nogood.facts.size() < 2) return !nogood.facts.empty() && deny(nogood, 0);
+  nogood.last_used = ++learnt_;
+  watch(keep(std::move(nogood)));
+  return true;
+}
+
+void Nogoods::watch(int index) {
+  for (int side : {0, 1})
+    attach(index, side, watch_key(nogoods_[index], nogoods_[index].facts[side]));
 }
 
 // Lists of watches keep the room that they once needed, which is allowed for.

@@ -44,6 +44,8 @@ class Nogoods {
   // All its facts hold but the first, which is now made false. The second was the last to hold, and
   // if that is on a listed variable, `last_position` was the last to go.
   bool learn(Nogood nogood, int last_position);
+  // Another worker's, at the root. Returns false if all its facts hold there.
+  bool adopt(Nogood nogood);
   // Only at the root, or once learning is over: any may be the reason for a change.
   void reduce_if_due();
   void forget_longer_than(std::size_t facts);
@@ -85,6 +87,7 @@ class Nogoods {
   }
   static std::size_t bytes_of(const Nogood& nogood);
   int keep(Nogood nogood);
+  void watch(int index);  // Neither of its first two facts holds.
   template <class Test>
   void forget_if(Test is_poor);
   void forget(std::span<const int> indices);

@@ -1,0 +1,46 @@
+#include "search/parameters.hpp"
+
+namespace maxrpc {
+
+void Parameters::apply_preset(const std::string& name) {
+  if (name == "always learn") {
+    learning.always = true;
+    restarts.warm_up_conflicts = -1;
+  } else if (name == "always lp") {
+    lp.always = true;
+    lp.start = lp.start_on_sums = lp.start_on_costs = 0;
+    lp.least_share = 0.8;
+  } else {
+    require(name == "restless", "no such preset");
+    restarts.first_cutoff = 1;
+    restarts.warm_up_conflicts = tightening.first_at = 0;
+    probing.first_credit = neighbourhoods.first_credit = 20'000;
+    lp.first_run = 300'000;
+    creep_patience = 8;
+    least_range_to_creep = 0;
+  }
+}
+
+void Parameters::take_role(int number) {
+  if (!number) return;
+  seed += number;
+  switch (number % 4) {
+    case 1:  // Learning, as in a SAT solver.
+      learning.always = true;
+      branching.first_round_of_phases = 1000;
+      aims.share_of_leaps = 0.5;
+      break;
+    case 2:  // Neighbourhoods.
+      neighbourhoods.share = 8;
+      break;
+    case 3:  // Raising the bound.
+      learning.always = aims.raises_the_bound = true;
+      neighbourhoods.share = neighbourhoods.share_on_success = 0;
+      break;
+    default:  // maxRPC and probing.
+      maxrpc_margin = 0;
+      probing.share = 0.5;
+  }
+}
+
+}  // namespace maxrpc
