@@ -73,7 +73,8 @@ ARGUMENTS = {
         _switch("--stats", "stats", True, False, "print what the built-in search has done"),
         Argument("--search", help="default, or plain for the paper's set-up"),
         Argument("--node-limit", type=int, metavar="N", help="stop after N assignments"),
-        Argument("--workers", type=int, metavar="N", help="search on N cores"),
+        Argument("--workers", type=int, metavar="N", help="search on N cores; 0 takes all"),
+        Argument("--scheduler", metavar="ADDRESS", help="search on the workers of a Dask cluster"),
         Argument("--seed", type=int, default=0, metavar="N", help="break ties differently"),
         Argument(
             "--solver",

@@ -9,6 +9,7 @@ from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedErr
 from maxrpc_plugin._model import Cost
 from maxrpc_plugin._search import NO_ANSWER, SearchRun
 
+from ..cluster import executor_at
 from ..terminal import ProgressBar, notice
 from ..xcsp3.builtin import free_variables, prepare
 from ..xcsp3.errors import Unread
@@ -22,7 +23,7 @@ def run(arguments: SimpleNamespace) -> int:
     output = Output(arguments.goal, arguments.json, arguments.stats)
     started = time.perf_counter()
     try:
-        return _solve(arguments.file, arguments.solver, options, output)
+        return _solve(arguments, options, output)
     except Unread:
         was_interrupted = False
     except KeyboardInterrupt:
@@ -37,18 +38,20 @@ def run(arguments: SimpleNamespace) -> int:
     )
 
 
-def _solve(path: str, solver: str, options: Options, output: Output) -> int:
-    deadline = Deadline(options.time_limit, interrupts=True)
-    instance = load(path, deadline)
+def _solve(arguments: SimpleNamespace, options: Options, output: Output) -> int:
+    solver, deadline = arguments.solver, Deadline(options.time_limit, interrupts=True)
+    if arguments.scheduler is not None and solver not in ("auto", "maxrpc"):
+        raise OptionError(f"--scheduler is for the built-in search, not for --solver {solver}")
+    instance = load(arguments.file, deadline)
     if not instance.is_whole:
         raise Unread(instance.name)
     if instance.model.objective and output.goal != "first":
         raise OptionError(f"--{output.goal} needs an instance without an objective")
     refusal = None
     if solver in ("auto", "maxrpc"):
-        with ProgressBar() as progress:
+        with executor_at(arguments.scheduler) as executor, ProgressBar() as progress:
             try:
-                search = prepare(instance, options, deadline, progress)
+                search = prepare(instance, options, deadline, progress, executor)
             except UnsupportedError as obstacle:
                 refusal = obstacle
             else:

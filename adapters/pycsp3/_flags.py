@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 from maxrpc_plugin._basics import LEVELS_BY_SEARCH, SEARCH_LEVELS, OptionError
 
-from ..environment import asks_for_our_solver
+from ..environment import asks_for_our_solver, workers_in
 from ..questions import Question
 from ._settings import Settings, from_environment
 
 OUR_SOLVERS = ("maxrpc", "cosoco", "cpsat")
-_FLAG = re.compile(r"--?(filter|explain|report|time-limit|memory-limit|solver)(?:=(.*))?", re.S)
+_FLAG = re.compile(
+    r"--?(filter|explain|report|time-limit|memory-limit|workers|solver)(?:=(.*))?", re.S
+)
 HELP = """\
 usage: python MODEL.py [PyCSP3's options] [--filter LEVEL] [-solver=maxrpc] ...
 
@@ -23,10 +25,11 @@ usage: python MODEL.py [PyCSP3's options] [--filter LEVEL] [-solver=maxrpc] ...
   --report OUT.html    write a page on what was removed
   --time-limit S       for filtering, and for our solvers: seconds, or such as 500ms, 5m or 1h
   --memory-limit SIZE  leave out relations beyond this, such as 500M (default: 1G)
+  --workers N          search on N cores; 0 takes all
   -solver=maxrpc       use the built-in search; [maxrpc,limit=10s,seed=1,v] gives it options
   -solver=NAME         beside --filter: ace, choco, cosoco or cpsat
 
-In the environment, MAXRPC_FILTER=LEVEL and MAXRPC_SOLVER=maxrpc do what those flags do."""
+In the environment, MAXRPC_FILTER, MAXRPC_SOLVER and MAXRPC_WORKERS do what those flags do."""
 
 
 class Flag(NamedTuple):
@@ -79,8 +82,9 @@ def settings_of(flags: Sequence[Flag], solving: str | None) -> Settings | None:
     questions = [own.value for own in flags if own.name == "explain"]
     for question in questions:
         Question.read(question)
+    workers = workers_in(values["workers"], "--workers") if "workers" in values else None
     return replace(
-        Settings.checked(level, *limits, values.get("report")),
+        Settings.checked(level, *limits, values.get("report"), workers),
         filters=level is not None or "report" in values or bool(questions),
         questions=questions,
         from_flags=bool(flags),

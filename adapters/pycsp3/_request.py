@@ -21,6 +21,7 @@ class Request:
     options: Options
     wanted: float | None = None  # How many solutions, if that is said.
     is_verbose: bool = False
+    scheduler: str | None = None  # The address of Dask's.
 
     def read_list(self, text: str) -> None:
         """Such as "[maxrpc,limit=[10s,5sols],v]", or "limit=no"."""
@@ -61,11 +62,16 @@ class Request:
             self.options = self.options._replace(time_limit=seconds(value))
         elif name == "seed":
             self.options = self.options._replace(seed=int(value))
+        elif name == "workers" and self.name == "maxrpc":
+            self.options = self.options._replace(workers=int(value))
+        elif name == "scheduler" and self.name == "maxrpc":
+            self.scheduler = value
         elif name in ("v", "vv", "vvv", "verbose"):
             self.is_verbose = True
         else:
+            more = "workers, scheduler, " if self.name == "maxrpc" else ""
             raise OptionError(
-                f"the solver {self.name} has no option {name!r}; it has limit, seed and v, "
+                f"the solver {self.name} has no option {name!r}; it has {more}limit, seed and v, "
                 "or as flags -s, -t, -seed and -v"
             )
 

@@ -11,6 +11,8 @@ from typing import Any
 
 from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, OptionError, Options
 
+from ..environment import inherited_workers
+
 _FOR_WORKERS = "_MAXRPC_SETTINGS"  # maxrpc_plugin.pth looks for it too.
 
 
@@ -24,9 +26,18 @@ class Settings:
     questions: Sequence[str] = ()  # As in --explain.
 
     @staticmethod
-    def checked(level: str | None, time_limit: Any, memory_limit: Any, report: Any) -> Settings:
+    def checked(
+        level: str | None,
+        time_limit: Any,
+        memory_limit: Any,
+        report: Any,
+        workers: int | None = None,
+    ) -> Settings:
         limit = DEFAULT_MEMORY_LIMIT if memory_limit is None else memory_limit
-        options = Options(level, time_limit=time_limit, memory_limit=limit).parsed()
+        workers = inherited_workers() if workers is None else workers
+        options = Options(
+            level, time_limit=time_limit, memory_limit=limit, workers=workers
+        ).parsed()
         options.for_search()
         return Settings(options, None if report is None else os.fspath(report))
 
@@ -58,7 +69,8 @@ def from_environment() -> Settings | None:
         return Settings(**fields | {"options": Options(*fields["options"]), "from_flags": False})
     if not (level := os.environ.get("MAXRPC_FILTER", "").strip()):
         return None
+    workers = inherited_workers()
     try:
-        return Settings.checked(level, None, None, None)
+        return Settings.checked(level, None, None, None, workers)
     except OptionError as error:
         raise OptionError(f"MAXRPC_FILTER: {error}") from None

@@ -19,6 +19,7 @@ from maxrpc_plugin._basics import Deadline, OptionError, UnsupportedError
 from maxrpc_plugin._model import Cost
 from maxrpc_plugin._search import Answer, Solution, statistics_lines
 
+from ..cluster import executor_at
 from ..signals import interruptions
 from ..terminal import ProgressBar, notice
 from ..xcsp3.builtin import prepare, spelt
@@ -146,11 +147,10 @@ def _search(
         _show_cost(request, cost)
         return len(solutions) == wanted
 
-    with ProgressBar() as bar:
+    with executor_at(request.scheduler) as executor, ProgressBar() as bar:
+        progress = _Log() if request.is_verbose else bar
         try:
-            search = prepare(
-                instance, request.options, deadline, _Log() if request.is_verbose else bar
-            )
+            search = prepare(instance, request.options, deadline, progress, executor)
         except UnsupportedError as obstacle:
             raise UnsupportedError(f"{obstacle}{_advice(instance)}") from None
         for message in search.notices:
@@ -160,9 +160,11 @@ def _search(
                 search.optimise(keep, skips=wanted is None)
             elif wanted == math.inf and only_last:
                 search.count()
+            elif wanted is None or wanted == 1:
+                search.first()
             else:
                 with closing(search.solutions()) as found:
-                    solutions += islice(found, None if wanted == math.inf else int(wanted or 1))
+                    solutions += islice(found, None if wanted == math.inf else int(wanted))
     answer = search.answer()
     is_kept = solutions[-1:] == [answer.solution] if instance.model.objective else solutions
     if answer.solution is not None and not is_kept:

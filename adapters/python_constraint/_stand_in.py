@@ -9,16 +9,17 @@ from typing import Any
 
 import constraint as host
 
-from ..environment import asks_for_our_solver
+from ..environment import asks_for_our_solver, inherited_workers
 
 
 def install_if_asked() -> None:
     if asks_for_our_solver():
+        workers = inherited_workers()
         for name in ("getSolution", "getSolutions", "getSolutionIter"):
-            setattr(host.Problem, name, _with_our_solver(getattr(host.Problem, name)))
+            setattr(host.Problem, name, _with_our_solver(getattr(host.Problem, name), workers))
 
 
-def _with_our_solver(original: Callable[[Any], Any]) -> Callable[[Any], Any]:
+def _with_our_solver(original: Callable[[Any], Any], workers: int | None) -> Callable[[Any], Any]:
     @wraps(original)
     def solve(problem: Any) -> Any:
         # This adapter may be half imported when it is installed.
@@ -28,7 +29,7 @@ def _with_our_solver(original: Callable[[Any], Any]) -> Callable[[Any], Any]:
         is_stock = type(problem._solver) in STOCK_BACKTRACKING
         if is_stock and not any(is_foreign(constraint) for constraint, _ in problem._constraints):
             problem = copy.copy(problem)
-            problem._solver = MaxRPCSolver()
+            problem._solver = MaxRPCSolver(workers=workers)
         return original(problem)
 
     return solve

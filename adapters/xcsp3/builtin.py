@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from maxrpc_plugin._basics import Deadline, Options, Progress
 from maxrpc_plugin._compile import CompileOptions
@@ -13,13 +13,20 @@ from maxrpc_plugin._search import SearchRun
 from .document import escaped
 from .reader import Instance
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 
 def prepare(
-    instance: Instance, options: Options, deadline: Deadline, progress: Progress | None = None
+    instance: Instance,
+    options: Options,
+    deadline: Deadline,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
 ) -> SearchRun:
     """Raises UnsupportedError, with what is in the way, if the model cannot be enforced."""
     compiling = CompileOptions(pinned=free_variables(instance))
-    return SearchRun(instance.model, options, None, progress, deadline, compiling)
+    return SearchRun(instance.model, options, executor, progress, deadline, compiling)
 
 
 def free_variables(instance: Instance) -> set[int]:

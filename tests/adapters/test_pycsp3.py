@@ -315,3 +315,29 @@ def test_a_meta_constraint_is_kept_from_the_hosts_solvers(run, flag, ending):
     done = run("--filter", "maxrpc", flag, model=EITHER, ending=ending)
     assert done.returncode == 2 and "UNSAT" not in done.stdout
     assert "misreads <or> at line 6; use -solver=maxrpc" in done.stderr
+
+
+WITH_THREADS = """
+import threading
+started = []
+threading.settrace(lambda *_: started.append(1) and None)
+"""
+
+
+@pytest.mark.parametrize(
+    ("words", "environment", "is_parallel"),
+    [
+        ("-solver=maxrpc --workers 2", {}, True),
+        ("-solver=[maxrpc,workers=2]", {}, True),
+        ("", {"MAXRPC_SOLVER": "maxrpc", "MAXRPC_WORKERS": "2"}, True),
+        ("-solver=maxrpc --workers 1", {"MAXRPC_WORKERS": "2"}, False),
+    ],
+)
+def test_workers(run, words, environment, is_parallel):
+    ending = WITH_THREADS + "print('SAID', solve().name, value(ant), bool(started))"
+    assert said(run(*words.split(), ending=ending, **environment)) == [f"SAT 2 {is_parallel}"]
+
+
+def test_a_bad_number_of_workers_is_an_error(run):
+    done = run("-solver=maxrpc", "--workers", "many")
+    assert done.returncode == 2 and "--workers takes a number of workers" in done.stderr

@@ -52,3 +52,24 @@ def test_it_stands_in_for_the_stock_backtracking_solvers(python, start):
 def test_an_unknown_name_is_an_error(python):
     done = python("-c", "import constraint", env=os.environ | {"MAXRPC_SOLVER": "best"})
     assert (done.returncode, done.stderr.count("\n")) == (2, 1) and "unknown solver" in done.stderr
+
+
+def test_it_takes_workers(python):
+    ending = """
+import threading
+started = []
+threading.settrace(lambda *_: started.append(1) and None)
+problem = Problem()
+problem.addVariables(range(9), range(3))
+for x in range(9):
+    problem.addConstraint(lambda a, b, c: (a + b + c) % 3 == x % 2, [x, (x + 1) % 9, (x + 3) % 9])
+problem.getSolutions()
+print(pigeons(30).getSolution(), bool(started))
+"""
+    program = PROGRAM.partition("class Own")[0] + ending
+    environment = os.environ | {"MAXRPC_SOLVER": "maxrpc", "MAXRPC_WORKERS": "2"}
+    environment.pop("PYTHONPATH", None)
+    done = python("-c", program, env=environment)
+    assert done.stdout.endswith("None True\n"), done.stderr
+    done = python("-c", "import constraint", env=environment | {"MAXRPC_WORKERS": "-1"})
+    assert done.returncode == 2 and "MAXRPC_WORKERS takes a number" in done.stderr

@@ -1,21 +1,27 @@
+import json
 import os
 import signal
+import socket
 import threading
 import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
 from multiprocessing import get_context
 
 import pytest
 from definition import hard_model, queens, random_model
 
 from maxrpc_plugin import Network, iter_solutions, solve
-from maxrpc_plugin._search import parallel
+from maxrpc_plugin._basics import cores
+from maxrpc_plugin._search import portfolio, splitting
+from maxrpc_plugin.adapters import cluster
 
 
 @pytest.fixture
 def short_slices(monkeypatch):
-    monkeypatch.setattr(parallel, "_SLICE", 0.0)
-    monkeypatch.setattr(parallel, "_SLICE_WHILE_OTHERS_WAIT", 0.0)
+    monkeypatch.setattr(portfolio, "_MOST_SLICE", 0.0)
+    monkeypatch.setattr(splitting, "_SLICE", 0.0)
+    monkeypatch.setattr(splitting, "_SLICE_WHILE_OTHERS_WAIT", 0.0)
 
 
 @pytest.mark.usefixtures("short_slices")
@@ -74,8 +80,9 @@ def busy(client):
     return [worker for worker, tasks in client.processing().items() if tasks]
 
 
-@pytest.mark.xdist_group("dask")
-def test_dask_counts_the_same_when_a_worker_dies(client):
+@contextmanager
+def one_is_killed_at_work(client):
+    client.wait_for_workers(2)
     processes, killed = client.run(os.getpid), []
 
     def kill_one_at_work():
@@ -88,10 +95,77 @@ def test_dask_counts_the_same_when_a_worker_dies(client):
 
     killer = threading.Timer(0.3, kill_one_at_work)
     killer.start()
-    result = solve(queens(14).network(), count=True, executor=client.get_executor(), workers=2)
+    yield
     killer.join()
     assert killed
+
+
+@pytest.mark.xdist_group("dask")
+def test_dask_counts_the_same_when_a_worker_dies(client):
+    with one_is_killed_at_work(client):
+        result = solve(queens(14).network(), count=True, executor=client.get_executor(), workers=2)
     assert (result.solutions, result.complete) == (365_596, True)
+
+
+def golomb_ruler(marks):
+    gaps = " ".join(f"sub(m[{j}],m[{i}])" for j in range(marks) for i in range(j))
+    return (
+        f'<instance format="XCSP3" type="COP"><variables><array id="m" size="[{marks}]">0..99'
+        "</array></variables><constraints><ordered><list>m[]</list><operator>lt</operator>"
+        f"</ordered><allDifferent>{gaps}</allDifferent><intension>eq(m[0],0)</intension>"
+        f"</constraints><objectives><minimize>m[{marks - 1}]</minimize></objectives></instance>"
+    )
+
+
+@pytest.mark.xdist_group("dask")
+def test_the_command_proves_an_optimum_on_dask_when_a_worker_dies(client, maxrpc, tmp_path):
+    (tmp_path / "ruler.xml").write_text(golomb_ruler(9))
+    with one_is_killed_at_work(client):
+        done = maxrpc("solve", "ruler.xml", "--scheduler", client.scheduler.address, "--json")
+    answer = json.loads(done.stdout)
+    assert (answer["status"], answer["objective"], done.stderr) == ("optimal", 44, "")
+
+
+@pytest.mark.xdist_group("dask")
+def test_pycsp3_takes_a_scheduler(client, python, tmp_path):
+    model = "from pycsp3 import *\nx = VarArray(size=9, dom=range(9))\n"
+    ending = "satisfy(AllDifferent(x))\nminimize(x * range(9))\nprint(solve().name, bound())"
+    (tmp_path / "model.py").write_text(model + ending)
+
+    def tasks_done():
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    client.wait_for_workers(2)
+    before = tasks_done()
+    done = python("model.py", f"-solver=[maxrpc,scheduler={client.scheduler.address}]")
+    assert done.stdout.split()[-2:] == ["OPTIMUM", "84"], done.stderr
+    assert tasks_done() > before
+
+
+def test_a_scheduler_that_is_not_there_is_an_error(maxrpc, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 0.2)
+    (tmp_path / "ruler.xml").write_text(golomb_ruler(4))
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        for words, complaint in [
+            ([f"tcp://127.0.0.1:{deaf.getsockname()[1]}"], "no Dask scheduler answers"),
+            (["pigeon://127.0.0.1:1"], "no Dask scheduler answers"),
+            ([""], "needs an address"),
+            (["pigeon://127.0.0.1:1", "--solver", "ace"], "is for the built-in search"),
+        ]:
+            done = maxrpc("solve", "ruler.xml", "--scheduler", *words)
+            assert done.returncode == 2 and complaint in done.stderr
+
+
+def test_no_workers_means_one_for_each_core(monkeypatch):
+    sizes, start = [], ThreadPoolExecutor.__init__
+    monkeypatch.setattr(
+        ThreadPoolExecutor,
+        "__init__",
+        lambda pool, size: (sizes.append(size), start(pool, size))[1],
+    )
+    assert solve(queens(8).network(), workers=0).status == "sat"
+    assert sizes == [cores()] * (cores() > 1)
 
 
 @pytest.mark.xdist_group("dask")
