@@ -7,14 +7,13 @@ come out of the same limit. With --file-only it has the whole limit, and nothing
 
 from __future__ import annotations
 
-import json
 import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from measuring import MAXRPC, heading, instances, on_own_cores, parser, row, run
+from measuring import MAXRPC, heading, instances, kept_rows, on_own_cores, parser, row, run
 from models import Outcome, outcome_of
 
 from maxrpc_plugin.adapters.xcsp3.external import NAMES, command
@@ -59,17 +58,13 @@ def measure(task: Task) -> Result:
 
 
 def results_of(tasks: Sequence[Task], jobs: int, store: Path) -> dict[Task, Result]:
-    """Those that `store` lacks are measured, and added to it as they come."""
-    store.parent.mkdir(parents=True, exist_ok=True)
-    store.touch()
-    rows = map(json.loads, store.read_text().splitlines())
-    known = {key: Result(Outcome(*outcome), *rest) for key, outcome, *rest in rows}
-    missing = [task for task in tasks if task.key not in known]
-    with store.open("a") as file:
-        for task, result in zip(missing, on_own_cores(measure, missing, jobs)):
-            known[task.key] = result
-            print(json.dumps([task.key, *result]), file=file, flush=True)
-    return {task: known[task.key] for task in tasks}
+    rows = kept_rows(
+        store, {task.key: task for task in tasks}, lambda own: on_own_cores(measure, own, jobs)
+    )
+    return {
+        task: Result(Outcome(*outcome), *rest)
+        for task, (outcome, *rest) in zip(tasks, rows.values())
+    }
 
 
 def summarise(solver: str, pairs: Sequence[tuple[Result, Result]]) -> None:

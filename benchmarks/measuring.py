@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import compileall
+import json
 import math
 import os
 import re
@@ -58,9 +59,14 @@ def parser(description: str | None, limit: float) -> argparse.ArgumentParser:
     return own
 
 
+def _unpack(file: Path, copy: Path) -> None:
+    copy.write_text(read_text(str(file)), encoding="utf-8")
+
+
 @contextmanager
 def instances(paths: Sequence[Path]) -> Iterator[list[Path]]:
     """Unpacked copies, so that every solver reads the same plain file. Each keeps its folder."""
+    copies = {}
     with tempfile.TemporaryDirectory() as scratch:
         if not paths:
             generators.write(Path(scratch, "generated"), 3)
@@ -70,7 +76,10 @@ def instances(paths: Sequence[Path]) -> Iterator[list[Path]]:
                     scratch, file.resolve().parent.name, file.name.split(".xml")[0] + ".xml"
                 )
                 copy.parent.mkdir(exist_ok=True)
-                copy.write_text(read_text(str(file)), encoding="utf-8")
+                copies[file] = copy
+        # Here, a large file would add to the memory that each later child is charged with.
+        with ProcessPoolExecutor(1) as pool:
+            list(pool.map(_unpack, copies, copies.values()))
         yield sorted(Path(scratch).rglob("*.xml"))
 
 
@@ -80,6 +89,7 @@ class Run:
     megabytes: float
     output: str
     timed_out: bool
+    costs: list[tuple[float, int]]  # Of its `o` lines, each with the time at which it came.
 
     @property
     def verdict(self) -> str:
@@ -97,19 +107,23 @@ def _write_bytecode() -> None:
 def run(command: Sequence[object], limit: float) -> Run:
     """The whole process, from start to exit. One that is cut off counts as `limit` seconds."""
     _write_bytecode()
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
+    lines, costs = [], []
+    with tempfile.TemporaryDirectory() as folder:
         started = time.perf_counter()
-        process = subprocess.Popen(
-            list(map(str, command)), cwd=folder, stdout=output, stderr=subprocess.DEVNULL
-        )
-        timer = threading.Timer(limit, os.kill, (process.pid, signal.SIGKILL))
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
+        words = list(map(str, command))
+        process = subprocess.Popen(words, cwd=folder, start_new_session=True, **streams)
+        timer = threading.Timer(limit, os.killpg, (process.pid, signal.SIGKILL))
         timer.start()
+        with process.stdout as output:
+            for line in output:
+                lines.append(re.sub(r"\x1b\[[0-9;]*m", "", line))
+                if cost := re.match(r"o (-?\d+)", lines[-1]):
+                    costs.append((round(time.perf_counter() - started, 2), int(cost[1])))
         _, process.returncode, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
         timer.cancel()
-        output.seek(0)
-        text = re.sub(r"\x1b\[[0-9;]*m", "", output.read())
-    return Run(min(seconds, limit), usage.ru_maxrss / 1024, text, seconds >= limit)
+    return Run(min(seconds, limit), usage.ru_maxrss / 1024, "".join(lines), seconds >= limit, costs)
 
 
 def search(model: Model, **options: Any) -> Answer:
@@ -166,3 +180,18 @@ def cactus(times: Mapping[str, Iterable[float]], instances: int, path: Path) -> 
     axes.legend()
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=110)
+
+
+def kept_rows(
+    store: Path, tasks: Mapping[str, _In], measure: Callable[[list[_In]], Iterable[Any]]
+) -> dict[str, Any]:
+    """A result for each task's key. Those that `store` lacks are measured, and added to it."""
+    store.parent.mkdir(parents=True, exist_ok=True)
+    store.touch()
+    known = dict(map(json.loads, store.read_text().splitlines()))
+    missing = [key for key in tasks if key not in known]
+    with store.open("a") as file:
+        for key, result in zip(missing, measure([tasks[key] for key in missing])):
+            known[key] = result
+            print(json.dumps([key, result]), file=file, flush=True)
+    return {key: known[key] for key in tasks}

@@ -58,13 +58,19 @@ def attempt(task: tuple[str, Path, float]) -> Outcome:
     return outcome_of(run(command(solver, path), limit), path)
 
 
+def sign_of(path: Path) -> int:
+    """It is 1 if the objective is to be minimised, -1 if maximised, and 0 if there is none."""
+    with path.open(encoding="utf-8") as lines:
+        senses = (found[1] for line in lines if (found := re.search("<(min|max)imize", line)))
+        return {"min": 1, "max": -1, None: 0}[next(senses, None)]
+
+
 def outcome_of(done: Run, path: Path) -> Outcome:
-    text = path.read_text("utf-8")
-    costs = re.findall(r"^o (-?\d+)", done.output, re.M)
+    sign = sign_of(path)
     verdict = "open" if done.timed_out else done.verdict
-    if verdict == "sat" and "<objectives" in text:
+    if verdict == "sat" and sign:
         verdict = "error"  # It has given up.
-    cost = int(costs[-1]) * (-1 if "<maximize" in text else 1) if costs else None
+    cost = done.costs[-1][1] * sign if done.costs else None
     return Outcome(verdict, cost, done.seconds, done.megabytes)
 
 
