@@ -17,6 +17,7 @@ from .._filter.workspace import Workspace
 from .._model import Constraint, Domain
 from .enforcement import Enforcement
 from .options import CompileOptions
+from .program import Code
 
 _MOST_VALUES_IN_A_CLIQUE = 256
 _PRESETS = {
@@ -89,7 +90,7 @@ class CompiledModel:
             code.alive,
             code.lists,
             code.triples,
-            _parameters(options, code.bytes_left, role),
+            _parameters(options, code, role),
             *self._labels,
             deadline.check,
         )
@@ -124,15 +125,15 @@ def _lp_solver(costs: bytes) -> object:
     return HighsSolver(costs)
 
 
-def _parameters(options: Options, bytes_left: int, role: int) -> native.Parameters:
+def _parameters(options: Options, code: Code, role: int) -> native.Parameters:
     parameters = native.Parameters()
     parameters.adaptive = options.level in ("auto", "smaxrpc")
     level = "lmaxrpc" if parameters.adaptive else str(options.level)
     parameters.method = native_method(options, level, True)
     parameters.plain = options.search == "plain"
     parameters.seed = options.seed % 2**64
-    parameters.most_bytes = bytes_left // (options.workers or 1)
-    parameters.take_role(role)
+    parameters.most_bytes = code.bytes_left // (options.workers or 1)
+    parameters.take_role(role, not code.kinds)
     for variable, preset in _PRESETS.items():
         if os.environ.get(variable):
             parameters.apply_preset(preset)

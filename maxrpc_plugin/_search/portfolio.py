@@ -19,7 +19,7 @@ from .tasks import Job, Report, Result
 
 # A slice is a share of the time so far, within limits. A task costs far more on another process.
 _SLICES_IN_THE_TIME_SO_FAR = 30
-_LEAST_SLICE, _LEAST_REMOTE_SLICE, _MOST_SLICE = 0.02, 0.15, 0.4
+_SLICE_LIMITS, _REMOTE_SLICE_LIMITS = (0.02, 0.1), (0.15, 0.4)
 _SECONDS_UNTIL_MISSED = 1
 
 
@@ -48,7 +48,7 @@ class Portfolio:
 
     def __init__(self, is_local: bool) -> None:
         self._started = time.perf_counter()
-        self._least_slice = _LEAST_SLICE if is_local else _LEAST_REMOTE_SLICE
+        self._least_slice, self._most_slice = _SLICE_LIMITS if is_local else _REMOTE_SLICE_LIMITS
         self._members: dict[str, _Member] = {}  # By seat, but for those that are missed.
         self._roles: dict[str, int] = {}
         self._messages: list[_Message] = []
@@ -61,7 +61,7 @@ class Portfolio:
         idle = [seat for seat in self._members if seat not in busy]
         seat = max(idle, key=lambda own: self._members[own].seen_at, default="")
         share = (time.perf_counter() - self._started) / _SLICES_IN_THE_TIME_SO_FAR
-        seconds = min(max(share, self._least_slice), _MOST_SLICE)
+        seconds = min(max(share, self._least_slice), self._most_slice)
         roles = {name: member.role for name, member in self._members.items()}
         return _Slice(seat, roles, seconds, cost_to_beat, self._dropped, [*self._messages])
 

@@ -71,11 +71,23 @@ void Exchange::receive_solution(std::span<const Value> values) {
   solution_.assign(values.begin(), values.end());
 }
 
+bool Exchange::listens() {
+  if (shares_nogoods_) note_root_removals();
+  const Parameters::Sharing& limits = node_.parameters.sharing;
+  const double work = double(node_.clock.work());
+  if (node_.objective.has_improved()) improved_at_ = work;
+  const bool is_stuck = work >= limits.least_work + limits.patience * improved_at_;
+  if (is_stuck) return true;
+  const auto is_long = [](const Nogood& nogood) { return nogood.facts.size() > 1; };
+  inbox_.erase(std::remove_if(inbox_.begin() + set_aside_, inbox_.end(), is_long), inbox_.end());
+  set_aside_ = inbox_.size();
+  return false;
+}
+
 bool Exchange::catch_up() {
   MAXRPC_ASSERT(node_.is_root() && !has_a_solution());
-  if (!shares_nogoods_) return true;
-  note_root_removals();
   if (inbox_.empty()) return true;
+  set_aside_ = 0;
   node_.statistics.received_nogoods += inbox_.size();
   for (Nogood& nogood : std::exchange(inbox_, {}))
     if (!node_.nogoods.adopt(std::move(nogood))) return false;
@@ -83,6 +95,7 @@ bool Exchange::catch_up() {
   return node_.propagate(true);
 }
 
+// It counts no work, so that the schedule of a worker that only tells is that of one alone.
 void Exchange::note_root_removals() {
   const bool is_first = known_.empty();
   known_.resize(store_.variables());
@@ -103,7 +116,6 @@ void Exchange::note_root_removals() {
       send(nogood);
     }
   }
-  store_.spend(store_.variables());
 }
 
 void Exchange::remember_the_root() {

@@ -19,14 +19,16 @@ class Exchange {
   void receive_news(std::span<const Value> packed);
   void receive_solution(std::span<const Value> values);
 
+  // At each restart, before the rest. Returns whether the worker is to take in what has come. If
+  // not, only the best solution and the root removals are kept for later.
+  bool listens();
   // One that is better than any of this worker's.
   bool has_a_solution() const {
     return !solution_.empty() &&
            solution_[node_.objective.variable()] <= node_.objective.most_cost();
   }
   std::span<const Value> solution() const { return solution_; }
-  // At the root: notes what has gone there, and adds what has been received. Returns false if that
-  // refutes it.
+  // Adds the nogoods that have been received. Returns false if that refutes the root.
   bool catch_up();
 
  private:
@@ -40,6 +42,8 @@ class Exchange {
   const bool shares_nogoods_;
   std::vector<Value> outbox_, solution_;
   std::vector<Nogood> inbox_;
+  std::size_t set_aside_ = 0;  // So many of those are root removals that it has not listened to.
+  double improved_at_ = 0;     // An amount of work.
   // As the other workers know the root: the size of each domain, or the bounds of an interval.
   std::vector<std::pair<Value, Value>> known_;
 };

@@ -16,18 +16,20 @@ void Parameters::apply_preset(const std::string& name) {
     restarts.warm_up_conflicts = tightening.first_at = 0;
     probing.first_credit = neighbourhoods.first_credit = 20'000;
     lp.first_run = 300'000;
+    sharing.least_work = 0;
     creep_patience = 8;
     least_range_to_creep = 0;
   }
 }
 
-void Parameters::take_role(int number) {
+void Parameters::take_role(int number, bool has_edges_only) {
   if (!number) return;
   seed += number;
-  switch (number % 4) {
+  sharing.least_work = sharing.patience = 0;
+  // Learning seldom pays on edges alone, so there it is left to the third worker.
+  switch (has_edges_only && number <= 2 ? 3 - number : number % 4) {
     case 1:  // Learning, as in a SAT solver.
       learning.always = true;
-      branching.first_round_of_phases = 1000;
       aims.share_of_leaps = 0.5;
       break;
     case 2:  // Neighbourhoods.

@@ -43,8 +43,7 @@ struct Parameters {
     std::size_t most_to_score = 4096, sample = 16;
     double activity_growth = 1.05;  // Of what a conflict adds, from one to the next.
     std::size_t most_active = 127;  // Of which one is chosen, by the size of its domain.
-    // In conflicts, until there is a solution. Each is so much longer. Zero means no rounds.
-    std::uint64_t first_round_of_phases = 0;
+    std::uint64_t first_round_of_phases = 1000;  // In nogoods. Each is so much longer.
   } branching;
 
   struct Restarts {
@@ -126,6 +125,9 @@ struct Parameters {
     // Other workers are told of a nogood with so few facts, or with more if its LBD is so low.
     std::size_t facts = 3, facts_at_low_lbd = 12;
     int low_lbd = 2;
+    // A worker takes nothing in until it has done so much work, and this many times the work that
+    // it had done at its own last improvement. Until then it searches as it would alone.
+    double least_work = 100'000'000, patience = 2;
   } sharing;
 
   struct Enumeration {
@@ -136,7 +138,7 @@ struct Parameters {
   // The presets are for tests, whose problems would be over before much had been tried.
   void apply_preset(const std::string& name);
   // For a worker of a portfolio. Number 0 searches as one alone does.
-  void take_role(int number);
+  void take_role(int number, bool has_edges_only);
 };
 
 }  // namespace maxrpc

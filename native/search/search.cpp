@@ -213,7 +213,7 @@ bool Search::backjump() {
   if (!learnt) return true;
   if (learnt->nogood.facts.empty()) return false;
   if (exchange_) exchange_->note_nogood(learnt->nogood);
-  brancher_.note_analysis(learnt->involved, learnt->level);
+  brancher_.note_analysis(learnt->involved);
   const bool with_maxrpc = node_.is_maxrpc_worthwhile(learnt->level);
   branch_.shorten_by(node_.depth() - learnt->level);
   node_.pop_to(learnt->level);
@@ -268,6 +268,7 @@ void Search::end_run() {
 
 // Returns false if the root is refuted.
 bool Search::hear_from_the_others() {
+  if (!exchange_->listens()) return true;
   if (exchange_->has_a_solution()) note_solution(exchange_->solution(), false);
   return exchange_->catch_up();
 }

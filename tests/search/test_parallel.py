@@ -19,7 +19,7 @@ from maxrpc_plugin.adapters import cluster
 
 @pytest.fixture
 def short_slices(monkeypatch):
-    monkeypatch.setattr(portfolio, "_MOST_SLICE", 0.0)
+    monkeypatch.setattr(portfolio, "_SLICE_LIMITS", (0.0, 0.0))
     monkeypatch.setattr(splitting, "_SLICE", 0.0)
     monkeypatch.setattr(splitting, "_SLICE_WHILE_OTHERS_WAIT", 0.0)
 

@@ -36,7 +36,7 @@ def runs(text, seed, monkeypatch):
     """Each has another seed, and all but the first and the last a random way of compiling."""
     model, choose = read(text, "planted").model, random.Random(seed).choice
     monkeypatch.setattr(splitting, "_SLICE", 0.002)
-    monkeypatch.setattr(portfolio, "_MOST_SLICE", 0.002)
+    monkeypatch.setattr(portfolio, "_SLICE_LIMITS", (0.002, 0.002))
     for number, (options, environment) in enumerate(WAYS):
         regime = choose(list(REGIMES)) if 0 < number < len(WAYS) - 1 else "as usual"
         print(options, environment, regime)

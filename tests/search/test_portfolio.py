@@ -82,9 +82,12 @@ def test_each_role_is_complete_by_itself(role):
     assert cost == run_of(text).first().answer().objective
 
 
-def test_the_first_worker_searches_as_one_alone_does():
+def test_the_first_worker_starts_as_one_alone_does_whatever_it_is_told():
     text = planted_model(0, SIZE).optimisation
-    (worker,) = workers_for(text, [0])
+    worker, other = workers_for(text, [0, 1])
+    list(other.improvements(lambda: 0))
+    worker.search.receive_solution(other.search.solution())
+    worker.search.receive_news(other.search.take_news())
     list(worker.improvements(lambda: 0))
     assert worker.nodes == run_of(text).first().answer().nodes
 

@@ -65,9 +65,9 @@ void Brancher::note_conflict(std::size_t trail_start) {
   if (!node_.parameters.plain) phases_.note_conflict(trail_start);
 }
 
-void Brancher::note_analysis(std::span<const int> involved, int level) {
+void Brancher::note_analysis(std::span<const int> involved) {
   for (const auto& [name, heuristic] : heuristics_) heuristic->note_analysis(involved);
-  phases_.note_backjump(node_.store.history(), level);
+  phases_.note_analysis(node_.store.history());
 }
 
 void Brancher::note_subproblem() {

@@ -23,8 +23,8 @@ class Brancher {
   // For a variable of `select`.
   void note_decision(int x, bool failed);
   void note_conflict(std::size_t trail_start);
-  // The levels after this one are about to be undone.
-  void note_analysis(std::span<const int> involved, int level);
+  // Before the jump back.
+  void note_analysis(std::span<const int> involved);
   void note_subproblem();
   // `progress` is the logarithm of the share of the search space refuted for each conflict.
   void note_restart(double progress);

@@ -7,9 +7,9 @@
 
 namespace maxrpc {
 
-// Until there is a solution, the values are those on the deepest branch of a run. After that they
-// are those of the best solution. A phase is a position if its variable is listed, and otherwise a
-// value.
+// Until there is a solution, the values are those on the deepest branch of a run, or of a round of
+// runs that learn. After that they are those of the best solution. A phase is a position if its
+// variable is listed, and otherwise a value.
 class Phases {
  public:
   Phases(const Node& node, const Candidates& candidates, const Guidance& guidance)
@@ -21,7 +21,7 @@ class Phases {
         phases_(store_.variables(), -kInfinity),
         next_round_(parameters_.first_round_of_phases) {
     for (int x : guidance.highest_first) phases_[x] = kInfinity;
-    if (has_rounds()) first_ = phases_;
+    first_ = phases_;
   }
 
   // If it `jumps`, an interval goes straight for its phase.
@@ -45,9 +45,9 @@ class Phases {
   void note_restart() { fewest_open_ = -1; }
 
   // At the root. As in SAT solvers, every other round starts from random phases or from the first.
-  void rephase_if_due(std::uint64_t conflicts) {
-    if (!has_rounds() || has_solution_ || conflicts < next_round_) return;
-    next_round_ = conflicts + parameters_.first_round_of_phases * ++rounds_;
+  void rephase_if_due(std::uint64_t nogoods) {
+    if (has_solution_ || nogoods < next_round_) return;
+    next_round_ = nogoods + parameters_.first_round_of_phases * ++rounds_;
     longest_ = 0;
     if (rounds_ % 4 == 0) phases_ = first_;
     for (int x = 0; rounds_ % 4 == 2 && x < store_.variables(); ++x)
@@ -66,29 +66,19 @@ class Phases {
     phases_.assign(values.begin(), values.end());
   }
 
-  // The levels after this one are about to be undone.
-  void note_backjump(const History& history, int level) {
-    if (has_solution_) return;
-    if (has_rounds()) return save_if_longest(history);
-    for (int time = history.size(); time-- && history[time].level > level;)
-      save_if_fixed(history[time].variable);
-  }
-
- private:
-  bool has_rounds() const { return parameters_.first_round_of_phases; }
-  Value pick(Value count) { return Value(random_() % std::uint64_t(count)); }
-
-  void save_if_fixed(int x) {
-    if (!is_open(store_, x)) phases_[x] = least_value(store_, x).value;
-  }
-
   // Target phases: those of the round's longest branch, without the level of its conflict.
-  void save_if_longest(const History& history) {
+  void note_analysis(const History& history) {
+    if (has_solution_) return;
     int length = history.size();
     while (length && history[length - 1].level == history[history.size() - 1].level) --length;
     if (length <= longest_) return;
-    for (longest_ = length; length--;) save_if_fixed(history[length].variable);
+    for (longest_ = length; length--;)
+      if (const int x = history[length].variable; !is_open(store_, x))
+        phases_[x] = least_value(store_, x).value;
   }
+
+ private:
+  Value pick(Value count) { return Value(random_() % std::uint64_t(count)); }
 
   void save(std::size_t trail_length) {
     const Domains& domains = store_.domains();
