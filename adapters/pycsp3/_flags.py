@@ -62,9 +62,12 @@ def our_flags(argv: Sequence[str], owned: Collection[str]) -> list[Flag]:
         not {"filter", "explain"}.isdisjoint(values)
         or values.get("report", "").lower().endswith((".html", ".htm"))
         or solver == "maxrpc"
-        or (flags and not solver and asks_for_our_solver())
     )
-    return flags if is_for_us else []
+    if is_for_us:
+        return flags
+    # With only the environment to go by, --workers is likely to be a server's or a test runner's.
+    rest = [own for own in flags if own.name != "workers"]
+    return rest if rest and not solver and asks_for_our_solver() else []
 
 
 def settings_of(flags: Sequence[Flag], solving: str | None) -> Settings | None:

@@ -338,6 +338,12 @@ def test_workers(run, words, environment, is_parallel):
     assert said(run(*words.split(), ending=ending, **environment)) == [f"SAT 2 {is_parallel}"]
 
 
+def test_workers_are_the_programs_own_unless_the_command_line_names_us(run):
+    ending = "import sys\nprint('SAID', *sys.argv[1:])"
+    done = run("--workers=auto", ending=ending, MAXRPC_SOLVER="maxrpc")
+    assert said(done) == ["--workers=auto"]
+
+
 def test_a_bad_number_of_workers_is_an_error(run):
     done = run("-solver=maxrpc", "--workers", "many")
     assert done.returncode == 2 and "--workers takes a number of workers" in done.stderr
