@@ -1,7 +1,6 @@
 #include "propagators/on_positions.hpp"
 
 #include <limits>
-#include <ranges>
 
 #include "engine/explanation.hpp"
 #include "engine/linearisation.hpp"
@@ -66,8 +65,9 @@ bool WeightedSum::explain(ExplanationContext& context, int sign, Value limit) {
     slack += least_[t];
   }
   if (slack < 0) return false;
-  const std::vector<int> places = context.changed_places(scope);
-  for (int t : places | std::views::reverse) {
+  std::vector<int> places = context.changed_places(scope);
+  std::ranges::reverse(places);
+  for (int t : places) {
     WideValue used = 0;
     context.lacks_those(scope[t], [&](int a) {
       const WideValue fall = WideValue{least_[t]} - sign * weights_[t][a];

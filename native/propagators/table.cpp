@@ -1,6 +1,4 @@
 // Tables of allowed or forbidden tuples.
-#include <ranges>
-
 #include "engine/catalogue.hpp"
 #include "propagators/table_reason.hpp"
 #include "propagators/table_rows.hpp"
@@ -262,8 +260,9 @@ class Conflicts final : public CompactTable {
     };
     for (std::size_t t = 0; t < scope.size(); ++t)
       context.all_positions(scope[t], [&](int a) { return admit(t, a); });
-    const std::vector<int> places = context.changed_places(scope);
-    for (std::size_t t : places | std::views::reverse) {
+    std::vector<int> places = context.changed_places(scope);
+    std::ranges::reverse(places);
+    for (std::size_t t : places) {
       std::int64_t completions = 1;
       std::ranges::fill(others, ~Word{0});
       for (std::size_t u = 0; u < scope.size(); ++u) {
