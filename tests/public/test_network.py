@@ -156,7 +156,7 @@ def test_a_stopped_filter_returns_what_it_has():
         (lambda n: filter_domains(n, time_limit=-1), "time limit must be"),
         (lambda n: filter_domains(n, time_limit=float("nan")), "time limit must be"),
         (lambda n: solve(n, engine="python", search="default"), "choose from plain"),
-        (lambda n: solve(n, workers=0), "1 or more"),
+        (lambda n: solve(n, workers=-1), "0 or more"),
         (lambda n: Propagator(n).pop(), "no push"),
         (lambda n: Propagator(n).assign("ant", 9), "9 is not a value of 'ant'"),
     ],
