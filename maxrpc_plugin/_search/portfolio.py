@@ -38,7 +38,6 @@ class _Turn(NamedTuple):
 
 
 class _Member(NamedTuple):
-    role: int
     heard: int
     seen_at: float
 
@@ -62,7 +61,7 @@ class Portfolio:
         seat = max(idle, key=lambda own: self._members[own].seen_at, default="")
         share = (time.perf_counter() - self._started) / _SLICES_IN_THE_TIME_SO_FAR
         seconds = min(max(share, self._least_slice), self._most_slice)
-        roles = {name: member.role for name, member in self._members.items()}
+        roles = {name: self._roles[name] for name in self._members}
         return _Slice(seat, roles, seconds, cost_to_beat, self._dropped, [*self._messages])
 
     def note(self, job: Job, report: Report) -> None:
@@ -71,7 +70,7 @@ class Portfolio:
         turn: _Turn | None = report.result.rest
         member = self._members.get(report.seat) or self._welcome(report.seat)
         heard = max(member.heard, turn.heard) if turn else member.heard
-        self._members[report.seat] = _Member(member.role, heard, time.perf_counter())
+        self._members[report.seat] = _Member(heard, time.perf_counter())
         if turn:
             self._is_exhausted |= turn.is_exhausted
             self._post(turn.message, report.result.rows[-1][-1] if turn.message.solution else None)
@@ -81,11 +80,11 @@ class Portfolio:
         return self._is_exhausted
 
     def _welcome(self, seat: str) -> _Member:
-        taken = {member.role for member in self._members.values()}
-        role = self._roles.setdefault(seat, next(n for n in itertools.count() if n not in taken))
+        taken = {self._roles[name] for name in self._members}
+        self._roles.setdefault(seat, next(n for n in itertools.count() if n not in taken))
         if self._best_solution:
             self._messages.append(_Message("", self._best_solution, b""))
-        return _Member(role, self._dropped, 0)
+        return _Member(self._dropped, 0)
 
     def _post(self, message: _Message, cost: int | None) -> None:
         if cost is not None and (self._best_cost is None or cost < self._best_cost):
