@@ -27,6 +27,8 @@ def pytest_configure():
 
 def pytest_generate_tests(metafunc):
     """A test that takes `row` runs for each line of the corpus's table that its mark accepts."""
+    if metafunc.definition.get_closest_marker("planted"):
+        metafunc.parametrize("seed", range(metafunc.config.getoption("planted")))
     if "row" not in metafunc.fixturenames:
         return
     folder = metafunc.config.getoption("corpus")

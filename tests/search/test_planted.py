@@ -27,11 +27,6 @@ WAYS = [
 ]
 
 
-def pytest_generate_tests(metafunc):
-    if "seed" in metafunc.fixturenames:
-        metafunc.parametrize("seed", range(metafunc.config.getoption("planted")))
-
-
 def runs(text, seed, monkeypatch):
     """Each has another seed, and all but the first and the last a random way of compiling."""
     model, choose = read(text, "planted").model, random.Random(seed).choice
@@ -59,6 +54,7 @@ def agreed(answers, field):
     return finished[0]
 
 
+@pytest.mark.planted
 def test_counts_agree(seed, monkeypatch):
     planted, answers = planted_model(seed, SIZES[seed % len(SIZES)]), []
     for number, run in enumerate(runs(planted.satisfaction, seed, monkeypatch)):
@@ -72,6 +68,7 @@ def test_counts_agree(seed, monkeypatch):
     assert 0 < agreed(answers, "solutions") == max(answer.solutions for answer in answers)
 
 
+@pytest.mark.planted
 def test_optima_agree(seed, monkeypatch):
     planted = planted_model(seed, SIZES[seed % len(SIZES)])
     answers = [run.first().answer() for run in runs(planted.optimisation, seed, monkeypatch)]

@@ -17,11 +17,6 @@ SIZE = 22 if hasattr(native, "audited") else 27
 TINY = instance('<var id="x">0..9</var>', "", "<objectives><minimize>x</minimize></objectives>")
 
 
-def pytest_generate_tests(metafunc):
-    if "seed" in metafunc.fixturenames:
-        metafunc.parametrize("seed", range(metafunc.config.getoption("planted")))
-
-
 def run_of(text, **options):
     return SearchRun(read(text, "planted").model, Options(**options).for_search())
 
@@ -65,6 +60,7 @@ def best_row(workers, rng):
 
 
 @pytest.mark.parametrize("restless", ["", "1"])
+@pytest.mark.planted
 def test_what_workers_share_loses_no_solution(seed, restless, monkeypatch):
     planted, rng = planted_model(seed, SIZE), random.Random(seed)
     optimum = run_of(planted.optimisation).first().answer().objective
