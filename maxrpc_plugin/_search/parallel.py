@@ -17,7 +17,7 @@ from .._compile.compiled import CompiledModel
 from .._compile.predicates import Positions
 from .portfolio import Portfolio
 from .sequential import Wanted
-from .shipping import Shipment
+from .shipping import Shipment, dask_client
 from .splitting import Splitting
 from .statistics import Counts
 from .tasks import Goal, Job, Plan, Raised, Report, Result, Task, work_on
@@ -155,7 +155,7 @@ class ParallelSearch:
 
 
 def _slots_of(executor: Executor | None) -> int:
-    if client := getattr(executor, "_client", None):  # Dask's.
+    if client := dask_client(executor):
         return sum(client.nthreads().values()) or 1
     return getattr(executor, "_max_workers", None) or cores()
 

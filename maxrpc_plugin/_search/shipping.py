@@ -29,11 +29,11 @@ class Shipment:
         self.is_local = isinstance(executor, ThreadPoolExecutor)
         self._content: Any = Seats(compiled) if self.is_local else cloudpickle.dumps(compiled)
         self._is_reference, self._is_wanted = self.is_local, True
-        if type(executor).__module__.startswith("distributed.") and hasattr(executor, "_client"):
+        if client := dask_client(executor):
             # Dask's scheduler keeps a task, unlike scattered data, when its workers die.
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                self._content = executor._client.submit(bytes, self._content, pure=False)
+                self._content = client.submit(bytes, self._content, pure=False)
             self._is_reference = True
 
     def parcel(self) -> Any:
@@ -48,6 +48,12 @@ class Shipment:
         """Threads stop at once. Other workers finish their tasks."""
         if self.is_local:
             self._content.close()
+
+
+def dask_client(executor: Executor | None) -> Any:
+    """None unless the executor is Dask's."""
+    is_from_dask = type(executor).__module__.startswith("distributed.")
+    return getattr(executor, "_client", None) if is_from_dask else None
 
 
 def receive(name: str, parcel: Seats | bytes | None) -> Seats | None:
