@@ -204,7 +204,7 @@ class Store {
   std::uint64_t runs_to_reversal_ = -1, backtracks_ = 0;
   std::vector<char> is_entailed_;
   std::vector<int> entailed_;
-  int deaf_ = -1;     // The same, if it is idempotent.
+  int deaf_ = -1;     // The propagator at work, if it is idempotent: it need not wake itself.
   int running_ = -1;  // The propagator at work. It stays if that fails.
   int cause_ = kDecision, enforcing_ = 0, unentailed_ = 0;
 
