@@ -14,10 +14,8 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
-from measuring import MAXRPC, heading, instances, kept_rows, on_own_cores, parser, row, run
-from models import Outcome, outcome_of, sign_of
-
-from maxrpc_plugin.adapters.xcsp3 import external
+from measuring import heading, instances, kept_rows, on_own_cores, parser, row, run
+from models import Outcome, command, outcome_of, sign_of
 
 
 class Entrant(NamedTuple):
@@ -40,9 +38,7 @@ ENTRANTS = {
 
 class Result(NamedTuple):
     outcome: Outcome
-    costs: list[
-        tuple[float, int]
-    ]  # With their times. Like the outcome's, they are to be minimised.
+    costs: list[tuple[float, int]]  # With their times. They are to be minimised.
 
     @property
     def cost(self) -> float:
@@ -59,9 +55,7 @@ Race = dict[str, Result]  # By entrant.
 
 def measure(task: tuple[Entrant, Path, float]) -> Result:
     (_, solver, _, flags), path, limit = task
-    own = [MAXRPC, "solve", path, "--solver", "maxrpc"]
-    done = run([*(own if solver == "maxrpc" else [*external.command(solver), path]), *flags], limit)
-    sign = sign_of(path)
+    done, sign = run([*command(solver, path), *flags], limit), sign_of(path)
     return Result(outcome_of(done, path), [(at, sign * cost) for at, cost in done.costs])
 
 

@@ -2,13 +2,16 @@
 
 An instance is finished once it is satisfied, refuted or solved to optimality within the limit.
 A solver is taken at its word, and the instances on which any two differ are named.
+With --baseline, an earlier `maxrpc` is a rival too, which shows whether a change has cost time.
 """
 
 from __future__ import annotations
 
+import os
 import re
+from argparse import Namespace
 from collections.abc import Sequence
-from itertools import islice
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +22,7 @@ from measuring import (
     geometric_mean,
     heading,
     instances,
+    kept_rows,
     on_own_cores,
     parser,
     row,
@@ -27,7 +31,7 @@ from measuring import (
 
 from maxrpc_plugin.adapters.xcsp3 import external
 
-NAMES = {"maxrpc": "maxrpc solve", **external.NAMES}
+NAMES = {"maxrpc": "maxrpc solve", "baseline": "baseline", **external.NAMES}
 
 
 class Outcome(NamedTuple):
@@ -47,15 +51,26 @@ class Outcome(NamedTuple):
 Race = dict[str, Outcome]
 
 
-def command(solver: str, path: Path) -> list[object]:
-    if solver == "maxrpc":
-        return [MAXRPC, "solve", path, "--solver", "maxrpc"]
-    return [*external.command(solver), path, *["-workers=1"] * (solver == "cpsat")]
+def command(solver: str, path: Path, baseline: str | None = None) -> list[object]:
+    if solver in external.NAMES:
+        return [*external.command(solver), path]
+    return [baseline if solver == "baseline" else MAXRPC, "solve", path, "--solver", "maxrpc"]
 
 
-def attempt(task: tuple[str, Path, float]) -> Outcome:
-    solver, path, limit = task
-    return outcome_of(run(command(solver, path), limit), path)
+def attempt(task: tuple[str, Path], limit: float, baseline: str | None) -> Outcome:
+    solver, path = task
+    flags = ["-workers=1"] if solver == "cpsat" else []
+    return outcome_of(run([*command(solver, path, baseline), *flags], limit), path)
+
+
+def races_of(solvers: list[str], files: list[Path], arguments: Namespace) -> dict[Path, Race]:
+    def key(solver: str, path: Path) -> str:
+        return f"{path.parent.name}/{path.stem} {solver} {arguments.limit:g}"
+
+    work = partial(attempt, limit=arguments.limit, baseline=arguments.baseline)
+    tasks = {key(solver, path): (solver, path) for path in files for solver in solvers}
+    rows = kept_rows(arguments.rows, tasks, lambda own: on_own_cores(work, own, arguments.jobs))
+    return {path: {own: Outcome(*rows[key(own, path)]) for own in solvers} for path in files}
 
 
 def sign_of(path: Path) -> int:
@@ -107,18 +122,20 @@ def summarise(title: str, races: Sequence[Race]) -> None:
 
 def main() -> None:
     options = parser(__doc__, limit=10)
-    options.add_argument("--rivals", nargs="+", choices=external.NAMES, default=[*external.NAMES])
+    options.add_argument("--rivals", nargs="*", choices=external.NAMES, default=[*external.NAMES])
     options.add_argument("--jobs", type=int, default=1, help="runs at a time, each on its own core")
     options.add_argument("--plot", type=Path, default=Path("results/models.png"))
+    options.add_argument("--baseline", type=os.path.abspath, help="the path of another `maxrpc`")
+    options.add_argument(
+        "--rows", type=Path, default=Path("results/models.jsonl"), help="to keep, and to reuse"
+    )
     arguments = options.parse_args()
-    solvers, races = ["maxrpc", *arguments.rivals], dict[Path, Race]()
-    heading("Verdict, cost and seconds", "instance", *map(NAMES.get, solvers))
+    solvers = ["maxrpc", *(["baseline"] if arguments.baseline else []), *arguments.rivals]
     with instances(arguments.paths) as files:
-        tasks = [(solver, path, arguments.limit) for path in files for solver in solvers]
-        outcomes = on_own_cores(attempt, tasks, arguments.jobs)
-        for path in files:
-            races[path] = dict(zip(solvers, islice(outcomes, len(solvers))))
-            row(path.stem, *races[path].values())
+        races = races_of(solvers, files, arguments)
+    heading("Verdict, cost and seconds", "instance", *map(NAMES.get, solvers))
+    for path, race in races.items():
+        row(path.stem, *race.values())
     for folder in dict.fromkeys(path.parent for path in races):
         summarise(folder.name, [race for path, race in races.items() if path.parent == folder])
     differing = [
