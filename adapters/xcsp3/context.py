@@ -26,6 +26,7 @@ class Context:
         self.model = Model()
         self.variables = Variables(self.model)
         self.memo: dict[Hashable, Any] = {}
+        self.table_bytes = 0  # Of the packed cells of all tables so far.
         # Variables that a constraint names, though what it is read as may do without them.
         self.mentioned: set[int] = set()
         # Operands by their spelling, unless there are symbols, which not every place takes.

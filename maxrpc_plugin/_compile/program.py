@@ -107,9 +107,11 @@ class Program:
         if self._bytes > self.work.bytes_left + _BYTES_FOR_FREE:
             raise OverBudget("with what is there already it is over the memory limit")
 
-    def block(self, numbers: Iterable[int]) -> int:
-        self._blocks.append(array("q", numbers).tobytes())
-        self.charge(len(self._blocks[-1]))
+    def block(self, numbers: Iterable[int] | bytes) -> int:
+        """Numbers that are packed already are shared, not copied."""
+        packed = numbers if isinstance(numbers, bytes) else array("q", numbers).tobytes()
+        self._blocks.append(packed)
+        self.charge(len(packed))
         return len(self._blocks) - 1
 
     def number(self, x: int) -> int:

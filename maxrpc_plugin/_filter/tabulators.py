@@ -91,7 +91,7 @@ class TupleTabulator(Tabulator):
         deadline.check()
         tuples = self._tuples
         if tuples.are_integers and xs.is_plain and ys.is_plain:
-            bits = native_relaxations.Rows(tuples.cells.tobytes(), 2).relation(xs.packed, ys.packed)
+            bits = native_relaxations.Rows(tuples.packed(), 2).relation(xs.packed, ys.packed)
         else:
             bits = self._bits(xs, ys)
         return Relation(xs.size, ys.size, bits if self._allowed else bits.translate(_INVERT)), False

@@ -55,7 +55,7 @@ from .objective import OBJECTIVE_KINDS, Cost, Objective
 from .ranges import INFINITY, Ranges
 from .reification import truth_of
 from .source import PythonSource, Rule, Source
-from .tuples import STAR, Tuples
+from .tuples import STAR, Reread, Tuples
 from .weights import Precision, Weights, precision_of, weigh_product, weigh_sum
 
 __all__ = [
@@ -116,6 +116,7 @@ __all__ = [
     "PythonSource",
     "Ranges",
     "Regular",
+    "Reread",
     "Rule",
     "Source",
     "Sum",

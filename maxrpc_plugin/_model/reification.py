@@ -37,7 +37,7 @@ def truth_of(c: Constraint, domains: Sequence[Domain]) -> Expression | None:
 
 def _table(c: Table) -> Iterator[Expression]:
     if len(c.scope) == 1 and not c.tuples.has_stars:
-        matches: Expression = "among", ("var", c.scope[0]), Ranges.of(c.tuples.cells)
+        matches: Expression = "among", ("var", c.scope[0]), Ranges.of(c.tuples.cells())
     else:
         matches = any_of(
             all_of(("eq", ("var", x), cell) for x, cell in zip(c.scope, row) if cell != STAR)

@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from .expression import Expression
 
 STAR = -(2**63)  # Where there are stars, this cell matches every value.
 Row = tuple[Any, ...]
-_MOST_SCANS = 3
+_MOST_SCANS, _CELL_BYTES = 3, 8
+
+
+class Reread(NamedTuple):
+    """Packed cells that would take too much memory to keep, and so are made at each use."""
+
+    make: Callable[[], bytes]
+    size: int  # In bytes.
 
 
 class Tuples:
-    """Given as rows, or as integer cells row by row; each form is made from the other on demand.
+    """Given as rows, or as packed cells; each form is made from the other on demand.
 
     Constraints may share them. Cells are hashable.
     """
@@ -24,7 +31,7 @@ class Tuples:
     def __init__(
         self,
         arity: int,
-        content: list[Row] | array[int],
+        content: list[Row] | bytes | Reread,
         has_stars: bool = False,
         are_integers: bool = True,
     ) -> None:
@@ -34,18 +41,28 @@ class Tuples:
         self._fitting: dict[tuple[Expression, ...], Tuples] = {}
 
     def __len__(self) -> int:
-        return len(self._content) // (self.arity if isinstance(self._content, array) else 1)
+        if isinstance(content := self._content, list):
+            return len(content)
+        size = content.size if isinstance(content, Reread) else len(content)
+        return size // (_CELL_BYTES * self.arity)
 
     def rows(self) -> Iterable[Row]:
-        if isinstance(self._content, array):
-            return zip(*[iter(self._content)] * self.arity)
-        return self._content
+        if isinstance(self._content, list):
+            return self._content
+        return zip(*[iter(self.cells())] * self.arity)
+
+    def packed(self) -> bytes:
+        """The cells row by row, as the kernel takes them: 64-bit integers."""
+        if isinstance(self._content, list):
+            return self._packed_rows
+        return self._content.make() if isinstance(self._content, Reread) else self._content
+
+    def cells(self) -> Sequence[int]:
+        return memoryview(self.packed()).cast("q")
 
     @cached_property
-    def cells(self) -> array[int]:
-        if isinstance(self._content, array):
-            return self._content
-        return array("q", chain.from_iterable(self._content))
+    def _packed_rows(self) -> bytes:
+        return array("q", chain.from_iterable(self.rows())).tobytes()
 
     @cached_property
     def _members(self) -> set[Row]:

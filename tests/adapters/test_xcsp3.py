@@ -2,16 +2,20 @@
 
 import bz2
 import gzip
+import itertools
 import lzma
 import random
 import re
+import tracemalloc
 
 import pytest
 from cases import CASES, instance, random_instance
 from xcsp3 import filter_instance, output_of
 
 from maxrpc_plugin import MaxRPCError
+from maxrpc_plugin._basics import Options
 from maxrpc_plugin._model import STAR
+from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3 import files
 from maxrpc_plugin.adapters.xcsp3.constraints import tables
 from maxrpc_plugin.adapters.xcsp3.reader import load, read
@@ -138,9 +142,34 @@ def test_the_quick_way_to_read_a_table_agrees_with_the_slow(monkeypatch):
             letters[at : at + rng.randrange(2)] = rng.choice([*"(),*-+ 9é", ""])
         texts.append("".join(letters))
     quick = list(map(outcome, texts))
+    monkeypatch.setattr(tables, "_MOST_BYTES_KEPT", 0)
+    assert quick == list(map(outcome, texts))
     monkeypatch.setattr(tables, "integer_rows", lambda *_: None)
     assert quick == list(map(outcome, texts))
     assert [(1, -20), (STAR, 3), (10**18 - 1, 7)] in quick
+
+
+def test_tables_past_the_room_for_cells_are_read_again_when_needed(monkeypatch):
+    def held(text):
+        tracemalloc.start()
+        try:
+            return read(text, "model.xml"), tracemalloc.get_traced_memory()[0]
+        finally:
+            tracemalloc.stop()
+
+    rows = [row for row in itertools.product(range(4), repeat=6) if sum(row) > 5 * row[0] + 3]
+    supports = "".join(map(str, rows)).replace(" ", "")
+    text = instance(XY, f"<extension><list>a[][]</list><supports>{supports}</supports></extension>")
+    kept, with_cells = held(text)
+    monkeypatch.setattr(tables, "_MOST_BYTES_KEPT", 0)
+    reread, without = held(text)
+    assert with_cells - without > 0.9 * 8 * 6 * len(rows)
+    domains = filter_instance(reread, "maxrpc").domains
+    assert domains == filter_instance(kept, "maxrpc").domains
+    assert list(domains["a[0][0]"]) == [0, 1, 2]
+    assert SearchRun(reread.model, Options().for_search()).count().answer().solutions == 16 * len(
+        rows
+    )
 
 
 def test_a_variable_takes_the_type_of_the_array_whose_domain_it_names():

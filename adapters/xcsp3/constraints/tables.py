@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from array import array
+from functools import partial
 from typing import Any
 
 from maxrpc_plugin._engines import integer_rows
@@ -16,6 +16,7 @@ from maxrpc_plugin._model import (
     HybridTable,
     Membership,
     Ranges,
+    Reread,
     Table,
     Tuples,
     all_of,
@@ -27,6 +28,7 @@ from ..parts import Parts
 from ..variables import INTEGER, parse_ranges
 
 _PIECE = 2**20  # Characters. A long table is read in pieces, to save memory and to be stopped.
+_MOST_BYTES_KEPT = 2**28  # Cells take several times the room of their text, which is kept anyway.
 _SIGNS = {
     "": "eq",
     "=": "eq",
@@ -39,6 +41,10 @@ _SIGNS = {
     ">": "gt",
 }
 _COMPARED = re.compile(rf"([{''.join(_SIGNS)}]?)([+-]?\d+|c\d+)(?:([+-])(-?\d+|c\d+))?", re.A)
+
+
+class _NotPlain(Exception):
+    """A table has more than short integers and stars, or is malformed."""
 
 
 def extension(parts: Parts) -> Constraint:
@@ -58,10 +64,19 @@ def extension(parts: Parts) -> Constraint:
         members = _unary(parts, text)
         return Membership(items[0], members if allowed else ~members)
     if (text, len(items)) not in memo:
-        cells = _plain_cells(text, len(items))
-        content = _rows(parts, text, len(items)) if cells is None else cells
-        memo[text, len(items)] = Tuples(len(items), content, "*" in text)
+        memo[text, len(items)] = Tuples(len(items), _content(parts, text, len(items)), "*" in text)
     return Table.on(items, memo[text, len(items)], allowed)
+
+
+def _content(parts: Parts, text: str, arity: int) -> list[tuple[Any, ...]] | bytes | Reread:
+    try:
+        packed = _packed(text, arity)
+    except _NotPlain:
+        return _rows(parts, text, arity)
+    parts.context.table_bytes += len(packed)
+    if parts.context.table_bytes > _MOST_BYTES_KEPT:
+        return Reread(partial(_packed, text, arity), len(packed))
+    return packed
 
 
 def _unary(parts: Parts, text: str) -> Ranges:
@@ -110,16 +125,16 @@ def _rows(parts: Parts, text: str, arity: int) -> list[tuple[Any, ...]]:
     return [known[spelling] for spelling in spellings]
 
 
-def _plain_cells(text: str, arity: int) -> array[int] | None:
-    """The quick way, for a well-formed table of short integers and stars."""
-    cells, start = array("q"), 0
+def _packed(text: str, arity: int) -> bytes:
+    """The quick way to read a table."""
+    pieces, start = [], 0
     while start < len(text):
         end = text.find(")", start + _PIECE) + 1 or len(text)
         if (piece := integer_rows(text[start:end].encode(), arity, STAR)) is None:
-            return None
-        cells.frombytes(piece)
+            raise _NotPlain
+        pieces.append(piece)
         start = end
-    return cells
+    return b"".join(pieces)
 
 
 def _hybrid_row(parts: Parts, row: list[str], arity: int) -> Expression:

@@ -46,7 +46,7 @@ def table(compiler: Compiler, c: Table) -> None:
     if not tuples.are_integers:
         raise NoPropagator("its values are not integers")
     if c.allowed:
-        kind, block = "supports", program.shared(tuples, lambda: program.block(tuples.cells))
+        kind, block = "supports", program.shared(tuples, lambda: program.block(tuples.packed()))
     else:
         # A forbidden row with stars is a clause. Counting needs the others each once.
         for row in (row for row in tuples.rows() if STAR in row) if tuples.has_stars else ():
@@ -78,7 +78,7 @@ def _column(compiler: Compiler, c: Table, column: int) -> int:
         return x
 
     def survey() -> tuple[list[int], Ranges, bool]:
-        cells = set(c.tuples.cells[column :: c.tuples.arity])
+        cells = set(c.tuples.cells()[column :: c.tuples.arity])
         values = sorted(cells - {STAR})
         return values, Ranges.of(values), STAR in cells
 

@@ -84,9 +84,7 @@ def _is_plain(builder: RelaxationBuilder, c: Table) -> bool:
 
 def _projected(builder: RelaxationBuilder, c: Table) -> native_relaxations.Derivation:
     tuples = c.tuples
-    rows = builder.shared(
-        tuples, lambda: native_relaxations.Rows(tuples.cells.tobytes(), tuples.arity)
-    )
+    rows = builder.shared(tuples, lambda: native_relaxations.Rows(tuples.packed(), tuples.arity))
     return rows.on(c.scope, c.allowed)
 
 
