@@ -128,15 +128,17 @@ class PythonSearch {
     }
     std::vector<std::span<const Value>> spans;
     for (const nb::bytes& block : blocks) spans.push_back(values_of(block));
+    const auto numbers = values_of(code);
+    const WithoutGil no_gil;
     [[maybe_unused]] int original = store().propagators();
-    for (Arguments in(store(), values_of(code), spans); !in.at_end();) {
+    for (Arguments in(store(), numbers, spans); !in.at_end();) {
       const std::size_t kind = in.kind();
       require(kind < kinds.size(), "no such propagator");
       add(kinds[kind]->name, kinds[kind]->make(in));
       clock_.spend(100 * store().propagator(store().propagators() - 1).scope.size());
     }
 #ifdef MAXRPC_AUDIT
-    for (Arguments in(audit_->shadow_store(), values_of(code), spans); !in.at_end();) {
+    for (Arguments in(audit_->shadow_store(), numbers, spans); !in.at_end();) {
       const Kind* kind = kinds[in.kind()];
       audit_->add_twin(original++, kind->make(in));
     }
