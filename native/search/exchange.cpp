@@ -13,7 +13,9 @@ std::pair<Value, Value> extent(const Store& store, int x) {
 }  // namespace
 
 Exchange::Exchange(Node& node, bool shares_nogoods)
-    : node_(node), store_(node.store), shares_nogoods_(shares_nogoods) {}
+    : node_(node), store_(node.store), shares_nogoods_(shares_nogoods), known_(store_.variables()) {
+  remember_the_root();
+}
 
 void Exchange::note_nogood(const Nogood& nogood) {
   const Parameters::Sharing& limits = node_.parameters.sharing;
@@ -97,24 +99,22 @@ bool Exchange::catch_up() {
 
 // It counts no work, so that the schedule of a worker that only tells is that of one alone.
 void Exchange::note_root_removals() {
-  const bool is_first = known_.empty();
-  known_.resize(store_.variables());
   for (int x = 0; x < store_.variables(); ++x) {
     const auto now = extent(store_, x), before = std::exchange(known_[x], now);
-    if (now == before && !is_first) continue;
+    if (now == before) continue;
     Nogood nogood;
     if (store_.is_listed(x)) {
-      if (now.first == store_.list(x).size()) continue;
       const int width = store_.domains().width(x);
       std::copy_n(store_.domains().of(x), width, nogood.add_lacks(x, width));
       send(nogood);
       continue;
     }
-    for (const Fact fact : {Fact{Word(1 - now.first), x, Fact::at_most},
-                            Fact{Word(now.second + 1), x, Fact::at_least}}) {
+    const auto forbid = [&](Fact fact) {
       nogood.facts = {fact};
       send(nogood);
-    }
+    };
+    if (now.first != before.first) forbid({Word(1 - now.first), x, Fact::at_most});
+    if (now.second != before.second) forbid({Word(now.second + 1), x, Fact::at_least});
   }
 }
 
