@@ -15,9 +15,10 @@ from itertools import chain
 from .._basics import Deadline, cores
 from .._compile.compiled import CompiledModel
 from .._compile.predicates import Positions
+from .placement import is_dask, threads_of
 from .portfolio import Portfolio
 from .sequential import Wanted
-from .shipping import Shipment, dask_client
+from .shipping import Shipment
 from .splitting import Splitting
 from .statistics import Counts
 from .tasks import Goal, Job, Plan, Raised, Report, Result, Task, work_on
@@ -67,7 +68,7 @@ class ParallelSearch:
 
     def _results(self, goal: Goal) -> Iterator[Result]:
         executor = self._executor or ThreadPoolExecutor(self._slots)
-        shipment, last_call = Shipment(self.compiled, executor), None
+        shipment, last_call = Shipment(self.compiled, executor, self._slots), None
         has_strategies = goal in ("first", "best") and self.compiled.options.search == "default"
         plan: Plan = (
             Portfolio(shipment.is_local) if has_strategies else Splitting(goal, self._slots)
@@ -105,9 +106,11 @@ class ParallelSearch:
             if unpromised <= 0 or (job := plan.next_job(self._jobs(), cost)) is None:
                 return
             nodes = -(-unpromised // (self._slots - len(running)))
-            task = Task(shipment.name, job, nodes, self._deadline.left())
+            slot = min(set(range(self._slots)) - {own.slot for own in running.values()})
+            task = Task(shipment.name, job, nodes, self._deadline.left(), slot)
             try:
-                running[executor.submit(work_on, task, shipment.parcel())] = task
+                options = shipment.options(slot)
+                running[executor.submit(work_on, task, shipment.parcel(), **options)] = task
             except Exception as error:
                 self._note_loss(error)
                 return
@@ -155,8 +158,8 @@ class ParallelSearch:
 
 
 def _slots_of(executor: Executor | None) -> int:
-    if client := dask_client(executor):
-        return sum(client.nthreads().values()) or 1
+    if is_dask(executor):
+        return threads_of(executor)
     return getattr(executor, "_max_workers", None) or cores()
 
 

@@ -6,13 +6,14 @@ import pickle
 import threading
 import time
 import uuid
-import warnings
+import zlib
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Any
 
 import cloudpickle
 
 from .._compile.compiled import CompiledModel
+from .placement import Placement, is_dask
 from .seats import Seats
 
 # In a worker's process: those of the latest searches, and of any other that may still be running.
@@ -24,22 +25,24 @@ _lock = threading.Lock()
 class Shipment:
     """A task takes the `name` and the `parcel`, and its worker gives those to `receive`."""
 
-    def __init__(self, compiled: CompiledModel, executor: Executor) -> None:
+    def __init__(self, compiled: CompiledModel, executor: Executor, slots: int) -> None:
+        """`slots` is how many tasks may run at once."""
         self.name = uuid.uuid4().hex
         self.is_local = isinstance(executor, ThreadPoolExecutor)
-        self._content: Any = Seats(compiled) if self.is_local else cloudpickle.dumps(compiled)
-        self._is_reference, self._is_wanted = self.is_local, True
-        if client := dask_client(executor):
-            # Dask's scheduler keeps a task, unlike scattered data, when its workers die.
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                self._content = client.submit(bytes, self._content, pure=False)
-            self._is_reference = True
+        self._content: Any = Seats(compiled) if self.is_local else _packed(compiled)
+        self._is_wanted = True
+        self._placement = Placement(executor, slots) if is_dask(executor) else None
+        if self._placement:
+            self._content = self._placement.store(self._content)
 
     def parcel(self) -> Any:
         """For the next task. It is None unless it costs nothing, or a worker lacks the model."""
-        is_sent, self._is_wanted = self._is_reference or self._is_wanted, False
+        is_sent, self._is_wanted = self.is_local or self._placement or self._is_wanted, False
         return self._content if is_sent else None
+
+    def options(self, slot: int) -> dict[str, Any]:
+        """For the executor's `submit`."""
+        return self._placement.options(slot) if self._placement else {}
 
     def note_missing(self) -> None:
         self._is_wanted = True
@@ -50,10 +53,9 @@ class Shipment:
             self._content.close()
 
 
-def dask_client(executor: Executor | None) -> Any:
-    """None unless the executor is Dask's."""
-    is_from_dask = type(executor).__module__.startswith("distributed.")
-    return getattr(executor, "_client", None) if is_from_dask else None
+def _packed(compiled: CompiledModel) -> bytes:
+    """A large model is mostly small numbers, and compressing it takes less than sending it."""
+    return zlib.compress(cloudpickle.dumps(compiled), 1)
 
 
 def receive(name: str, parcel: Seats | bytes | None) -> Seats | None:
@@ -61,7 +63,7 @@ def receive(name: str, parcel: Seats | bytes | None) -> Seats | None:
         return parcel
     with _lock:
         if name not in _received and parcel is not None:
-            _received[name] = Seats(pickle.loads(parcel))
+            _received[name] = Seats(pickle.loads(zlib.decompress(parcel)))
             for old in list(_received)[:-_MOST_RECEIVED]:
                 if time.monotonic() - _received[old].used_at > _SECONDS_UNTIL_STALE:
                     _received.pop(old).close()

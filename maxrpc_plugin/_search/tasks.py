@@ -38,6 +38,7 @@ class Task(NamedTuple):
     job: Job
     nodes: int
     time_limit: float
+    slot: int  # No two that are running have the same.
 
 
 class Report(NamedTuple):

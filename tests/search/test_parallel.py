@@ -197,6 +197,26 @@ def test_dask_is_sent_the_model_once(client, monkeypatch):
     assert result.solutions == 40 and len(sizes) > 10 and sizes[0] and not any(sizes[1:])
 
 
+@pytest.mark.xdist_group("dask")
+@pytest.mark.usefixtures("short_slices")
+def test_a_search_keeps_to_its_own_workers_of_a_cluster(client):
+    from distributed import get_task_stream
+
+    def used(executor, workers):
+        with get_task_stream(client) as stream:
+            result = solve(queens(7).network(), count=True, executor=executor, workers=workers)
+        tasks = [task for task in stream.data if task["key"].startswith("work_on")]
+        assert result.solutions == 40 and len(tasks) > 10
+        return {task["worker"] for task in tasks}
+
+    client.wait_for_workers(2)
+    everyone = set(client.nthreads())
+    assert len(used(client.get_executor(), 1)) == 1
+    assert used(client.get_executor(), 2) == everyone
+    for chosen in everyone:
+        assert used(client.get_executor(workers=[chosen]), 2) == {chosen}
+
+
 @pytest.mark.usefixtures("short_slices")
 def test_a_pool_is_sent_the_model_only_when_a_worker_lacks_it():
     parcels = []
