@@ -28,6 +28,10 @@ class Neighbourhoods {
   std::uint64_t most_conflicts() const {
     return parameters_.conflicts + failures_ / parameters_.failures_for_one_more;
   }
+  // Whether failures, one straight after another, have taken it far past `most_conflicts`.
+  bool is_long_overdue(std::uint64_t conflicts) const {
+    return !node_.is_root() && conflicts >= 2 * most_conflicts();
+  }
   // The next decision that keeps a value. There is none once few enough variables are open.
   std::optional<Choice> keep_more();
   // What to decide inside a neighbourhood, in place of the usual choice.

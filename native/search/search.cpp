@@ -66,6 +66,8 @@ bool Search::run(Quota quota) {
   for (;;) {
     if (failed_) {
       if (!recover()) return true;
+      // Unwinding a deep branch may take seconds.
+      if (failed_ && !node_.is_root() && node_.clock.last_reading() >= pause_at) return false;
       continue;
     }
     if (is_run_over()) {
@@ -186,6 +188,8 @@ bool Search::recover() {
     failed_ = false;  // There is no conflict to learn from, and a restart is due.
   else if (is_in_a_neighbourhood() && neighbourhoods_->is_exhausted())
     restart();
+  else if (is_in_a_neighbourhood() && neighbourhoods_->is_long_overdue(restarts_.conflicts()))
+    failed_ = false;  // The rest of its branch is dropped by the restart that is due.
   else
     return learner_.is_on() ? backjump() : backtrack();
   return true;
