@@ -101,7 +101,7 @@ def test_a_limit_gives_the_best_so_far():
     result = solve(knapsack(80), node_limit=2000)
     assert (result.status, result.complete, result.nodes) == ("sat", False, 2000)
     assert result.objective > 0 and str(result.objective) in result._repr_html_()
-    assert not solve(knapsack(80), time_limit=0.2).complete
+    assert not solve(knapsack(80), time_limit=0.005).complete
 
 
 def test_processes_share_the_bound():
