@@ -1,6 +1,5 @@
 // dom/wdeg: the least domain size over the weights of a variable's constraints, which conflicts
 // raise. Scaling the weights by domain size was no faster.
-// Scaling the weights by the size of the domain was no faster.
 #include "search/branching/heuristic.hpp"
 
 namespace maxrpc {
