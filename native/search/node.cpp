@@ -108,6 +108,16 @@ std::optional<Value> Node::try_out(Choice choice, bool with_maxrpc) {
   return cost;
 }
 
+bool Node::descend_if_consistent(std::span<const Choice> choices, bool with_maxrpc) {
+  push();
+  const auto apply = [&](Choice choice) { return choice.apply(store); };
+  const bool is_consistent = std::ranges::all_of(choices, apply) && reach_fixpoint(with_maxrpc);
+  if (!is_consistent) pop();
+  store.forget_changes();
+  if (observer && is_consistent) observer->note_fixpoint();
+  return is_consistent;
+}
+
 // The subtree just refuted is a fair guess at the size of its sibling. maxRPC is run on the sibling
 // if its usual cost is well below that size times its chance of refuting a node outright.
 bool Node::is_maxrpc_worthwhile(int level) const {

@@ -37,6 +37,8 @@ class Node {
   }
   // The least that the cost can be after a choice, unless that fails. Nothing is learnt from it.
   std::optional<Value> try_out(Choice choice, bool with_maxrpc);
+  // Pushes a level with all the choices, unless they fail. That is no conflict either.
+  bool descend_if_consistent(std::span<const Choice> choices, bool with_maxrpc);
   // For the node that follows once the subtree below `level` has been refuted.
   bool is_maxrpc_worthwhile(int level) const;
 

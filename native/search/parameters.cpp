@@ -31,6 +31,7 @@ void Parameters::take_role(int number, bool has_edges_only) {
     case 1:  // Learning, as in a SAT solver.
       learning.always = true;
       aims.share_of_leaps = 0.5;
+      neighbourhoods.share = 0.4;
       break;
     case 2:  // Neighbourhoods.
       neighbourhoods.share = 8;

@@ -95,6 +95,8 @@ struct Parameters {
   struct Neighbourhoods {
     // They earn a share of other runs' work, and on success a share of all the work so far.
     double share = 0.15, share_on_success = 0.5, first_credit = 0;
+    std::uint64_t warm_up_work = 20'000'000;  // After this they do not wait for more conflicts.
+    double share_that_lower_terms = 0.33;
     double first_freed = 0.2, adjustment = 1.1;  // The share of the variables, and its step.
     std::uint64_t conflicts = 40, failures_for_one_more = 8;  // For one run.
     Value most_narrow_range = 16;      // A wider interval is taken to be a time or an amount.

@@ -78,7 +78,7 @@ bool Search::run(Quota quota) {
     const bool has_begun = !node_.is_root() || enumeration_.rows_made() > rows_before;
     if (node_.clock.last_reading() >= pause_at && has_begun) return false;
     const bool has_nodes_left = node_.statistics.nodes < quota.nodes;
-    if (has_nodes_left && keep_a_value()) continue;
+    if (has_nodes_left && shape_the_neighbourhood()) continue;
     if (has_nodes_left && node_.is_root() && raise_the_bound()) continue;
     if (is_led_by_the_lp() && lp_->is_due()) {
       failed_ = !lp_->solve();
@@ -110,12 +110,13 @@ void Search::prune_the_root(double lp_work, double probing_work) {
   if (!failed_ && inprocessing_ && probing_work) failed_ = !inprocessing_->probe_for(probing_work);
 }
 
-// Returns whether there was another value of the best solution to keep.
-bool Search::keep_a_value() {
+// Returns whether it had more decisions of its own.
+bool Search::shape_the_neighbourhood() {
   if (!is_in_a_neighbourhood()) return false;
-  const std::optional<Choice> kept = neighbourhoods_->keep_more();
-  if (kept) decide(*kept);
-  return kept.has_value();
+  const std::span<const Choice> next = neighbourhoods_->next_decisions();
+  if (next.size() == 1) decide(next[0]);
+  if (next.size() > 1) neighbourhoods_->note_batch(decide_together(next));
+  return !next.empty();
 }
 
 // Returns whether the LP leads, and its solution has a value that is no integer.
@@ -134,6 +135,23 @@ void Search::decide_on(Selection selection) {
 
 void Search::decide(Choice choice) {
   MAXRPC_ASSERT(!failed_ && is_open(node_.store, choice.variable));
+  count_a_node();
+  branch_.add_open(choice);
+  node_.push();
+  failed_ = !node_.impose(choice, !node_.parameters.adaptive);
+}
+
+// They share a level, so only a restart may take them back. If they fail, none has been made.
+bool Search::decide_together(std::span<const Choice> batch) {
+  MAXRPC_ASSERT(!failed_ && !learner_.is_on());
+  count_a_node();
+  for (Choice choice : batch) branch_.add_open(choice);
+  const bool holds = node_.descend_if_consistent(batch, !node_.parameters.adaptive);
+  if (!holds) branch_.shorten_by(int(batch.size()));
+  return holds;
+}
+
+void Search::count_a_node() {
   // A vector that doubles holds its items twice for a moment.
   if (2 * node_.store.bytes() + node_.nogoods.bytes() > node_.parameters.most_bytes)
     throw std::bad_alloc();
@@ -141,9 +159,6 @@ void Search::decide(Choice choice) {
   ++statistics.nodes;
   statistics.max_depth = std::max<std::uint64_t>(statistics.max_depth, node_.depth());
   node_.clock.spend(16);
-  branch_.add_open(choice);
-  node_.push();
-  failed_ = !node_.impose(choice, !node_.parameters.adaptive);
 }
 
 // Whether the solutions below this node can be taken without branching.
@@ -280,8 +295,10 @@ bool Search::hear_from_the_others() {
 void Search::start_run() {
   brancher_.phases().rephase_if_due(node_.statistics.learnt_nogoods);
   const bool is_led = lp_ && lp_->lead_if_due();
+  const bool is_hard =
+      restarts_.is_warm() || node_.clock.work() >= node_.parameters.neighbourhoods.warm_up_work;
   const bool is_local =
-      !is_led && neighbourhoods_ && restarts_.is_warm() &&
+      !is_led && neighbourhoods_ && is_hard &&
       neighbourhoods_->enter_if_due(lp_ ? lp_->root_values() : std::span<const double>());
   if (is_local && neighbourhoods_->wants_the_lp()) lp_->lead_in_a_neighbourhood();
   // Learning made the LP's runs no faster.

@@ -8,7 +8,7 @@
 #include "search/inprocessing.hpp"
 #include "search/learning/learner.hpp"
 #include "search/lp_search.hpp"
-#include "search/neighbourhoods.hpp"
+#include "search/neighbourhoods/neighbourhoods.hpp"
 #include "search/symmetry.hpp"
 
 namespace maxrpc {
@@ -49,7 +49,9 @@ class Search {
 
  private:
   void decide(Choice choice);
-  bool keep_a_value();
+  bool decide_together(std::span<const Choice> batch);
+  void count_a_node();
+  bool shape_the_neighbourhood();
   bool split_a_fraction();
   void decide_on(Selection selection);
   bool is_leaf(Selection selection, bool only_counts) const;

@@ -2,10 +2,8 @@
 // one in the rest. What is kept is a branch of ordinary decisions, so search stays complete.
 #pragma once
 
-#include <random>
-
-#include "search/guidance.hpp"
-#include "search/node.hpp"
+#include "search/neighbourhoods/distances.hpp"
+#include "search/neighbourhoods/keeping.hpp"
 
 namespace maxrpc {
 
@@ -14,6 +12,7 @@ class Neighbourhoods {
   enum class Outcome { improved, exhausted, cut_short };
 
   Neighbourhoods(Node& node, const Guidance& guidance);
+  Neighbourhoods(const Neighbourhoods&) = delete;
 
   void note_solution(std::span<const Value> values);
   // At the root. It does if neighbourhoods have not had their share of the work. `lp_values` has
@@ -32,14 +31,15 @@ class Neighbourhoods {
   bool is_long_overdue(std::uint64_t conflicts) const {
     return !node_.is_root() && conflicts >= 2 * most_conflicts();
   }
-  // The next decision that keeps a value. There is none once few enough variables are open.
-  std::optional<Choice> keep_more();
+  // The decisions that come before the usual ones: those that keep values, and then in some runs
+  // those that lower the terms of the cost. Several are a batch, to be made at one node.
+  std::span<const Choice> next_decisions();
+  void note_batch(bool holds);
   // What to decide inside a neighbourhood, in place of the usual choice.
   Choice adapt(Choice usual);
 
  private:
-  // Which variables are left open together. A schedule keeps only most of the order of its tasks.
-  enum class Nearness { none, index, constraints, value, schedule, lp };
+  // A schedule keeps only most of the order of its tasks.
   struct Kind {
     Nearness nearness;
     bool keeps_wide;      // Otherwise wide intervals, such as times, all stay open.
@@ -50,33 +50,31 @@ class Neighbourhoods {
   };
 
   int pick(std::size_t count) { return int(random_() % count); }
-  bool is_wide(int x) const { return is_wide_[x]; }
   void add_kinds();
-  bool is_keeping() const { return next_ < order_.size(); }
+  void choose_what_to_keep();
+  void choose_terms_to_lower();
+  std::optional<Choice> start_the_next_task();
+  std::optional<Choice> lower_the_next_term();
   Choice cheapest(Choice usual);
-  void measure_by_index(int centre);
-  void measure_by_constraints(int centre);
-  void measure_by_value(int centre);
-  void measure_by_the_lp(std::span<const double> values);
-  void shuffle_schedule();
-  std::size_t count_open();
 
   Node& node_;
   Store& store_;
   const Parameters::Neighbourhoods& parameters_;
+  const std::vector<int>& times_;
   std::mt19937_64 random_;
-  std::vector<int> decisions_, times_;
-  std::vector<char> is_wide_, is_time_;
-  std::vector<std::vector<int>> propagators_of_;
+  Distances distances_;
+  Keeping keeping_;
+  std::vector<char> is_time_;
+  std::vector<CostTerm> cost_terms_;
   std::vector<Kind> kinds_;
   std::vector<Value> best_;  // A position if it is listed, and otherwise a value.
 
   Kind* kind_ = nullptr;
   bool starts_early_ = false;  // Tasks start as early as they can.
   int kept_depth_ = 0;
-  std::vector<double> distances_;
-  std::vector<int> order_;  // The farthest first.
-  std::size_t next_ = 0, most_open_ = 0, next_count_ = 0;
+  std::vector<int> tasks_;               // Of a schedule, still to start. The next is the last.
+  Trailed<std::size_t> terms_to_lower_;  // So many of the first, from the last of those down.
+  Choice decision_{};
   double credit_;  // Work that may be spent here.
   std::uint64_t reckoned_at_ = 0, failures_ = 0;
 };
