@@ -33,10 +33,11 @@ lint: .venv/lint .venv/test
 
 # Needs GCC on Linux, and AVX2 on x86-64.
 # Python itself is not instrumented, so the runtimes are preloaded.
+# The audit takes a minute or more for each seed of the planted models, so it gets only two.
 sanitize: .venv-sanitize/installed
 	ASAN_OPTIONS=detect_leaks=0 \
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	.venv-sanitize/bin/pytest -q -n auto $(KERNEL_TESTS) -k "$(SANITIZED)"
+	.venv-sanitize/bin/pytest -q -n auto --dist worksteal --planted 2 $(KERNEL_TESTS) -k "$(SANITIZED)"
 
 # For the Python and the processor of this machine, and for a glibc as new as its own.
 wheel:
