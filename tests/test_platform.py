@@ -174,5 +174,10 @@ def test_ace_is_heard_and_stopped(maxrpc, tmp_path):
     (tmp_path / "pair.xml").write_text(PAIR)
     assert "d FOUND SOLUTIONS 3" in maxrpc("solve", "pair.xml", "--count", "--solver", "ace").stdout
     (tmp_path / "ruler.xml").write_text(RULER)
-    done = maxrpc("solve", "ruler.xml", "--solver", "ace", "--filter", "optimal", "--time-limit", 2)
-    assert done.returncode == 0 and re.search("handing over to ACE.*s SAT", done.stdout, re.S)
+    flags = "--solver", "ace", "--filter", "optimal", "--time-limit"
+    for seconds in (2, 8, 30):  # On a slow machine, the first may end before there is a solution.
+        done = maxrpc("solve", "ruler.xml", *flags, seconds)
+        assert done.returncode == 0 and "handing over to ACE" in done.stdout
+        if "s UNKNOWN" not in done.stdout:
+            break
+    assert re.search("handing over to ACE.*s SAT", done.stdout, re.S)
