@@ -19,7 +19,9 @@ demo: .venv/installed
 	$(BIN)/python examples/python_constraint/crossword.py
 
 # The two python-constraints share a module name, so the older one is kept in a folder of its own.
+# Where Python may not write bytecode, each process that a test starts would compile the sources.
 test: .venv/test .venv/constraint1
+	$(BIN)/python -m compileall -q maxrpc_plugin adapters
 	$(PYTEST)
 	PYTHONPATH=.venv/constraint1 $(PYTEST) tests/adapters/test_python_constraint*.py
 
