@@ -63,8 +63,8 @@ def test_a_users_executor_is_left_open():
         assert pool.submit(int).result() == 0
 
 
-@pytest.fixture(scope="module")
-def client():
+@contextmanager
+def cluster_of_two():
     from distributed import Client, LocalCluster
 
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
@@ -73,7 +73,14 @@ def client():
         LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
         Client(cluster) as client,
     ):
+        client.wait_for_workers(2, timeout=120)
         yield client
+
+
+@pytest.fixture(scope="module")
+def client():
+    with cluster_of_two() as own:
+        yield own
 
 
 def busy(client):
@@ -82,7 +89,7 @@ def busy(client):
 
 @contextmanager
 def one_is_killed_at_work(client):
-    client.wait_for_workers(2)
+    """For a cluster of the test's own, since Dask does not always start the worker again."""
     processes, killed = client.run(os.getpid), []
 
     def kill_one_at_work():
@@ -101,8 +108,8 @@ def one_is_killed_at_work(client):
 
 
 @pytest.mark.xdist_group("dask")
-def test_dask_counts_the_same_when_a_worker_dies(client):
-    with one_is_killed_at_work(client):
+def test_dask_counts_the_same_when_a_worker_dies():
+    with cluster_of_two() as client, one_is_killed_at_work(client):
         result = solve(queens(14).network(), count=True, executor=client.get_executor(), workers=2)
     assert (result.solutions, result.complete) == (365_596, True)
 
@@ -118,9 +125,9 @@ def golomb_ruler(marks):
 
 
 @pytest.mark.xdist_group("dask")
-def test_the_command_proves_an_optimum_on_dask_when_a_worker_dies(client, maxrpc, tmp_path):
+def test_the_command_proves_an_optimum_on_dask_when_a_worker_dies(maxrpc, tmp_path):
     (tmp_path / "ruler.xml").write_text(golomb_ruler(9))
-    with one_is_killed_at_work(client):
+    with cluster_of_two() as client, one_is_killed_at_work(client):
         done = maxrpc("solve", "ruler.xml", "--scheduler", client.scheduler.address, "--json")
     answer = json.loads(done.stdout)
     assert (answer["status"], answer["objective"], done.stderr) == ("optimal", 44, "")
@@ -135,7 +142,6 @@ def test_pycsp3_takes_a_scheduler(client, python, tmp_path):
     def tasks_done():
         return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
-    client.wait_for_workers(2)
     before = tasks_done()
     done = python("model.py", f"-solver=[maxrpc,scheduler={client.scheduler.address}]")
     assert done.stdout.split()[-2:] == ["OPTIMUM", "84"], done.stderr
@@ -209,7 +215,6 @@ def test_a_search_keeps_to_its_own_workers_of_a_cluster(client):
         assert result.solutions == 40 and len(tasks) > 10
         return {task["worker"] for task in tasks}
 
-    client.wait_for_workers(2)
     everyone = set(client.nthreads())
     assert len(used(client.get_executor(), 1)) == 1
     assert used(client.get_executor(), 2) == everyone
