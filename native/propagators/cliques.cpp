@@ -1,6 +1,7 @@
 #include "propagators/cliques.hpp"
 
 #include <array>
+#include <bitset>
 #include <map>
 
 #include "engine/linearisation.hpp"
@@ -10,9 +11,13 @@ namespace maxrpc {
 namespace {
 
 constexpr std::uint64_t kMostWorkToFind = 20'000'000;
+constexpr std::size_t kMostSlots = 256;  // One must fit a byte.
 
-// Each value in the clique has a slot below 64, and domains are handled as sets of slots.
+// Each value in the clique has a slot below `kSlots`, and domains are handled as sets of slots.
+template <std::size_t kSlots>
 class Clique final : public Propagator {
+  using Slots = std::conditional_t<kSlots == 64, Word, std::bitset<kSlots>>;
+
  public:
   // `slots[t][a]` is the slot of value a of variable t. No lists mean that a is its own slot.
   Clique(std::vector<int> variables, std::vector<std::vector<std::uint8_t>> slots)
@@ -23,13 +28,13 @@ class Clique final : public Propagator {
   Status propagate(Store& store) override {
     // Arc consistency has taken the values of assigned variables from the others.
     const Domains& domains = store.domains();
-    std::array<Member, 64> members;
+    std::array<Member, kSlots> members;
     int n = 0;
-    Word once = 0, twice = 0;
+    Slots once = 0, twice = 0;
     for (int t = 0; t < int(scope.size()); ++t) {
       const int size = domains.size(scope[t]);
       if (size == 1) continue;
-      const Word values = slots_of(domains, t);
+      const Slots values = slots_of(domains, t);
       twice |= once & values;
       once |= values;
       int place = n++;
@@ -37,24 +42,26 @@ class Clique final : public Propagator {
       members[place] = {values, t, size};
     }
     if (n < 2) return Status::entailed;
-    if (count(once) < n) return Status::failed;
+    if (size_of(once) < n) return Status::failed;
 
     // With as many values as variables, a value that only one can take goes to it.
-    if (const Word lone = once & ~twice; lone && count(once) == n) {
+    if (const Slots lone = once & ~twice; lone != 0 && size_of(once) == n) {
       for (int m = 0; m < n; ++m) {
-        const Word own = members[m].values & lone;
-        if (own && (count(own) > 1 || !drop(store, members[m].t, ~own))) return Status::failed;
+        const Slots own = members[m].values & lone;
+        if (own != 0 && (size_of(own) > 1 || !drop(store, members[m].t, ~own)))
+          return Status::failed;
       }
       return Status::consistent;
     }
 
     // Smallest domains first: k variables that cover just k values keep those to themselves.
-    Word taken = 0, covered = 0;
+    Slots taken = 0, covered = 0;
     for (int m = 0, k = 0; m < n; ++m) {
-      if (members[m].values & taken && !drop(store, members[m].t, taken)) return Status::failed;
+      if ((members[m].values & taken) != 0 && !drop(store, members[m].t, taken))
+        return Status::failed;
       covered |= members[m].values & ~taken;
-      if (count(covered) < ++k) return Status::failed;
-      if (count(covered) == k) taken |= covered, covered = 0, k = 0;
+      if (size_of(covered) < ++k) return Status::failed;
+      if (size_of(covered) == k) taken |= covered, covered = 0, k = 0;
     }
     return Status::consistent;
   }
@@ -66,9 +73,7 @@ class Clique final : public Propagator {
     for (int t = 0; t < int(scope.size()); ++t) {
       const int x = scope[t];
       if (!out.encode(x)) return;
-      store.domains().each(x, [&](int a) {
-        takers[slots_.empty() ? a : slots_[t][a]] += out.takes(x, store.list(x)[a]);
-      });
+      store.domains().each(x, [&](int a) { takers[slot(t, a)] += out.takes(x, store.list(x)[a]); });
     }
     for (auto& [slot, sum] : takers) out.require_between(sum, takers.size() == scope.size(), 1);
   }
@@ -76,33 +81,37 @@ class Clique final : public Propagator {
   bool is_redundant() const override { return true; }
 
   bool explain(ExplanationContext& context) override {
-    return explain_by_hall_set(context, scope, 64,
-                               [&](int t, int a) { return slots_.empty() ? a : slots_[t][a]; });
+    return explain_by_hall_set(context, scope, kSlots, [&](int t, int a) { return slot(t, a); });
   }
 
  private:
   struct Member {
-    Word values;
+    Slots values;
     int t, size;
   };
 
-  Word slots_of(const Domains& domains, int t) const {
-    if (slots_.empty()) return *domains.of(scope[t]);
-    Word result = 0;
-    domains.each(scope[t], [&](int a) { result |= bit(slots_[t][a]); });
+  static int size_of(Slots slots) { return int(std::bitset<kSlots>(slots).count()); }
+  int slot(int t, int a) const { return slots_.empty() ? a : slots_[t][a]; }
+
+  Slots slots_of(const Domains& domains, int t) const {
+    const int x = scope[t];
+    Slots result = 0;
+    if constexpr (kSlots == 64) {
+      if (slots_.empty()) return *domains.of(x);
+      domains.each(x, [&](int a) { result |= bit(slots_[t][a]); });
+    } else if (slots_.empty()) {
+      for (int w = domains.width(x); w--;) result = result << 64 | Slots(domains.of(x)[w]);
+    } else {
+      domains.each(x, [&](int a) { result[slots_[t][a]] = true; });
+    }
     return result;
   }
 
-  bool drop(Store& store, int t, Word slots) const {
-    const int x = scope[t];
-    if (slots_.empty()) return store.remove(x, 0, slots);
-    for (int w = 0; w < store.domains().width(x); ++w) {
-      Word lost = 0;
-      for (int a : Members{store.domains().of(x)[w], w})
-        if (slots & bit(slots_[t][a])) lost |= bit(a);
-      if (!store.remove(x, w, lost)) return false;
-    }
-    return true;
+  bool drop(Store& store, int t, Slots slots) const {
+    if constexpr (kSlots == 64)
+      if (slots_.empty()) return store.remove(scope[t], 0, slots);
+    const std::bitset<kSlots> lost(slots);
+    return store.keep_positions(scope[t], [&](int a) { return !lost[slot(t, a)]; });
   }
 
   std::vector<std::vector<std::uint8_t>> slots_;
@@ -190,9 +199,11 @@ class CliqueFinder {
     clock_.spend(n * slot_of.size());
     if (slot_of.size() < n) result_.overfull = true;
     // Counting seldom pays where there are many values to spare.
-    if (result_.overfull || slot_of.size() > std::min<std::size_t>(64, n + n / 4)) return;
+    if (result_.overfull || slot_of.size() > std::min(kMostSlots, n + n / 4)) return;
+    const bool is_wide = slot_of.size() > 64;
+    const int most_words = is_wide ? kMostSlots / 64 : 1;
     const bool same_values = std::ranges::all_of(clique, [&](int x) {
-      return labels_.list_of[x] == labels_.list_of[clique[0]] && domains_.width(x) == 1;
+      return labels_.list_of[x] == labels_.list_of[clique[0]] && domains_.width(x) <= most_words;
     });
     std::vector<std::vector<std::uint8_t>> slots(same_values ? 0 : n);
     for (std::size_t t = 0; t < slots.size(); ++t) {
@@ -200,7 +211,11 @@ class CliqueFinder {
       slots[t].resize(labels.size());
       domains_.each(clique[t], [&](int a) { slots[t][a] = std::uint8_t(slot_of[labels[a]]); });
     }
-    result_.constraints.push_back(std::make_unique<Clique>(std::move(clique), std::move(slots)));
+    auto& made = result_.constraints.emplace_back();
+    if (is_wide)
+      made = std::make_unique<Clique<kMostSlots>>(std::move(clique), std::move(slots));
+    else
+      made = std::make_unique<Clique<64>>(std::move(clique), std::move(slots));
   }
 
   const Graph& graph_;

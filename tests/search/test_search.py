@@ -61,6 +61,26 @@ def test_cliques_keep_every_solution(kernel):
         assert rows(iter_solutions(network)) == expected
 
 
+@pytest.mark.parametrize("n", [64, 65, 130])
+@pytest.mark.parametrize("turn", [0, 1])
+def test_a_long_permutation_has_its_values_counted(kernel, n, turn):
+    """Only counting refutes the first case. With a turn, no two lists of values are alike."""
+    cases = [
+        lambda x, a: x == 0 or a < n - 2,  # Two values have the same one taker.
+        lambda x, a: (a - x) % n < 2,  # A ring, with 2 solutions.
+        lambda x, a: a == x or min(a, x) >= n - 4,  # The last four have 24.
+    ]
+    network = Network()
+    network.add_variable("case", "012")
+    for x in range(n):
+        values = [(a + turn * x) % n for a in range(n)]
+        network.add_variable(x, map(str, values))
+        network.add_matrix("case", x, [[fits(x, a) for a in values] for fits in cases])
+    network.add_all_different(range(n))
+    answer = solve(network, "ac", count=True, node_limit=5000)
+    assert (answer.solutions, answer.complete) == (26, True)
+
+
 def test_counts_latin_squares(kernel):
     network = Network()
     network.add_variables(product(range(5), repeat=2), range(5))
