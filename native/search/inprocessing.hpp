@@ -31,7 +31,7 @@ class Inprocessing {
   }
 
  private:
-  static constexpr std::uint64_t kNever = -1;
+  static constexpr std::uint64_t kNever = Parameters::kNever;
 
   // Singleton maxRPC.
   bool probe() {

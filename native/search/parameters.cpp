@@ -31,7 +31,10 @@ void Parameters::take_role(int number, bool has_edges_only) {
     case 1:  // Learning, as in a SAT solver.
       learning.always = true;
       aims.share_of_leaps = 0.5;
-      neighbourhoods.share = 0.4;
+      neighbourhoods.share = 1;
+      // What these prove at the root comes from the first worker. On sums the LP also leads runs.
+      probing.share = probing.share_in_reserve = 0;
+      tightening.first_at = lp.start = kNever;
       break;
     case 2:  // Neighbourhoods.
       neighbourhoods.share = 8;

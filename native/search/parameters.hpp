@@ -15,6 +15,8 @@ struct Policy {
 };
 
 struct Parameters {
+  static constexpr std::uint64_t kNever = -1;  // An amount of work.
+
   Method method;
   bool adaptive = false;  // Level `auto`: maxRPC only where it is likely to pay, and inprocessing.
   bool plain = false;     // The paper's search: the last policy, and nothing else below.
