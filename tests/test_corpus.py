@@ -10,6 +10,7 @@ from xcsp3 import filter_instance, output_of, solution_checker
 
 from maxrpc_plugin._basics import Deadline, Options
 from maxrpc_plugin.adapters.xcsp3 import builtin, external
+from maxrpc_plugin.adapters.xcsp3.own_block import read_afresh
 from maxrpc_plugin.adapters.xcsp3.reader import load, read
 
 # The table has ACE 2.6's "sat" for this one, but XCSP3's SolutionChecker rejects ACE's solution,
@@ -49,7 +50,7 @@ def test_closures(row, level, thorough):
     if level == "maxrpc":
         assert result.removed or row["ace_prunes"] != "yes" or not is_mixed(row)
         output = output_of(model, result)
-        again = read(output, "output")
+        again = read_afresh(output, "output")
         assert output_of(again, filter_instance(again)) == output
 
 

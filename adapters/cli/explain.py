@@ -7,17 +7,14 @@ from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any
 
-from maxrpc_plugin._basics import LEVELS_BY_SEARCH, Deadline, Options
+from maxrpc_plugin._basics import LEVELS_BY_SEARCH, Deadline
 from maxrpc_plugin._explain import Conflict, Explanation
-from maxrpc_plugin._filter import Findings
 from maxrpc_plugin._model import Ranges, Source
 
 from ..questions import Question, as_text
 from ..signals import interruptions
-from ..terminal import notice
 from ..xcsp3.filtering import filter_instance
-from ..xcsp3.reader import Instance, load
-from ..xcsp3.writer import with_all_solutions
+from ..xcsp3.own_block import load_afresh
 from .arguments import options_of
 
 
@@ -25,11 +22,12 @@ def run(arguments: SimpleNamespace) -> int:
     question = Question() if arguments.question is None else Question.read(arguments.question)
     options = options_of(arguments).for_filtering()
     deadline = Deadline(options.time_limit, interrupts=True)
-    instance = with_all_solutions(load(arguments.file, deadline))
-    value = question.value(instance.model) if question.name else None
+    instance = load_afresh(arguments.file, deadline)
+    if question.name:
+        instance.model.find(question.name)  # A misspelt name is refused before the work.
     # A level with search may use all its time, and the answer needs some too.
     own = deadline.halved() if options.level in LEVELS_BY_SEARCH else deadline
-    found = _filter_for(instance, question.name, value, options, own)
+    found = filter_instance(instance, options, own)
     answer = question.answer(found, deadline, arguments.depth)
     is_unsat = found.refuted or isinstance(answer, Conflict)
     fields: dict[str, Any] = {"status": "unsat" if is_unsat else "filtered"}
@@ -45,28 +43,6 @@ def run(arguments: SimpleNamespace) -> int:
         fields["complete"] &= answer.answer.complete
     print(json.dumps(fields) if arguments.json else as_text(answer))
     return 130 if interruptions.has_come else 0
-
-
-def _filter_for(
-    instance: Instance, name: str, value: object, options: Options, deadline: Deadline
-) -> Findings:
-    """Our own block is no reason, so it is left out unless the model cannot do without it."""
-
-    def has_removed(found: Findings) -> bool:
-        return found.refuted or value not in found.kept(instance.model.find(name))
-
-    if not instance.own_constraints:
-        return filter_instance(instance, options, deadline)
-    found = filter_instance(instance._replace(model=instance.bare_model()), options, deadline)
-    if not name or has_removed(found):  # Search finds a conflict whatever the filter has left.
-        return found
-    if not has_removed(with_block := filter_instance(instance, options, deadline)):
-        return found
-    notice(
-        f"{options.level} needs the removals of an earlier filter for this; "
-        "ask with that filter's level for the model's own reason"
-    )
-    return with_block
 
 
 def _listed(values: Sequence[Any]) -> str:

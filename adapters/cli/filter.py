@@ -15,8 +15,9 @@ from ..report import page_in_time
 from ..terminal import is_terminal, tell
 from ..xcsp3.files import STANDARD_OUTPUT, check_writable, descriptor_of, write_text
 from ..xcsp3.filtering import filter_instance
-from ..xcsp3.reader import Instance, load
-from ..xcsp3.writer import filtered_text, with_all_solutions
+from ..xcsp3.own_block import load_afresh
+from ..xcsp3.reader import Instance
+from ..xcsp3.writer import filtered_text
 from .arguments import options_of
 
 _MOST_IGNORED_TO_SHOW, _MOST_IGNORED_IF_CUT_SHORT = 8, 10_000
@@ -31,7 +32,7 @@ def run(arguments: SimpleNamespace) -> int:
         check_writable(path)
     options = options_of(arguments).for_filtering()
     deadline = Deadline(options.time_limit, interrupts=True)
-    instance = with_all_solutions(load(arguments.file, deadline))
+    instance = load_afresh(arguments.file, deadline)
     found = filter_instance(instance, options, deadline.halved() if report else deadline)
     result = FilterResult(found)
     text = None if output is None else filtered_text(instance, found, deadline)

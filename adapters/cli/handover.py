@@ -17,7 +17,7 @@ from ..xcsp3 import external
 from ..xcsp3.filtering import on_the_terminal
 from ..xcsp3.head_start import answer_of, head_start, our_answer, tell_of_settling
 from ..xcsp3.reader import Instance
-from ..xcsp3.writer import filtered_text, with_all_solutions
+from ..xcsp3.writer import filtered_text
 from .output import Output
 
 
@@ -25,8 +25,7 @@ class Handover:
     def __init__(
         self, instance: Instance, options: Options, deadline: Deadline, output: Output
     ) -> None:
-        self._instance = with_all_solutions(instance) if options.level == "optimal" else instance
-        self._options = options
+        self._instance, self._options = instance, options
         self._deadline, self._output = deadline, output
 
     def run(self, solver: str, refusal: UnsupportedError | None) -> int:

@@ -13,7 +13,8 @@ from ..cluster import executor_at
 from ..terminal import ProgressBar, notice
 from ..xcsp3.builtin import free_variables, prepare
 from ..xcsp3.errors import Unread
-from ..xcsp3.reader import Instance, load
+from ..xcsp3.own_block import load_afresh
+from ..xcsp3.reader import Instance
 from .arguments import options_of
 from .output import Output
 
@@ -42,7 +43,7 @@ def _solve(arguments: SimpleNamespace, options: Options, output: Output) -> int:
     solver, deadline = arguments.solver, Deadline(options.time_limit, interrupts=True)
     if arguments.scheduler is not None and solver not in ("auto", "maxrpc"):
         raise OptionError(f"--scheduler is for the built-in search, not for --solver {solver}")
-    instance = load(arguments.file, deadline)
+    instance = load_afresh(arguments.file, deadline)
     if not instance.is_whole:
         raise Unread(instance.name)
     if instance.model.objective and output.goal != "first":

@@ -26,7 +26,7 @@ from ..signals import interruptions
 from ..terminal import notice
 from ..xcsp3.errors import Unread
 from ..xcsp3.files import write_text
-from ..xcsp3.writer import without_block
+from ..xcsp3.own_block import OWN_CLASS, read_afresh
 from ._filtering import Filtered, filter_document
 from ._flags import OUR_SOLVERS, solver_name
 from ._host import has_failed, is_exiting, our_turn, solve_arguments
@@ -200,7 +200,7 @@ class _Patches:
         if not instance[0] or not instance[0].endswith(".xml"):
             return original(solver, instance, *rest, **named)
         text = Path(instance[0]).read_text("utf-8", "replace")
-        if (bare := without_block(text)) == text:
+        if OWN_CLASS not in text or (bare := read_afresh(text, instance[0]).text) == text:
             return original(solver, instance, *rest, **named)
         notice("leaving out what filtering added, since that would distort the unsatisfiable core")
         with tempfile.TemporaryDirectory() as folder:

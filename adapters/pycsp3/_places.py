@@ -14,7 +14,8 @@ from pycsp3.classes.entities import CtrEntities
 from maxrpc_plugin._model import Rule
 
 from ..xcsp3.document import line_of, parse
-from ..xcsp3.reader import OWN_CLASS, Instance
+from ..xcsp3.own_block import OWN_CLASS
+from ..xcsp3.reader import Instance
 from ..xcsp3.template import Locator, XmlSource
 from ._python_source import Place
 
@@ -125,7 +126,7 @@ class ModelLocator(Locator):
         found: dict[object, Place] = {}
         by_auxiliary: dict[int, Place] = {}
         waiting = []
-        for c in self.instance.bare_model().constraints:
+        for c in self.instance.model.constraints:
             if not isinstance(c.source, XmlSource):
                 continue
             auxiliaries = [x for x in c.variables() if str(names[x]).startswith(_AUXILIARY)]

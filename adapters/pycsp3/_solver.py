@@ -24,8 +24,8 @@ from ..signals import interruptions
 from ..terminal import ProgressBar, notice
 from ..xcsp3.builtin import prepare, spelt
 from ..xcsp3.errors import Unread
+from ..xcsp3.own_block import load_afresh
 from ..xcsp3.reader import Instance, load
-from ..xcsp3.writer import already_said
 from ._filtering import Filtered
 from ._flags import solver_name
 from ._host import our_turn, solve_arguments
@@ -101,8 +101,10 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
             limit = filtered.seconds_left if limit == self._settings.options.time_limit else limit
         locator = self._recorder.locator()
         deadline = Deadline(limit, interrupts=True)
+        # The block holds if the file is as we have just written it. It would distort a core.
+        reading = load if filtered and not extraction else load_afresh
         try:
-            instance = locator.instance = load(path, deadline, locator)
+            instance = locator.instance = reading(path, deadline, locator)
         except Unread:
             instance = None
         if instance is None or not instance.is_whole:
@@ -189,8 +191,6 @@ def _hand_over(
         (None, math.inf) if instance.model.objective else (None, 1, math.inf)
     ):
         raise OptionError(f"the solver {request.name} finds one solution, the best or all")
-    if (said := already_said(instance)) and said.refuted:  # CPMpy crashes on how that is stated.
-        return [], Answer("unsat", None, 0, 0, True, {}, None, None)
     is_all = request.wanted == math.inf and not instance.model.objective
     goal = "first" if not is_all else "count" if only_last else "all"
     seed, tell = request.options.seed, partial(_show_cost, request)
@@ -242,9 +242,8 @@ def _core(instance: Instance, request: Request, deadline: Deadline, nodes: int) 
     """For a model that is known to have no solution."""
     from maxrpc_plugin._explain import shrink_by_search
 
-    bare = instance.bare_model()
     with ProgressBar() as progress:
-        return str(shrink_by_search(bare, request.options, nodes, deadline, progress))
+        return str(shrink_by_search(instance.model, request.options, nodes, deadline, progress))
 
 
 def _show_cost(request: Request, cost: Cost) -> None:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from maxrpc_plugin._filter import Findings
 from maxrpc_plugin._model import (
     INFINITY,
+    Cost,
     Expression,
     Objective,
     any_of,
@@ -21,13 +21,13 @@ from .document import escaped
 from .reader import Instance
 
 
-def cost_constraints(instance: Instance, found: Findings) -> Iterator[str]:
-    objective, verdict = instance.model.objective, found.verdict
+def cost_constraints(instance: Instance, cost: Cost | None, bound: Cost | None) -> Iterator[str]:
+    objective = instance.model.objective
     if objective is None or not all(map(instance.can_name, variables_in(objective.terms))):
         return
     speller = _Speller(instance)
-    for number, cost, bound in objective.as_numbers(verdict.cost, verdict.bound):
-        low, high = (cost, bound) if number.maximize else (bound, cost)
+    for number, own, limit in objective.as_numbers(cost, bound):
+        low, high = (own, limit) if number.maximize else (limit, own)
         if variables_in(number.terms):
             yield from speller.between(number, low, high)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
@@ -16,7 +16,8 @@ _PIECE = 2**20
 _LINE = ""  # Each element has its line as the attribute of this name, which no file can use.
 
 # What follows the "<" of a comment, CDATA or processing instruction, in which markup means nothing.
-_INERT = r"!--.*?(?:-->|\Z)|!\[CDATA\[.*?(?:\]\]>|\Z)|\?.*?(?:\?>|\Z)"
+INERT = r"!--.*?(?:-->|\Z)|!\[CDATA\[.*?(?:\]\]>|\Z)|\?.*?(?:\?>|\Z)"
+PREFIX = r"(?P<prefix>(?:[\w.-]+:)?)"  # Of a namespace.
 
 
 def parse(text: str, name: str) -> Element:
@@ -96,9 +97,13 @@ def have_attributes(elements: Sequence[Element]) -> bool:
     return sum(map(len, map(Element.keys, elements))) > len(elements)
 
 
+def each_markup(text: str, pattern: str) -> Iterator[re.Match[str]]:
+    """Each "<" and `pattern` that is really markup."""
+    return (found for found in re.finditer(f"<(?:{INERT}|({pattern}))", text, re.S) if found[1])
+
+
 def find_markup(text: str, pattern: str) -> re.Match[str] | None:
-    """The first "<" and `pattern` that is really markup."""
-    return next((m for m in re.finditer(f"<(?:{_INERT}|({pattern}))", text, re.S) if m[1]), None)
+    return next(each_markup(text, pattern), None)
 
 
 def _refuse_entities(text: str, name: str) -> None:

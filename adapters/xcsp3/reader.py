@@ -1,7 +1,7 @@
 """Reads an instance into a model: the walk through blocks, groups and slides."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -20,8 +20,6 @@ from .sharing import Sharing, can_share
 from .template import REMARKS, Locator, Template, XmlDeclaration, XmlSource, label_of
 from .variables import Variables
 
-OWN_CLASS = "maxrpc"  # Marks the block of constraints that filtering has added.
-FOR_THE_OPTIMUM = "keeps only optimal solutions"  # In the note of such a block, in format 2.
 _GRACE_SECONDS = 0.15  # So that a small file is read whatever the time limit.
 
 # The arguments of one use of a template, as split at spaces, with their line and label.
@@ -33,11 +31,9 @@ class Instance(NamedTuple):
     text: str
     model: Model
     variables: Variables
-    own_constraints: Sequence[Constraint]
     mentioned: set[int]
     seconds: float
     is_whole: bool  # Otherwise time ran out, and one Unknown stands for all the constraints.
-    for_the_optimum: Sequence[Constraint] = ()  # Those of our own that may cut solutions off.
 
     def constrained_variables(self) -> set[int]:
         return self.model.constrained_variables() | self.mentioned
@@ -47,22 +43,6 @@ class Instance(NamedTuple):
         axes = self.variables.arrays.get(str(self.model.names[x]).partition("[")[0])
         return not axes or not axes[0].start
 
-    def bare_model(self) -> Model:
-        """Without the block of an earlier filter, which is no reason for anything."""
-        own = set(self.own_constraints)
-        return self.model.with_constraints(c for c in self.model.constraints if c not in own)
-
-
-def load(path: str, deadline: Deadline | None = None, locator: Locator | None = None) -> Instance:
-    """Raises Unread if the deadline passes before the variables are known."""
-    started, name = time.perf_counter(), display_name(path)
-    try:
-        with (deadline or Deadline(None)).moved(_GRACE_SECONDS).watched():
-            text = read_text(path)
-    except OutOfTime:
-        raise Unread(name) from None
-    return read(text, name, deadline, started, locator)
-
 
 def read(
     text: str,
@@ -71,6 +51,7 @@ def read(
     started: float | None = None,
     locator: Locator | None = None,
 ) -> Instance:
+    """As any solver would, with the block of an earlier filter. See also own_block.py."""
     started = started or time.perf_counter()
     context, is_whole = Context(locator or Locator()), True
     reader = _Reader(context, (deadline or Deadline(None)).moved(_GRACE_SECONDS))
@@ -85,27 +66,31 @@ def read(
         reader.give_up()
         is_whole = False
     seconds = time.perf_counter() - started
-    return Instance(
-        name,
-        text,
-        context.model,
-        context.variables,
-        reader.own,
-        context.mentioned,
-        seconds,
-        is_whole,
-        reader.for_the_optimum,
-    )
+    model, variables = context.model, context.variables
+    return Instance(name, text, model, variables, context.mentioned, seconds, is_whole)
+
+
+def load(
+    path: str,
+    deadline: Deadline | None = None,
+    locator: Locator | None = None,
+    read: Callable[..., Instance] = read,
+) -> Instance:
+    """Raises Unread if the deadline passes before the variables are known."""
+    started, name = time.perf_counter(), display_name(path)
+    try:
+        with (deadline or Deadline(None)).moved(_GRACE_SECONDS).watched():
+            text = read_text(path)
+    except OutOfTime:
+        raise Unread(name) from None
+    return read(text, name, deadline, started, locator)
 
 
 class _Reader:
     def __init__(self, context: Context, deadline: Deadline) -> None:
         self.context, self.deadline = context, deadline
         self.line = 1
-        self.own: list[Constraint] = []
-        self.for_the_optimum: list[Constraint] = []
         self.has_variables = False
-        self._constraints = self.context.model.constraints
         self._ordinary: dict[str, int] = {}
 
     def instance(self, root: Element) -> None:
@@ -134,9 +119,7 @@ class _Reader:
                     variables.find(word)
 
     def give_up(self) -> None:
-        self._constraints.clear()
-        self.own.clear()
-        self.for_the_optimum.clear()
+        self.context.model.constraints.clear()
         rest = Unknown(f"the time limit ran out while they were being read, at line {self.line}")
         self.context.model.add(rest, _AllConstraints())
 
@@ -144,7 +127,6 @@ class _Reader:
         if depth > MOST_NESTING:
             raise Malformed(f"elements are nested more than {MOST_NESTING} deep", line_of(block))
         excuse = excuse or _strange_attribute(block)
-        first = len(self._constraints)
         for element in block:
             self.line, tag = line_of(element), element.tag
             own_label = label_of(element, label)
@@ -156,10 +138,6 @@ class _Reader:
                 self._slide(element, own_label)
             else:
                 self._add(Template(element), [], own_label, excuse)
-        if block.get("class") == OWN_CLASS:
-            self.own += self._constraints[first:]
-            if FOR_THE_OPTIMUM in block.get("note", ""):
-                self.for_the_optimum += self._constraints[first:]
 
     def _group(self, group: Element, label: str, excuse: str) -> None:
         first, *rows = group

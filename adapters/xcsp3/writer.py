@@ -1,6 +1,7 @@
 """Writes pruned domains back, as a marked block of unary constraints.
 
 That is format 1. In format 2 the block also bounds the objective, and its note says so.
+own_block.py knows each form that is written here, so that a later run can set it aside.
 
 Declarations are left alone: shrinking them crashes solvers, and changes what <precedence> means.
 """
@@ -10,22 +11,21 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from maxrpc_plugin._basics import Deadline, Options, OutOfTime, counted
-from maxrpc_plugin._filter import Findings, run_filter
+from maxrpc_plugin._basics import Deadline, OutOfTime, counted
+from maxrpc_plugin._filter import Findings
 from maxrpc_plugin._model import Ranges
 
 from ..terminal import notice
-from .document import escaped, find_markup
-from .reader import FOR_THE_OPTIMUM, OWN_CLASS, Instance
+from .document import PREFIX, escaped, find_markup
+from .own_block import FOR_THE_OPTIMUM, MOST_VALUES_IN_A_TABLE, OWN_CLASS
+from .reader import Instance
 
 _OPENING, _CLOSING = (
     f'<block class="{OWN_CLASS}" note="values removed by filtering">',
     "\n    </block>",
 )
 _OPENING_OF_FORMAT_2 = f'<block class="{OWN_CLASS}" note="format 2: {FOR_THE_OPTIMUM}">'
-_PREFIX = r"(?P<prefix>(?:[\w.-]+:)?)"  # Of a namespace.
 _INDENT = "\n      "
-_MOST_VALUES_IN_A_TABLE = 100_000  # Solvers list the ranges in a table.
 _MOST_RUNS = 1000  # Beyond that only a variable's bounds are stated.
 _BASE_BYTES, _BYTES_FOR_EACH_OF_THE_INPUT = 50_000, 3
 _GRACE_SECONDS = 0.4
@@ -36,20 +36,19 @@ class _Statement(NamedTuple):
 
     templates: list[str]
     variables: list[int]
-    size: int  # Of the domain that they leave.
-    share: float  # Of the declared one, that they remove.
+    share: float  # Of the declared domain, that they remove.
     is_whole: bool
 
 
 def block(instance: Instance, found: Findings, deadline: Deadline | None = None) -> str:
-    """The block to add, or nothing if there is nothing new to say."""
+    """The block to add, or nothing if there is nothing to say."""
     try:
         with (deadline or Deadline(None)).moved(_GRACE_SECONDS).watched():
             lines = [*_constraints(instance, found)]
             if is_for_the_optimum := (found.verdict.cost, found.verdict.bound) != (None, None):
                 from .bounds import cost_constraints
 
-                lines += cost_constraints(instance, found)
+                lines += cost_constraints(instance, found.verdict.cost, found.verdict.bound)
     except OutOfTime:
         notice("the time limit left no time to state the removals, so the output has none")
         return ""
@@ -58,59 +57,18 @@ def block(instance: Instance, found: Findings, deadline: Deadline | None = None)
 
 
 def filtered_text(instance: Instance, found: Findings, deadline: Deadline | None = None) -> str:
-    """The input as it was, plus the block. One of format 1 is added to one from an earlier run."""
+    """The instance's text, plus the block."""
     text, new = instance.text, block(instance, found, deadline)
-    if not new or not (closing := find_markup(text, rf"/{_PREFIX}constraints\s*>")):
+    if not new or not (closing := find_markup(text, rf"/{PREFIX}constraints\s*>")):
         return text
-    prefix = closing["prefix"]
-    opening = re.escape(prefix + _OPENING[1:])
-    may_be_merged = instance.own_constraints and new.startswith(_OPENING)
-    if may_be_merged and (earlier := find_markup(text, opening)):
-        at, new = earlier.end(), new.removeprefix(_OPENING).removesuffix(_CLOSING)
-    else:
-        at, new = closing.start(), f"  {new}\n  "
-    if prefix:
+    at, new = closing.start(), f"  {new}\n  "
+    if prefix := closing["prefix"]:
         new = re.sub("</?", lambda mark: mark[0] + prefix, new)
     return text[:at] + (new.replace("\n", "\r\n") if "\r\n" in text else new) + text[at:]
 
 
-def without_block(text: str, note: str = "") -> str:
-    """Without each block of ours that has those words in its note."""
-    own = rf"""(?=[^>]*\sclass\s*=\s*["']{OWN_CLASS}["'])(?=[^>]*{note})"""
-    while opening := find_markup(text, rf"{_PREFIX}block{own}[^>]*(?<!/)>"):
-        if (end := text.find(tag := f"</{opening['prefix']}block>", opening.end())) < 0:
-            break
-        rest = re.sub(r"\A\r?\n  ", "", text[end + len(tag) :])
-        text = text[: opening.start()].removesuffix("  ") + rest
-    return text
-
-
-def with_all_solutions(instance: Instance) -> Instance:
-    """Without a block of format 2. Its bound is not the user's, whose model may have changed."""
-    if not (dropped := set(instance.for_the_optimum)):
-        return instance
-    notice("setting aside the block of an earlier filter, which keeps only optimal solutions")
-    model = instance.model
-    return instance._replace(
-        text=without_block(instance.text, FOR_THE_OPTIMUM),
-        model=model.with_constraints(c for c in model.constraints if c not in dropped),
-        own_constraints=[c for c in instance.own_constraints if c not in dropped],
-        for_the_optimum=(),
-    )
-
-
-def already_said(instance: Instance) -> Findings | None:
-    """The domains that the block of an earlier run leaves."""
-    own = instance.own_constraints
-    if not own:
-        return None
-    return Findings(run_filter(instance.model.with_constraints(own), Options("ac")))
-
-
 def _constraints(instance: Instance, found: Findings) -> Iterator[str]:
-    model, said = instance.model, already_said(instance)
-    if said and said.refuted:
-        return
+    model = instance.model
     if found.refuted:
         yield from _wipe_out(instance, found)
         return
@@ -124,14 +82,14 @@ def _constraints(instance: Instance, found: Findings) -> Iterator[str]:
         )
     lines: list[tuple[int, str]] = []
     for statement in statements:
-        new = [x for x in statement.variables if not said or statement.size < said.size(x)]
-        names = [escaped(str(model.names[x])) for x in new]
+        variables = statement.variables
+        names = [escaped(str(model.names[x])) for x in variables]
         for template in statement.templates:
-            if are_grouped and len(new) > 1:
+            if are_grouped and len(variables) > 1:
                 arguments = "".join(f"<args>{name}</args>" for name in names)
-                lines.append((new[0], f"<group> {template} {arguments} </group>"))
+                lines.append((variables[0], f"<group> {template} {arguments} </group>"))
             else:
-                lines += [(x, template.replace("%0", name)) for x, name in zip(new, names)]
+                lines += [(x, template.replace("%0", name)) for x, name in zip(variables, names)]
     yield from (line for _, line in sorted(lines, key=itemgetter(0)))
 
 
@@ -157,7 +115,7 @@ def _statements(instance: Instance, found: Findings, touched: list[int]) -> Iter
         kept, lost = (hull, declared.ranges - hull) if hull else (found.kept(x), found.lost(x))
         if lost:
             share = len(lost) / declared.size
-            yield _Statement(list(_unary(kept, lost)), variables, len(kept), share, not hull)
+            yield _Statement(list(_unary(kept, lost)), variables, share, not hull)
 
 
 def _worth_their_room(
@@ -170,8 +128,7 @@ def _worth_their_room(
     plain = sum((t + n) * len(s.variables) for s, t, n in zip(statements, text_sizes, name_sizes))
     if plain <= _BASE_BYTES:
         return statements, False
-    # Filtering the output again must come to the same room.
-    text = without_block(instance.text) if instance.own_constraints else instance.text
+    text = instance.text
     room = _BASE_BYTES + _BYTES_FOR_EACH_OF_THE_INPUT * (len(text) - sum(map(text.count, " \r\n")))
     if plain <= room:
         return statements, False
@@ -189,7 +146,7 @@ def _unary(kept: Sequence[Any], lost: Sequence[Any]) -> Iterator[str]:
     tag, values = ("supports", kept) if 0 < len(kept) <= len(lost) else ("conflicts", lost)
     if not isinstance(values, Ranges) and isinstance(values[0], int):
         values = Ranges.of(values)
-    if not isinstance(values, Ranges) or len(values) <= _MOST_VALUES_IN_A_TABLE:
+    if not isinstance(values, Ranges) or len(values) <= MOST_VALUES_IN_A_TABLE:
         text = escaped(str(values) if isinstance(values, Ranges) else " ".join(values))
         yield f"<extension> <list> %0 </list> <{tag}> {text} </{tag}> </extension>"
         return

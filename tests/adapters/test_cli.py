@@ -11,6 +11,7 @@ import pytest
 from cases import instance
 
 from maxrpc_plugin import __version__
+from maxrpc_plugin.adapters.xcsp3.files import read_text
 
 COMMAND = [sys.executable, "-m", "maxrpc_plugin.adapters.cli"]
 THREE = '<var id="ant">0..2</var> <var id="bee">0 1</var> <var id="cow">0 1</var>'
@@ -89,7 +90,8 @@ def test_standard_input_and_output(tmp_path):
 )
 def test_output_can_be_read_again(maxrpc, name):
     assert maxrpc("filter", "binary.xml", "-o", name).returncode == 0
-    assert json.loads(maxrpc("filter", name, "--filter=ac", "--json").stdout)["values_after"] == 14
+    assert '<block class="maxrpc"' in read_text(name)
+    assert json.loads(maxrpc("filter", name, "--json").stdout)["values_after"] == 14
 
 
 def test_output_is_replaced_whole_or_not_at_all(maxrpc, tmp_path, monkeypatch):
@@ -228,7 +230,7 @@ def test_explain_does_not_blame_our_block(maxrpc):
     maxrpc("filter", "binary.xml", "-o", "filtered.xml")
     assert "by pens" in maxrpc("explain", "filtered.xml", "ant=0").stdout
     weaker = maxrpc("explain", "filtered.xml", "ant=0", "--filter", "ac")
-    assert "removed by filtering" in weaker.stdout and "earlier filter" in weaker.stderr
+    assert "ant=0 stayed" in weaker.stdout and "earlier filter" in weaker.stderr
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_ends_it(tmp_path):

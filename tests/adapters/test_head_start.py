@@ -86,10 +86,10 @@ def test_filtering_again_never_takes_the_bound_for_the_users(filtered, command, 
     assert "stayed" in command("explain", output, "x[1]=1").stdout
 
 
-def test_a_block_of_format_1_stays_as_it_is(filtered):
+def test_a_block_of_either_format_replaces_the_other(filtered):
     first = filtered(BAG, "maxrpc")
-    both = filtered(first, "optimal")
-    assert both.count("<block") == 2 and filtered(both, "maxrpc") == first
+    second = filtered(first, "optimal")
+    assert second == filtered(BAG, "optimal") and filtered(second, "maxrpc") == first
 
 
 @pytest.mark.usefixtures("java")

@@ -18,6 +18,7 @@ from maxrpc_plugin._model import STAR
 from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3 import files
 from maxrpc_plugin.adapters.xcsp3.constraints import tables
+from maxrpc_plugin.adapters.xcsp3.own_block import read_afresh
 from maxrpc_plugin.adapters.xcsp3.reader import load, read
 
 XY = '<var id="x"> 0..3 </var> <var id="y" as="x"/> <array id="a" size="[2][3]"> 0..3 </array>'
@@ -29,7 +30,7 @@ def filtered(constraints, variables=XY, level="maxrpc"):
 
 
 def rewritten(text, level="maxrpc"):
-    model = read(text, "model.xml")
+    model = read_afresh(text, "model.xml")
     return output_of(model, filter_instance(model, level))
 
 
@@ -288,7 +289,7 @@ def test_files_as_people_save_them(tmp_path, save):
     result = filter_instance(model)
     assert result.removed == {"x": [3], "y": [0]}
     assert "café" in str(result.explain("x", 3))
-    assert read(output_of(model, result), "output").own_constraints
+    assert len(read(output_of(model, result), "output").model.constraints) == 3
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
@@ -311,7 +312,7 @@ def test_the_output_is_the_input_plus_one_block():
     assert rewritten(output) == output
 
 
-def test_a_stronger_level_adds_to_the_block_and_a_weaker_one_leaves_it():
+def test_filtering_again_replaces_the_block():
     text = instance(XY, f"{LESS}<intension>ne(y,3)</intension><intension>lt(a[0][0],2)</intension>")
     text = text.replace(
         "</constraints>", "<allDifferent> a[0][0] x y </allDifferent></constraints>"
@@ -319,7 +320,7 @@ def test_a_stronger_level_adds_to_the_block_and_a_weaker_one_leaves_it():
     strong = rewritten(rewritten(text, "ac"))
     assert strong != rewritten(text, "ac")
     assert strong.count("<block") == 1
-    assert rewritten(strong, "ac") == strong
+    assert rewritten(strong, "ac") == rewritten(text, "ac")
 
 
 @pytest.mark.parametrize("constraint", ["lt(x,x)", "eq(0,1)"])
@@ -372,7 +373,7 @@ def test_a_range_full_of_holes_is_stated_by_its_bounds(capsys):
 def test_the_output_stays_in_proportion(size, is_whole):
     slide = "<slide><list> x[] </list><intension> ne(%0,1) </intension></slide>"
     output = rewritten(instance(f'<array id="x" size="[{size}]"> 0..2 </array>', slide))
-    own = read(output, "output").own_constraints
+    own = read(output, "output").model.constraints[size:]
     assert len(output) < 55_000 and len(own) >= 1500 and (len(own) == size) == is_whole
     assert rewritten(output) == output
 

@@ -15,6 +15,7 @@ from maxrpc_plugin._model import domain
 from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3 import external
 from maxrpc_plugin.adapters.xcsp3.constraints import _READERS
+from maxrpc_plugin.adapters.xcsp3.own_block import read_afresh
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 
@@ -64,7 +65,7 @@ def test_relaxations_against_brute_force(case, regime, thorough):
         check_all(meaning, result)
         output = output_of(model, result)
         if result.level == "maxrpc" and result.status != "unsat":
-            again = read(output, "output")
+            again = read_afresh(output, "output")
             assert output_of(again, filter_instance(again)) == output
         assert semantics.Instance(output).solutions()[0] == certain
     assert used

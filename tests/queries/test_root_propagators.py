@@ -9,6 +9,7 @@ from xcsp3 import brute_force, filter_instance, network_of, output_of
 
 from maxrpc_plugin import Network, filter_domains, solve
 from maxrpc_plugin._queries import levels
+from maxrpc_plugin.adapters.xcsp3.own_block import read_afresh
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 
@@ -55,7 +56,7 @@ def test_it_refutes_whatever_search_does_without_a_node(thorough):
         print(text := random_instance(random.Random(seed).sample(mixable, 2), seed))
         result, solutions = filter_instance(model := read(text, "case")), brute_force(text)
         assert all(s[name] in values for s in solutions for name, values in result.domains.items())
-        again = read(output := output_of(model, result), "output")
+        again = read_afresh(output := output_of(model, result), "output")
         assert output_of(again, filter_instance(again)) == output
         if solve(network_of(model), node_limit=0).status == "unsat":
             refuted, in_doubt = refuted + 1, re.search("div|mod|pow", text)
