@@ -16,12 +16,12 @@ from maxrpc_plugin import MaxRPCError
 from ..signals import interruptions
 from ..system import is_a_broken_pipe
 from ..terminal import notice, silence
-from .parsing import parse
+from .arguments import parser
 
 
 def main(words: Sequence[str] | None = None) -> int:
     """Runs a command, and returns its exit status."""
-    arguments = parse(sys.argv[1:] if words is None else words)
+    arguments = parser().parse_args(words)
     try:
         status: int = import_module(f"{__name__}.{arguments.command}").run(arguments)
         sys.stdout.flush()

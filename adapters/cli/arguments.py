@@ -1,9 +1,9 @@
-"""The commands and their arguments, in argparse's terms."""
+"""The commands and their arguments."""
 
+from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from types import SimpleNamespace
-from typing import Any
 
+from maxrpc_plugin import __version__
 from maxrpc_plugin._basics import (
     ALGORITHMS,
     DEFAULT_MEMORY_LIMIT,
@@ -13,93 +13,90 @@ from maxrpc_plugin._basics import (
     Options,
 )
 
-_PAPER = "the paper's algorithms"
+
+def parser() -> ArgumentParser:
+    main = ArgumentParser(
+        prog="maxrpc", description="Filter, solve and explain XCSP3 instances with maxRPC."
+    )
+    main.add_argument("--version", action="version", version=f"maxrpc-plugin {__version__}")
+    commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose, add_arguments in (
+        ("filter", "remove values that are in no solution", _add_for_filter),
+        ("solve", "find the best solution, or list or count them", _add_for_solve),
+        ("explain", "say why a value went, or which constraints conflict", _add_for_explain),
+    ):
+        # Without abbreviations, a new option can never break an old command line.
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        add_arguments(command)
+    return main
 
 
-class Argument:
-    """`settings` are those of `add_argument`. Flags that share a `dest` exclude each other."""
+def options_of(arguments: Namespace) -> Options:
+    given = vars(arguments)
+    return Options(**{name: given[name] for name in Options._fields if name in given})
 
-    def __init__(self, *names: str, heading: str = "", **settings: Any) -> None:
-        self.names, self.heading, self.settings = names, heading, settings
-        self.dest: str = settings.get("dest", names[-1].lstrip("-").replace("-", "_"))
+
+def _add_for_filter(command: ArgumentParser) -> None:
+    _add_common(command, FILTER_LEVELS, "maxrpc")
+    command.add_argument("-o", "--output", metavar="OUT", help="write the filtered instance")
+    command.add_argument("--report", metavar="OUT.html", help="write a page on what was removed")
+    _add_for_the_paper(command)
+
+
+def _add_for_solve(command: ArgumentParser) -> None:
+    _add_common(command, SEARCH_LEVELS, "auto")
+    goals, add = command.add_mutually_exclusive_group(), command.add_argument
+    for goal, purpose in (("all", "print every solution"), ("count", "count the solutions")):
+        goals.add_argument(f"--{goal}", dest="goal", action="store_const", const=goal, help=purpose)
+    command.set_defaults(goal="first")
+    add("--stats", action="store_true", help="print what the built-in search has done")
+    add("--search", help="default, or plain for the paper's set-up")
+    add("--node-limit", type=int, metavar="N", help="stop after N assignments")
+    add("--workers", type=int, metavar="N", help="search on N cores; 0 takes all")
+    add("--scheduler", metavar="ADDRESS", help="search on the workers of a Dask cluster")
+    add("--seed", type=int, default=0, metavar="N", help="break ties differently")
+    add(
+        "--solver",
+        type=str.lower,
+        choices=("auto", "maxrpc", "ace", "choco", "cosoco", "cpsat"),
+        default="auto",
+        help="auto uses the built-in search where it can, and otherwise filters for the others",
+    )
+    _add_for_the_paper(command)
+
+
+def _add_for_explain(command: ArgumentParser) -> None:
+    _add_common(command, FILTER_LEVELS, "maxrpc")
+    add = command.add_argument
+    add(
+        "question",
+        nargs="?",
+        metavar="VAR=VALUE",
+        help="the value to explain; without it, a conflict",
+    )
+    add("--depth", type=int, default=1, metavar="N", help="explain N steps back (default: 1)")
+
+
+def _add_common(command: ArgumentParser, levels: Sequence[str], usual: str) -> None:
+    add = command.add_argument
+    add("file", metavar="FILE", help="XCSP3, plain or compressed; - for stdin")
+    add("--filter", dest="level", help=f"{_either(levels)} (default: {usual})")
+    add("--time-limit", metavar="S", help="stop after S seconds; or 500ms, 5m, 1h")
+    add(
+        "--memory-limit",
+        default=DEFAULT_MEMORY_LIMIT,
+        metavar="SIZE",
+        help="leave out relations beyond this, such as 500M (default: 1G)",
+    )
+    add("--json", action="store_true", help="print one JSON object")
+
+
+def _add_for_the_paper(command: ArgumentParser) -> None:
+    add = command.add_argument_group("the paper's algorithms").add_argument
+    add("--engine", default="native", help="native, or python to count checks")
+    add("--algorithm", metavar="NAME", help=_either(ALGORITHMS))
+    add("--heuristic", metavar="NAME", help=_either(HEURISTICS))
 
 
 def _either(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} or {names[-1]}"
-
-
-def _common(levels: Sequence[str], usual: str) -> list[Argument]:
-    return [
-        Argument("file", metavar="FILE", help="XCSP3, plain or compressed; - for stdin"),
-        Argument("--filter", dest="level", help=f"{_either(levels)} (default: {usual})"),
-        Argument("--time-limit", metavar="S", help="stop after S seconds; or 500ms, 5m, 1h"),
-        Argument(
-            "--memory-limit",
-            default=DEFAULT_MEMORY_LIMIT,
-            metavar="SIZE",
-            help="leave out relations beyond this, such as 500M (default: 1G)",
-        ),
-        _switch("--json", "json", True, False, "print one JSON object"),
-    ]
-
-
-def _switch(name: str, dest: str, on: object, off: object, purpose: str) -> Argument:
-    return Argument(name, dest=dest, action="store_const", const=on, default=off, help=purpose)
-
-
-_ENGINE = [
-    Argument(
-        "--engine", heading=_PAPER, default="native", help="native, or python to count checks"
-    ),
-    Argument("--algorithm", heading=_PAPER, metavar="NAME", help=_either(ALGORITHMS)),
-    Argument("--heuristic", heading=_PAPER, metavar="NAME", help=_either(HEURISTICS)),
-]
-PURPOSES = {
-    "filter": "remove values that are in no solution",
-    "solve": "find the best solution, or list or count them",
-    "explain": "say why a value went, or which constraints conflict",
-}
-ARGUMENTS = {
-    "filter": [
-        *_common(FILTER_LEVELS, "maxrpc"),
-        Argument("-o", "--output", metavar="OUT", help="write the filtered instance"),
-        Argument("--report", metavar="OUT.html", help="write a page on what was removed"),
-        *_ENGINE,
-    ],
-    "solve": [
-        *_common(SEARCH_LEVELS, "auto"),
-        _switch("--all", "goal", "all", "first", "print every solution"),
-        _switch("--count", "goal", "count", "first", "count the solutions"),
-        _switch("--stats", "stats", True, False, "print what the built-in search has done"),
-        Argument("--search", help="default, or plain for the paper's set-up"),
-        Argument("--node-limit", type=int, metavar="N", help="stop after N assignments"),
-        Argument("--workers", type=int, metavar="N", help="search on N cores; 0 takes all"),
-        Argument("--scheduler", metavar="ADDRESS", help="search on the workers of a Dask cluster"),
-        Argument("--seed", type=int, default=0, metavar="N", help="break ties differently"),
-        Argument(
-            "--solver",
-            type=str.lower,
-            choices=("auto", "maxrpc", "ace", "choco", "cosoco", "cpsat"),
-            default="auto",
-            help="auto uses the built-in search where it can, and otherwise filters for the others",
-        ),
-        *_ENGINE,
-    ],
-    "explain": [
-        *_common(FILTER_LEVELS, "maxrpc"),
-        Argument(
-            "question",
-            nargs="?",
-            metavar="VAR=VALUE",
-            help="the value to explain; without it, a conflict",
-        ),
-        Argument(
-            "--depth", type=int, default=1, metavar="N", help="explain N steps back (default: 1)"
-        ),
-    ],
-}
-
-
-def options_of(arguments: SimpleNamespace) -> Options:
-    given = vars(arguments)
-    return Options(**{name: given[name] for name in Options._fields if name in given})

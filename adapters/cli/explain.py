@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json
+from argparse import Namespace
 from collections.abc import Sequence
-from types import SimpleNamespace
 from typing import Any
 
 from maxrpc_plugin._basics import LEVELS_BY_SEARCH, Deadline
@@ -18,7 +18,7 @@ from ..xcsp3.own_block import load_afresh
 from .arguments import options_of
 
 
-def run(arguments: SimpleNamespace) -> int:
+def run(arguments: Namespace) -> int:
     question = Question() if arguments.question is None else Question.read(arguments.question)
     options = options_of(arguments).for_filtering()
     deadline = Deadline(options.time_limit, interrupts=True)

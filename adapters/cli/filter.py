@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from types import SimpleNamespace
+from argparse import Namespace
 from typing import Any, TextIO
 
 from maxrpc_plugin import FilterResult
@@ -23,7 +23,7 @@ from .arguments import options_of
 _MOST_IGNORED_TO_SHOW, _MOST_IGNORED_IF_CUT_SHORT = 8, 10_000
 
 
-def run(arguments: SimpleNamespace) -> int:
+def run(arguments: Namespace) -> int:
     output, report = arguments.output, arguments.report
     if report and _resolved(report) in map(_resolved, (arguments.file, output or "")):
         raise OptionError(f"--report would overwrite {report}, which is an instance")

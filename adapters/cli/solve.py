@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from types import SimpleNamespace
+from argparse import Namespace
 
 from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedError, counted
 from maxrpc_plugin._model import Cost
@@ -19,7 +19,7 @@ from .arguments import options_of
 from .output import Output
 
 
-def run(arguments: SimpleNamespace) -> int:
+def run(arguments: Namespace) -> int:
     options = options_of(arguments).for_search()
     output = Output(arguments.goal, arguments.json, arguments.stats)
     started = time.perf_counter()
@@ -39,7 +39,7 @@ def run(arguments: SimpleNamespace) -> int:
     )
 
 
-def _solve(arguments: SimpleNamespace, options: Options, output: Output) -> int:
+def _solve(arguments: Namespace, options: Options, output: Output) -> int:
     solver, deadline = arguments.solver, Deadline(options.time_limit, interrupts=True)
     if arguments.scheduler is not None and solver not in ("auto", "maxrpc"):
         raise OptionError(f"--scheduler is for the built-in search, not for --solver {solver}")
