@@ -7,7 +7,7 @@ import inspect
 import os
 import tempfile
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial, wraps
 from pathlib import Path
@@ -50,7 +50,7 @@ def install(settings: Settings) -> None:
 
 def uninstall() -> None:
     while _current:
-        _current.pop().undo()
+        _current.pop().undoing.close()
     pass_to_workers(None)
 
 
@@ -65,7 +65,7 @@ class _Patches:
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self._originals: list[tuple[Any, str, Any]] = []
+        self.undoing = ExitStack()
         self._has_solved = False
         self.latest: Filtered | None = None
         self._stamp: object = None  # Of the file that has the latest model.
@@ -83,15 +83,11 @@ class _Patches:
         self._wrap(pycsp3, "warning", self._warning)
         self._wrap(SolverProcess, "solve", self._solve)
         atexit.register(self._tell_of_unused_solver)
-
-    def undo(self) -> None:
-        atexit.unregister(self._tell_of_unused_solver)
-        while self._originals:
-            setattr(*self._originals.pop())
+        self.undoing.callback(atexit.unregister, self._tell_of_unused_solver)
 
     def _wrap(self, owner: Any, name: str, wrapper: Callable[..., Any]) -> None:
         if original := getattr(owner, name, None):
-            self._originals.append((owner, name, original))
+            self.undoing.callback(setattr, owner, name, original)
             bound = partial(wrapper, original)
             setattr(owner, name, wraps(original)(lambda *given, **named: bound(*given, **named)))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from html import escape
 from typing import Any
 
 from maxrpc_plugin._model import (
@@ -17,7 +18,6 @@ from maxrpc_plugin._model import (
     variables_in,
 )
 
-from .document import escaped
 from .reader import Instance
 
 
@@ -77,12 +77,12 @@ class _Speller:
     def _global(
         self, tag: str, items: Sequence[Expression], more: str, operator: str, limit: int
     ) -> str:
-        words = escaped(" ".join(map(self._spelt, items)))
+        words = escape(" ".join(map(self._spelt, items)))
         condition = f"<condition> ({operator},{limit}) </condition>"
         return f"<{tag}> <list> {words} </list>{more} {condition} </{tag}>"
 
     def _intension(self, expression: Expression) -> str:
-        return f"<intension> {escaped(self._spelt(expression))} </intension>"
+        return f"<intension> {escape(self._spelt(expression))} </intension>"
 
     def _spelt(self, expression: Any) -> str:
         match expression:

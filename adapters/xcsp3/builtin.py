@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 from maxrpc_plugin._basics import Deadline, Options, Progress
@@ -10,7 +11,6 @@ from maxrpc_plugin._compile import CompileOptions
 from maxrpc_plugin._model import Cost
 from maxrpc_plugin._search import SearchRun
 
-from .document import escaped
 from .reader import Instance
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def spelt(cost: Cost) -> str:
 
 
 def instantiation(solution: Mapping[Hashable, Any], cost: Cost | None = None) -> str:
-    names, values = (escaped(" ".join(map(str, row))) for row in (solution, solution.values()))
+    names, values = (escape(" ".join(map(str, row))) for row in (solution, solution.values()))
     attributes = 'type="solution"' + ("" if cost is None else f' cost="{spelt(cost)}"')
     body = f"<list> {names} </list> <values> {values} </values>"
     return f"<instantiation {attributes}> {body} </instantiation>"

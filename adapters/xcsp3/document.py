@@ -80,11 +80,6 @@ def _feed(parser: expat.XMLParserType, text: str) -> None:
     parser.Parse(b"", True)
 
 
-def escaped(text: str) -> str:
-    """For the content of an element. Importing `html` for this would slow every run."""
-    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-
-
 def line_of(element: Element) -> int:
     return int(element.get(_LINE, 1))
 

@@ -8,6 +8,7 @@ Declarations are left alone: shrinking them crashes solvers, and changes what <p
 
 import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from html import escape
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from maxrpc_plugin._filter import Findings
 from maxrpc_plugin._model import Ranges
 
 from ..terminal import notice
-from .document import PREFIX, escaped, find_markup
+from .document import PREFIX, find_markup
 from .own_block import FOR_THE_OPTIMUM, MOST_VALUES_IN_A_TABLE, OWN_CLASS
 from .reader import Instance
 
@@ -83,7 +84,7 @@ def _constraints(instance: Instance, found: Findings) -> Iterator[str]:
     lines: list[tuple[int, str]] = []
     for statement in statements:
         variables = statement.variables
-        names = [escaped(str(model.names[x])) for x in variables]
+        names = [escape(str(model.names[x])) for x in variables]
         for template in statement.templates:
             if are_grouped and len(variables) > 1:
                 arguments = "".join(f"<args>{name}</args>" for name in names)
@@ -101,7 +102,7 @@ def _wipe_out(instance: Instance, found: Findings) -> Iterator[str]:
     if named and all(domain.size for domain in model.domains):
         x = min(named, key=lambda x: model.domains[x].size)
         for template in _unary([], model.domains[x].values):
-            yield template.replace("%0", escaped(str(model.names[x])))
+            yield template.replace("%0", escape(str(model.names[x])))
 
 
 def _statements(instance: Instance, found: Findings, touched: list[int]) -> Iterator[_Statement]:
@@ -147,7 +148,7 @@ def _unary(kept: Sequence[Any], lost: Sequence[Any]) -> Iterator[str]:
     if not isinstance(values, Ranges) and isinstance(values[0], int):
         values = Ranges.of(values)
     if not isinstance(values, Ranges) or len(values) <= MOST_VALUES_IN_A_TABLE:
-        text = escaped(str(values) if isinstance(values, Ranges) else " ".join(values))
+        text = escape(str(values) if isinstance(values, Ranges) else " ".join(values))
         yield f"<extension> <list> %0 </list> <{tag}> {text} </{tag}> </extension>"
         return
     assert isinstance(lost, Ranges)
