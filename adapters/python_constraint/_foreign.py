@@ -6,7 +6,6 @@ import copy
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
-from maxrpc_plugin._basics import np
 from maxrpc_plugin._model import Conjunction, Constraint, Matrix, Model, Unknown
 
 from ._host import Domains, Posted, domain_like, index_by_variable
@@ -73,6 +72,8 @@ def _removals(model: Model, before: Domains, after: Domains) -> Iterator[Constra
 
 
 def _flags(model: Model, x: int, values: Sequence[Any], lost: set[int]) -> Any:
+    import numpy as np
+
     allowed = np.ones(model.domains[x].size, bool)
     for value in values:
         if id(value) in lost:

@@ -3,7 +3,6 @@
 from . import bitsets
 from .deadline import Deadline, OutOfTime, Progress
 from .errors import LimitReached, MaxRPCError, ModelError, OptionError, UnsupportedError
-from .lazy import Array, np
 from .memo import Memo
 from .options import (
     ALGORITHMS,
@@ -30,7 +29,6 @@ __all__ = [
     "LEVELS_BY_SEARCH",
     "PLACES",
     "SEARCH_LEVELS",
-    "Array",
     "Deadline",
     "LimitReached",
     "MaxRPCError",
@@ -48,7 +46,6 @@ __all__ = [
     "counted",
     "in_ranges",
     "listing",
-    "np",
     "raise_when_safe",
     "seconds",
     "suggestion",

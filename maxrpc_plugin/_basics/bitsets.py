@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from itertools import compress, count
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from .lazy import Array, np
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 _T = TypeVar("_T")
 _TO_DIGITS = bytes.maketrans(b"\0\1", b"01")
@@ -52,5 +53,6 @@ def lowest(mask: int) -> int:
     return (mask & -mask).bit_length() - 1
 
 
-def from_array(flags: Array) -> int:
-    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+def from_array(flags: NDArray[Any]) -> int:
+    """Its type is bool."""
+    return from_flags(flags.tobytes())

@@ -2,9 +2,12 @@
 
 from array import array
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._basics import Array, bitsets, np
+from .._basics import bitsets
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 
 class Relation(NamedTuple):
@@ -20,7 +23,9 @@ class Relation(NamedTuple):
         return hash(self.bits if size < 2**16 else self.bits[:: max(251, size >> 12 | 1)])
 
     @staticmethod
-    def from_matrix(allowed: Array) -> "Relation":
+    def from_matrix(allowed: "NDArray[Any]") -> "Relation":
+        import numpy as np
+
         rows, columns = allowed.shape
         return Relation(rows, columns, np.packbits(allowed, axis=1, bitorder="little").tobytes())
 

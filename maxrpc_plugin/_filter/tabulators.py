@@ -8,13 +8,16 @@ from functools import reduce
 from itertools import accumulate, compress, count
 from math import prod
 from operator import itemgetter, or_
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .._basics import Array, Deadline, bitsets, np
+from .._basics import Deadline, bitsets
 from .._engines.kernel import native_relaxations
 from .._engines.relation import Relation
 from .._model import STAR, Domain, Tuples, Weights
 from .workspace import Workspace
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 
 class Tabulator:
@@ -61,7 +64,7 @@ class ExpressionTabulator(Tabulator):
 class MatrixTabulator(Tabulator):
     """An array with an entry for each position, or pair of them."""
 
-    def __init__(self, allowed: Array) -> None:
+    def __init__(self, allowed: NDArray[Any]) -> None:
         self._allowed = allowed
 
     def mask(self, domain: Domain, deadline: Deadline) -> tuple[int, bool]:
@@ -160,6 +163,8 @@ class WeightsTabulator(Tabulator):
     def projectable(
         self, work: Workspace, domains: Sequence[Domain], positions: Sequence[Sequence[int]]
     ) -> bytes:
+        import numpy as np
+
         live = (np.array(row, np.int64).take(own) for row, own in zip(self._rows, positions))
         sums = reduce(np.add.outer, live)
         return bytes(((self._low <= sums) & (sums <= self._high)).tobytes())

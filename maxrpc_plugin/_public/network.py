@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import chain
 from typing import Any
 
-from .._basics import ModelError, counted, np
+from .._basics import ModelError, counted
 from .._model import (
     INFINITY,
     Constraint,
@@ -89,6 +89,8 @@ class Network:
 
     def add_matrix(self, x: Hashable, y: Hashable, matrix: Any, *, name: str | None = None) -> None:
         """Allows the i-th value of `x` with the j-th value of `y` where `matrix[i][j]` is true."""
+        import numpy as np
+
         scope = self._scope((x, y))
         shape = tuple(self._model.domains[variable].size for variable in scope)
         try:

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..._basics import Array
 from ..domain import Domain
 from ..evaluation import Assignment
 from ..weights import Weights
 from .base import OnVariables
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 # Given the values left to each variable, it returns those to keep, or None for all.
 Pruner = Callable[[list[list[Any]]], Sequence[Sequence[Any]] | None]
@@ -61,7 +63,9 @@ class WeightedSum(OnVariables):
 class Matrix(OnVariables):
     """`allowed` has an axis for each variable, and an entry for each position in its domain."""
 
-    def __init__(self, scope: tuple[int, ...], domains: list[Domain], allowed: Array) -> None:
+    def __init__(
+        self, scope: tuple[int, ...], domains: list[Domain], allowed: NDArray[Any]
+    ) -> None:
         self.scope = scope  # One variable, or two distinct ones.
         self.domains = domains
         self.allowed = allowed
