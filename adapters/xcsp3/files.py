@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-import codecs
 import io
+import math
 import os
 import re
 import sys
 from contextlib import suppress
 from importlib import import_module
 from typing import BinaryIO
+
+from charset_normalizer import from_bytes
 
 from maxrpc_plugin._basics import Deadline, OutOfTime
 
@@ -21,13 +23,8 @@ STANDARD_OUTPUT = 1
 _BYTES_IN_A_PIECE, _MOST_LINKS = 2**20, 40
 _BYTES_PACKED_WELL_IN_A_SECOND = 500_000
 _MODULE_BY_MAGIC = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma", b"\x5d\0\0": "lzma"}
-_ENCODING_BY_MARK = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+_ENCODINGS = ["ascii", "utf_8", "cp1252", "latin_1"]
+_ENCODINGS += [f"utf_{bits}{order}" for bits in (16, 32) for order in ("", "_le", "_be")]
 _DECLARED_ENCODING = r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']"""
 
 
@@ -47,7 +44,7 @@ def read_text(path: str) -> str:
                 data = _read_within_limit(file, name)
     except OSError as error:
         raise FileError(name, None, f"cannot read it: {error.strerror or error}") from None
-    return _decode(_unpack(data, name), name)
+    return _decode(_unpack(data, name))
 
 
 def _read_within_limit(stream: BinaryIO, name: str) -> bytes:
@@ -173,27 +170,12 @@ def _pack(data: bytes, path: str, deadline: Deadline) -> bytes:
     return packed.getvalue()
 
 
-def _decode(data: bytes, name: str) -> str:
-    encoding = next((e for mark, e in _ENCODING_BY_MARK.items() if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        text = data.decode(encoding) if encoding else _decode_unmarked(data)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding or "ascii", "replace").count("\n") + 1
-        raise FileError(name, line, f"it is not valid {error.encoding}: {error.reason}") from None
+def _decode(data: bytes) -> str:
+    """It goes by the first bytes, which are markup. Tables look like noise in any encoding."""
+    encodings = _ENCODINGS + re.findall(_DECLARED_ENCODING, data[:200].decode("latin-1"))
+    matches = from_bytes(data, steps=1, chunk_size=64, threshold=math.inf, cp_isolation=encodings)
+    text = str(matches.best())
     # From here on the text is written as UTF-8, whatever it was.
-    declared = re.match(_DECLARED_ENCODING, text)
-    if declared and declared[1].lower() != "utf-8":
-        return f"{text[: declared.start(1)]}UTF-8{text[declared.end(1) :]}"
+    if (own := re.match(_DECLARED_ENCODING, text)) and own[1].lower() != "utf-8":
+        return f"{text[: own.start(1)]}UTF-8{text[own.end(1) :]}"
     return text
-
-
-def _decode_unmarked(data: bytes) -> str:
-    """Only notes and comments can be other than ASCII, so a wrong guess changes no constraint."""
-    declared = re.match(_DECLARED_ENCODING, data[:200].decode("latin-1"))
-    for encoding in (*(declared.groups() if declared else ()), "utf-8", "cp1252"):
-        with suppress(LookupError, UnicodeError):
-            if b"<?xml ".decode(encoding) == "<?xml ":
-                return data.decode(encoding)
-    return data.decode("latin-1")
