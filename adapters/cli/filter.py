@@ -13,7 +13,13 @@ from maxrpc_plugin._filter import Findings
 
 from ..report import page_in_time
 from ..terminal import is_terminal, tell
-from ..xcsp3.files import STANDARD_OUTPUT, check_writable, descriptor_of, write_text
+from ..xcsp3.files import (
+    STANDARD_OUTPUT,
+    check_writable,
+    descriptor_of,
+    is_the_same_file,
+    write_text,
+)
 from ..xcsp3.filtering import filter_instance
 from ..xcsp3.own_block import load_afresh
 from ..xcsp3.reader import Instance
@@ -25,8 +31,7 @@ _MOST_IGNORED_TO_SHOW, _MOST_IGNORED_IF_CUT_SHORT = 8, 10_000
 
 def run(arguments: Namespace) -> int:
     output, report = arguments.output, arguments.report
-    if report and _resolved(report) in map(_resolved, (arguments.file, output or "")):
-        raise OptionError(f"--report would overwrite {report}, which is an instance")
+    _spare_the_instances(arguments)
     targets = [path for path in (output, report or None) if path is not None]
     for path in targets:
         check_writable(path)
@@ -40,6 +45,7 @@ def run(arguments: Namespace) -> int:
     if text is not None:
         write_text(output, text, deadline)
     if page:
+        _spare_the_instances(arguments)
         write_text(report, page, deadline)
     is_aside = STANDARD_OUTPUT in map(descriptor_of, targets)
     stream, show = (sys.stderr, tell) if is_aside else (sys.stdout, print)
@@ -54,8 +60,10 @@ def run(arguments: Namespace) -> int:
     return 130 if found.was_interrupted else 0
 
 
-def _resolved(path: str) -> str:
-    return os.path.normcase(os.path.realpath(path))
+def _spare_the_instances(arguments: Namespace) -> None:
+    for path in filter(None, (arguments.file, arguments.output)):
+        if arguments.report and is_the_same_file(arguments.report, path):
+            raise OptionError(f"--report would overwrite {path}, which is an instance")
 
 
 def _as_json(result: FilterResult) -> dict[str, Any]:

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import re
+import sys
 import time
 from typing import Any, NamedTuple
 
 import pycsp3.compiler
 from lxml import etree
 
-from maxrpc_plugin._basics import Deadline, listing, seconds
+from maxrpc_plugin._basics import Deadline, OptionError, listing, seconds
 from maxrpc_plugin._filter import Findings
 from maxrpc_plugin._queries import Filtering
 
 from ..questions import Question, as_text
 from ..report import page_in_time
 from ..terminal import notice, show
-from ..xcsp3.files import write_text
+from ..xcsp3.files import check_writable, is_the_same_file, write_text
 from ..xcsp3.filtering import filter_instance, on_the_terminal
 from ..xcsp3.reader import Instance, read
 from ..xcsp3.writer import block
@@ -37,6 +38,10 @@ def filter_document(
     root: Any, settings: Settings, locator: ModelLocator, solving: str | None
 ) -> Filtered:
     """`solving` has the name and the options of the solver that is to follow, if one is."""
+    if settings.report:
+        if is_the_same_file(settings.report, sys.argv[0]):
+            raise OptionError(f"the report would overwrite {sys.argv[0]}, which is the model")
+        check_writable(settings.report)
     options = settings.for_filtering()
     deadline = Deadline(options.time_limit, interrupts=True)
     # Laid out as PyCSP3 will write it, so that line numbers are those of its file.

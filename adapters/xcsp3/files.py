@@ -6,6 +6,7 @@ import io
 import math
 import os
 import re
+import stat
 import sys
 from contextlib import suppress
 from importlib import import_module
@@ -58,18 +59,42 @@ def _read_within_limit(stream: BinaryIO, name: str) -> bytes:
 
 def check_writable(path: str) -> None:
     """Raises what `write_text` is sure to, before the work of making the text."""
-    if descriptor_of(path) is not None:
-        return
+    try:
+        problem = _obstacle(path)
+    except OSError as error:
+        problem = error.strerror or str(error)
+    if problem:
+        raise FileError(path, None, f"cannot write it: {problem}")
+
+
+def _obstacle(path: str) -> str:
+    if (descriptor := descriptor_of(path)) is not None:
+        os.fstat(descriptor)
+        return ""
     if os.path.basename(path) in ("", ".", "..") or os.path.isdir(path):
-        problem = "it names a folder, and not a file"
-    elif not (os.path.exists(path) or os.path.isdir(os.path.dirname(os.path.realpath(path)))):
-        problem = "its folder does not exist"
-    # Replacing a file needs no leave to write to it, and the superuser always has that.
-    elif os.path.isfile(path) and not (os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222):
-        problem = "it is read-only"
-    else:
-        return
-    raise FileError(path, None, f"cannot write it: {problem}")
+        return "it names a folder, and not a file"
+    with suppress(FileNotFoundError):
+        mode = os.stat(path).st_mode
+        # Replacing a file needs no leave to write to it, and the superuser always has that.
+        if not (os.access(path, os.W_OK) and mode & 0o222):
+            return "it is read-only"
+        if not stat.S_ISREG(mode):
+            return ""
+    if not os.path.isdir(folder := os.path.dirname(os.path.realpath(path))):
+        return "its folder does not exist"
+    try:  # Only trying tells whether the folder takes files.
+        open(draft := _draft_in(folder), "xb").close()
+    except OSError as error:
+        return f"its folder takes no new file ({error.strerror})"
+    os.unlink(draft)
+    return ""
+
+
+def is_the_same_file(path: str, other: str) -> bool:
+    """Names that differ in case may be one file, but that shows only once it exists."""
+    with suppress(OSError):
+        return os.path.samefile(path, other)
+    return os.path.normcase(os.path.realpath(path)) == os.path.normcase(os.path.realpath(other))
 
 
 def descriptor_of(path: str) -> int | None:
@@ -107,8 +132,12 @@ def write_text(path: str, text: str, deadline: Deadline | None = None) -> None:
         raise FileError(path, None, f"cannot write it: {error.strerror or error}") from None
 
 
+def _draft_in(folder: str) -> str:
+    return os.path.join(folder, f".maxrpc-{os.urandom(6).hex()}.tmp")
+
+
 def _replace(path: str, data: bytes) -> None:
-    draft = os.path.join(os.path.dirname(path), f".maxrpc-{os.urandom(6).hex()}.tmp")
+    draft = _draft_in(os.path.dirname(path))
     try:
         with open(draft, "xb") as file:
             file.write(data)

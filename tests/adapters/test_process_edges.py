@@ -162,6 +162,9 @@ def test_an_open_file_is_added_to(tmp_path, output):
         ("-o new/", "new/: cannot write it: it names a folder"),
         ("-o new --report kept", "kept: cannot write it: it is read-only"),
         ("-o new --report no/page.html", "its folder does not exist"),
+        ("-o new --report /proc/page.html", "its folder takes no new file"),
+        (f"-o new --report {'long' * 99}", "File name too long"),
+        ("-o new --report /dev/fd/999", "/dev/fd/999: cannot write it"),
     ],
 )
 def test_an_output_that_cannot_be_written_is_refused_first(maxrpc, tmp_path, words, message):
@@ -170,6 +173,24 @@ def test_an_output_that_cannot_be_written_is_refused_first(maxrpc, tmp_path, wor
     done = maxrpc("filter", "less.xml", *words.split())
     assert done.returncode == 2 and message in done.stderr
     assert (tmp_path / "kept").read_text() == "old" and not os.path.exists("new")
+
+
+def test_a_report_never_replaces_an_instance_by_another_name(maxrpc, tmp_path):
+    """A hard link is to `samefile` what another case is on macOS."""
+    os.link("less.xml", "LESS.xml")
+    done = maxrpc("filter", "less.xml", "--report", "LESS.xml")
+    assert done.returncode == 2 and "would overwrite less.xml" in done.stderr
+    assert (tmp_path / "LESS.xml").read_text() == LESS
+
+
+@pytest.mark.parametrize(
+    ("path", "message"), [("no/page.html", "folder does not exist"), ("model.py", "is the model")]
+)
+def test_a_models_report_is_refused_before_the_filtering(python, tmp_path, path, message):
+    (tmp_path / "model.py").write_text(MODEL)
+    done = python("model.py", "--filter", "maxrpc", "--report", path)
+    assert done.returncode == 2 and message in done.stderr and "removed" not in done.stderr
+    assert (tmp_path / "model.py").read_text() == MODEL
 
 
 def test_a_prefixed_namespace_gets_a_block_with_its_prefix(maxrpc, tmp_path):
