@@ -101,6 +101,21 @@ def test_a_reader_that_has_seen_enough(tmp_path):
         assert (process.wait(60), process.stderr.read()) == (0, b"")
 
 
+@pytest.mark.parametrize("number", ["EINVAL", "EPIPE"])
+def test_no_other_failure_is_taken_for_that(python, tmp_path, number):
+    (tmp_path / "pair.xml").write_text(PAIR)
+    program = f"""import errno
+from maxrpc_plugin.adapters import cli, system
+from maxrpc_plugin.adapters.cli import filter
+def fail(*_):
+    raise OSError(errno.{number}, "the drive has gone")
+system.IS_WINDOWS, filter.filter_instance = True, fail
+cli.run()
+"""
+    done = python("-c", program, "filter", "pair.xml")
+    assert done.returncode == 2 and "the drive has gone" in done.stderr
+
+
 def test_spawned_workers(python, tmp_path):
     """Under Wine, Python's own ProcessPoolExecutor hangs now and then, whatever it is given."""
     (tmp_path / "pool.py").write_text("""

@@ -14,7 +14,7 @@ from importlib import import_module
 from maxrpc_plugin import MaxRPCError
 
 from ..signals import interruptions
-from ..system import is_a_broken_pipe
+from ..system import ReaderHasGone, telling_of_its_reader
 from ..terminal import notice, silence
 from .arguments import parser
 
@@ -31,10 +31,10 @@ def main(words: Sequence[str] | None = None) -> int:
     except MemoryError:
         notice("error: out of memory; a lower --memory-limit leaves large relations out")
         return 2
+    except ReaderHasGone:
+        silence(sys.stdout)
+        return 0
     except OSError as error:
-        if is_a_broken_pipe(error):  # The reader, such as `head`, has seen enough.
-            silence(sys.stdout)
-            return 0
         is_closed = error.errno == errno.EBADF
         notice(f"error: {'standard output is closed' if is_closed else error}")
         return 2
@@ -49,6 +49,7 @@ def run() -> None:
         sys.set_int_max_str_digits(0)  # Counts can be that long.
     _stand_in_for_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout = telling_of_its_reader(sys.stdout)
         sys.stdout.reconfigure(errors="backslashreplace")
     with interruptions.heard():
         try:
