@@ -52,9 +52,14 @@ windows-wheel:
 clean:
 	rm -rf .venv .venv-sanitize build dist
 
-.venv/installed: $(KERNEL)
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q -e ".[pycsp3,constraint]"
+# The tools and the objects are kept, so an edit compiles only what it has touched.
+.venv/tools .venv-sanitize/tools: %/tools:
+	$(PYTHON) -m venv $*
+	$*/bin/pip install -q scikit-build-core nanobind cmake ninja
+	touch $@
+
+.venv/installed: $(KERNEL) | .venv/tools
+	$(BIN)/pip install -q --no-build-isolation --config-settings=build-dir=build/release -e ".[pycsp3,constraint]"
 	touch $@
 
 .venv/test .venv/lint: .venv/%: .venv/installed
@@ -67,7 +72,7 @@ clean:
 .venv/constraint1: | .venv/installed
 	$(BIN)/pip install -q --no-deps --target $@ python-constraint==1.4.0
 
-.venv-sanitize/installed: $(KERNEL)
-	$(PYTHON) -m venv .venv-sanitize
-	SKBUILD_CMAKE_DEFINE="MAXRPC_SANITIZE=ON" .venv-sanitize/bin/pip install -q . lxml pytest pytest-xdist
+.venv-sanitize/installed: $(KERNEL) | .venv-sanitize/tools
+	.venv-sanitize/bin/pip install -q --no-build-isolation --config-settings=build-dir=build/sanitize \
+		-C cmake.define.MAXRPC_SANITIZE=ON -e . lxml pytest pytest-xdist
 	touch $@
