@@ -33,6 +33,7 @@ class Clock {
 
   // A count of the work done that is the same in every run, unlike the time.
   std::uint64_t work() const { return work_; }
+  double seconds_left() const { return deadline_ - now(); }
   double last_reading() const { return last_reading_; }
 
  private:

@@ -38,10 +38,11 @@ class PythonLpSolver final : public LpSolver {
     call("remove_rows", packed(places));
   }
 
-  Result solve(const Bounds& changed, double cutoff, int most_iterations) override {
+  Result solve(const Bounds& changed, double cutoff, int most_iterations,
+               double most_seconds) override {
     const WithGil gil;
     const nb::object result = call("solve", packed(changed.columns), packed(changed.lows),
-                                   packed(changed.highs), cutoff, most_iterations);
+                                   packed(changed.highs), cutoff, most_iterations, most_seconds);
     return {Status(std::clamp(nb::cast<int>(result[0]), 0, int(Status::failed))),
             std::max(0, nb::cast<int>(result[1])), nb::cast<std::vector<double>>(result[2]),
             nb::cast<std::vector<double>>(result[3])};

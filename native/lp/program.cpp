@@ -163,8 +163,9 @@ int LinearProgram::solve(std::uint64_t work) {
   const std::uint64_t work_of_an_iteration = kWorkOfAnIteration + lines + active_terms_ / 4;
   const double cutoff =
       has_costs() ? (double(store_.max(objective_) + costs_.high) + 0.01) * cost_scale_ : INFINITY;
-  LpSolver::Result result = solver_->solve(
-      changed, cutoff, int(std::min<std::uint64_t>(1 << 30, 50 + work / work_of_an_iteration)));
+  const int most_iterations =
+      int(std::min<std::uint64_t>(1 << 30, 50 + work / work_of_an_iteration));
+  LpSolver::Result result = solver_->solve(changed, cutoff, most_iterations, clock_.seconds_left());
   ++calls_;
   point_ = std::move(result.point);
   multipliers_ = std::move(result.multipliers);

@@ -32,7 +32,8 @@ class LpSolver {
   virtual void add_rows(const Rows& rows) = 0;
   virtual void remove_rows(const std::vector<int>& places) = 0;
   // It may stop once the objective is known to pass `cutoff`.
-  virtual Result solve(const Bounds& changed, double cutoff, int most_iterations) = 0;
+  virtual Result solve(const Bounds& changed, double cutoff, int most_iterations,
+                       double most_seconds) = 0;
 };
 
 // It is given the cost of each column. It returns null if there is no solver to be had.

@@ -206,3 +206,55 @@ print(solve(network).objective)
 """
     done = python("-c", program)
     assert done.stdout == "3\n" and "without the linear relaxation" in done.stderr
+
+
+KNAPSACKS = """
+import random, sys, threading, time
+from maxrpc_plugin import Network, solve
+draw, network, items = random.Random(1).randrange, Network(), range(200)
+network.add_variables(items, [0, 1])
+for _ in range(40):
+    weights = [draw(1, 1000) for _ in items]
+    network.add_sum(items, "<=", sum(weights) // 2, weights)
+network.maximize(items, [draw(500, 1000) for _ in items])
+"""
+
+
+def test_a_programs_own_highs_models_keep_their_threads(python, forced):
+    ending = """
+import highspy
+for _ in range(2):
+    statistics = solve(network, node_limit=50).statistics
+    own = highspy.Highs()
+    own.silent(), own.setOptionValue("threads", 3), own.addVar(1, 5), own.run()
+    print(statistics["lp_iterations"] > 0, own.getModelStatus().name)
+"""
+    assert python("-c", KNAPSACKS + ending).stdout.split()[-4:] == ["True", "kOptimal"] * 2
+
+
+def test_a_program_may_exit_while_a_daemon_thread_is_in_highs(python, forced):
+    ending = """
+from maxrpc_plugin._engines import highs
+threading.Thread(target=solve, args=[network], daemon=True).start()
+rows = [[i] for i in range(500_000)]  # Clearing these away keeps the exit going for a while.
+while not highs._solving_in_daemons:
+    time.sleep(0.001)
+sys.exit(7)
+"""
+    done = python("-c", KNAPSACKS + ending)
+    assert (done.returncode, done.stderr) == (7, "")
+
+
+def test_highs_is_given_the_time_that_is_left(forced, monkeypatch):
+    honest, given, scope = HighsSolver.solve, [], {}
+
+    def hurried(self, *arguments):
+        given.append(arguments[-1])
+        status, iterations, *rest = honest(self, *arguments[:-1], 0.0)
+        given.append(iterations)
+        return status, iterations, *rest
+
+    monkeypatch.setattr(HighsSolver, "solve", hurried)
+    exec(KNAPSACKS, scope)
+    scope["solve"](scope["network"], node_limit=1, time_limit=1000)
+    assert given and all(0 < left < 1000 for left in given[::2]) and max(given[1::2]) <= 1
