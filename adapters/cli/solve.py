@@ -50,7 +50,7 @@ def _solve(arguments: Namespace, options: Options, output: Output) -> int:
         raise OptionError(f"--{output.goal} needs an instance without an objective")
     refusal = None
     if solver in ("auto", "maxrpc"):
-        with executor_at(arguments.scheduler) as executor, ProgressBar() as progress:
+        with executor_at(arguments.scheduler, deadline) as executor, ProgressBar() as progress:
             try:
                 search = prepare(instance, options, deadline, progress, executor)
             except UnsupportedError as obstacle:

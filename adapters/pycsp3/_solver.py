@@ -149,7 +149,7 @@ def _search(
         _show_cost(request, cost)
         return len(solutions) == wanted
 
-    with executor_at(request.scheduler) as executor, ProgressBar() as bar:
+    with executor_at(request.scheduler, deadline) as executor, ProgressBar() as bar:
         progress = _Log() if request.is_verbose else bar
         try:
             search = prepare(instance, request.options, deadline, progress, executor)

@@ -129,7 +129,8 @@ class Attempts:
         if self._is_parallel and isinstance(compiled, CompiledModel):
             from .parallel import ParallelSearch
 
-            self.driver = ParallelSearch(compiled, deadline, nodes, self._tell, self._executor)
+            with suppress(OutOfTime):
+                self.driver = ParallelSearch(compiled, deadline, nodes, self._tell, self._executor)
             return self.driver
         with suppress(OutOfTime), deadline.watched():
             search = compiled.start(self._cache, deadline)

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from itertools import chain
 
-from .._basics import Deadline, cores
+from .._basics import Deadline, OutOfTime, cores
 from .._compile.compiled import CompiledModel
 from .._compile.predicates import Positions
 from .placement import is_dask, threads_of
@@ -39,7 +39,7 @@ class ParallelSearch:
     ) -> None:
         self.compiled, self._deadline, self._node_limit = compiled, deadline, node_limit
         self._progress, self._executor = progress, executor
-        self._slots = compiled.options.workers or _slots_of(executor)
+        self._slots = compiled.options.workers or _slots_of(executor, deadline)
         self.nodes = self.count = 0
         self.exhausted, self.mishap = False, ""
         self.best: Positions | None = None
@@ -77,6 +77,8 @@ class ParallelSearch:
         try:
             while True:
                 is_exhausted = plan.is_exhausted(self._jobs())
+                if not (is_exhausted or last_call):
+                    self._call_the_roll(shipment)
                 if not self._deadline.left() or self.mishap:
                     last_call = last_call or Deadline(_SECONDS_FOR_LAST_REPORTS)
                 elif not is_exhausted:
@@ -95,6 +97,14 @@ class ParallelSearch:
             shipment.close()
             if self._executor is None:
                 executor.shutdown(wait=False)
+
+    def _call_the_roll(self, shipment: Shipment) -> None:
+        try:
+            shipment.call_the_roll(self._deadline)
+        except OutOfTime:
+            pass
+        except Exception as error:
+            self._note_loss(error)
 
     def _jobs(self) -> list[Job]:
         return [task.job for task in self._running.values()]
@@ -157,9 +167,9 @@ class ParallelSearch:
             warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
-def _slots_of(executor: Executor | None) -> int:
+def _slots_of(executor: Executor | None, deadline: Deadline) -> int:
     if is_dask(executor):
-        return threads_of(executor)
+        return threads_of(executor, deadline)
     return getattr(executor, "_max_workers", None) or cores()
 
 

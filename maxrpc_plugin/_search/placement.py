@@ -7,7 +7,9 @@ import warnings
 from concurrent.futures import Executor
 from typing import Any
 
-_SECONDS_BETWEEN_ROLL_CALLS = 1
+from .._basics import Deadline, MaxRPCError
+
+_SECONDS_BETWEEN_ROLL_CALLS, _SECONDS_UNTIL_SILENT, _SECONDS_OF_GRACE = 1, 60.0, 0.2
 
 
 class Placement:
@@ -29,15 +31,15 @@ class Placement:
 
     def options(self, slot: int) -> dict[str, Any]:
         """For `submit`. A pure task would be hashed, which can take as long as running it."""
-        if time.monotonic() - self._called_at > _SECONDS_BETWEEN_ROLL_CALLS:
-            self._call_the_roll()
         if self._is_left_to_the_user or slot >= len(self._workers):
             return {"pure": False}
         return {"pure": False, "workers": [self._workers[slot]], "allow_other_workers": True}
 
-    def _call_the_roll(self) -> None:
-        """Workers come and go. Those that are in use stay so."""
-        threads = self._client.nthreads()
+    def call_the_roll(self, deadline: Deadline) -> None:
+        """Now and then, since workers come and go. Those that are in use stay so."""
+        if time.monotonic() - self._called_at < _SECONDS_BETWEEN_ROLL_CALLS:
+            return
+        threads = _threads(self._client, deadline)
         workers = sorted(threads, key=lambda worker: worker not in self._workers)
         self._workers = [own for own in workers for _ in range(threads[own])][: self._slots]
         self._called_at = time.monotonic()
@@ -47,5 +49,17 @@ def is_dask(executor: Executor | None) -> bool:
     return type(executor).__module__.startswith("distributed.") and hasattr(executor, "_client")
 
 
-def threads_of(executor: Any) -> int:
-    return sum(executor._client.nthreads().values()) or 1
+def threads_of(executor: Any, deadline: Deadline) -> int:
+    return sum(_threads(executor._client, deadline).values()) or 1
+
+
+def _threads(client: Any, deadline: Deadline) -> dict[str, int]:
+    """Of each worker. If the scheduler is silent it raises OutOfTime, or else MaxRPCError."""
+    import asyncio  # Before Python 3.11 it has a TimeoutError of its own.
+
+    seconds = min(deadline.left() + _SECONDS_OF_GRACE, _SECONDS_UNTIL_SILENT)
+    try:
+        return dict(client.nthreads(callback_timeout=seconds))
+    except (TimeoutError, asyncio.TimeoutError):
+        deadline.check()
+        raise MaxRPCError(f"the Dask scheduler has not answered for {seconds:.0f} s") from None

@@ -12,6 +12,7 @@ from typing import Any
 
 import cloudpickle
 
+from .._basics import Deadline
 from .._compile.compiled import CompiledModel
 from .placement import Placement, is_dask
 from .seats import Seats
@@ -43,6 +44,10 @@ class Shipment:
     def options(self, slot: int) -> dict[str, Any]:
         """For the executor's `submit`."""
         return self._placement.options(slot) if self._placement else {}
+
+    def call_the_roll(self, deadline: Deadline) -> None:
+        if self._placement:
+            self._placement.call_the_roll(deadline)
 
     def note_missing(self) -> None:
         self._is_wanted = True

@@ -1,9 +1,11 @@
+import asyncio
 import json
 import os
 import signal
 import socket
 import threading
 import time
+import warnings
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from multiprocessing import get_context
@@ -11,9 +13,9 @@ from multiprocessing import get_context
 import pytest
 from definition import hard_model, queens, random_model
 
-from maxrpc_plugin import Network, iter_solutions, solve
+from maxrpc_plugin import MaxRPCError, Network, iter_solutions, solve
 from maxrpc_plugin._basics import cores
-from maxrpc_plugin._search import portfolio, splitting
+from maxrpc_plugin._search import placement, portfolio, splitting
 from maxrpc_plugin.adapters import cluster
 
 
@@ -151,16 +153,39 @@ def test_pycsp3_takes_a_scheduler(client, python, tmp_path):
 def test_a_scheduler_that_is_not_there_is_an_error(maxrpc, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 0.2)
     (tmp_path / "ruler.xml").write_text(golomb_ruler(4))
-    with socket.socket() as deaf:
+    with socket.socket() as deaf, socket.create_server(("127.0.0.1", 0)) as silent:
         deaf.bind(("127.0.0.1", 0))
         for words, complaint in [
             ([f"tcp://127.0.0.1:{deaf.getsockname()[1]}"], "no Dask scheduler answers"),
+            ([f"tcp://127.0.0.1:{silent.getsockname()[1]}"], "no Dask scheduler answers"),
             (["pigeon://127.0.0.1:1"], "no Dask scheduler answers"),
             ([""], "needs an address"),
             (["pigeon://127.0.0.1:1", "--solver", "ace"], "is for the built-in search"),
         ]:
             done = maxrpc("solve", "ruler.xml", "--scheduler", *words)
             assert done.returncode == 2 and complaint in done.stderr
+
+
+@pytest.mark.xdist_group("dask")
+@pytest.mark.parametrize("time_limit", [2, None])
+def test_a_scheduler_that_falls_silent_ends_the_search(client, monkeypatch, time_limit):
+    """The scheduler is in this process, and its list of workers never comes."""
+    monkeypatch.setattr(placement, "_SECONDS_UNTIL_SILENT", 3)
+    handlers, calls = client.cluster.scheduler.handlers, []
+
+    async def ncores(honest=handlers["ncores"], **given):
+        calls.append(given)
+        return honest(**given) if len(calls) <= 2 else await asyncio.sleep(600)
+
+    monkeypatch.setitem(handlers, "ncores", ncores)
+    options = {"count": True, "executor": client.get_executor(), "time_limit": time_limit}
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always", RuntimeWarning)
+        try:
+            assert not solve(queens(20).network(), **options).complete
+        except MaxRPCError as error:  # No worker had reported yet.
+            said.append(error)
+    assert time_limit or "has not answered for 3 s" in str(said[-1])
 
 
 def test_no_workers_means_one_for_each_core(monkeypatch):
