@@ -81,16 +81,16 @@ class CompiledModel:
         return search
 
     def start_kernel(
-        self, cache: PredicateCache, deadline: Deadline, role: int = 0
+        self, cache: PredicateCache, deadline: Deadline, role: int = 0, sharers: int = 1
     ) -> native.Search:
-        """`role` is its place in a portfolio."""
+        """`role` is its place in a portfolio. So many `sharers` divide the memory that is left."""
         options, code = self.options, self.code
         search = native.Search(
             native.Graph(code.sizes, pack(self._edges), deadline.check),
             code.alive,
             code.lists,
             code.triples,
-            _parameters(options, code, role),
+            _parameters(options, code, role, sharers),
             *self._labels,
             deadline.check,
         )
@@ -125,14 +125,14 @@ def _lp_solver(costs: bytes) -> object:
     return HighsSolver(costs)
 
 
-def _parameters(options: Options, code: Code, role: int) -> native.Parameters:
+def _parameters(options: Options, code: Code, role: int, sharers: int) -> native.Parameters:
     parameters = native.Parameters()
     parameters.adaptive = options.level in ("auto", "smaxrpc")
     level = "lmaxrpc" if parameters.adaptive else str(options.level)
     parameters.method = native_method(options, level, True)
     parameters.plain = options.search == "plain"
     parameters.seed = options.seed % 2**64
-    parameters.most_bytes = code.bytes_left // (options.workers or 1)
+    parameters.most_bytes = code.bytes_left // sharers
     parameters.take_role(role, not code.kinds)
     for variable, preset in _PRESETS.items():
         if os.environ.get(variable):

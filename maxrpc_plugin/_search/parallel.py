@@ -2,6 +2,8 @@
 
 A first or best solution is sought by a portfolio. Counting and listing split the tree, as does the
 paper's plain search, which has no strategies to differ in.
+
+Workers have equal shares of the memory limit. If one needs more, half as many start afresh.
 """
 
 from __future__ import annotations
@@ -17,13 +19,14 @@ from .._compile.compiled import CompiledModel
 from .._compile.predicates import Positions
 from .placement import is_dask, threads_of
 from .portfolio import Portfolio
-from .sequential import Wanted
+from .sequential import OUT_OF_MEMORY, Wanted
 from .shipping import Shipment
 from .splitting import Splitting
 from .statistics import Counts
 from .tasks import Goal, Job, Plan, Raised, Report, Result, Task, work_on
 
 _SECONDS_FOR_LAST_REPORTS = 0.2
+_MOST_TASKS_FOR_A_CORE = 4  # More would only take turns, and each has to be set up.
 
 
 class ParallelSearch:
@@ -39,7 +42,8 @@ class ParallelSearch:
     ) -> None:
         self.compiled, self._deadline, self._node_limit = compiled, deadline, node_limit
         self._progress, self._executor = progress, executor
-        self._slots = compiled.options.workers or _slots_of(executor, deadline)
+        self._slots = _slots_of(executor, compiled.options.workers, deadline)
+        self._sharers = self._slots if compiled.options.workers else 1  # Of the memory limit.
         self.nodes = self.count = 0
         self.exhausted, self.mishap = False, ""
         self.best: Positions | None = None
@@ -111,13 +115,13 @@ class ParallelSearch:
 
     def _hand_out(self, executor: Executor, shipment: Shipment, plan: Plan) -> None:
         running, cost = self._running, self.best[-1] if self.best else None
-        while len(running) < self._slots:
+        while len(running) < self._slots and self._deadline.left():
             unpromised = self._node_limit - self.nodes - sum(own.nodes for own in running.values())
             if unpromised <= 0 or (job := plan.next_job(self._jobs(), cost)) is None:
                 return
             nodes = -(-unpromised // (self._slots - len(running)))
             slot = min(set(range(self._slots)) - {own.slot for own in running.values()})
-            task = Task(shipment.name, job, nodes, self._deadline.left(), slot)
+            task = Task(shipment.name, job, nodes, self._deadline.left(), slot, self._sharers)
             try:
                 options = shipment.options(slot)
                 running[executor.submit(work_on, task, shipment.parcel(), **options)] = task
@@ -136,6 +140,11 @@ class ParallelSearch:
         except Exception as loss:
             self._note_loss(loss)
             return None
+        if report.mishap == OUT_OF_MEMORY and task.sharers == self._sharers > 1:
+            self._slots = self._sharers = self._sharers // 2
+            plan.note_new_seats()
+        if task.sharers > self._sharers:  # Its seat is given up, and its job is to do again.
+            report = Report(nodes=report.nodes)
         plan.note(task.job, report)
         if not report.seat:
             shipment.note_missing()
@@ -167,10 +176,11 @@ class ParallelSearch:
             warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
-def _slots_of(executor: Executor | None, deadline: Deadline) -> int:
-    if is_dask(executor):
-        return threads_of(executor, deadline)
-    return getattr(executor, "_max_workers", None) or cores()
+def _slots_of(executor: Executor | None, workers: int | None, deadline: Deadline) -> int:
+    size = cores() if executor is None else getattr(executor, "_max_workers", None)
+    if workers:
+        return min(workers, _MOST_TASKS_FOR_A_CORE * size) if size else workers
+    return threads_of(executor, deadline) if is_dask(executor) else size or cores()
 
 
 def _work(counts: Counts) -> int:

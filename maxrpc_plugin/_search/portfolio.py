@@ -76,6 +76,9 @@ class Portfolio:
             self._post(turn.message, report.result.rows[-1][-1] if turn.message.solution else None)
             self._forget()
 
+    def note_new_seats(self) -> None:
+        self._members.clear()
+
     def is_exhausted(self, running: Sequence[Job]) -> bool:
         return self._is_exhausted
 

@@ -18,6 +18,7 @@ from .statistics import Counts
 from .trial import TrialSearch
 
 NO_LIMIT = 2**63
+OUT_OF_MEMORY = "the memory limit"  # As a `mishap`.
 _MOST_CELLS_IN_A_BATCH = 2**15
 _Engine = TypeVar("_Engine", bound=Backtracking)
 Wanted = Literal["first", "some", "all"]  # Of the solutions.
@@ -62,7 +63,7 @@ class SequentialSearch(Generic[_Engine]):
         )
         self.exhausted = outcome == "exhausted"
         self.is_cut_off = outcome.startswith("out of")
-        self.mishap = "the memory limit" if outcome == "out of memory" else ""
+        self.mishap = OUT_OF_MEMORY if outcome == "out of memory" else ""
         return outcome == "paused"
 
     def batches(self, wanted: Wanted) -> Iterator[bytes]:

@@ -44,6 +44,9 @@ class Splitting:
     def note(self, job: _Subproblems, report: Report) -> None:
         self._paths += job.paths if report.result.rest is None else report.result.rest
 
+    def note_new_seats(self) -> None:
+        """Any seat can take any path."""
+
     def is_exhausted(self, running: Sequence[Job]) -> bool:
         return not self._paths and not running
 

@@ -39,6 +39,7 @@ class Task(NamedTuple):
     nodes: int
     time_limit: float
     slot: int  # No two that are running have the same.
+    sharers: int  # So many workers share the memory limit.
 
 
 class Report(NamedTuple):
@@ -57,6 +58,9 @@ class Plan(Protocol):
 
     def note(self, job: Any, report: Report) -> None: ...
 
+    def note_new_seats(self) -> None:
+        """No seat that has reported so far will come again."""
+
     def is_exhausted(self, running: Sequence[Job]) -> bool: ...
 
 
@@ -69,7 +73,7 @@ def work_on(task: Task, parcel: Seats | bytes | None) -> Report:
     try:
         if (seats := receive(task.name, parcel)) is None:
             return Report()
-        with seats.taken(task.job.seat) as seat:
+        with seats.taken(task.job.seat, task.sharers) as seat:
             before = seat.driver.nodes if seat.driver else 0
             result = task.job.do(seat, deadline, before + task.nodes)
             if (driver := seat.driver) is None:

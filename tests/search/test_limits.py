@@ -60,6 +60,26 @@ def test_a_branch_that_does_not_fit_ends_the_search():
 
 
 @pytest.mark.usefixtures("nothing_for_free")
+@pytest.mark.parametrize("count", [False, True])
+def test_what_fits_for_one_worker_fits_for_many(count):
+    network = Network()
+    network.add_variables(range(600), range(600))
+    network.add_all_different(range(600))
+    options = {"count": count, "node_limit": 40_000, "workers": 8}
+    assert solve(network, memory_limit="40M", **options).status == "sat"
+    assert solve(network, memory_limit="2M", **options).status == "unknown"
+
+
+@pytest.mark.usefixtures("nothing_for_free")
+def test_a_count_stays_exact_when_workers_give_way():
+    network, expected = queens(9).network(), 352
+    results = [
+        solve(network, count=True, workers=8, memory_limit=s) for s in range(9000, 40_000, 4000)
+    ]
+    assert {own.solutions for own in results if own.complete} == {expected}
+
+
+@pytest.mark.usefixtures("nothing_for_free")
 def test_nogoods_are_dropped_to_stay_within_memory(monkeypatch):
     monkeypatch.setenv("MAXRPC_ALWAYS_LEARN", "1")
     network = hard_model(1, 35, 10, 0.16).network()

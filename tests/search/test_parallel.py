@@ -15,7 +15,8 @@ from definition import hard_model, queens, random_model
 
 from maxrpc_plugin import MaxRPCError, Network, iter_solutions, solve
 from maxrpc_plugin._basics import cores
-from maxrpc_plugin._search import placement, portfolio, splitting
+from maxrpc_plugin._search import parallel, placement, portfolio, splitting
+from maxrpc_plugin._search.seats import Seats
 from maxrpc_plugin.adapters import cluster
 
 
@@ -287,3 +288,11 @@ def test_a_dead_worker_loses_neither_the_best_solution_nor_the_count():
 def test_an_executor_that_never_works_is_an_error():
     with Dying(0) as pool, pytest.raises(BrokenExecutor):
         solve(queens(8).network(), executor=pool)
+
+
+def test_thousands_of_workers_are_a_few_for_each_core(monkeypatch):
+    monkeypatch.setattr(parallel, "cores", lambda: 1)
+    seats, take = set(), Seats.taken
+    monkeypatch.setattr(Seats, "taken", lambda *given: seats.add(given[-1]) or take(*given))
+    assert solve(queens(8).network(), count=True, workers=8000).solutions == 92
+    assert seats == {4}

@@ -23,7 +23,7 @@ def run_of(text, **options):
 
 def workers_for(text, roles, seed=0):
     seats = Seats(run_of(text, seed=seed)._attempts.compiled)
-    workers = [Seat(seats).start(Deadline(None), role) for role in roles]
+    workers = [Seat(seats, 1).start(Deadline(None), role) for role in roles]
     for worker in workers:
         worker.search.take_news()
     return workers
