@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from maxrpc_plugin._basics import Deadline, ModelError
+from maxrpc_plugin._basics import Deadline, ModelError, arguments
 from maxrpc_plugin._model import Model, PythonSource, Source, without_repeats
 from maxrpc_plugin._reals import RealCosts, exact, is_real, kind_of
 
@@ -31,7 +31,7 @@ class Costs:
         self._kinds: set[type] = set()
         if isinstance(objective, str):
             self._summands = [self._part(*own) for own in weighted_parts(objective, model)]
-        elif isinstance(objective, Mapping):
+        elif hasattr(objective, "items"):  # A dict or a Series.
             self._summands = [self._weight(*own) for own in objective.items()]
         elif isinstance(objective, Iterable):
             self._summands = list(map(self._function, objective))
@@ -55,8 +55,10 @@ class Costs:
 
     def _function(self, entry: Any) -> _Summand:
         match entry:
-            case (function, Iterable() | None as given) if callable(function):
-                names = list(self._model.names if given is None else given) or self._model.names
+            case (function, given) if callable(function):
+                listed = () if given is None else arguments.names_in(given, self._model.index)
+                arguments.require_order(given, listed, "the variables of a cost")
+                names = listed or self._model.names
             case _:
                 raise ModelError(f"the objective must be {_FORMS}, but it has {entry!r}")
         scope, spread = without_repeats(tuple(map(self._model.find, names)), function)

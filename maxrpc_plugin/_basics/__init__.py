@@ -1,6 +1,6 @@
 """What every layer needs: errors, options, deadlines, bit sets and phrases."""
 
-from . import bitsets
+from . import arguments, bitsets
 from .deadline import Deadline, OutOfTime, Progress
 from .errors import LimitReached, MaxRPCError, ModelError, OptionError, UnsupportedError
 from .memo import Memo
@@ -40,6 +40,7 @@ __all__ = [
     "Progress",
     "UnsupportedError",
     "abridged",
+    "arguments",
     "bitsets",
     "checked",
     "cores",

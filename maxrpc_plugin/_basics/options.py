@@ -93,7 +93,9 @@ class Options(NamedTuple):
         _at_least("node limit", self.node_limit, 0, Integral)
         _at_least("seed", self.seed, 0, Integral)
         _at_least("number of workers", self.workers, 0, Integral)
-        return self
+        nodes, workers = (own and int(own) for own in (self.node_limit, self.workers))
+        # NumPy's integers would overflow.
+        return self._replace(node_limit=nodes, workers=workers, seed=int(self.seed or 0))
 
     def _method(self) -> str:
         return (

@@ -69,9 +69,11 @@ class Model:
         self.domains += [domain] * len(names)
 
     def find(self, name: Hashable) -> int:
-        if name not in self.index:
-            raise ModelError(f"there is no variable {name!r}{suggestion(name, self.names)}")
-        return self.index[name]
+        try:
+            return self.index[name]
+        except (KeyError, TypeError):
+            hint = suggestion(name, self.names)
+            raise ModelError(f"there is no variable {name!r}{hint}") from None
 
     def declaration_of(self, x: int) -> Source | None:
         place = bisect_right(self.declarations, x, key=lambda own: own[0].start) - 1

@@ -5,21 +5,17 @@ from __future__ import annotations
 import pickle
 import sys
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from itertools import chain
 from typing import Any
 
-from .._basics import ModelError, counted
+from .._basics import ModelError, arguments, counted, listing
 from .._model import (
-    INFINITY,
-    Constraint,
     Matrix,
     Model,
     Predicate,
     PythonSource,
-    Table,
-    Tuples,
 )
 from .sums import WeightedTerms
+from .tables import matrix_of, rows_of, table_of
 
 _COMPARISONS = {"<": "lt", "<=": "le", "==": "eq", "!=": "ne", ">=": "ge", ">": "gt"}
 
@@ -48,7 +44,7 @@ class Network:
 
     def add_variables(self, names: Iterable[Hashable], values: Iterable[Any]) -> None:
         """Adds several variables with the same values."""
-        self._declare(names, values, _caller())
+        self._declare(list(names) if isinstance(names, Iterable) else [names], values, _caller())
 
     def add_predicate(
         self,
@@ -58,7 +54,8 @@ class Network:
         name: str | None = None,
     ) -> None:
         """Requires `predicate(*values)` to be true. It must depend on its arguments alone."""
-        names = tuple(variables)
+        names = self._names(variables)
+        arguments.require_order(variables, names, "the variables of a predicate")
         if not callable(predicate):
             raise ModelError(f"the predicate on {names} must be callable, not {predicate!r}")
         source = PythonSource(predicate, name or predicate, names, _caller())
@@ -73,32 +70,18 @@ class Network:
         name: str | None = None,
     ) -> None:
         """Lists the combinations of values that are allowed or, with `allowed=False`, forbidden."""
-        names = tuple(variables)
-        scope = self._scope(names)
-        try:
-            table = [tuple(row) for row in rows]
-        except TypeError as error:
-            raise ModelError(f"each row of the table on {names} must be a tuple") from error
-        for row in table:
-            if len(row) != len(scope):
-                raise ModelError(f"the table on {names} has a row of the wrong length: {row}")
+        names = self._names(variables)
+        scope, table = self._scope(names), rows_of(rows, names, variables)
         self._model.add(
-            _table(self._model, scope, table, allowed),
+            table_of(self._model, scope, table, bool(allowed)),
             PythonSource(table, name or "table", names, _caller()),
         )
 
     def add_matrix(self, x: Hashable, y: Hashable, matrix: Any, *, name: str | None = None) -> None:
         """Allows the i-th value of `x` with the j-th value of `y` where `matrix[i][j]` is true."""
-        import numpy as np
-
         scope = self._scope((x, y))
-        shape = tuple(self._model.domains[variable].size for variable in scope)
-        try:
-            allowed = np.array(matrix, dtype=bool)
-        except ValueError as error:
-            raise ModelError(f"the matrix on {x!r} and {y!r} is not rectangular") from error
-        if allowed.shape != shape:
-            raise ModelError(f"the matrix on {x!r} and {y!r} is {allowed.shape}, not {shape}")
+        xs, ys = (self._model.domains[variable] for variable in scope)
+        allowed = matrix_of(matrix, xs, ys, f"the matrix on {x!r} and {y!r}")
         if scope[0] == scope[1]:
             scope, allowed = scope[:1], allowed.diagonal()
         constraint = Matrix(scope, [self._model.domains[variable] for variable in scope], allowed)
@@ -106,7 +89,7 @@ class Network:
 
     def add_all_different(self, variables: Iterable[Hashable], *, name: str | None = None) -> None:
         """Requires the variables to take different values."""
-        names = tuple(variables)
+        names = self._names(variables)
         scope = self._scope(names) if names else ()
         self._model.add(
             self._model.all_different(scope),
@@ -121,28 +104,31 @@ class Network:
         coefficients: Iterable[Any] | None = None,
         name: str | None = None,
     ) -> None:
-        """Requires a weighted sum to be "<", "<=", "==", "!=", ">=" or ">" a bound."""
-        names = tuple(variables)
+        """Requires a weighted sum to be "<", "<=", "==", "!=", ">=" or ">" a bound.
+
+        `variables` may be a dict of name to coefficient, and so may `coefficients`.
+        """
+        terms = WeightedTerms(self._model, variables, coefficients)
+        names = terms.names
         if not isinstance(operator, str) or operator not in _COMPARISONS:
             raise ModelError(
                 f"the sum on {names} has no operator {operator!r}; "
                 f"choose from {', '.join(_COMPARISONS)}"
             )
         source = PythonSource(None, name or f"sum {operator} {bound}", names, _caller())
-        terms = WeightedTerms(self._model, names, coefficients)
         self._model.add(terms.compared(_COMPARISONS[operator], bound), source)
 
     def minimize(
         self, variables: Iterable[Hashable], coefficients: Iterable[Any] | None = None
     ) -> None:
         """Has `solve` find the least weighted sum. It replaces any other objective."""
-        self._aim(tuple(variables), coefficients, False)
+        self._aim(variables, coefficients, False)
 
     def maximize(
         self, variables: Iterable[Hashable], coefficients: Iterable[Any] | None = None
     ) -> None:
         """The same for the greatest."""
-        self._aim(tuple(variables), coefficients, True)
+        self._aim(variables, coefficients, True)
 
     def __repr__(self) -> str:
         sizes = (
@@ -160,20 +146,31 @@ class Network:
         vars(self).update(pickle.loads(state))
 
     def _declare(
-        self, names: Iterable[Hashable], values: Iterable[Any], caller: tuple[str, int]
+        self, names: Sequence[Hashable], values: Iterable[Any], caller: tuple[str, int]
     ) -> None:
-        model, domain, first = self._model, self._model.domain(values), len(self._model.names)
+        model, first = self._model, len(self._model.names)
+        new: dict[Hashable, None] = {}
         for name in names:
-            model.declare(name, domain)
+            if arguments.has(model.index, name) or arguments.has(new, name):
+                raise ModelError(f"variable {name!r} is declared twice")
+            try:
+                new[name] = None
+            except TypeError:
+                raise ModelError(f"{name!r} is not hashable, so it cannot be a name") from None
+        if not isinstance(values, Iterable) or hasattr(values, "columns"):
+            problem = f"must be a list, a range or a column, not {type(values).__name__}"
+            raise ModelError(f"the values of {listing(map(repr, names), len(names))} {problem}")
+        model.declare_all(names, model.domain(values))
         source = PythonSource(None, "the declaration", (), caller)
         model.declarations.append((range(first, len(model.names)), source))
 
-    def _aim(
-        self, names: Sequence[Hashable], coefficients: Iterable[Any] | None, maximize: bool
-    ) -> None:
-        source = PythonSource(None, "the objective", names)
-        terms = WeightedTerms(self._model, names, coefficients)
+    def _aim(self, variables: Any, coefficients: Any, maximize: bool) -> None:
+        terms = WeightedTerms(self._model, variables, coefficients)
+        source = PythonSource(None, "the objective", terms.names)
         self._model.objective = terms.objective(maximize, source)
+
+    def _names(self, variables: Any) -> tuple[Hashable, ...]:
+        return arguments.names_in(variables, self._model.index)
 
     def _scope(self, names: Sequence[Hashable]) -> tuple[int, ...]:
         if not names:
@@ -191,18 +188,3 @@ def _caller() -> tuple[str, int]:
     """The file and line that have called a method."""
     frame = sys._getframe(2)
     return frame.f_code.co_filename, frame.f_lineno
-
-
-def _table(
-    model: Model, scope: tuple[int, ...], rows: list[tuple[Any, ...]], allowed: bool
-) -> Constraint:
-    try:
-        distinct = list(dict.fromkeys(rows))
-    except TypeError:  # Some value cannot be hashed.
-        return Predicate(scope, lambda *row: (row in rows) == allowed)
-    if not all(model.domains[x].is_hashable for x in scope):
-        return Predicate(scope, lambda *row: (row in distinct) == allowed)
-    cells = chain.from_iterable(distinct)
-    are_integers = all(type(cell) is int and abs(cell) < INFINITY for cell in cells)
-    tuples = Tuples(len(scope), distinct, are_integers=are_integers)
-    return Table.on([("var", x) for x in scope], tuples, allowed)

@@ -2,34 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
-from .._basics import Deadline, ModelError, counted
+from .._basics import Deadline, ModelError, arguments, counted, listing
 from .._model import FIRST_SYMBOL, Condition, Constraint, Expression, Model, Objective, Source, Sum
 
 
 class WeightedTerms:
-    def __init__(
-        self, model: Model, names: Sequence[Hashable], coefficients: Iterable[Any] | None
-    ) -> None:
-        self._model, self._names, self._scope = model, names, tuple(map(model.find, names))
-        self._factors = [1] * len(names) if coefficients is None else list(coefficients)
-        if len(self._factors) != len(names):
-            raise ModelError(f"the sum on {names} has {counted(len(self._factors), 'coefficient')}")
+    def __init__(self, model: Model, variables: Any, coefficients: Any) -> None:
+        if coefficients is None and _are_weights(variables, model):
+            variables, coefficients = list(variables.keys()), dict(variables.items())
+        self._model, self.names = model, arguments.names_in(variables, model.index)
+        self._scope, self._factors = tuple(map(model.find, self.names)), [1] * len(self.names)
+        if coefficients is None:
+            return
+        what = f"the sum on {listing(self.names, len(self.names))}"
+        if len(self.names) == 1 and not isinstance(coefficients, Iterable):
+            coefficients = [coefficients]
+        if arguments.labels_of(coefficients) is None:
+            arguments.require_order(variables, self.names, f"the variables of {what}")
+        self._factors = arguments.matched(coefficients, self.names, f"the coefficients of {what}")
+        if len(self._factors) != len(self.names):
+            raise ModelError(f"{what} has {counted(len(self._factors), 'coefficient')}")
 
     def compared(self, operator: str, bound: Any) -> Constraint:
         if _is_small_integer(bound) and (terms := self._on_integers()) is not None:
             return Sum(terms, Condition(operator, int(bound)))
         from .._reals import real_sum
 
-        condition = Condition(operator, _exact(bound, f"the bound of the sum on {self._names}"))
+        condition = Condition(operator, _exact(bound, f"the bound of the sum on {self.names}"))
         return real_sum(self._scope, self._exact_factors(), self._model.domains, condition)
 
     def objective(self, maximize: bool, source: Source) -> Objective:
         if (terms := self._on_integers()) is not None:
-            return Objective("sum", terms, maximize, source)
+            return Objective("sum", terms or [0], maximize, source)
         from .._reals import RealCosts
 
         costs = RealCosts(self._model, Deadline(None), map(type, self._factors))
@@ -45,11 +53,25 @@ class WeightedTerms:
 
     def _exact_factors(self) -> list[Any]:
         """It checks the values too."""
-        for name, x in zip(self._names, self._scope):
+        for name, x in zip(self.names, self._scope):
             domain = self._model.domains[x]
             for value in () if domain.is_integer else domain.values:
                 _exact(value, f"{name!r} cannot be in a sum: each of its values")
-        return [_exact(f, f"each coefficient of the sum on {self._names}") for f in self._factors]
+        return [_exact(f, f"each coefficient of the sum on {self.names}") for f in self._factors]
+
+
+def _are_weights(variables: Any, model: Model) -> bool:
+    """A Series may have the names as its index, or as its values."""
+    if isinstance(variables, Mapping):
+        return True
+    if not hasattr(variables, "items") or hasattr(variables, "columns"):
+        return False
+    labels, values = list(variables.keys()), list(variables)
+    if not all(arguments.has(model.index, value) for value in values):
+        return any(arguments.has(model.index, label) for label in labels)
+    if labels and all(arguments.has(model.index, label) for label in labels):
+        raise ModelError("the Series could be of names or of their weights: give a list or a dict")
+    return False
 
 
 def _is_small_integer(number: Any) -> bool:

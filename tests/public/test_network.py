@@ -145,7 +145,7 @@ def test_a_stopped_filter_returns_what_it_has():
         (lambda n: n.add_predicate(["ant"], 3), "must be callable"),
         (lambda n: n.add_predicate([], max), "at least one variable"),
         (lambda n: n.add_table(["ant", "bee"], [(1, 2, 3)]), "wrong length"),
-        (lambda n: n.add_table(["ant"], [1]), "must be a tuple"),
+        (lambda n: n.add_table(["ant", "bee"], [1]), "must be a list or a dict"),
         (lambda n: n.add_matrix("ant", "bee", np.ones((2, 3))), r"\(2, 3\), not \(3, 2\)"),
         (lambda n: filter_domains(n, "auto"), "choose from ac, lmaxrpc, maxrpc, smaxrpc"),
         (lambda n: filter_domains(n, algorithm="maxrpc2"), "choose from maxrpc3, maxrpc3rm"),
