@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from itertools import chain, product, repeat
 from typing import Any
 
-from maxrpc_plugin._model import Weights, precision_of, weigh_product, weigh_sum
+from maxrpc_plugin._model import Model, Weights, weigh_integers
 
 from ._host import Domains
 from ._kinds import builtin_name
@@ -44,7 +45,9 @@ def host_is_reliable(constraint: Any, scope: Sequence[Hashable], domains: Domain
     return set(map(type, numbers)) == {int} and min(numbers) >= (operation == "Prod")
 
 
-def weigh(constraint: Any, scope: Sequence[Hashable], domains: Domains) -> Weights | None:
+def weigh(
+    constraint: Any, scope: Sequence[Hashable], domains: Domains, model: Model | None = None
+) -> Weights | None:
     """None if the values are not numbers that can be reasoned about."""
     has_target, side, operation = _FORMS[builtin_name(constraint)]
     factors = list(getattr(constraint, "_multipliers", None) or repeat(1, len(scope)))
@@ -52,25 +55,59 @@ def weigh(constraint: Any, scope: Sequence[Hashable], domains: Domains) -> Weigh
         factors[len(scope) - 1 :], bound = [-1], int(operation == "Prod")
     else:
         bound = getattr(constraint, f"_{side}{operation}".lower())
-    if bound is None or not all(domains[name] for name in scope):
+    if bound is None or len(factors) < len(scope):
         return None
     low, high = None if side == "Max" else bound, None if side == "Min" else bound
-    weigher = weigh_sum if operation == "Sum" else weigh_product
-    weights = weigher(list(zip(scope, factors)), domains, low, high, _DECIMALS)
-    if weights and has_target and float in map(type, chain(factors, *(domains[x] for x in scope))):
-        return weights._replace(exact=False)  # The target is not rounded.
-    return weights
+    terms = list(zip(scope, factors))
+    if operation == "Prod":
+        from maxrpc_plugin._reals import weigh_product
+
+        return weigh_product(terms, domains, low, high)
+    weights = weigh_integers(terms, domains, low, high)
+    return weights or _weigh_reals(terms, domains, low, high, has_target, model)
+
+
+def _weigh_reals(
+    terms: Sequence[tuple[Hashable, Any]],
+    domains: Domains,
+    low: Any,
+    high: Any,
+    has_target: bool,
+    model: Model | None,
+) -> Weights | None:
+    from maxrpc_plugin._reals import Arithmetic, Linear, as_computed, exact, weigh_sum
+
+    try:
+        bounds = None if low == -math.inf else low, None if high == math.inf else high
+        low, high = (bound if bound is None else exact(bound) for bound in bounds)
+        stated = Linear([(x, exact(factor)) for x, factor in terms], low, high)
+    except (TypeError, ValueError):
+        return None
+    factors = [factor for _, factor in terms]
+    has_floats = any(
+        isinstance(own, float) for own in chain(factors, *(domains[x] for x, _ in terms))
+    )
+    constants = [*factors, *(bound for bound in bounds if bound is not None)]
+    decimals = _DECIMALS if has_floats and not has_target else None
+    linear = as_computed(stated, domains, Arithmetic(constants, 2 * len(terms), decimals=decimals))
+    if linear and linear.margin and has_target:  # The sum is rounded, but not the target.
+        linear = linear._replace(margin=linear.margin + exact(10.0**-_DECIMALS))
+    return linear and weigh_sum(linear, domains, model)
 
 
 def count_members(constraint: Any, scope: Sequence[Hashable], domains: Domains) -> Weights | None:
     """For SomeInSetConstraint and SomeNotInSetConstraint."""
-    inside = builtin_name(constraint) == "SomeInSetConstraint"
+    inside, least = builtin_name(constraint) == "SomeInSetConstraint", constraint._n
     try:
-        counts = {x: [int((v in constraint._set) == inside) for v in domains[x]] for x in scope}
+        rows = {
+            x: [times * ((value in constraint._set) == inside) for value in domains[x]]
+            for x, times in Counter(scope).items()
+        }
+        ends = sum(map(min, rows.values())), sum(map(max, rows.values()))
+        bounds = math.ceil(least), math.floor(least) if constraint._exact else None
     except Exception:
         return None
-    least = constraint._n
-    return weigh_sum([(x, 1) for x in scope], counts, least, least if constraint._exact else None)
+    return Weights.within({**rows}, ends, bounds, bounds)
 
 
 class ProductBounds:
@@ -87,6 +124,8 @@ class ProductBounds:
     def of(constraint: Any, scope: Sequence[Hashable], domains: Domains) -> ProductBounds | None:
         if _FORMS[builtin_name(constraint)][2] != "Prod":
             return None
+        from maxrpc_plugin._reals import precision_of
+
         precision = precision_of(chain.from_iterable(domains[name] for name in scope))
         if precision is None:
             return None

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from maxrpc_plugin._basics import Deadline, ModelError, arguments
-from maxrpc_plugin._model import Model, PythonSource, Source, without_repeats
+from maxrpc_plugin._model import Model, PythonSource, Source, shown_as, without_repeats
 from maxrpc_plugin._reals import RealCosts, exact, is_real, kind_of
 
 from ._expression import Part, weighted_parts
@@ -90,7 +90,7 @@ class Costs:
         return total
 
     def shown(self, total: Any) -> Any:
-        return kind_of(self._kinds)(total)
+        return shown_as(kind_of(self._kinds), total)
 
 
 class _Checked:

@@ -80,10 +80,11 @@ class ReliableArithmetic(OurConstraint):
             weights = None
         self._product = None if weights else ProductBounds.of(original, scope, domains)
         self._is_exact = weights is not None and weights.exact
-        self._low, self._high = weights.bounds() if weights else (0, 0)
+        self._low, self._high = (weights.low, weights.high) if weights else (0, 0)
+        rows = weights.listed(domains[x] for x in self.check.names) if weights else ()
         self._terms = [
             (x, dict(zip(domains[x], row)), min(row), max(row))
-            for x, row in (weights.rows.items() if weights else ())
+            for x, row in zip(self.check.names, rows)
         ]
 
     def __call__(

@@ -96,7 +96,8 @@ class Translator:
                     constraint, scope, count_members(constraint, scope, self._domains)
                 )
         if is_arithmetic(constraint):
-            return self._weighted(constraint, scope, weigh(constraint, scope, self._domains))
+            weights = weigh(constraint, scope, self._domains, self.model)
+            return self._weighted(constraint, scope, weights)
         return Unknown(UNKNOWN)
 
     def _weighted(

@@ -52,7 +52,7 @@ class CompiledModel:
             enforcement.notices,
         )
         self._last_value_first = compiling.last_value_first
-        self._edges = root.edges
+        self._edges, self._referees = root.edges, enforcement.referees
         self.code = enforcement.program.finish(
             range(self.variables)
             if compiling.lists_every_domain
@@ -105,6 +105,8 @@ class CompiledModel:
             self._last_value_first and options.search == "default",
         )
         self.predicates.add_to(search, cache)
+        for referee in self._referees:
+            search.add_referee(referee.is_sure, referee.scope, referee.holds)
         return search
 
     @property

@@ -24,11 +24,14 @@ from .._model import (
 from .constraints import (
     CompiledObjective,
     Compiler,
+    Referee,
     compile_constraint,
     compile_objective,
     fixed_differences,
     formula,
     is_evaluated,
+    is_linear,
+    linear_sum,
     share_sums,
 )
 from .listing import worth_listing
@@ -61,6 +64,7 @@ class Enforcement:
         self.program, self.predicates = Program(work), Predicates()
         self.objective: CompiledObjective | None = None
         self.notices: list[str] = []
+        self.referees: list[Referee] = []
         self._left = list(others)  # The constraints that nothing enforces yet.
         for compiler_pass in (
             self._take_inexact_constraints,
@@ -159,6 +163,8 @@ class Enforcement:
 
     def _is_checked(self, c: Constraint) -> bool:
         """Adds its own check if the kernel can have no propagator for it."""
+        if self._is_native and isinstance(c, WeightedSum) and is_linear(c, self._work.domains):
+            return False
         is_asked = isinstance(c, Predicate | WeightedSum)
         if not is_asked and self._is_native and not self._is_on_objects(c):
             return False
@@ -190,7 +196,9 @@ class Enforcement:
         return Predicate(scope, check, prune_repeats if is_plain else None)
 
     def _compile(self, c: Constraint) -> None:
-        if self._options.evaluates_expressions and isinstance(c, Intension) and is_evaluated(c):
+        if isinstance(c, WeightedSum):
+            self.referees += filter(None, [linear_sum(self._compiler, c)])
+        elif self._options.evaluates_expressions and isinstance(c, Intension) and is_evaluated(c):
             formula(self._compiler, c)
         else:
             compile_constraint(self._compiler, c)

@@ -36,12 +36,13 @@ class Predicates:
         self.asked: list[BoundPredicate] = []  # Once all their variables but one are assigned.
         self.doubted: list[BoundPredicate] = []  # Edges that allow tuples on which they may raise.
         self.pruners: list[tuple[BoundPredicate, Pruner]] = []
-        self.sums: list[WeightedSum] = []
+        self.sums: list[tuple[Sequence[int], list[list[int]], int, int]] = []
 
     def add(self, c: Predicate | WeightedSum, domains: Sequence[Domain]) -> None:
         """`domains` are those of all variables."""
         if isinstance(c, WeightedSum):
-            self.sums.append(c)
+            rows = c.weights.listed(domains[x].values for x in c.scope)
+            self.sums.append((c.scope, rows, c.weights.low, c.weights.high))
             if c.weights.exact:
                 return
         self.asked.append(
@@ -53,8 +54,8 @@ class Predicates:
     def variables(self) -> Iterator[int]:
         for own in (*self.asked, *self.doubted):
             yield from own.scope
-        for c in self.sums:
-            yield from c.scope
+        for scope, *_ in self.sums:
+            yield from scope
 
     @property
     def see_solutions(self) -> bool:
@@ -62,8 +63,8 @@ class Predicates:
         return bool(self.asked or self.doubted)
 
     def add_to(self, search: Backtracking, cache: PredicateCache) -> None:
-        for c in self.sums:
-            search.add_sum(c.scope, list(c.weights.rows.values()), *c.weights.bounds())
+        for own in self.sums:
+            search.add_sum(*own)
         for predicate, pruner in self.pruners:
             search.add_callback(predicate.scope, partial(_prune, predicate.domains, pruner))
         answers = [cache.of(own.function, own.domains) for own in self.asked]

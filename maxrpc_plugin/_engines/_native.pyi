@@ -104,6 +104,10 @@ class Search:  # See also `Backtracking`.
     def add_predicates(
         self, scopes: Sequence[Sequence[int]], answers: list[CachedPredicate], /
     ) -> None: ...
+    # Unless the literal is true, `holds` is asked about the values once they are all fixed.
+    def add_referee(
+        self, is_sure: tuple[int, int], scope: Sequence[int], holds: Callable[[list[int]], bool], /
+    ) -> None: ...
     def on_recall(self, tell: Callable[[int], None], most_solutions: int, /) -> None: ...
     def add_callback(
         self, scope: Sequence[int], narrow: Callable[[list[int]], None], /

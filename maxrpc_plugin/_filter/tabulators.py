@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from .._basics import Deadline, bitsets
 from .._engines.kernel import native_relaxations
 from .._engines.relation import Relation
-from .._model import STAR, Domain, Tuples, Weights
+from .._model import STAR, Domain, Tuples
 from .workspace import Workspace
 
 if TYPE_CHECKING:
@@ -156,9 +156,8 @@ class PredicateTabulator(Tabulator):
 class WeightsTabulator(Tabulator):
     """Bounds on a sum of one weight for each variable's position."""
 
-    def __init__(self, weights: Weights) -> None:
-        self._rows = list(weights.rows.values())
-        self._low, self._high = weights.bounds()
+    def __init__(self, rows: Sequence[list[int]], low: int, high: int) -> None:
+        self._rows, self._low, self._high = rows, low, high
 
     def projectable(
         self, work: Workspace, domains: Sequence[Domain], positions: Sequence[Sequence[int]]

@@ -51,12 +51,12 @@ from .expression import (
     variables_in,
 )
 from .model import Model, differ
-from .objective import OBJECTIVE_KINDS, Cost, Objective
+from .objective import OBJECTIVE_KINDS, Cost, Objective, shown_as
 from .ranges import INFINITY, Ranges
 from .reification import truth_of
 from .source import PythonSource, Rule, Source
 from .tuples import STAR, Reread, Tuples
-from .weights import Precision, Weights, precision_of, weigh_product, weigh_sum
+from .weights import MOST_WEIGHT, Weights, weigh_integers
 
 __all__ = [
     "COMPARISONS",
@@ -65,6 +65,7 @@ __all__ = [
     "INFINITY",
     "LOGICAL",
     "MOST_TO_LIST",
+    "MOST_WEIGHT",
     "OBJECTIVE_KINDS",
     "OPPOSITES",
     "STAR",
@@ -110,7 +111,6 @@ __all__ = [
     "OneHot",
     "Ordered",
     "Precedence",
-    "Precision",
     "Predicate",
     "Pruner",
     "PythonSource",
@@ -142,8 +142,8 @@ __all__ = [
     "operator_of",
     "operators_in",
     "partial_operands",
-    "precision_of",
     "rank_of_element",
+    "shown_as",
     "span",
     "substituted",
     "summands",
@@ -152,7 +152,6 @@ __all__ = [
     "truth_of",
     "values_by_row",
     "variables_in",
-    "weigh_product",
-    "weigh_sum",
+    "weigh_integers",
     "without_repeats",
 ]

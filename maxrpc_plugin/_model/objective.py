@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import prod
+from math import inf, prod
 from operator import mul
 from typing import Any, NamedTuple
 
@@ -27,9 +27,8 @@ Cost = int | tuple[int, ...]
 class Scale(NamedTuple):
     """How the cost of an objective on integers stands for a real number of the user's."""
 
-    places: tuple[int, ...]  # What each number of the cost is worth.
-    constant: int
-    denominator: int
+    places: tuple[Any, ...]  # What each number of the cost is worth. These are exact.
+    constant: Any
     kind: type
 
 
@@ -48,11 +47,9 @@ class Objective(NamedTuple):
         """In the user's own numbers."""
         if self.scale is None or cost is None:
             return cost
-        from fractions import Fraction
-
-        places, constant, denominator, kind = self.scale
+        places, constant, kind = self.scale
         digits = cost if isinstance(cost, tuple) else (cost,)
-        return kind(Fraction(constant + sum(map(mul, digits, places)), denominator))
+        return shown_as(kind, constant + sum(map(mul, digits, places)))
 
     def value(self, values: Assignment) -> Cost | None:
         """None if a term is undefined, and then the assignment is no solution."""
@@ -83,3 +80,11 @@ class KnownNumber(NamedTuple):
     objective: Objective
     cost: int | None
     bound: int | None
+
+
+def shown_as(kind: type, cost: Any) -> Any:
+    """An exact cost that is beyond a float's range is infinite, as a sum of floats would be."""
+    try:
+        return kind(cost)
+    except OverflowError:
+        return inf if cost > 0 else -inf

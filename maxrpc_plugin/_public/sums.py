@@ -7,7 +7,17 @@ from numbers import Integral
 from typing import Any
 
 from .._basics import Deadline, ModelError, arguments, counted, listing
-from .._model import FIRST_SYMBOL, Condition, Constraint, Expression, Model, Objective, Source, Sum
+from .._model import (
+    FIRST_SYMBOL,
+    MOST_WEIGHT,
+    Condition,
+    Constraint,
+    Expression,
+    Model,
+    Objective,
+    Source,
+    Sum,
+)
 
 
 class WeightedTerms:
@@ -33,7 +43,7 @@ class WeightedTerms:
         from .._reals import real_sum
 
         condition = Condition(operator, _exact(bound, f"the bound of the sum on {self.names}"))
-        return real_sum(self._scope, self._exact_factors(), self._model.domains, condition)
+        return real_sum(self._model, self.names, self._exact_factors(), condition)
 
     def objective(self, maximize: bool, source: Source) -> Objective:
         if (terms := self._on_integers()) is not None:
@@ -46,18 +56,24 @@ class WeightedTerms:
         return costs.objective(maximize, source)
 
     def _on_integers(self) -> list[Expression] | None:
-        domains, factors = self._model.domains, self._factors
-        if all(domains[x].is_integer for x in self._scope) and all(map(_is_small_integer, factors)):
-            return [("mul", int(factor), ("var", x)) for factor, x in zip(factors, self._scope)]
-        return None
+        """None if some number is no integer, or if the factors make the sum too long."""
+        domains, factors = [self._model.domains[x] for x in self._scope], self._factors
+        if not all(d.is_integer for d in domains) or not all(map(_is_small_integer, factors)):
+            return None
+        sizes = [max(1, *map(abs, domain.ends)) for domain in domains]
+        reach = sum(abs(int(factor)) * size for factor, size in zip(factors, sizes))
+        if reach > 2 * MOST_WEIGHT and sum(sizes) <= MOST_WEIGHT // 4:
+            return None
+        return [("mul", int(factor), ("var", x)) for factor, x in zip(factors, self._scope)]
 
     def _exact_factors(self) -> list[Any]:
         """It checks the values too."""
-        for name, x in zip(self.names, self._scope):
-            domain = self._model.domains[x]
+        named = {self._model.domains[x]: name for name, x in zip(self.names, self._scope)}
+        for domain, name in named.items():
             for value in () if domain.is_integer else domain.values:
                 _exact(value, f"{name!r} cannot be in a sum: each of its values")
-        return [_exact(f, f"each coefficient of the sum on {self.names}") for f in self._factors]
+        what = f"each coefficient of the sum on {listing(self.names, len(self.names))}"
+        return [_exact(factor, what) for factor in self._factors]
 
 
 def _are_weights(variables: Any, model: Model) -> bool:

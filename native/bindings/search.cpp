@@ -12,6 +12,7 @@
 #include "engine/catalogue.hpp"
 #include "propagators/cliques.hpp"
 #include "propagators/on_positions.hpp"
+#include "propagators/referee.hpp"
 
 #ifdef MAXRPC_AUDIT
 #include "audit/audit.hpp"
@@ -194,6 +195,21 @@ class PythonSearch {
       const auto recalled = [this, counts = own.arity() == 2](int n) { meter(counts * n); };
       add("predicate", std::make_unique<ForwardCheck>(scopes[p], answers[p], recalled));
     }
+  }
+
+  void add_referee(std::pair<Value, Value> is_sure, const std::vector<Value>& scope,
+                   nb::callable function) {
+    const InUse guard(busy_);
+    Arguments names(store(), {}, {});
+    std::vector<int> variables;
+    for (Value name : scope) variables.push_back(names.to_variable(name));
+    const auto holds = [function](const std::vector<Value>& values) {
+      const WithGil gil;
+      const nb::object verdict = into_python([&] { return function(values); });
+      return verdict.is(Py_True);
+    };
+    const Literal literal{names.to_variable(is_sure.first), is_sure.second};
+    add("referee", std::make_unique<Referee>(literal, std::move(variables), holds));
   }
 
   void on_recall(nb::callable function, std::uint64_t most_solutions) {
@@ -447,6 +463,7 @@ void define_search(nb::module_& module) {
            nb::arg(), nb::arg())
       .def("add_sum", &PythonSearch::add_sum)
       .def("add_predicates", &PythonSearch::add_predicates)
+      .def("add_referee", &PythonSearch::add_referee)
       .def("on_recall", &PythonSearch::on_recall)
       .def("add_callback", &PythonSearch::add_callback)
       .def("use_lp_solver", &PythonSearch::use_lp_solver)

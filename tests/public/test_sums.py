@@ -129,12 +129,12 @@ def test_a_solution_that_a_constraint_rejects_is_never_reported():
         (lambda n: n.maximize("xw"), "no variable 'w'"),
         (lambda n: n.minimize("x") or solve(n, count=True), "without an objective"),
         (
-            lambda n: n.add_sum("xy", "!=", 5, [2**60, 3], "big") or solve(n),
-            "big on x, y: its values could",
+            lambda n: n.add_sum("vv", "!=", 5, [4, 3], "big") or solve(n),
+            "big on v, v: its values could",
         ),
         (
-            lambda n: n.minimize("xy", [2**60, 3]) or solve(n),
-            "the objective on x, y: its values could",
+            lambda n: n.minimize("vx", [9, 3]) or solve(n),
+            "the objective on v, x: its values could",
         ),
     ],
 )
@@ -142,5 +142,6 @@ def test_mistakes_are_named(mistake, message):
     network = Network()
     network.add_variables("xy", range(-(10**6), 10**6))
     network.add_variable("s", "ab")
+    network.add_variable("v", range(-(2**60), 2**60))
     with pytest.raises(MaxRPCError, match=message):
         mistake(network)

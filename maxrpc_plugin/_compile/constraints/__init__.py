@@ -34,15 +34,19 @@ from .expressions import Compiler
 from .formula import formula, is_evaluated
 from .objective import CompiledObjective, compile_objective
 from .sharing import share_sums
+from .weighted import Referee, is_linear, linear_sum
 
 __all__ = [
     "CompiledObjective",
     "Compiler",
+    "Referee",
     "compile_constraint",
     "compile_objective",
     "fixed_differences",
     "formula",
     "is_evaluated",
+    "is_linear",
+    "linear_sum",
     "share_sums",
 ]
 

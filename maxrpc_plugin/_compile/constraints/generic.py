@@ -23,8 +23,8 @@ from ..._model import (
 from ..program import NoPropagator
 from .expressions import Compiler
 from .linear import difference
+from .tabulation import MOST_VALUES_FOR_ROW_SETS
 
-_MOST_VALUES_FOR_ROW_SETS = 256  # In a column, on average.
 _BYTES_FOR_A_MOVE = 16
 
 
@@ -59,7 +59,7 @@ def table(compiler: Compiler, c: Table) -> None:
         )
     scope = [_column(compiler, c, column) for column in range(len(c.scope))]
     values = sum(len(program.positions[x]) for x in scope)
-    if c.allowed and values > _MOST_VALUES_FOR_ROW_SETS * len(scope):
+    if c.allowed and values > MOST_VALUES_FOR_ROW_SETS * len(scope):
         kind = "sparse supports"
         program.charge(4 * len(tuples))
     else:

@@ -23,6 +23,7 @@ from ..._model import (
 from ..program import Overflow, Program
 
 _MOST_CELLS, _MOST_CELLS_IN_ALL = 2**13, 2**19
+MOST_VALUES_FOR_ROW_SETS = 256  # In a column of a table, on average.
 _LINEAR = {"var", "add", "sub", "neg"}
 
 
@@ -62,12 +63,21 @@ class Tabulation:
         scope = list(map(program.by_position, variables))
         if len(scope) == 1:
             return program.image(scope[0], table.entries)
-        left = list(map(program.work.positions, variables))
-        columns = ([program.positions[x][a] for a in own] for x, own in zip(scope, left))
-        entries = list(map(table.at, product(*left)))
-        result = program.listed(sorted(set(entries)))
-        rows = ((*row, entry) for row, entry in zip(product(*columns), entries))
-        self._post([*scope, result], program.block(chain.from_iterable(rows)))
+        work = program.work
+        work.deadline.check()
+
+        def tabulate() -> tuple[int, tuple[int, ...]]:
+            left = list(map(work.positions, variables))
+            columns = ([program.positions[x][a] for a in own] for x, own in zip(scope, left))
+            entries = list(map(table.at, product(*left)))
+            rows = ((*row, entry) for row, entry in zip(product(*columns), entries))
+            return program.block(chain.from_iterable(rows)), tuple(sorted(set(entries)))
+
+        block, entries = program.shared((table, *map(work.mask, variables)), tabulate)
+        result = program.listed(entries)
+        program.keep_listed(*scope)
+        is_sparse = len(entries) > MOST_VALUES_FOR_ROW_SETS * (len(scope) + 1)
+        program.post("sparse supports" if is_sparse else "supports", [*scope, result], block)
         return result
 
     def _scope(self, variables: Sequence[int]) -> list[int]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..._engines.kernel import native_relaxations
-from ..._model import Domain, Expression, Ranges, Weights
+from ..._model import Domain, Expression, Ranges
 from ..relaxations.base import Derived, Relaxation
 from ..relaxations.membership import Contradiction
 from ..relaxations.tabulated import Tabulated
@@ -57,11 +57,15 @@ class ExpressionLowering:
         return bool(holds)
 
     def asked(
-        self, scope: tuple[int, ...], tabulator: Tabulator, implied: Weights | None = None
+        self,
+        scope: tuple[int, ...],
+        tabulator: Tabulator,
+        weights: Sequence[list[int]] = (),
+        low: int = 0,
+        high: int = 0,
     ) -> Relaxation:
-        """The relaxation of tuples that Python is asked about."""
-        rows, bounds = ([*implied.rows.values()], implied.bounds()) if implied else ([], (0, 0))
-        derivation = self._kernel.asked(scope, id(tabulator), tabulator.effort, rows, *bounds)
+        """The relaxation of tuples that Python is asked about. They may imply bounds on a sum."""
+        derivation = self._kernel.asked(scope, id(tabulator), tabulator.effort, weights, low, high)
         return Tabulated(scope, tabulator, derivation)
 
 
