@@ -5,10 +5,18 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from functools import reduce
 from itertools import chain, product, repeat
 from typing import Any
 
-from maxrpc_plugin._model import Model, Weights, weigh_integers
+from maxrpc_plugin._model import (
+    MOST_TO_LIST,
+    MOST_WEIGHT,
+    Expression,
+    Model,
+    Weights,
+    weigh_integers,
+)
 
 from ._host import Domains
 from ._kinds import builtin_name
@@ -19,6 +27,7 @@ _FORMS = {
         ["", "Variable"], ["Exact", "Min", "Max"], ["Sum", "Prod"]
     )
 }
+_SIDES = {"Exact": "eq", "Min": "ge", "Max": "le"}
 _DECIMALS = 10  # The host rounds floats to this many before it compares them.
 
 
@@ -36,10 +45,13 @@ def true_scope(constraint: Any, scope: Sequence[Hashable]) -> Sequence[Hashable]
 
 
 def host_is_reliable(constraint: Any, scope: Sequence[Hashable], domains: Domains) -> bool:
-    """Whether the host's own pruning keeps every solution, as it does on natural numbers."""
+    """Whether the host's own pruning keeps every solution, as it does on natural numbers.
+
+    On one variable it crashes once it has left that no value.
+    """
     has_target, _, operation = _FORMS[builtin_name(constraint)]
     multipliers = getattr(constraint, "_multipliers", None) or [1] * len(scope)
-    if has_target or not len(dict.fromkeys(scope)) == len(scope) == len(multipliers):
+    if has_target or not len(dict.fromkeys(scope)) == len(scope) == len(multipliers) > 1:
         return False
     numbers = list(chain(multipliers, *(domains[name] for name in scope)))
     return set(map(type, numbers)) == {int} and min(numbers) >= (operation == "Prod")
@@ -93,6 +105,24 @@ def _weigh_reals(
     if linear and linear.margin and has_target:  # The sum is rounded, but not the target.
         linear = linear._replace(margin=linear.margin + exact(10.0**-_DECIMALS))
     return linear and weigh_sum(linear, domains, model)
+
+
+def wide_product(constraint: Any, scope: Sequence[Hashable], model: Model) -> Expression | None:
+    """A product of integers with many values is best left to their bounds."""
+    has_target, side, operation = _FORMS[builtin_name(constraint)]
+    variables = list(map(model.find, scope))
+    domains = [model.domains[x] for x in variables]
+    if operation != "Prod" or not any(d.size > MOST_TO_LIST for d in domains):
+        return None
+    factors: list[Any] = [("var", x) for x in variables]
+    bound = factors.pop() if has_target else getattr(constraint, f"_{side.lower()}prod")
+    if not all(d.is_integer for d in domains) or not factors or type(bound) not in (int, tuple):
+        return None
+    reach = math.prod(max(1, *map(abs, d.ends)) for d in domains) + (
+        0 if has_target else abs(bound)
+    )
+    left = reduce(lambda a, b: ("mul", a, b), factors)
+    return (_SIDES[side], left, bound) if reach < MOST_WEIGHT // 4 else None
 
 
 def count_members(constraint: Any, scope: Sequence[Hashable], domains: Domains) -> Weights | None:

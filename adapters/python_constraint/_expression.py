@@ -14,7 +14,7 @@ from maxrpc_plugin._basics import ModelError
 from maxrpc_plugin._model import Model
 from maxrpc_plugin._reals import exact
 
-from ._strings import extremum
+from ._tracing import extremum
 
 _Value = Callable[[Sequence[Any]], Any]  # Given those of the variables.
 _OPERATORS: dict[type, Callable[..., Any]] = {

@@ -16,9 +16,10 @@ from maxrpc_plugin._filter import Findings
 from maxrpc_plugin._model import Model
 from maxrpc_plugin._queries import Filtering
 
-from ._foreign import Guard, preprocessed
-from ._host import Domains, Posted, read_problem
+from ._foreign import Guard, shown_by_preprocessing
+from ._host import Domains, Entry
 from ._kinds import is_foreign
+from ._problem import read_problem
 from ._reliable import reliable_copy
 from ._translate import Translator
 
@@ -50,7 +51,7 @@ def filter_problem(
     options = Options(level, engine, algorithm, heuristic, time_limit, memory_limit).for_filtering()
     started = time.perf_counter()
     domains, posted = read_problem(problem)
-    has_foreign = any(is_foreign(constraint) for constraint, _, _ in posted)
+    has_foreign = any(is_foreign(constraint) for constraint, _ in posted)
     model = _translate(problem, domains, posted, has_foreign)
     deadline = Deadline(options.time_limit)
     if minimize is not None or maximize is not None:
@@ -69,12 +70,12 @@ def _aim(model: Model, minimize: Any, maximize: Any, options: Options, deadline:
         Costs(maximize if minimize is None else minimize, model, minimize is None).post(deadline)
 
 
-def _translate(
-    problem: Any, domains: Domains, posted: Sequence[Posted], has_foreign: bool
-) -> Model:
+def _translate(problem: Any, domains: Domains, posted: Sequence[Entry], has_foreign: bool) -> Model:
     translator = Translator(domains)
     known = (
-        preprocessed(translator.model, problem._variables, domains, posted) if has_foreign else {}
+        shown_by_preprocessing(translator.model, problem._variables, domains, posted)
+        if has_foreign
+        else {}
     )
     for place, entry in enumerate(posted):
         translator.add(*entry, known.get(place))
@@ -89,7 +90,7 @@ def kept_values(domains: Domains, filtering: Findings) -> dict[Hashable, list[An
 def _pruned_copy(
     problem: Any,
     domains: Domains,
-    posted: Sequence[Posted],
+    posted: Sequence[Entry],
     filtering: Findings,
     has_foreign: bool,
 ) -> Any:

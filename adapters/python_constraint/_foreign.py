@@ -8,15 +8,15 @@ from typing import Any
 
 from maxrpc_plugin._model import Conjunction, Constraint, Matrix, Model, Unknown
 
-from ._host import Domains, Posted, domain_like, index_by_variable
+from ._host import Domains, Entry, domain_like, index_by_variable
 from ._kinds import OurConstraint, builtin_name
 from ._reliable import reliable_constraints
 
 UNKNOWN = "it is of a class of your own, which may do more than judge its variables' values"
 
 
-def preprocessed(
-    model: Model, originals: Mapping[Hashable, Any], domains: Domains, posted: Sequence[Posted]
+def shown_by_preprocessing(
+    model: Model, originals: Mapping[Hashable, Any], domains: Domains, posted: Sequence[Entry]
 ) -> dict[int, Constraint]:
     """Runs each `preProcess` on copies, as the host will on the pruned problem.
 
@@ -24,7 +24,7 @@ def preprocessed(
     has removed, and whether it is still there. A constraint that one has taken out says nothing.
     """
     copies = {name: domain_like(originals[name], values) for name, values in domains.items()}
-    entries = reliable_constraints([(_twin(c), scope) for c, scope, _ in posted], domains)
+    entries = reliable_constraints([(_twin(c), scope) for c, scope in posted], domains)
     left = list(entries)
     found: dict[int, list[Constraint]] = {}
     try:

@@ -14,9 +14,9 @@ from typing import Any
 from maxrpc_plugin._basics import Deadline, Options
 from maxrpc_plugin._filter import Findings, RepeatedFilter, start_incremental_filter
 
-from ._host import Domains, are_distinct, hiding_safely, index_by_variable
+from ._host import Domains, Entry, are_distinct, hiding_safely, index_by_variable
 from ._kinds import builtin_name, is_foreign
-from ._reliable import Entry, ready_constraints
+from ._reliable import ready_constraints
 from ._translate import Translator
 
 _MOST_TUPLES_WITHOUT_A_HOOK = 1024  # The host is done before one could be set up.
@@ -41,10 +41,8 @@ def with_hook(
 
 
 def filter_of(domains: Domains, entries: Sequence[Entry], options: Options) -> RepeatedFilter:
-    translator = Translator(domains, reads_strings=False)
-    for constraint, scope in entries:
-        translator.add(constraint, scope)
-    return RepeatedFilter(translator.model, options, Deadline(None))
+    model = Translator(domains, makes_expressions=False).add_all(entries)
+    return RepeatedFilter(model, options, Deadline(None))
 
 
 class _Hook:

@@ -6,59 +6,37 @@ import copy
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain, compress, count, repeat
 from operator import is_
-from typing import Any, NamedTuple
+from typing import Any
 
 import constraint as host
 
-from maxrpc_plugin._basics import ModelError
-
 Domains = Mapping[Hashable, Sequence[Any]]
-
-
-class Posted(NamedTuple):
-    constraint: Any
-    scope: Sequence[Hashable]
-    text: str | None = None  # The string that it was compiled from.
-
-
-def read_problem(problem: Any) -> tuple[dict[Hashable, list[Any]], list[Posted]]:
-    if not isinstance(problem, host.Problem):
-        raise ModelError(f"expected a python-constraint Problem, not {type(problem).__name__}")
-    # getSolution() leaves values hidden.
-    domains = {name: [*domain, *domain._hidden] for name, domain in problem._variables.items()}
-    posted = [
-        Posted(c, list(scope) if scope else list(domains)) for c, scope in problem._constraints
-    ]
-    picklable = getattr(problem.getSolver(), "requires_pickling", False)
-    texts = getattr(problem, "_str_constraints", ())
-    copies = fresh_domains(domains) if texts else {}  # The host's compiler only reads them.
-    for text in texts:
-        from constraint.parser import compile_to_constraints
-
-        try:
-            compiled = compile_to_constraints([text], copies, picklable=picklable)
-        except Exception as error:
-            raise ModelError(f"python-constraint cannot compile {text!r}: {error!r}") from error
-        posted += [Posted(c, scope or list(domains), text) for c, scope, _ in compiled]
-    return domains, posted
+Entry = tuple[Any, Sequence[Hashable]]  # A constraint and its scope.
+_NOTES = "_variable_contains_lt1"
 
 
 def unshared(constraint: Any) -> Any:
     """A copy of a built-in constraint, without the bounds that it caches in itself."""
     twin = copy.copy(constraint)
-    if hasattr(twin, "_variable_contains_lt1"):
+    if hasattr(twin, _NOTES):
         twin._variable_contains_lt1 = []
     return twin
 
 
 class OwnDomain(host.Domain):  # type: ignore[misc]
-    """Hides its own object. The host's would swap a 1 for the True that it was asked to hide."""
+    """Takes out its own object. The host's would take a 1 for the True that it was given."""
 
     def hideValue(self, value: Any) -> None:
-        place = self.index(value)
-        if self[place] is not value:
-            place = next(compress(count(), map(is_, self, repeat(value))), place)
-        self._hidden.append(self.pop(place))
+        self._hidden.append(self.pop(self._place_of(value)))
+
+    def remove(self, value: Any) -> None:
+        del self[self._place_of(value)]
+
+    def _place_of(self, value: Any) -> int:
+        place: int = self.index(value)
+        if self[place] is value:
+            return place
+        return next(compress(count(), map(is_, self, repeat(value))), place)
 
 
 def fresh_domains(domains: Domains) -> dict[Hashable, Any]:
@@ -67,6 +45,8 @@ def fresh_domains(domains: Domains) -> dict[Hashable, Any]:
 
 def domain_like(original: Any, values: Iterable[Any]) -> Any:
     """A copy with other values. It is of the user's own class, if the original is."""
+    if type(original) is host.Domain and len(vars(original)) == 2:  # Copying is slow.
+        return host.Domain(values)
     domain = copy.copy(original)
     domain[:], domain._hidden, domain._states = values, [], []
     return domain
@@ -105,7 +85,9 @@ class FullCheck:
     """A host constraint as a predicate. With every variable assigned, the host is right."""
 
     def __init__(self, constraint: Any, scope: Sequence[Hashable], domains: Any) -> None:
-        self.constraint, self.scope, self.domains = constraint, scope, domains
+        # Of the host's classes, only products keep notes, or read the domains, in a full check.
+        self.constraint = unshared(constraint) if hasattr(constraint, _NOTES) else constraint
+        self.scope, self.domains = scope, domains
         self.names = list(dict.fromkeys(scope))
 
     def __call__(self, *values: Any) -> Any:

@@ -12,11 +12,10 @@ from maxrpc_plugin._basics import LEVELS_BY_SEARCH, Deadline, Options, OutOfTime
 from maxrpc_plugin._search import Solution, limit_reached
 
 from ._hook import with_hook
-from ._host import Domains
+from ._host import Domains, Entry
 from ._kinds import OurConstraint
-from ._reliable import Entry
 
-DEFAULT_SOLVER = host.Problem().getSolver()
+_DEFAULT_SOLVER = host.Problem().getSolver()
 
 
 class _Limits(OurConstraint):
@@ -36,15 +35,20 @@ class _Limits(OurConstraint):
 
 
 class HostSearch:
-    """It is used like a `SearchRun`."""
+    """It is used like a `SearchRun`. With no domains it has no solution."""
 
     def __init__(self, domains: Domains, entries: Sequence[Entry], options: Options) -> None:
         self._limits, self._in_order = _Limits(options), dict.fromkeys(domains)
         is_limited = options.time_limit is not None or options.node_limit is not None
         level = "lmaxrpc" if options.level in ("auto", *LEVELS_BY_SEARCH) else options.level
         filtering = Options(level, memory_limit=options.memory_limit)
-        arguments = with_hook(domains, entries, filtering, [self._limits] * is_limited)
-        self._solutions = DEFAULT_SOLVER.getSolutionIter(*arguments)
+        self._solutions: Iterator[Solution] = iter(())
+        if domains:
+            arguments = with_hook(domains, entries, filtering, [self._limits] * is_limited)
+            self._solutions = _DEFAULT_SOLVER.getSolutionIter(*arguments)
+
+    def counts(self) -> None:
+        """The host keeps none."""
 
     def solution(self) -> Solution | None:
         return next(self.iterate(), None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import constraint as host
@@ -47,3 +48,9 @@ def is_foreign(constraint: Any) -> bool:
     if name == "FunctionConstraint":
         return not constraint._assigned
     return not name and not isinstance(constraint, OurConstraint)
+
+
+def membership_test(constraint: Any) -> Callable[[Any], bool]:
+    """For InSetConstraint and NotInSetConstraint, which cannot be called."""
+    members, inside = constraint._set, builtin_name(constraint) == "InSetConstraint"
+    return lambda value: (value in members) == inside

@@ -11,7 +11,7 @@ from maxrpc_plugin._model import Model, PythonSource, Source, shown_as, without_
 from maxrpc_plugin._reals import RealCosts, exact, is_real, kind_of
 
 from ._expression import Part, weighted_parts
-from ._strings import as_number
+from ._tracing import as_number
 
 _FORMS = "a dict of weights, an expression as text, or a list of (function, variables)"
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -11,9 +12,8 @@ from maxrpc_plugin._basics import Deadline, OptionError, Options, OutOfTime
 from maxrpc_plugin._compile import CompileOptions
 from maxrpc_plugin._search import SearchRun, Solution, limit_reached, status_of
 
-from ._host import read_problem
 from ._kinds import is_foreign
-from ._reliable import reliable_copy
+from ._problem import read_problem
 from ._solver import MaxRPCSolver
 from ._translate import Translator
 
@@ -55,13 +55,10 @@ class _Question:
             raise OptionError(f"unknown option {min(unknown)!r}; choose from {known}")
         self._options = Options(level, **options).for_search()
         self._deadline = Deadline(self._options.time_limit)
-        self._problem, (self._domains, self._posted) = problem, read_problem(problem)
+        self._problem, (domains, entries) = problem, read_problem(problem)
         # With no variables the host has no solution, where the model would have an empty one.
-        self._is_ours = bool(self._domains) and not any(is_foreign(c) for c, _, _ in self._posted)
-        translator = Translator(self._domains)
-        for entry in self._posted:
-            translator.add(*entry)
-        self._model = translator.model
+        self._is_ours = bool(domains) and not any(is_foreign(c) for c, _ in entries)
+        self._model = Translator(domains).add_all(entries)
 
     def count(self) -> int:
         if not self._is_ours:
@@ -96,7 +93,7 @@ class _Question:
         options = self._options._asdict()
         if self._options.time_limit is not None:
             options["time_limit"] = self._deadline.left()
-        twin = reliable_copy(self._problem, self._domains, self._posted)
+        twin = copy.copy(self._problem)
         twin.setSolver(MaxRPCSolver(executor=self._executor, **options))
         solutions: Iterator[Solution] = twin.getSolutionIter()
         return solutions

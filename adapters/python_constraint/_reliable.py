@@ -1,4 +1,4 @@
-"""Stand-ins for the host's sums and products, whose own pruning can lose solutions.
+"""Stand-ins for the host's sums, products and strings, whose own pruning can lose solutions.
 
 It does so with negative numbers, zeros, floats and repeated variables, and which solutions it loses
 depends on the domains. So a filtered problem must not be left to it.
@@ -10,35 +10,50 @@ import copy
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
+import constraint as host
+
+from maxrpc_plugin._model import Weights
+
 from ._arithmetic import ProductBounds, host_is_reliable, is_arithmetic, true_scope, weigh
 from ._host import (
     Domains,
+    Entry,
     FullCheck,
-    Posted,
     domain_like,
     fresh_domains,
     index_by_variable,
     unshared,
 )
 from ._kinds import OurConstraint
+from ._strings import Clause, clause_of
 
-Entry = tuple[Any, Sequence[Hashable]]
 
-
-def reliable_constraints(entries: Iterable[Entry], domains: Domains) -> list[Entry]:
+def reliable_constraints(
+    entries: Iterable[Entry], domains: Domains, is_pickled: bool = False
+) -> list[Entry]:
     """The sums and products among them are new objects, which still need `preProcess`."""
-    return [
-        _reliable(c, scope, domains) if is_arithmetic(c) else (c, scope) for c, scope in entries
-    ]
+    reliable = []
+    for constraint, scope in entries:
+        if is_arithmetic(constraint):
+            reliable.append(_reliable(constraint, scope, domains))
+        elif clause := clause_of(constraint):
+            reliable.append(
+                _as_text(clause, scope)
+                if is_pickled
+                else _string(constraint, scope, clause, domains)
+            )
+        else:
+            reliable.append((constraint, scope))
+    return reliable
 
 
-def reliable_copy(problem: Any, domains: Domains, posted: Iterable[Posted]) -> Any:
+def reliable_copy(problem: Any, domains: Domains, entries: Iterable[Entry]) -> Any:
     """A copy of a problem, with those values and constraints."""
-    twin = copy.copy(problem)
+    twin, is_pickled = copy.copy(problem), getattr(problem._solver, "requires_pickling", False)
     if hasattr(twin, "_str_constraints"):
-        twin._str_constraints = []  # `posted` has them, compiled.
+        twin._str_constraints = []  # `entries` has them.
     twin._variables = {x: domain_like(problem._variables[x], own) for x, own in domains.items()}
-    twin._constraints = reliable_constraints((entry[:2] for entry in posted), domains)
+    twin._constraints = reliable_constraints(entries, domains, is_pickled)
     return twin
 
 
@@ -62,23 +77,45 @@ def _reliable(constraint: Any, scope: Sequence[Hashable], domains: Domains) -> E
     names = true_scope(constraint, scope)
     if not all(name in domains for name in names) or host_is_reliable(constraint, scope, domains):
         return unshared(constraint), scope
-    stand_in = ReliableArithmetic(constraint, names, domains)
+    weights = weigh(constraint, names, domains)
+    product = None if weights else ProductBounds.of(constraint, names, domains)
+    stand_in = ReliableArithmetic(constraint, names, domains, weights, product)
     # Solvers order the variables by how often they are in a scope.
     return stand_in, [*scope, *(name for name in stand_in.check.names if name not in scope)]
+
+
+def _string(constraint: Any, scope: Sequence[Hashable], clause: Clause, domains: Domains) -> Entry:
+    """Forward checking its function is enough for two variables."""
+    if len(scope) <= 2 or not all(domains[x] for x in scope):
+        return constraint, scope
+    from ._string_forms import weigh_as_a_product, weigh_as_a_sum
+
+    weights = weigh_as_a_sum(clause, domains) or weigh_as_a_product(clause, domains)
+    if weights is None:
+        return constraint, scope
+    return ReliableArithmetic(constraint, scope, domains, weights), scope
+
+
+def _as_text(clause: Clause, scope: Sequence[Hashable]) -> Entry:
+    """For the host's processes. Its `preProcess` fails on one variable, so that is given twice."""
+    if len(scope) > 1:
+        return host.CompilableFunctionConstraint(clause.definition()), scope
+    return host.CompilableFunctionConstraint(clause.definition("*_")), [*scope, *scope]
 
 
 class ReliableArithmetic(OurConstraint):
     """Reasons on bounds while variables are unassigned, and then lets the original decide."""
 
-    def __init__(self, original: Any, scope: Sequence[Hashable], domains: Domains) -> None:
-        self.original = original
-        self.check = FullCheck(
-            unshared(original), scope, fresh_domains({x: domains[x] for x in scope})
-        )
-        weights = weigh(original, scope, domains)
-        if weights and list(weights.rows) != self.check.names:
-            weights = None
-        self._product = None if weights else ProductBounds.of(original, scope, domains)
+    def __init__(
+        self,
+        original: Any,
+        scope: Sequence[Hashable],
+        domains: Domains,
+        weights: Weights | None,
+        product: ProductBounds | None = None,
+    ) -> None:
+        self.original, self._product = original, product
+        self.check = FullCheck(original, scope, {x: list(domains[x]) for x in scope})
         self._is_exact = weights is not None and weights.exact
         self._low, self._high = (weights.low, weights.high) if weights else (0, 0)
         rows = weights.listed(domains[x] for x in self.check.names) if weights else ()

@@ -4,35 +4,38 @@ from __future__ import annotations
 
 import random
 from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-import constraint as host
-
-from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, OptionError, Options, checked
+from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, Deadline, OptionError, Options, checked
 from maxrpc_plugin._compile import CompileOptions
-from maxrpc_plugin._search import Counts, SearchRun, statistics_of
+from maxrpc_plugin._search import (
+    MOST_VARIABLES_IN_A_TRIAL,
+    Counts,
+    SearchRun,
+    Trial,
+    Tried,
+    statistics_of,
+    suits_a_trial,
+)
 
+from ._arguments import Arguments, OurSolver, preprocessed
 from ._host import domain_like
-from ._host_search import DEFAULT_SOLVER, HostSearch
+from ._host_search import HostSearch
 from ._kinds import is_foreign
-from ._tiny import MOST_TUPLES_FOR_ALL, MOST_TUPLES_FOR_ONE, is_for_the_host
+from ._problem import all_values, stated_constraints
 from ._translate import Translator
+from ._trial import for_a_trial
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _LIKE_THE_HOST = CompileOptions(
-    evaluates_expressions=True,
-    lists_every_domain=True,
-    last_value_first=True,
-    starts_with_a_trial=True,
+    evaluates_expressions=True, lists_every_domain=True, last_value_first=True
 )
-_Search = SearchRun | HostSearch
-_USUAL = Options().for_search()
+_Search = SearchRun | Trial | HostSearch
 
 
-class MaxRPCSolver(host.Solver):  # type: ignore[misc]
+class MaxRPCSolver(OurSolver):
     """A solver for any Problem. The options are those of `maxrpc_plugin.solve`.
 
     Like the host it tries a domain's last value first, unless `shuffle` orders them by `seed`.
@@ -62,60 +65,64 @@ class MaxRPCSolver(host.Solver):  # type: ignore[misc]
         self._executor, self._shuffle = executor, shuffle
         method = level, engine, algorithm, heuristic, time_limit, memory_limit
         self._options = checked(Options.for_search, *method, search, node_limit, seed, workers)
-        self._is_usual = self._options == _USUAL and not shuffle and executor is None
 
     @property
     def statistics(self) -> dict[str, Any] | None:
         """Of the latest search, as on a SolveResult. None if the host's own search was used."""
         return statistics_of(self._counts)
 
+    def arguments_for(self, problem: Any) -> Arguments:
+        """As they were stated, with no `vconstraints`. A subclass may expect the usual ones."""
+        if type(self) is not MaxRPCSolver:
+            return super().arguments_for(problem)
+        return problem._variables, stated_constraints(problem), None
+
     def getSolution(self, domains: Any, constraints: Any, vconstraints: Any) -> Any:
-        self._counts = None
-        if self._is_usual and is_for_the_host(domains, constraints, MOST_TUPLES_FOR_ONE):
-            solution = DEFAULT_SOLVER.getSolution(domains, constraints, vconstraints)
-            return solution and dict.fromkeys(domains) | solution
-        with self._counting(self._search(domains, constraints)) as search:
+        search = self._search(domains, constraints, vconstraints)
+        try:
             return search.solution()
+        finally:
+            self._counts = search.counts()
 
     def getSolutions(self, domains: Any, constraints: Any, vconstraints: Any) -> list[Any]:
-        self._counts = None
-        if self._is_usual and is_for_the_host(domains, constraints, MOST_TUPLES_FOR_ALL):
-            solutions = DEFAULT_SOLVER.getSolutions(domains, constraints, vconstraints)
-            return list(map(dict.fromkeys(domains).__or__, solutions))
-        with self._counting(self._search(domains, constraints)) as search:
+        search = self._search(domains, constraints, vconstraints)
+        try:
             return search.all_solutions()
+        finally:
+            self._counts = search.counts()
 
     def getSolutionIter(
         self, domains: Any, constraints: Any, vconstraints: Any
     ) -> Iterator[dict[Hashable, Any]]:
-        self._counts = None
-        search = self._search(domains, constraints)
+        search = self._search(domains, constraints, vconstraints)
         return self._counted(search, search.iterate())
 
     def _counted(self, search: _Search, solutions: Iterator[Any]) -> Iterator[Any]:
-        with self._counting(search):
-            yield from solutions
-
-    @contextmanager
-    def _counting(self, search: _Search) -> Iterator[_Search]:
         try:
-            yield search
+            yield from solutions
         finally:
-            self._counts = search.counts() if isinstance(search, SearchRun) else None
+            self._counts = search.counts()
 
-    def _search(self, domains: Any, constraints: Any) -> _Search:
+    def _search(self, domains: Any, entries: Any, index: Any) -> _Search:
+        self._counts, options, values = None, self._options, all_values(domains)
         if self._shuffle:
-            sample = random.Random(int(self._options.seed)).sample
-            domains = {x: domain_like(own, sample(own, len(own))) for x, own in domains.items()}
-        for constraint, _ in constraints:
-            if is_foreign(constraint):
-                return HostSearch(domains, constraints, self._options)
-        translator = Translator(domains)
-        for constraint, scope in constraints:
-            translator.add(constraint, scope)
-        return SearchRun(
-            translator.model,
-            self._options,
-            self._executor,
-            compiling=_LIKE_THE_HOST,
-        )
+            sample = random.Random(options.seed).sample
+            values = {x: sample(own, len(own)) for x, own in values.items()}
+        translator = Translator(values)
+
+        def full_search(deadline: Deadline | None = None, tried: Tried | None = None) -> SearchRun:
+            model = translator.add_all(entries)
+            return SearchRun(model, options, self._executor, None, deadline, _LIKE_THE_HOST, tried)
+
+        may_try = self._executor is None and len(values) <= MOST_VARIABLES_IN_A_TRIAL
+        if may_try and suits_a_trial(options) and all(values.values()):
+            constraints = for_a_trial(translator.model, values, entries)
+            if constraints is not None:
+                return Trial(translator.model, constraints, options, full_search)
+        if not any(is_foreign(constraint) for constraint, _ in entries):
+            return full_search()
+        if self._shuffle:
+            domains = {x: domain_like(domains[x], own) for x, own in values.items()}
+        if index is None:
+            domains, entries, _ = preprocessed(domains, entries)
+        return HostSearch(domains or {}, entries, options)

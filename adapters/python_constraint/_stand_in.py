@@ -25,11 +25,12 @@ def _with_our_solver(original: Callable[[Any], Any], workers: int | None) -> Cal
         # This adapter may be half imported when it is installed.
         from ._kinds import STOCK_BACKTRACKING, is_foreign
         from ._solver import MaxRPCSolver
+        from ._wrapper import with_maxrpc
 
-        is_stock = type(problem._solver) in STOCK_BACKTRACKING
-        if is_stock and not any(is_foreign(constraint) for constraint, _ in problem._constraints):
+        if type(stock := problem._solver) in STOCK_BACKTRACKING:
+            needs_it = any(is_foreign(constraint) for constraint, _ in problem._constraints)
             problem = copy.copy(problem)
-            problem._solver = MaxRPCSolver(workers=workers)
+            problem._solver = with_maxrpc(stock) if needs_it else MaxRPCSolver(workers=workers)
         return original(problem)
 
     return solve

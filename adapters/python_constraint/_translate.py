@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from math import prod
+from operator import is_
 from typing import Any
 
 from maxrpc_plugin._basics import ModelError, abridged
@@ -19,14 +20,22 @@ from maxrpc_plugin._model import (
     linking_pairs,
 )
 
-from ._arithmetic import ProductBounds, count_members, is_arithmetic, true_scope, weigh
+from ._arithmetic import (
+    ProductBounds,
+    count_members,
+    is_arithmetic,
+    true_scope,
+    weigh,
+    wide_product,
+)
 from ._foreign import UNKNOWN, Guard
-from ._host import Domains, FullCheck, unshared
-from ._kinds import builtin_name
+from ._host import Domains, Entry, FullCheck
+from ._kinds import builtin_name, membership_test
 from ._reliable import ReliableArithmetic
-from ._strings import as_expression
+from ._strings import Clause, clause_of
+from ._tracing import as_expression
 
-_MOST_TUPLES_ASKED = 2**12  # With no more, a string is called for less than compiling it costs.
+MOST_TUPLES_ASKED = 2**12  # With no more, a string is called for less than compiling it costs.
 _SUMS = {
     "ExactSumConstraint": ("==", "_exactsum"),
     "MinSumConstraint": (">=", "_minsum"),
@@ -35,22 +44,27 @@ _SUMS = {
 
 
 class Translator:
-    """Unless it `reads_strings`, they stay predicates."""
+    """Unless it `makes_expressions`, strings and products are left to Python."""
 
-    def __init__(self, domains: Domains, reads_strings: bool = True) -> None:
+    def __init__(self, domains: Domains, makes_expressions: bool = True) -> None:
         self.model = model = Model()
-        self._domains, self._reads_strings = domains, reads_strings
+        self._domains, self._makes_expressions = domains, makes_expressions
+        latest: Any = None
         for name, values in domains.items():
-            model.declare(name, model.domain(values))
+            # `addVariables` gives each the very same objects.
+            if latest is None or len(values) != len(latest) or not all(map(is_, values, latest)):
+                latest, domain = values, model.domain(values)
+            model.declare(name, domain)
+
+    def add_all(self, entries: Iterable[Entry]) -> Model:
+        for constraint, scope in entries:
+            self.add(constraint, scope)
+        return self.model
 
     def add(
-        self,
-        constraint: Any,
-        scope: Sequence[Hashable],
-        text: str | None = None,
-        meaning: Constraint | None = None,
+        self, constraint: Any, scope: Sequence[Hashable], meaning: Constraint | None = None
     ) -> None:
-        """`text` is the string that it was compiled from. `meaning` is given if it is known."""
+        """`meaning` is given if it is known."""
         if type(constraint) is Guard:  # It is implied by the others.
             return
         if type(constraint) is ReliableArithmetic:  # The problem has been filtered before.
@@ -58,10 +72,11 @@ class Translator:
         elif is_arithmetic(constraint):
             scope = true_scope(constraint, scope)
         function = getattr(constraint, "_func", None)
-        label = repr(text) if text else function if callable(function) else constraint
-        source = PythonSource(text or constraint, label, scope)
-        if not text and builtin_name(constraint) in _SUMS:
-            source = _SumSource(constraint, label, scope)
+        if clause := clause_of(constraint):
+            source = PythonSource(clause.text, repr(clause.text), scope)
+        else:
+            kind = _SumSource if builtin_name(constraint) in _SUMS else PythonSource
+            source = kind(constraint, function if callable(function) else constraint, scope)
         try:
             variables = tuple(map(self.model.find, scope))
         except ModelError as error:
@@ -73,6 +88,8 @@ class Translator:
         self, constraint: Any, scope: Sequence[Hashable], variables: tuple[int, ...]
     ) -> Constraint:
         match builtin_name(constraint):
+            case "FunctionConstraint" if clause := clause_of(constraint):
+                return self._string(constraint._func, clause, variables)
             case "FunctionConstraint":
                 return self._function(constraint._func, variables)
             case "CompilableFunctionConstraint":
@@ -85,17 +102,16 @@ class Translator:
                 return Conjunction(
                     [Predicate(pair, _are_alike) for pair in linking_pairs(variables)]
                 )
-            case "InSetConstraint" | "NotInSetConstraint" as name:
-
-                def is_wanted(value: Any) -> bool:
-                    return (value in constraint._set) == (name == "InSetConstraint")
-
+            case "InSetConstraint" | "NotInSetConstraint":
+                is_wanted = membership_test(constraint)
                 return Conjunction([Predicate((x,), is_wanted) for x in variables])
             case "SomeInSetConstraint" | "SomeNotInSetConstraint":
                 return self._weighted(
                     constraint, scope, count_members(constraint, scope, self._domains)
                 )
         if is_arithmetic(constraint):
+            if self._makes_expressions and (product := wide_product(constraint, scope, self.model)):
+                return self.model.intension(product)
             weights = weigh(constraint, scope, self._domains, self.model)
             return self._weighted(constraint, scope, weights)
         return Unknown(UNKNOWN)
@@ -103,21 +119,30 @@ class Translator:
     def _weighted(
         self, constraint: Any, scope: Sequence[Hashable], weights: Weights | None
     ) -> Constraint:
-        # Of the host's classes, only products keep notes, or read the domains, in a full check.
-        is_product = builtin_name(constraint).endswith("ProdConstraint")
-        check = FullCheck(unshared(constraint) if is_product else constraint, scope, self._domains)
+        check = FullCheck(constraint, scope, self._domains)
         variables = tuple(map(self.model.find, check.names))
-        if weights is not None and list(weights.rows) == check.names:
+        if weights is not None:
             return WeightedSum(variables, check, weights)
-        product = is_product and ProductBounds.of(constraint, scope, self._domains)
+        product = is_arithmetic(constraint) and ProductBounds.of(constraint, scope, self._domains)
         return Predicate(variables, check, product.prune if product else None)
+
+    def _string(self, function: Any, clause: Clause, variables: tuple[int, ...]) -> Constraint:
+        from ._string_forms import weigh_as_a_product, weigh_as_a_sum
+
+        if weights := weigh_as_a_sum(clause, self._domains, self.model):
+            return WeightedSum(variables, function, weights)
+        traced = self._function(function, variables)
+        is_asked = isinstance(traced, Predicate) and len(variables) > 2
+        if is_asked and (weights := weigh_as_a_product(clause, self._domains)):
+            return WeightedSum(variables, function, weights)
+        return traced
 
     def _function(self, function: Any, variables: tuple[int, ...]) -> Constraint:
         domains = self.model.domains
         if (
-            self._reads_strings
+            self._makes_expressions
             and getattr(function, "__name__", "") == "r"  # As the host calls its strings.
-            and prod(domains[x].size for x in variables) > _MOST_TUPLES_ASKED
+            and prod(domains[x].size for x in variables) > MOST_TUPLES_ASKED
             and (expression := as_expression(function, variables, domains)) is not None
         ):
             return self.model.intension(expression)

@@ -15,6 +15,7 @@ from maxrpc_plugin._basics import (
     checked,
 )
 
+from ._arguments import OurSolver
 from ._filter import kept_values
 from ._hook import filter_of, with_hook
 from ._host import Domains, domain_like, hiding_safely, index_by_variable
@@ -41,7 +42,7 @@ def with_maxrpc(
     return _Wrapper(solver, options)
 
 
-class _Wrapper(host.Solver):  # type: ignore[misc]
+class _Wrapper(OurSolver):
     def __init__(self, solver: Any, options: Options) -> None:
         self._solver, self._options = solver, options
         self.requires_pickling = getattr(solver, "requires_pickling", False)

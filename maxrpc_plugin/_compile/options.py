@@ -20,7 +20,6 @@ class CompileOptions(NamedTuple):
     lists_every_domain: bool = False  # No variable of the model becomes one.
     last_value_first: bool = False  # In the default search.
     pinned: Collection[int] = ()  # Variables in no constraint, to be left at their first value.
-    starts_with_a_trial: bool = False  # A few nodes before compiling. All domains must be listed.
     starts_with_tables: bool = False  # Of binary predicates, for a search that must go everywhere.
     caps_products: bool = False  # For a model that overflows without.
     stage: Stage = Stage()

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from .._basics import Deadline, Options, OutOfTime, Progress, counted
+from .._basics import Deadline, Options, OutOfTime, Progress, counted, listing
 from .._filter.run import FilterRun
 from .._model import Constraint, Model, Source
 from .._queries.assumptions import feasibility, first_answer, on_what_is_enforced, search_options
@@ -33,6 +33,7 @@ class Conflict:
     _among: int
     by_search: bool = False
     _declared: tuple[Declared, ...] = ()
+    _empty: tuple[Hashable, ...] = ()  # The variables that have no values.
 
     @property
     def domains(self) -> dict[Hashable, Sequence[Any]]:
@@ -41,7 +42,9 @@ class Conflict:
 
     def __repr__(self) -> str:
         if not self.constraints:
-            return "A variable was declared with no values."
+            return (
+                f"There are no values to start with for {listing(self._empty, len(self._empty))}."
+            )
         count = f"{len(self.constraints):,} of {self._among:,}"
         lines = [f"These constraints cannot all hold ({count}):"]
         lines += layout(self.constraints, self._declared)
@@ -143,7 +146,8 @@ def _conflict(
         for own in (needed_domains(model, constraints, options, deadline) if options else ())
     )
     sources, by_search = tuple(c.source for c in constraints), isinstance(shrinker, SearchShrinker)
-    return Conflict(sources, minimal, len(model.constraints), by_search, declared)
+    empty = tuple(name for name, domain in zip(model.names, model.domains) if not domain.size)
+    return Conflict(sources, minimal, len(model.constraints), by_search, declared, empty)
 
 
 def _what_was_used(timeline: Timeline, deadline: Deadline) -> list[int]:

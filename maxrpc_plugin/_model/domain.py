@@ -25,7 +25,7 @@ class Domain:
         self.size = len(values)
         self.keys: Sequence[Any] = values if codes is None else codes
         self.is_symbolic = codes is not None
-        self.is_vast = isinstance(values, Ranges) and self.size > MOST_TO_LIST
+        self.is_vast = self.size > MOST_TO_LIST and isinstance(values, Ranges)
         if type(values) is tuple:  # It is sure to be needed, and the property is slow to start.
             self.as_list = list(values)
 

@@ -43,7 +43,7 @@ class Model:
             if max(-values.start, values.stop) > INFINITY - 1:
                 raise ModelError(f"{values} is too long: its ends must lie within 2**62 of zero")
             values = span(values)
-        if isinstance(values, Ranges):
+        if type(values) is Ranges:  # `isinstance` is slow on an abstract class.
             key = values
         else:
             values = tuple(values)

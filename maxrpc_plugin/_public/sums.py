@@ -56,13 +56,15 @@ class WeightedTerms:
         return costs.objective(maximize, source)
 
     def _on_integers(self) -> list[Expression] | None:
-        """None if some number is no integer, or if the factors make the sum too long."""
+        """None if some number is no integer, or if the sum is too long."""
         domains, factors = [self._model.domains[x] for x in self._scope], self._factors
         if not all(d.is_integer for d in domains) or not all(map(_is_small_integer, factors)):
             return None
         sizes = [max(1, *map(abs, domain.ends)) for domain in domains]
         reach = sum(abs(int(factor)) * size for factor, size in zip(factors, sizes))
-        if reach > 2 * MOST_WEIGHT and sum(sizes) <= MOST_WEIGHT // 4:
+        # Nothing can shorten vast ranges of such values, but other constraints may bound them.
+        vast = sum(size for size, domain in zip(sizes, domains) if domain.is_vast)
+        if reach > 2 * MOST_WEIGHT and vast <= MOST_WEIGHT // 4:
             return None
         return [("mul", int(factor), ("var", x)) for factor, x in zip(factors, self._scope)]
 

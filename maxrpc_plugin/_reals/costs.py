@@ -13,11 +13,11 @@ from math import prod
 from typing import Any
 
 from .._basics import Deadline, Memo, UnsupportedError
-from .._model import Expression, Model, Objective, Predicate, Source
+from .._model import Domain, Expression, Model, Objective, Predicate, Source
 from .._model.objective import Scale
 from .digits import Digits, TooLong
 from .numbers import Exact, exact, kind_of
-from .terms import LongSum, Numbers, Term
+from .terms import HANDY, LongSum, Numbers, Term
 
 _MOST_CELLS_IN_A_TABLE, _MOST_CALLS = 2**17, 2**21
 
@@ -42,7 +42,7 @@ class RealCosts:
 
     def add_variable(self, weight: Exact, x: int) -> None:
         """Its values are finite real numbers."""
-        if (domain := self._model.domains[x]).is_integer:
+        if (domain := self._model.domains[x]).is_vast or (domain.is_integer and _is_handy(domain)):
             self.add_expression(weight, ("var", x), *domain.ends)
         else:
             self.add_function(weight, _itself, (x,), Source())
@@ -62,7 +62,7 @@ class RealCosts:
             self._model.add(Predicate(scope, lambda *row: function(*row) is not None), source)
         self._deadline.check()
         numbers = self._weighted((key, weight), lambda: Numbers(weight * own for own in entries))
-        is_on_an_integer = len(scope) == 1 and domains[0].is_plain
+        is_on_an_integer = len(scope) == 1 and domains[0].is_plain and _is_handy(domains[0])
         if is_on_an_integer and (line := _line(domains[0].values, [numbers[p] for p in places])):
             self._terms.append(Term(Numbers(line[:1]), ("var", scope[0]), *domains[0].ends))
             self._terms.append(Term(Numbers(line[1:]), 1))
@@ -103,6 +103,10 @@ class RealCosts:
         shown = Scale(places, made.constant, kind_of(self._kinds))
         kind = "sum" if len(terms) == 1 else "lex"
         return Objective(kind, list(terms), maximize, source, scale=shown)
+
+
+def _is_handy(domain: Domain) -> bool:
+    return max(map(abs, domain.ends)) < HANDY
 
 
 def _itself(value: Any) -> Any:

@@ -18,6 +18,7 @@ _MOST_MAGNITUDE = 1e150
 _EPSILON = 2.0**-52
 _UNDERFLOW = Fraction(1, 10**100)
 _FINEST_EXACT = 2**10  # Its multiples have ten decimals, so rounding to those changes none.
+_PLAIN = {int, bool, float}
 _DOUBLES = {"int", "bool", "float", "int64", "float64"}
 
 
@@ -92,7 +93,7 @@ def as_computed(linear: Linear, values: Values, arithmetic: Arithmetic) -> Linea
     if names <= _DOUBLES and _is_exact_in_floats(linear, values, arithmetic, reach, kinds):
         return linear
     margin = Fraction(precision.error) * (arithmetic.steps + 4) * reach + _UNDERFLOW
-    return _rounded(linear._replace(margin=margin), arithmetic.decimals, names <= _DOUBLES)
+    return _rounded(linear._replace(margin=margin), arithmetic.decimals, kinds <= _PLAIN)
 
 
 def _size(values: Sequence[Any]) -> Exact:
@@ -113,7 +114,7 @@ def _is_exact_in_floats(
     finest = [_finest(arithmetic.constants), *(own.denominator for own in arithmetic.offsets)]
     finest += (factor.denominator * _finest(values[name]) for name, factor in linear.terms)
     # NumPy rounds by way of a product with a power of ten.
-    most = 2**53 if kinds <= {int, bool, float} else 2**19
+    most = 2**53 if kinds <= _PLAIN else 2**19
     return all(_FINEST_EXACT % own == 0 for own in finest) and reach * max(finest) < most
 
 
@@ -127,13 +128,15 @@ def _finest(numbers: Iterable[Any]) -> int:
     return finest
 
 
-def _rounded(linear: Linear, decimals: int | None, are_doubles: bool) -> Linear:
+def _rounded(linear: Linear, decimals: int | None, are_plain: bool) -> Linear:
     """A sum passes a bound if its rounding does, and so up to half a step beyond that."""
     if decimals is None:
         return linear
     step = Fraction(1, 10**decimals)
-    if not are_doubles:  # It may or may not be rounded.
+    if not are_plain:  # Whether NumPy's floats are rounded depends on the host's version.
         return linear._replace(margin=linear.margin + step)
     low = None if linear.low is None else math.ceil(linear.low / step) * step - step / 2
     high = None if linear.high is None else math.floor(linear.high / step) * step + step / 2
+    if low is not None and high is not None and low > high - step:  # No rounded sum is equal to it.
+        return linear._replace(low=1, high=0, margin=0)
     return linear._replace(low=low, high=high)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from .._basics import Deadline, Memo
 from .._model import (
+    MOST_TO_LIST,
     MOST_WEIGHT,
     Condition,
     Constraint,
@@ -96,7 +97,7 @@ def _terms(linear: Linear, values: Values, model: Model | None) -> LongSum:
 
     def term(name: Hashable, factor: Exact) -> Term:
         own, x = values[name], model.find(name) if model else name
-        if isinstance(own, Ranges):
+        if isinstance(own, Ranges) and len(own) > MOST_TO_LIST:
             return Term(Numbers([factor]), ("var", x), own[0], own[-1])
         if set(map(type, own)) == {int} and max(-(low := min(own)), high := max(own)) < HANDY:
             return Term(Numbers([factor]), ("var", x), low, high)

@@ -16,13 +16,13 @@ from .._compile.preparation import Preparation
 from .._engines.backtracking import Backtracking
 from .._engines.predicate_cache import PredicateCache
 from .._filter.run import FilterRun
-from .._model import Cost, Model
+from .._model import Cost
 from .budget import MOST_SOLUTIONS_BEFORE_TABLES, CallBudget, StartAfresh
 from .decoding import Decoder
 from .incumbent import Incumbent
 from .sequential import NO_LIMIT, SequentialSearch
 from .statistics import Counts
-from .trial import MOST_NODES_IN_A_TRIAL, TrialSearch
+from .trial import Tried
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -35,7 +35,7 @@ _T = TypeVar("_T")
 
 
 class Attempts:
-    """A trial may come first. Later ones have more predicates as tables, or the next stage."""
+    """Later ones have more predicates as tables, or the next stage."""
 
     def __init__(
         self,
@@ -45,6 +45,7 @@ class Attempts:
         deadline: Deadline,
         executor: Executor | None,
         progress: Progress | None,
+        tried: Tried | None,
     ) -> None:
         self._model, self._incumbent = incumbent.model, incumbent
         if options.workers == 0:  # An executor has cores of its own.
@@ -54,18 +55,18 @@ class Attempts:
         self._is_parallel = executor is not None or (options.workers or 1) > 1
         wants_tables = options.level != "auto" or compiling.starts_with_tables
         self._budget = CallBudget(wants_tables, self._is_parallel, len(self._model.constraints))
-        self._cache = PredicateCache()
-        self._earlier_nodes, self._earlier_counts = 0, list[Counts]()
+        self._cache = tried.cache if tried else PredicateCache()
+        self._earlier_nodes = tried.nodes if tried else 0
+        self._earlier_counts: list[Counts] = [tried.counts] if tried else []
         self._earlier_bound: Cost | None = None
         self._proved = 0  # Terms of a lex objective.
         self._preparation: Preparation | None = None
         self._root: FilterRun | None = None
-        self.compiled: CompiledModel | TrialSearch | None = None
+        self.compiled: CompiledModel | None = None
         self.driver: Driver | None = None
         self.exhausted = False
         self.build_seconds = 0.0
-        if not (compiling.starts_with_a_trial and self._prepare_a_trial(self._model)):
-            self._prepare()
+        self._prepare()
 
     @property
     def notices(self) -> Sequence[str]:
@@ -112,7 +113,7 @@ class Attempts:
     def _has_a_sequel(self) -> bool:
         """For an attempt that has ended."""
         if not self.exhausted:
-            return isinstance(self.compiled, TrialSearch)
+            return False
         objective = self.compiled.objective if self.compiled else None
         if objective is None or objective.is_last_stage or self._incumbent.cost is None:
             return False
@@ -126,7 +127,7 @@ class Attempts:
         if compiled is None:
             return None
         nodes = max(0, min(NO_LIMIT if limit is None else limit, NO_LIMIT) - self._earlier_nodes)
-        if self._is_parallel and isinstance(compiled, CompiledModel):
+        if self._is_parallel:
             from .parallel import ParallelSearch
 
             with suppress(OutOfTime):
@@ -134,25 +135,12 @@ class Attempts:
             return self.driver
         with suppress(OutOfTime), deadline.watched():
             search = compiled.start(self._cache, deadline)
-            if isinstance(compiled, TrialSearch):
-                nodes = MOST_NODES_IN_A_TRIAL
-            else:
-                note = partial(self._budget.note, compiled.predicates.asked)
-                search.on_recall(note, MOST_SOLUTIONS_BEFORE_TABLES)
+            note = partial(self._budget.note, compiled.predicates.asked)
+            search.on_recall(note, MOST_SOLUTIONS_BEFORE_TABLES)
             self.driver = SequentialSearch(
                 search, compiled, self._cache, deadline, nodes, self._tell
             )
         return self.driver
-
-    def _prepare_a_trial(self, model: Model) -> bool:
-        options = self._options
-        if self._budget.calls or options.search != "default" or options.node_limit is not None:
-            return False
-        if model.objective or not (trial := TrialSearch(model, options)).fits:
-            return False
-        self.compiled = trial
-        self.decoder = Decoder(model.names, [domain.as_list for domain in model.domains])
-        return True
 
     def _prepare(self) -> None:
         started = time.perf_counter()

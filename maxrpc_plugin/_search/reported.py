@@ -10,9 +10,9 @@ from .budget import MOST_SOLUTIONS_BEFORE_TABLES
 
 
 class ReportedRows:
-    def __init__(self) -> None:
+    def __init__(self, rows: bytes = b"") -> None:
         self._earlier: set[bytes] = set()
-        self._own: list[bytes] = []  # The batches of the latest search, while it may be given up.
+        self._own: list[bytes] = [rows]  # The latest search's batches, while it may be given up.
 
     def new(self, batches: Iterable[bytes], width: int) -> Iterator[bytes]:
         """The packed rows of one more search, without those that have been reported."""

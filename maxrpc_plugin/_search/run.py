@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from .._basics import LEVELS_BY_SEARCH, Deadline, OptionError, Options, OutOfTime, Progress
 from .._compile import CompileOptions
 from .._compile.predicates import Positions
+from .._engines.kernel import native
 from .._model import Cost, Model
 from .answer import Answer, limit_reached, status_of
 from .attempts import Attempts
@@ -21,6 +22,7 @@ from .incumbent import Incumbent
 from .reported import ReportedRows
 from .sequential import Wanted
 from .statistics import Counts, statistics_of
+from .trial import Tried
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -44,7 +46,9 @@ class SearchRun:
         progress: Progress | None = None,
         deadline: Deadline | None = None,
         compiling: CompileOptions = _USUAL_COMPILING,
+        tried: Tried | None = None,
     ) -> None:
+        """The solutions that have been `tried` come first. Every domain must then be listed."""
         if executor is not None and options.engine == "python":
             raise OptionError("the python engine takes no executor; use the native engine")
         if options.level in LEVELS_BY_SEARCH:  # Search needs no help to keep to those.
@@ -54,8 +58,9 @@ class SearchRun:
         self._deadline = deadline or Deadline(options.time_limit)
         self._incumbent = Incumbent(model.with_constraints(model.constraints))
         self._attempts = Attempts(
-            self._incumbent, options, compiling, self._deadline, executor, progress
+            self._incumbent, options, compiling, self._deadline, executor, progress, tried
         )
+        self._tried_rows = tried.rows if tried else b""
         self._found = 0  # Without an objective.
         self._has_enough = self._was_interrupted = False
 
@@ -185,8 +190,12 @@ class SearchRun:
         if self._objective:
             yield from ([solution] for solution, _ in self._improvements(skips=False))
             return
+        if rows := self._tried_rows:
+            model = self._incumbent.model
+            columns = [domain.as_list for domain in model.domains]
+            yield native.decode(model.names, columns, rows, len(columns))
         with suppress(OutOfTime):
-            yield from self._attempts.chain(partial(self._new_batches, wanted, ReportedRows()))
+            yield from self._attempts.chain(partial(self._new_batches, wanted, ReportedRows(rows)))
 
     def _new_batches(
         self, wanted: Wanted, reported: ReportedRows, driver: Driver

@@ -15,7 +15,6 @@ from .._engines.backtracking import Backtracking
 from .._engines.predicate_cache import PredicateCache
 from .budget import StartAfresh
 from .statistics import Counts
-from .trial import TrialSearch
 
 NO_LIMIT = 2**63
 OUT_OF_MEMORY = "the memory limit"  # As a `mishap`.
@@ -30,7 +29,7 @@ class SequentialSearch(Generic[_Engine]):
     def __init__(
         self,
         search: _Engine,
-        compiled: CompiledModel | TrialSearch,
+        compiled: CompiledModel,
         cache: PredicateCache,
         deadline: Deadline,
         node_limit: int = NO_LIMIT,

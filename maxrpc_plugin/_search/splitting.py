@@ -60,7 +60,6 @@ class _Subproblems(NamedTuple):
 
     def do(self, seat: Seat, deadline: Deadline, node_limit: int) -> Result:
         driver = seat.driver or seat.start(deadline)
-        assert isinstance(driver.compiled, CompiledModel)
         search, count_before = driver.search, driver.search.count()
         driver.deadline, driver.node_limit = deadline, node_limit
         search.take_solutions()

@@ -58,6 +58,7 @@ Variables to_variables(const Graph& graph, const std::vector<ListOfValues>& list
   return variables;
 }
 
+// A counter that is zero is left out, which matters to tiny problems.
 nb::dict statistics_of(Node& node) {
   Statistics& own = node.statistics;
   nb::dict counts = to_dict(node.network.maxrpc_counts()), propagations, work;
@@ -79,7 +80,7 @@ nb::dict statistics_of(Node& node) {
            {"lp_cuts", own.lp_cuts},
            {"lp_refutations", own.lp_refutations},
        })
-    counts[name] = count;
+    if (count) counts[name] = count;
   for (const auto& [kind, runs] : node.store.propagations()) propagations[kind] = runs;
   for (const auto& [strategy, spent] : own.work_by_strategy()) work[strategy.c_str()] = spent;
   counts["propagations"] = propagations;

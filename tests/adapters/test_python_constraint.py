@@ -1,6 +1,7 @@
 """Runs under whichever distribution is first on the path; `make test` runs it under both."""
 
 import copy
+import random
 import time
 import zlib
 from itertools import combinations, islice
@@ -8,7 +9,7 @@ from itertools import combinations, islice
 import constraint as host
 import pytest
 from constraint import AllDifferentConstraint, BacktrackingSolver, Constraint, Problem
-from problems import STOCK, bag, brute_force, only_v2, random_problem, skip_the_easy_ways
+from problems import STOCK, bag, brute_force, only_v2, random_problem, skip_the_easy_ways, state_of
 
 from maxrpc_plugin import LimitReached, MaxRPCError
 from maxrpc_plugin.adapters.python_constraint import MaxRPCSolver, filter_problem, with_maxrpc
@@ -57,33 +58,39 @@ def test_solvers_find_what_brute_force_finds(solver, seeds):
     solved = 0
     for seed in seeds:
         problem, meanings = random_problem(seed, SOLVERS[solver]())
-        # What the host's preProcess takes away, or crashes on, is gone before we are called.
-        twin = random_problem(seed)[0]
-        try:
-            twin._getArgs()
-        except (ValueError, KeyError, TypeError):
-            continue
-        expected = brute_force(twin._variables, meanings)
-        assert bag(problem.getSolutions()) == expected, seed
-        solution = random_problem(seed, SOLVERS[solver]())[0].getSolution()
-        assert bag([solution]) <= expected if expected else solution is None
+        before = state_of(problem)
+        expected = brute_force(problem._variables, meanings)
+        for _ in range(2):
+            assert bag(problem.getSolutions()) == expected, seed
+            solution = problem.getSolution()
+            assert bag([solution]) <= expected if expected else solution is None
+        assert state_of(problem) == before, seed
         solved += bool(expected)
     assert solved > len(seeds) / 4
 
 
-@only_v2
-def test_the_hosts_preprocess_loses_solutions_that_filtering_first_keeps():
-    def problem():
-        problem = Problem(MaxRPCSolver())
-        problem.addVariable("a", [4])
-        problem.addVariable("b", [-1, 2])
-        problem.addVariable("c", [3])
-        problem.addConstraint(host.MaxProdConstraint(-5))
-        problem.addConstraint(host.ExactProdConstraint(-12))
-        return problem
+def test_a_solver_of_ones_own_may_hand_the_hosts_arguments_to_ours(seeds):
+    class Logging(host.Solver):
+        def getSolutions(self, *arguments):
+            return rng.choice([MaxRPCSolver, with_maxrpc])().getSolutions(*arguments)
 
-    assert problem().getSolutions() == []
-    assert filter_problem(problem()).problem.getSolutions() == [{"a": 4, "b": -1, "c": 3}]
+    for seed in seeds:
+        rng, (problem, meanings) = random.Random(seed), random_problem(seed, Logging())
+        try:
+            found = problem.getSolutions()
+        except (ValueError, KeyError, TypeError):  # The host's own preProcess has crashed.
+            continue
+        assert bag(found) == brute_force(problem._variables, meanings), seed
+
+
+def test_a_domain_that_the_host_has_emptied_is_named():
+    problem = pens()
+    problem.addConstraint(lambda bee: bee > 5, ["bee"])
+    assert "lambda on bee" in str(filter_problem(problem).conflict())
+    assert problem.getSolution() is None
+    assert str(filter_problem(problem).conflict()) == "There are no values to start with for bee."
+    problem.setSolver(MaxRPCSolver())
+    assert problem.getSolution() is None
 
 
 def pens(solver=None):
@@ -139,7 +146,7 @@ def test_the_hook_follows_values_that_hiding_has_swapped_for_equal_ones():
 
 
 @pytest.mark.parametrize("least", [0, -2])
-def test_tiny_sums_whoever_solves_them(least):
+def test_tiny_sums(least):
     def problem():
         problem = Problem(MaxRPCSolver())
         problem.addVariables("cab", range(least, least + 4))
@@ -292,8 +299,8 @@ def test_no_question_is_asked_twice_and_runs_repeat(a_sample_is_checked, n):
     seen, again = [], []
     solutions = queens(n, MaxRPCSolver(), seen).getSolutions()
     assert len(bag(solutions)) == len(solutions) == {6: 4, 10: 724}[n]
-    # The first solution is checked once more.
-    assert len(seen) - len(set(seen)) == n * (n - 1) // 2
+    # The first solution is checked, and so is the first after the trial.
+    assert len(seen) - len(set(seen)) == n * (n - 1) // 2 * {6: 1, 10: 2}[n]
     assert list(queens(n, MaxRPCSolver(), again).getSolutionIter()) == solutions
     assert again.sort() or again == sorted(seen)
 
@@ -333,6 +340,14 @@ def test_mistakes_are_named():
     problem.addConstraint(lambda a, b: True, ["ant", "bea"])
     with pytest.raises(MaxRPCError, match=r"test_python_constraint.py:\d+: .* did you mean 'bee'"):
         filter_problem(problem)
+    for solver in (MaxRPCSolver(), with_maxrpc()):
+        problem.setSolver(solver)
+        with pytest.raises(MaxRPCError, match="did you mean 'bee'"):
+            problem.getSolution()
+    problem = pens(MaxRPCSolver())
+    problem.addConstraint(AllDifferentConstraint(), iter(["ant", "bee"]))
+    with pytest.raises(MaxRPCError, match="an iterator"):
+        problem.getSolution()
     with pytest.raises(MaxRPCError, match="such as BacktrackingSolver"):
         with_maxrpc(BacktrackingSolver)
 

@@ -200,3 +200,19 @@ def test_bad_options_are_named():
         minimize(pair(1), "a", timeout=3)
     with pytest.raises(MaxRPCError, match='only the level "optimal"'):
         filter_problem(pair(1), minimize="a")
+
+
+@pytest.mark.parametrize("unit", [1, 0.5, 1 / 3, 10**17])
+def test_a_sum_on_wide_ranges_is_searched_by_its_bounds(unit):
+    problem = host.Problem()
+    problem.addVariables("abc", range(100_000))
+    problem.addConstraint(host.MaxSumConstraint(99_999 * unit, [unit, 2 * unit, 3 * unit]), "abc")
+    result = maximize(problem, {"a": 11, "b": 23, "c": 32}, node_limit=30_000)
+    assert (result.status, result.objective) == ("optimal", 23 * 49_999 + 11)
+
+
+def test_a_series_of_weights_and_one_name():
+    pd, problem = pytest.importorskip("pandas"), host.Problem()
+    problem.addVariables(["van", "bike"], [1, 2])
+    assert maximize(problem, pd.Series({"bike": 5, "van": -1})).objective == 9
+    assert maximize(problem, [(abs, "van")]).objective == 2

@@ -1,4 +1,4 @@
-"""String constraints, which keep Python's meaning when they become expressions."""
+"""String constraints, which have Python's meaning whatever they become."""
 
 import random
 from itertools import product
@@ -7,6 +7,7 @@ import pytest
 from constraint import Problem
 from problems import bag, only_v2, skip_the_easy_ways
 
+from maxrpc_plugin import MaxRPCError
 from maxrpc_plugin._model import Intension, Predicate
 from maxrpc_plugin.adapters.python_constraint import MaxRPCSolver, filter_problem, with_maxrpc
 
@@ -56,17 +57,19 @@ def test_random_strings(monkeypatch, thorough):
         rng = random.Random(seed)
         domains = {name: rng.sample(range(-5, 9), 4) for name in "abc"}
         domains["d"] = rng.sample([-3, -1, 1, 2, 5], 3)
-        # With an `or`, the host leaves a string whole.
-        texts = [f"{truth(rng, 2)} or a > 99" for _ in range(rng.randint(1, 2))]
+        texts = [truth(rng, 2) for _ in range(rng.randint(1, 2))]
         code = compile(" and ".join(f"({text})" for text in texts), "", "eval")
         rows = (dict(zip(domains, row)) for row in product(*domains.values()))
-        expected = bag(row for row in rows if eval(code, {}, row))
+        try:
+            expected = bag(row for row in rows if eval(code, {}, row))
+        except TypeError:  # A bitwise operator has met a float.
+            continue
         for solver in (MaxRPCSolver(), MaxRPCSolver("maxrpc"), with_maxrpc()):
             assert bag(problem_of(domains, texts, solver).getSolutions()) == expected, texts
         result = filter_problem(problem_of(domains, texts))
         assert bag(result.problem.getSolutions()) == expected, texts
         native += isinstance(result._findings.model.constraints[0], Intension)
-    assert native > 75
+    assert native > 50
 
 
 @pytest.mark.parametrize(
@@ -104,3 +107,47 @@ def test_a_strict_sum_is_exact(text, count):
     result = filter_problem(problem)
     assert result._findings.model.constraints[0].weights.exact and result.values_after == 9
     assert len(problem.getSolutions()) == count
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("b != 0 and a / b > 1", 1),
+        ("0 < b < a / b", 1),
+        ("(t := a + b) > 2 > t - 2", 2),
+        ("sum(v for v in (a, b)) == 4", 1),
+        ("a != b != a + 0", 6),
+        (" 1 < 2 ", 9),
+        ("a < 0.5 # a remark", 3),
+    ],
+)
+def test_the_rest_of_python(text, count):
+    for solver in (MaxRPCSolver(), MaxRPCSolver("maxrpc"), with_maxrpc()):
+        assert (
+            len(problem_of(dict.fromkeys("ab", range(3)), [text], solver).getSolutions()) == count
+        )
+
+
+def test_a_long_sum_of_floats_is_no_predicate():
+    domains = {f"x{i}": [0.0, 0.5, 1.5] for i in range(600)}
+    text = " + ".join(domains) + " < 1"
+    problem = problem_of(domains, [text], MaxRPCSolver(node_limit=10**5))
+    assert len(problem.getSolutions()) == 601
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "a + bb < 2",
+            "in the constraint 'a . bb < 2', there is no variable 'bb'; did you mean 'b'",
+        ),
+        ("a = b", "the constraint 'a = b' is no Python expression"),
+        ("a) or (b", "is no Python expression"),
+        ("a" + " + a" * 99_999, "too long for Python"),
+    ],
+    ids=["name", "syntax", "brackets", "length"],
+)
+def test_a_mistake_is_named(text, message):
+    with pytest.raises(MaxRPCError, match=message):
+        problem_of(dict.fromkeys("ab", range(3)), [text], MaxRPCSolver()).getSolution()

@@ -129,8 +129,8 @@ def test_a_solution_that_a_constraint_rejects_is_never_reported():
         (lambda n: n.maximize("xw"), "no variable 'w'"),
         (lambda n: n.minimize("x") or solve(n, count=True), "without an objective"),
         (
-            lambda n: n.add_sum("vv", "!=", 5, [4, 3], "big") or solve(n),
-            "big on v, v: its values could",
+            lambda n: n.add_sum("vx", "!=", 6, [9, 2], "big") or solve(n),
+            "big on v, x: its values could",
         ),
         (
             lambda n: n.minimize("vx", [9, 3]) or solve(n),

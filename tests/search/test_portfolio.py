@@ -100,7 +100,7 @@ def test_the_second_worker_leaves_probing_to_the_first():
     workers = workers_for(planted_model(1, SIZE).optimisation, [0, 1])
     for worker in workers:
         best_row([worker], random.Random(0))
-    assert [worker.search.statistics()["probes"] > 0 for worker in workers] == [True, False]
+    assert [worker.search.statistics().get("probes", 0) > 0 for worker in workers] == [True, False]
 
 
 def test_news_of_another_model_is_refused():

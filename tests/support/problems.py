@@ -13,7 +13,7 @@ import pytest
 from constraint import AllDifferentConstraint, BacktrackingSolver, Constraint, Problem
 
 from maxrpc_plugin._filter import deriving
-from maxrpc_plugin._search import budget, trial
+from maxrpc_plugin._search import budget
 from maxrpc_plugin.adapters.python_constraint import _hook, _solver, _translate
 
 IS_V2 = hasattr(host, "OptimizedBacktrackingSolver")
@@ -158,6 +158,12 @@ def brute_force(domains, meanings):
     return bag(s for s in rows if all(meaning(*map(s.get, scope)) for scope, meaning in meanings))
 
 
+def state_of(problem):
+    domains = [(name, [*own], [*own._hidden]) for name, own in problem._variables.items()]
+    constraints = [(id(c), scope, repr(vars(c))) for c, scope in problem._constraints]
+    return repr((domains, constraints, getattr(problem, "_str_constraints", None)))
+
+
 def bag(solutions):
     """Tells 1 from True, and counts repeats."""
     return Counter(frozenset(map(repr, solution.items())) for solution in solutions)
@@ -167,9 +173,8 @@ def skip_the_easy_ways(monkeypatch, regime):
     """Small problems then take the ways that are meant for large ones."""
     if regime == "usual":
         return
-    monkeypatch.setattr(_solver, "is_for_the_host", lambda *_: False)
-    monkeypatch.setattr(trial, "_MOST_VARIABLES", 0)
-    monkeypatch.setattr(_translate, "_MOST_TUPLES_ASKED", 0)
+    monkeypatch.setattr(_solver, "MOST_VARIABLES_IN_A_TRIAL", 0)
+    monkeypatch.setattr(_translate, "MOST_TUPLES_ASKED", 0)
     monkeypatch.setattr(_hook, "_MOST_TUPLES_WITHOUT_A_HOOK", 0)
     monkeypatch.setattr(_hook, "_NODES_IN_A_SAMPLE", 1)
     monkeypatch.setattr(_hook, "_STEPS_TO_SET_UP", -(10**6))
