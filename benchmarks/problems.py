@@ -156,6 +156,18 @@ def tiny(problem: Any) -> None:
     problem.addConstraint(lambda opcode, register: opcode < register)
 
 
+def tiny_chain(problem: Any) -> None:
+    problem.addVariables("abc", range(5))
+    problem.addConstraint(lambda a, b: a != b, "ab")
+    problem.addConstraint(lambda b, c: b + c > 2, "bc")
+
+
+def easy_colouring(problem: Any) -> None:
+    problem.addVariables(range(100), range(8))
+    for node, step in product(range(100), (1, 7, 31)):
+        problem.addConstraint(host.AllDifferentConstraint(), (node, (node + step) % 100))
+
+
 def tiny_sum(problem: Any) -> None:
     problem.addVariables("abc", range(1, 8))
     problem.addConstraint(host.AllDifferentConstraint())
@@ -245,3 +257,4 @@ tiling = partial(
     ],
 )
 strict_sum = partial(strings, dict.fromkeys("abcdef", range(14)), ["a+b+c+d+e+f < 16"])
+tiny_strings = partial(strings, dict.fromkeys("abc", range(1, 8)), ["a + b > c", "a % 3 != b % 3"])

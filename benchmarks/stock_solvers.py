@@ -51,6 +51,9 @@ GROUPS = {
         "roster, 20 nurses": Case(partial(p.roster, 20, 42), False),
         "3,000 tiny problems, all": Case(p.tiny, True, 3000),
         "3,000 tiny sums, first": Case(p.tiny_sum, False, 3000),
+        "3,000 tiny chains of lambdas, first": Case(p.tiny_chain, False, 3000),
+        "500 tiny problems as strings, first": Case(p.tiny_strings, False, 500),
+        "40 easy colourings of 100 vertices": Case(p.easy_colouring, False, 40),
     },
     "Costly predicates and users' classes": {
         "costly chain, first": Case(partial(p.costly_chain, 8, 300, 0.8), False),
