@@ -1,7 +1,8 @@
 """The commands and their arguments."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, HelpFormatter, Namespace
 from collections.abc import Sequence
+from functools import partial
 
 from maxrpc_plugin import __version__
 from maxrpc_plugin._basics import (
@@ -13,10 +14,15 @@ from maxrpc_plugin._basics import (
     Options,
 )
 
+# To ask the terminal for its width, argparse would import shutil, which takes 4 ms of every run.
+_FORMATTER = partial(HelpFormatter, width=80)
+
 
 def parser() -> ArgumentParser:
     main = ArgumentParser(
-        prog="maxrpc", description="Filter, solve and explain XCSP3 instances with maxRPC."
+        prog="maxrpc",
+        description="Filter, solve and explain XCSP3 instances with maxRPC.",
+        formatter_class=_FORMATTER,
     )
     main.add_argument("--version", action="version", version=f"maxrpc-plugin {__version__}")
     commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -26,7 +32,9 @@ def parser() -> ArgumentParser:
         ("explain", "say why a value went, or which constraints conflict", _add_for_explain),
     ):
         # Without abbreviations, a new option can never break an old command line.
-        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        command = commands.add_parser(
+            name, help=purpose, description=purpose, allow_abbrev=False, formatter_class=_FORMATTER
+        )
         add_arguments(command)
     return main
 
