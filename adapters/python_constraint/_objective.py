@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from maxrpc_plugin._basics import Deadline, ModelError, arguments
+from maxrpc_plugin._basics import Deadline, ModelError, names_in, require_order
 from maxrpc_plugin._model import Model, PythonSource, Source, shown_as, without_repeats
 from maxrpc_plugin._reals import RealCosts, exact, is_real, kind_of
 
@@ -56,8 +56,8 @@ class Costs:
     def _function(self, entry: Any) -> _Summand:
         match entry:
             case (function, given) if callable(function):
-                listed = () if given is None else arguments.names_in(given, self._model.index)
-                arguments.require_order(given, listed, "the variables of a cost")
+                listed = () if given is None else names_in(given, self._model.index)
+                require_order(given, listed, "the variables of a cost")
                 names = listed or self._model.names
             case _:
                 raise ModelError(f"the objective must be {_FORMS}, but it has {entry!r}")

@@ -1,6 +1,7 @@
 """What every layer needs: errors, options, deadlines, bit sets and phrases."""
 
 from . import arguments, bitsets
+from .arguments import names_in, require_order
 from .deadline import Deadline, OutOfTime, Progress
 from .errors import LimitReached, MaxRPCError, ModelError, OptionError, UnsupportedError
 from .memo import Memo
@@ -47,7 +48,9 @@ __all__ = [
     "counted",
     "in_ranges",
     "listing",
+    "names_in",
     "raise_when_safe",
+    "require_order",
     "seconds",
     "suggestion",
 ]
