@@ -18,7 +18,7 @@ REGIMES = {
     "by bounds": [
         *DECOMPOSED,
         (program, "_MOST_VALUES_KEPT_LISTED", 0),
-        (generic, "_MOST_VALUES_FOR_ROW_SETS", 0),
+        (generic, "MOST_VALUES_FOR_ROW_SETS", 0),
         (counting, "_MOST_FLAGS", 0),
     ],
     "vast ranges": [(domain, "MOST_TO_LIST", 1)],
