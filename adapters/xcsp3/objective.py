@@ -15,13 +15,33 @@ from .template import Template, XmlSource, label_of
 _KINDS = {kind.lower(): kind for kind in ("expression", *OBJECTIVE_KINDS)}
 
 
-def read_objective(context: Context, elements: Sequence[Element]) -> Objective:
+def read_objective(context: Context, elements: Sequence[Element], combination: str) -> Objective:
     """`elements` are all that an instance has."""
-    template = Template(elements[0])
-    source = XmlSource(template, [], label_of(elements[0], ""), template.line, context.locator)
+    objectives = [_read_one(context, element) for element in elements]
+    first = objectives[0]
+    if len(objectives) == 1:
+        return first
+    if combination.strip().lower() != "lexico":
+        reason = 'there are several objectives, and their combination is not "lexico"'
+        return Objective("unknown", [], False, first.source, reason)
+    return next((own for own in objectives if own.remark), None) or _ranked(objectives)
+
+
+def _ranked(objectives: Sequence[Objective]) -> Objective:
+    first = objectives[0]
+    ranks = [
+        (term, own.maximize)
+        for own in objectives
+        for term in (own.terms if own.kind == "lex" else [own.expression])
+    ]
+    opposed = tuple(place for place, rank in enumerate(ranks) if rank[1] != first.maximize)
+    return first._replace(kind="lex", terms=[term for term, _ in ranks], opposed=opposed)
+
+
+def _read_one(context: Context, element: Element) -> Objective:
+    template = Template(element)
+    source = XmlSource(template, [], label_of(element, ""), template.line, context.locator)
     try:
-        if len(elements) > 1:
-            raise Unsupported("there are several objectives")
         if template.tag not in ("minimize", "maximize"):
             raise Unsupported(f"<{excerpt(template.tag)}> is not known")
         return Objective(*_terms(Parts(context, template, [])), template.tag == "maximize", source)

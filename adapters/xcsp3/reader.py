@@ -111,7 +111,8 @@ class _Reader:
             excuse = excuse or "solvers read only the first <constraints>"
         if objectives := root.findall("objectives/*"):
             self.line = line_of(objectives[0])
-            model.objective = read_objective(self.context, objectives)
+            combination = next(root.iterfind("objectives")).get("combination", "")
+            model.objective = read_objective(self.context, objectives, combination)
         for decision in root.iterfind("annotations/decision"):
             self.line = line_of(decision)
             for word in self.context.words("".join(decision.itertext())):

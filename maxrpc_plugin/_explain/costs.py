@@ -32,6 +32,8 @@ def is_worse(run: FilterRun, cost: Any) -> bool:
 def too_costly(run: FilterRun, bound: Cost | None) -> str:
     """It completes "x=3 ...". Without a `bound`, it is only known to be worse."""
     best, maximises = run.model.shown(run.verdict.cost), _objective_of(run).maximize
+    if _objective_of(run).opposed:
+        return f"is worse than {best}, which has been found"
     if bound is None:
         return f"{'is worth less' if maximises else 'costs more'} than {best}, which has been found"
     verb = "is worth at most" if maximises else "costs at least"

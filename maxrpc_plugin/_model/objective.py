@@ -7,6 +7,7 @@ from math import inf, prod
 from operator import mul
 from typing import Any, NamedTuple
 
+from .definitions import distinct_values
 from .evaluation import Assignment, Undefined, values_of
 from .expression import Expression
 from .source import Source
@@ -20,6 +21,7 @@ _COMBINATIONS: dict[str, Callable[[list[int]], Any]] = {
     "nValues": lambda values: len(set(values)),
     "lex": tuple,
 }
+_OPERATORS = {"sum": "add", "product": "mul", "minimum": "min", "maximum": "max"}
 OBJECTIVE_KINDS = tuple(_COMBINATIONS)
 Cost = int | tuple[int, ...]
 
@@ -39,8 +41,16 @@ class Objective(NamedTuple):
     source: Source
     remark: str = ""  # Why it was not understood, if it was not.
     scale: Scale | None = None
+    opposed: tuple[int, ...] = ()  # The places of the terms of a `lex` that have the other sense.
+
+    @property
+    def signs(self) -> list[int]:
+        """For a `lex`: 1 for each term that is minimised, and -1 for each that is maximised."""
+        return [-1 if self.maximize != (p in self.opposed) else 1 for p in range(len(self.terms))]
 
     def prefers(self, cost: Any, than: Any) -> bool:
+        if self.opposed:
+            return [*map(mul, self.signs, cost)] < [*map(mul, self.signs, than)]
         return bool(cost > than if self.maximize else cost < than)
 
     def shown(self, cost: Cost | None) -> Any:
@@ -59,6 +69,13 @@ class Objective(NamedTuple):
             return None
         return cost
 
+    @property
+    def expression(self) -> Expression:
+        """For any kind but `lex`."""
+        if self.kind == "nValues":
+            return distinct_values(self.terms)
+        return self.terms[0] if len(self.terms) == 1 else (_OPERATORS[self.kind], *self.terms)
+
     def as_numbers(self, cost: Any, bound: Any) -> list[KnownNumber]:
         """What a solution's cost and a proved bound say of every optimal solution.
 
@@ -67,8 +84,10 @@ class Objective(NamedTuple):
         if self.kind != "lex":
             return [KnownNumber(self, cost, bound)]
         numbers, unknown = [], [None] * len(self.terms)
-        for term, own, limit in zip(self.terms, cost or unknown, bound or unknown):
-            numbers.append(KnownNumber(self._replace(kind="sum", terms=[term]), own, limit))
+        for term, sign, own, limit in zip(
+            self.terms, self.signs, cost or unknown, bound or unknown
+        ):
+            numbers.append(KnownNumber(Objective("sum", [term], sign < 0, self.source), own, limit))
             if own is None or own != limit:
                 break
         return numbers

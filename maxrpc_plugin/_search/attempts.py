@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from .._basics import Deadline, Options, OutOfTime, Progress, cores
 from .._compile import CompileOptions
@@ -84,10 +84,10 @@ class Attempts:
             return best
         if objective is None or self.driver is None or (least := self.driver.bound) is None:
             return self._earlier_bound
-        bounds: list[Any] = [objective.cost_of(least), self._earlier_bound]
-        tightest: Cost = (max if objective.sign > 0 else min)(
-            own for own in bounds if own is not None
-        )
+        tightest, earlier = objective.cost_of(least), self._earlier_bound
+        assert self._model.objective is not None
+        if earlier is not None and self._model.objective.prefers(tightest, earlier):
+            tightest = earlier
         return tightest if self._incumbent.is_beaten_by(tightest) else best
 
     def counts(self) -> list[Counts]:

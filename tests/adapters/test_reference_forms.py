@@ -83,6 +83,18 @@ OTHERS = {
         "<count><list>x[]</list><values>1..2</values><condition>(eq,3)</condition></count>",
         8,
     ),
+    "equal lists except": (
+        '<array id="m" size="[3][2]"> 0..2 </array>',
+        "<allEqual><list>m[0][]</list><list>m[1][]</list><list>m[2][]</list>"
+        "<except>(0,0)</except></allEqual>",
+        1 + 8 * 7,
+    ),
+    "first index of an extremum": (
+        X,
+        '<maximumArg rank="first"><list startIndex="5">x[]</list>'
+        "<condition>(eq,7)</condition></maximumArg>",
+        5,
+    ),
     "case": (X, '<ordered case="strictlyDecreasing"> x[] </ordered>', 1),
     "ordered lists": (
         GRID,

@@ -472,3 +472,14 @@ def random_instance(case, seed, tame=False, objective=None, around="{}"):
         if variables and size <= 1500:
             return instance(" ".join(variables), constraint, goal)
     raise AssertionError(f"{case} is always too large")
+
+
+def ranked_objectives(seed):
+    """The variables, a constraint, and two or three objectives that are always defined."""
+    dice = Dice(f"ranked {seed}", tame=False)
+    constraint, goals = CASES["sum coeffs"](dice), []
+    for name in dice.sample([own for own in OBJECTIVES if own != "expression"], dice.randint(2, 3)):
+        attributes, content = OBJECTIVES[name](dice)
+        goals.append(tag(dice.choice(["minimize", "maximize"]), content, **attributes))
+    variables = " ".join(tag("var", *values, id=name) for name, values in dice.domains.items())
+    return variables, constraint, goals

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import combinations
+
 from maxrpc_plugin._model import (
     AllDifferent,
     AllDifferentLists,
@@ -11,6 +14,8 @@ from maxrpc_plugin._model import (
     Expression,
     Lex,
     Ordered,
+    all_of,
+    any_of,
 )
 
 from ..errors import Unsupported
@@ -27,9 +32,7 @@ _CASES = {
 def all_different(parts: Parts) -> Constraint:
     if len(parts.all("list")) > 1:
         lists = _lists(parts, symbolic=True)
-        rows = parts.tuples("except") if parts.has("except") else []
-        parts.same_length(*lists, *rows)
-        return AllDifferentLists(lists, [list(map(parts.integer, row)) for row in rows])
+        return AllDifferentLists(lists, _excepted_rows(parts, lists))
     exceptions = parts.exceptions()
     if not parts.has("matrix"):
         return AllDifferent(parts.operands("list", symbolic=True), exceptions)
@@ -38,9 +41,25 @@ def all_different(parts: Parts) -> Constraint:
 
 
 def all_equal(parts: Parts) -> Constraint:
-    if len(parts.all("list")) > 1:
-        return Conjunction([AllEqual(line) for line in _transposed(_lists(parts, symbolic=True))])
-    return AllEqual(parts.operands("list", symbolic=True), parts.exceptions())
+    if len(parts.all("list")) < 2:
+        return AllEqual(parts.operands("list", symbolic=True), parts.exceptions())
+    lists = _lists(parts, symbolic=True)
+    if not (excepted := _excepted_rows(parts, lists)):
+        return Conjunction([AllEqual(line) for line in _transposed(lists)])
+    excuses = [[_are_equal(items, row) for row in excepted] for items in lists]
+    pairs = combinations(zip(lists, excuses), 2)
+    cases = (any_of([_are_equal(xs, ys), *own, *other]) for (xs, own), (ys, other) in pairs)
+    return Conjunction(list(map(parts.context.model.intension, cases)))
+
+
+def _are_equal(xs: Sequence[Expression], ys: Sequence[Expression]) -> Expression:
+    return all_of(("eq", x, y) for x, y in zip(xs, ys))
+
+
+def _excepted_rows(parts: Parts, lists: list[list[Expression]]) -> list[list[int]]:
+    rows = parts.tuples("except") if parts.has("except") else []
+    parts.same_length(*lists, *rows)
+    return [list(map(parts.integer, row)) for row in rows]
 
 
 def ordered(parts: Parts) -> Constraint:

@@ -76,11 +76,16 @@ def _extremum(parts: Parts, name: str) -> Constraint:
 
 
 def minimum_index(parts: Parts) -> Constraint:
-    return ExtremumIndex("min", _not_empty(parts), parts.condition(), parts.rank(None))
+    return _index_of(parts, "min")
 
 
 def maximum_index(parts: Parts) -> Constraint:
-    return ExtremumIndex("max", _not_empty(parts), parts.condition(), parts.rank(None))
+    return _index_of(parts, "max")
+
+
+def _index_of(parts: Parts, name: str) -> Constraint:
+    items = _not_empty(parts)
+    return ExtremumIndex(name, items, parts.condition(), parts.rank(None), parts.start("list"))
 
 
 def _not_empty(parts: Parts) -> list[Expression]:

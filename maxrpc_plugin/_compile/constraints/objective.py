@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from operator import mul
 from typing import NamedTuple
 
 from ..._model import Cost, Objective
@@ -20,8 +21,8 @@ class CompiledObjective(NamedTuple):
     variable: int
     highest_first: list[int]  # The variables that lower it by being high.
     to_beat: int | None  # The variable is less than this.
-    sign: int
-    # For `lex`: the bounds of each term times the sign, and which terms are in the variable.
+    signs: Sequence[int]  # -1 for each number of the cost that is maximised, and otherwise 1.
+    # For `lex`: the bounds of each term times its sign, and which terms are in the variable.
     ranges: Sequence[tuple[int, int]] = ()
     terms: range = range(0)
 
@@ -32,32 +33,33 @@ class CompiledObjective(NamedTuple):
     def cost_of(self, least: int) -> Cost:
         """The bound on the model's objective, given one on the variable."""
         if not self.ranges:
-            return self.sign * least
+            return self.signs[0] * least
         digits = [low for low, _ in self.ranges]
         for place in reversed(self.terms):
             low, high = self.ranges[place]
             least, digit = divmod(least, high - low + 1)
             digits[place] += digit
-        return tuple(self.sign * digit for digit in digits)
+        return tuple(map(mul, self.signs, digits))
 
 
 def compile_objective(compiler: Compiler, objective: Objective, stage: Stage) -> CompiledObjective:
     sign = -1 if objective.maximize else 1
     if objective.kind == "lex":
-        return _lex(compiler, objective, stage, sign)
+        return _lex(compiler, objective, stage)
     if objective.kind == "nValues":
         value = counting.distinct_count(compiler, objective.terms)
     else:
         name = {"sum": "add", "product": "mul", "minimum": "min", "maximum": "max"}[objective.kind]
         value = compiler.defined((name, *objective.terms))
     best = sign * stage.best + stage.keeps_ties if isinstance(stage.best, int) else None
-    return CompiledObjective(*_minimised(compiler, combined([(sign, value)]), best), sign)
+    return CompiledObjective(*_minimised(compiler, combined([(sign, value)]), best), [sign])
 
 
-def _lex(compiler: Compiler, objective: Objective, stage: Stage, sign: int) -> CompiledObjective:
-    terms = [combined([(sign, compiler.defined(term))]) for term in objective.terms]
+def _lex(compiler: Compiler, objective: Objective, stage: Stage) -> CompiledObjective:
+    signs = objective.signs
+    terms = [combined([own]) for own in zip(signs, map(compiler.defined, objective.terms))]
     ranges = list(map(compiler.bounds, terms))
-    best = [sign * value for value in stage.best] if isinstance(stage.best, tuple) else []
+    best = [*map(mul, signs, stage.best)] if isinstance(stage.best, tuple) else []
     start = stage.proved
     while start + 1 < len(best) and best[start] == ranges[start][0]:
         start += 1
@@ -73,7 +75,7 @@ def _lex(compiler: Compiler, objective: Objective, stage: Stage, sign: int) -> C
         to_beat = size * to_beat + (best[stop] - low if best else 0)
         stop += 1
     minimised = _minimised(compiler, cost, to_beat + stage.keeps_ties if best else None)
-    return CompiledObjective(*minimised, sign, ranges, range(start, stop))
+    return CompiledObjective(*minimised, signs, ranges, range(start, stop))
 
 
 def _minimised(
