@@ -50,7 +50,7 @@ def chain(seed, length):
 def worker_for(text, seed, monkeypatch):
     monkeypatch.setenv("MAXRPC_RESTLESS", "1")
     run = SearchRun(read(text, "chain").model, Options(seed=seed).for_search())
-    return Seat(Seats(run._attempts.compiled)).start(Deadline(None), ROLE_OF_NEIGHBOURHOODS)
+    return Seat(Seats(run._attempts.compiled), 1).start(Deadline(None), ROLE_OF_NEIGHBOURHOODS)
 
 
 def costs_within(worker, nodes):

@@ -92,8 +92,8 @@ def test_nogoods_arrive_and_roles_differ():
     workers = workers_for(planted_model(1, SIZE).optimisation, range(ROLES))
     best_row(workers, random.Random(0))
     counts = [worker.search.statistics() for worker in workers]
-    assert sum(own["received_nogoods"] for own in counts) > 0
-    assert len({own["conflicts"] for own in counts}) > 1
+    assert sum(own.get("received_nogoods", 0) for own in counts) > 0
+    assert len({own.get("conflicts") for own in counts}) > 1
 
 
 def test_the_second_worker_leaves_probing_to_the_first():
