@@ -11,7 +11,7 @@ from __future__ import annotations
 import warnings
 from array import array
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from itertools import chain
 
 from .._basics import Deadline, OutOfTime, cores
@@ -23,7 +23,8 @@ from .sequential import OUT_OF_MEMORY, Wanted
 from .shipping import Shipment
 from .splitting import Splitting
 from .statistics import Counts
-from .tasks import Goal, Job, Plan, Raised, Report, Result, Task, work_on
+from .tasks import Job, Plan, Purpose, Raised, Report, Result, Task, work_on
+from .threads import Threads
 
 _SECONDS_FOR_LAST_REPORTS = 0.2
 _MOST_TASKS_FOR_A_CORE = 4  # More would only take turns, and each has to be set up.
@@ -70,12 +71,12 @@ class ParallelSearch:
     def samples(self) -> Iterator[Positions]:
         return chain.from_iterable(result.rows for result in self._results("count"))
 
-    def _results(self, goal: Goal) -> Iterator[Result]:
-        executor = self._executor or ThreadPoolExecutor(self._slots)
+    def _results(self, purpose: Purpose) -> Iterator[Result]:
+        executor = self._executor or Threads()
         shipment, last_call = Shipment(self.compiled, executor, self._slots), None
-        has_strategies = goal in ("first", "best") and self.compiled.options.search == "default"
+        has_strategies = purpose in ("first", "best") and self.compiled.options.search == "default"
         plan: Plan = (
-            Portfolio(shipment.is_local) if has_strategies else Splitting(goal, self._slots)
+            Portfolio(shipment.is_local) if has_strategies else Splitting(purpose, self._slots)
         )
         results: list[Result] = []
         try:

@@ -7,7 +7,7 @@ import threading
 import time
 import uuid
 import zlib
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from typing import Any
 
 import cloudpickle
@@ -16,6 +16,7 @@ from .._basics import Deadline
 from .._compile.compiled import CompiledModel
 from .placement import Placement, is_dask
 from .seats import Seats
+from .threads import is_local
 
 # In a worker's process: those of the latest searches, and of any other that may still be running.
 _received: dict[str, Seats] = {}
@@ -29,7 +30,7 @@ class Shipment:
     def __init__(self, compiled: CompiledModel, executor: Executor, slots: int) -> None:
         """`slots` is how many tasks may run at once."""
         self.name = uuid.uuid4().hex
-        self.is_local = isinstance(executor, ThreadPoolExecutor)
+        self.is_local = is_local(executor)
         self._content: Any = Seats(compiled) if self.is_local else _packed(compiled)
         self._is_wanted = True
         self._placement = Placement(executor, slots) if is_dask(executor) else None

@@ -15,7 +15,7 @@ from .._compile.predicates import Positions
 from .._engines.kernel import native
 from .seats import Seat
 from .sequential import SequentialSearch
-from .tasks import Goal, Job, Report, Result
+from .tasks import Job, Purpose, Report, Result
 
 Path = list[tuple[int, int, bool]]
 _SLICE, _SLICE_WHILE_OTHERS_WAIT = 0.3, 0.02
@@ -24,8 +24,8 @@ _MOST_WAYS = 256
 
 
 class Splitting:
-    def __init__(self, goal: Goal, slots: int) -> None:
-        self._goal, self._slots = goal, slots
+    def __init__(self, purpose: Purpose, slots: int) -> None:
+        self._purpose, self._slots = purpose, slots
         self._paths: list[Path] = [[]]
 
     def next_job(self, running: Sequence[Job], cost_to_beat: int | None) -> Job | None:
@@ -35,11 +35,11 @@ class Splitting:
         own = paths[:: self._slots]
         del paths[:: self._slots]
         others_wait = (
-            not paths and len(running) + 1 < self._slots and self._goal in ("count", "all")
+            not paths and len(running) + 1 < self._slots and self._purpose in ("count", "all")
         )
         # The first job is not cut short: what it learns decides the top of the tree.
         seconds = _SLICE_WHILE_OTHERS_WAIT if others_wait and own[0] else _SLICE
-        return _Subproblems(own, self._goal, seconds, cost_to_beat)
+        return _Subproblems(own, self._purpose, seconds, cost_to_beat)
 
     def note(self, job: _Subproblems, report: Report) -> None:
         self._paths += job.paths if report.result.rest is None else report.result.rest
@@ -53,7 +53,7 @@ class Splitting:
 
 class _Subproblems(NamedTuple):
     paths: list[Path]
-    goal: Goal
+    purpose: Purpose
     seconds: float
     cost_to_beat: int | None
     seat: str = ""
@@ -81,32 +81,34 @@ class _Harvest:
     """The solutions of one job. Only the first, or the best, is kept unless all are wanted."""
 
     def __init__(self, job: _Subproblems, driver: SequentialSearch[native.Search]) -> None:
-        self._goal, self._driver = job.goal, driver
+        self._purpose, self._driver = job.purpose, driver
         self._pause_at = time.perf_counter() + job.seconds
-        self.lists_all = job.goal != "count" or driver.compiled.predicates.see_solutions
+        self.lists_all = job.purpose != "count" or driver.compiled.predicates.see_solutions
         self.rows: list[Positions] = []
         self.found = 0
         self.cost = job.cost_to_beat
 
     @property
     def is_over(self) -> bool:
-        enough = 1 if self._goal == "first" else _MOST_ROWS_IN_A_REPORT
+        enough = 1 if self._purpose == "first" else _MOST_ROWS_IN_A_REPORT
         return len(self.rows) >= enough or time.perf_counter() >= self._pause_at
 
     def gather(self) -> bool:
         """Searches the current subproblem. Returns whether it was paused, and so can go on."""
-        driver, in_batches = self._driver, self.lists_all and self._goal in ("count", "all")
+        driver, in_batches = self._driver, self.lists_all and self._purpose in ("count", "all")
         while True:
             wanted = (
-                _MOST_ROWS_IN_A_REPORT if in_batches else int(not self.rows or self._goal == "best")
+                _MOST_ROWS_IN_A_REPORT
+                if in_batches
+                else int(not self.rows or self._purpose == "best")
             )
             paused = driver.step(wanted, self._pause_at - time.perf_counter())
             packed = driver.search.take_solutions()
             found = list(driver.unpacked(packed))
             self.found += len(found)
-            if found and self._goal == "best":
+            if found and self._purpose == "best":
                 self.rows, self.cost = found[-1:], found[-1][-1]
-            self.rows += found if self._goal == "all" else found[: not self.rows]
+            self.rows += found if self._purpose == "all" else found[: not self.rows]
             if not paused or not packed or self.is_over:
                 return paused
 

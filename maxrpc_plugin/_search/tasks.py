@@ -15,7 +15,7 @@ from .seats import Seat, Seats
 from .shipping import receive
 from .statistics import Counts
 
-Goal = Literal["first", "count", "all", "best"]
+Purpose = Literal["first", "count", "all", "best"]
 
 
 class Result(NamedTuple):

@@ -140,7 +140,7 @@ def test_flags_and_json_keys(run, tmp_path):
 
 def test_pycsp3_flags(run, tmp_path):
     (tmp_path / "model.py").write_text(MODEL)
-    words = "--filter optimal --workers 1 -solver=[maxrpc,workers=1]"
+    words = "--filter optimal --workers 2 -solver=[maxrpc,workers=2]"
     assert 'cost="4"' in run("python", "model.py", *words.split())
     assert "format 2: keeps only optimal solutions" in (tmp_path / "model.xml").read_text()
     assert 'cost="4"' in run("python", "model.py", "-solve", MAXRPC_SOLVER="maxrpc")
