@@ -6,10 +6,10 @@ from functools import cache
 import pytest
 import semantics
 from checker import check_all
-from xcsp3 import filter_instance, output_of, solution_checker
+from solvers import bare
+from xcsp3 import filter_instance, output_of, search_on, solution_checker
 
 from maxrpc_plugin._basics import Deadline, Options
-from maxrpc_plugin.adapters.xcsp3 import builtin, external
 from maxrpc_plugin.adapters.xcsp3.own_block import read_afresh
 from maxrpc_plugin.adapters.xcsp3.reader import load, read
 
@@ -65,7 +65,7 @@ def test_singleton_closures(row, thorough):
 @pytest.mark.usefixtures("java")
 def test_answers(row, thorough, tmp_path):
     model = model_of(row["path"])
-    result = builtin.prepare(model, Options().for_search(), Deadline(60)).first().answer()
+    result = search_on(model, Deadline(60)).first().answer()
     expected = CORRECTIONS.get(row["file"], row["answer"])
     assert result.status == {"solutions=0": "unsat"}.get(expected, expected)
     if result.solution is not None and thorough:
@@ -82,7 +82,7 @@ def test_any_model_is_searched(row, thorough, tmp_path):
     sampled(row, thorough, 4 if is_mixed(row) else 16)
     model, (kind, _, number) = load(str(row["path"])), row["answer"].partition("=")
     options = Options(node_limit=None if thorough else 5000).for_search()
-    search = builtin.prepare(model, options, Deadline(10 if thorough else 2))
+    search = search_on(model, Deadline(10 if thorough else 2), **options._asdict())
     answer = (search.count() if kind == "solutions" else search.first()).answer()
     if answer.complete and kind:
         found = {"solutions": answer.solutions, "optimum": answer.objective}.get(
@@ -108,11 +108,11 @@ def test_ace_gives_the_same_answer_after_filtering(row, thorough):
     )
     goal = "count" if kind == "solutions" else "first"
     for text in {output_of(model, result) for result in results}:
-        answer = external.run("ace", model, text, goal)
+        answer = bare("ace", text, goal)
         if kind == "optimum":
             assert (answer.status, answer.objective) == ("optimal", int(number))
         else:
-            assert str(answer.count) == number if number else answer.status == kind
+            assert str(answer.solutions) == number if number else answer.status == kind
 
 
 @pytest.mark.rows(where=lambda row: row["file"] in CORRECTIONS)
@@ -163,7 +163,7 @@ def test_conflicts_by_search_are_unsatisfiable_and_minimal(row, thorough):
     print("minimal" if conflict.minimal else "cut short", len(conflict.constraints), verdict)
     for gone in conflict.constraints[:: 1 if thorough else 5] if conflict.minimal else ():
         rest = read(only(model, set(conflict.constraints) - {gone}), "rest")
-        found = builtin.prepare(rest, Options().for_search(), Deadline(60)).first().answer()
+        found = search_on(rest, Deadline(60)).first().answer()
         meaning = semantics.Instance(rest.text)
         assert all(constraint.verdict(found.solution) for constraint in meaning.constraints)
 
@@ -183,4 +183,15 @@ def only(model, sources):
 def verdict_of(solver, model, sources):
     part = read(only(model, sources), "conflict")
     assert len(part.model.constraints) == len(sources)
-    return external.run(solver, part, part.text, "first", Deadline(15)).status
+    return bare(solver, part.text, "first", 15).status
+
+
+@pytest.mark.rows(where=is_mixed)
+def test_cpsat_contradicts_no_answer(row, thorough):
+    sampled(row, thorough, 5)
+    kind, _, number = row["answer"].partition("=")
+    answer = bare("cpsat", model_of(row["path"]).text, "first", 5)
+    assert (answer.status == "unsat") == (
+        row["answer"] in ("unsat", "solutions=0")
+    ) or not answer.complete
+    assert kind != "optimum" or not answer.complete or answer.objective == int(number)

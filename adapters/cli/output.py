@@ -10,7 +10,7 @@ from maxrpc_plugin._model import Cost
 from maxrpc_plugin._search import Answer, statistics_lines
 
 from ..signals import interruptions
-from ..xcsp3.builtin import instantiation, spelt
+from ..xcsp3.answers import instantiation, spelt
 
 _VERDICTS = {
     "sat": "SATISFIABLE",

@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import time
 from argparse import Namespace
+from collections.abc import Iterable
+from contextlib import closing
+from itertools import chain
 
+from maxrpc_plugin._backends import Backend, BuiltIn, Driver, SolverError
 from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedError, counted
-from maxrpc_plugin._model import Cost
-from maxrpc_plugin._search import NO_ANSWER, SearchRun
+from maxrpc_plugin._search import NO_ANSWER
 
 from ..cluster import executor_at
 from ..terminal import ProgressBar, notice
-from ..xcsp3.builtin import free_variables, prepare
+from ..xcsp3.answers import caveat, free_variables
 from ..xcsp3.errors import Unread
+from ..xcsp3.filtering import listener_for
 from ..xcsp3.own_block import load_afresh
 from ..xcsp3.reader import Instance
+from ..xcsp3.solving import advice, other_solver, other_solvers
 from .arguments import options_of
 from .output import Output
 
@@ -48,40 +53,72 @@ def _solve(arguments: Namespace, options: Options, output: Output) -> int:
         raise Unread(instance.name)
     if instance.model.objective and output.goal != "first":
         raise OptionError(f"--{output.goal} needs an instance without an objective")
-    refusal = None
-    if solver in ("auto", "maxrpc"):
-        with executor_at(arguments.scheduler, deadline) as executor, ProgressBar() as progress:
-            try:
-                search = prepare(instance, options, deadline, progress, executor)
-            except UnsupportedError as obstacle:
-                refusal = obstacle
-            else:
-                return _search(instance, search, output, progress)
-    from .handover import Handover
 
-    return Handover(instance, options, deadline, output).run(solver, refusal)
+    def hand_over(name: str, title: str) -> None:
+        bar.close()
+        if options.node_limit is not None:
+            notice("--node-limit applies only to the built-in search")
+        if options.workers is not None and name != "cpsat":
+            notice(f"--workers does not apply to {title}")
+        if options.level == "optimal":
+            output.comment(f"handing over to {title}")
 
-
-def _search(instance: Instance, search: SearchRun, output: Output, progress: ProgressBar) -> int:
-    def tell(_: object, cost: Cost) -> None:
-        with progress.aside():
-            output.improvement(cost)
-
-    for message in search.notices:
-        notice(message)
-    with search.until_interrupted():
-        if output.goal == "all":
-            if not output.as_json:
-                progress.close()
-            for batch in search.batches():
-                output.solutions(batch)
-        elif output.goal == "count":
-            search.count()
-        elif instance.model.objective:
-            search.optimise(tell)
-        else:
-            search.first()
-    progress.close()
-    if output.goal != "first" and (free := free_variables(instance)):
+    with executor_at(arguments.scheduler, deadline) as executor, ProgressBar() as bar:
+        listener = listener_for(bar, output.improvement)._replace(handover=hand_over)
+        backends: Iterable[Backend] = [BuiltIn(options, executor, listener)]
+        if solver == "auto":
+            backends = chain(backends, other_solvers(instance, options))
+        elif solver != "maxrpc":
+            backends = [other_solver(solver, instance, options)]
+        free = free_variables(instance)
+        driver = Driver(instance.model, backends, options, deadline, listener, pinned=free)
+        status = _drive(driver, instance, options, output, bar)
+    if status and (output.goal == "count" or driver.response.solution is None):
+        return status
+    if output.goal != "first" and free:
         notice(f"the count leaves out {counted(len(free), 'variable')} in no constraint")
-    return output.finish(search.answer(instance.seconds), solver="maxrpc")
+    return _report(driver, instance, output) or status
+
+
+def _drive(
+    driver: Driver, instance: Instance, options: Options, output: Output, bar: ProgressBar
+) -> int:
+    """Returns the exit status."""
+    kind = "each" if output.goal == "all" else "count" if output.goal == "count" else "first"
+    with driver.response.until_interrupted():
+        try:
+            with closing(driver.batches(kind)) as batches:  # type: ignore[arg-type]
+                for batch in batches:
+                    if not output.as_json:
+                        bar.close()
+                    output.solutions(batch)
+        except UnsupportedError as refusal:
+            remedy = advice(driver, instance, options, "--solver ")
+            if driver.response.solution is None:
+                raise UnsupportedError(f"{instance.name}: {refusal}{remedy}") from None
+            bar.close()
+            notice(f"error: {instance.name}: {refusal}{remedy}")
+            return 2
+        except SolverError as failure:
+            bar.close()
+            notice(f"error: {failure}{advice(driver, instance, options, '--solver ')}")
+            return 1
+    return 0
+
+
+def _report(driver: Driver, instance: Instance, output: Output) -> int:
+    response = driver.response
+    answer = response.answer(instance.seconds)
+    if driver.found is None and response.solver == "maxrpc":
+        return output.finish(answer, solver="maxrpc")
+    is_ours = response.solver == "maxrpc"
+    unchecked = [] if is_ours or answer.status == "unknown" else response.unchecked
+    if remark := caveat(response.solver, unchecked):
+        notice(remark)
+    return output.finish(
+        answer,
+        remark,
+        solver=response.solver,
+        nodes=answer.nodes if is_ours else None,
+        unchecked=[{"constraint": str(c), "reason": why} for c, why in unchecked],
+    )

@@ -16,9 +16,9 @@ from maxrpc_plugin._queries import Filtering
 
 from ..questions import Question, as_text
 from ..report import page_in_time
-from ..terminal import notice, show
+from ..terminal import ProgressBar, notice, show
 from ..xcsp3.files import check_writable, is_the_same_file, write_text
-from ..xcsp3.filtering import filter_instance, on_the_terminal
+from ..xcsp3.filtering import filter_instance, listener_for
 from ..xcsp3.reader import Instance, read
 from ..xcsp3.writer import block
 from ._places import ModelLocator
@@ -32,6 +32,14 @@ class Filtered(NamedTuple):
     instance: Instance
     found: Findings
     seconds_left: float | None  # For the solver, if a head start has come out of a time limit.
+
+    def report_conflict(self, settings: Settings) -> None:
+        """Writes the report again, once a solver has refuted what the filter has not."""
+        if settings.report and not self.found.refuted and "conflict" not in settings.questions:
+            deadline = Deadline(settings.options.time_limit, interrupts=True)
+            _report(
+                self.found, settings, deadline, Question().answer(self.found, deadline.halved())
+            )
 
 
 def filter_document(
@@ -70,6 +78,10 @@ def _answer_questions(found: Findings, settings: Settings, deadline: Deadline) -
         answer = question.answer(found, deadline.halved() if settings.report else deadline)
         conflict = conflict if question.name else answer
         show(as_text(answer))
+    _report(found, settings, deadline, conflict)
+
+
+def _report(found: Findings, settings: Settings, deadline: Deadline, conflict: object) -> None:
     title = pycsp3.compiler.Compilation.string_model
     if settings.report and (page := page_in_time(found, title, deadline, conflict)):
         write_text(settings.report, page, deadline)
@@ -80,14 +92,16 @@ def has_a_time_limit(solving: str) -> bool:
 
 
 def _go_first(instance: Instance, settings: Settings, deadline: Deadline, solving: str) -> Findings:
-    from ..xcsp3.head_start import head_start
+    from maxrpc_plugin._backends import head_start
 
     options, started = settings.for_filtering(), time.perf_counter()
     limit = options.time_limit
     if limit is None and (given := _SOLVERS_LIMIT.search(solving)):
         limit = seconds(given[1])
-    with on_the_terminal() as listener:
-        filtering = Filtering(instance.model, options, head_start(deadline, limit), listener)
+    with ProgressBar() as bar:
+        filtering = Filtering(
+            instance.model, options, head_start(deadline, limit), listener_for(bar)
+        )
         best = filtering.search_first()
         # Once the answer is known, exact domains are not worth a long wait.
         if best and best.complete and not (settings.report or settings.questions):

@@ -27,7 +27,7 @@ usage: python MODEL.py [PyCSP3's options] [--filter LEVEL] [-solver=maxrpc] ...
   --memory-limit SIZE  leave out relations beyond this, such as 500M (default: 1G)
   --workers N          search on N cores; 0 takes all
   -solver=maxrpc       use the built-in search; [maxrpc,limit=10s,seed=1,v] gives it options
-  -solver=NAME         beside --filter: ace, choco, cosoco or cpsat
+  -solver=NAME         cosoco or cpsat; beside --filter, also ace or choco
 
 In the environment, MAXRPC_FILTER, MAXRPC_SOLVER and MAXRPC_WORKERS do what those flags do."""
 
@@ -61,7 +61,7 @@ def our_flags(argv: Sequence[str], owned: Collection[str]) -> list[Flag]:
     is_for_us = (
         not {"filter", "explain"}.isdisjoint(values)
         or values.get("report", "").lower().endswith((".html", ".htm"))
-        or solver == "maxrpc"
+        or solver in OUR_SOLVERS
     )
     if is_for_us:
         return flags

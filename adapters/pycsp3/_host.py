@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import atexit
+import concurrent.futures.thread  # noqa: F401 - OR-Tools needs it, and at exit it is too late
 import inspect
 import os
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -28,6 +30,12 @@ CALLED_BY_CTYPES.add("pycsp3.libs.forbiddenfruit")  # That is how PyCSP3 replace
 
 def is_exiting() -> bool:
     return bool(_exiting)
+
+
+def has_crashed() -> bool:
+    """At exit: whether an exception has ended the program, whose model is then half built."""
+    is_interactive = hasattr(sys, "ps1") or "IPython" in sys.modules
+    return hasattr(sys, "last_value") and not is_interactive
 
 
 def has_failed() -> bool:
@@ -81,3 +89,11 @@ def our_turn(settings: Settings) -> Iterator[None]:
         with suppress(AttributeError, OSError, ValueError):  # It may be missing or closed.
             sys.stdout.flush()
         os._exit(status)
+
+
+@contextmanager
+def scratch_folder() -> Iterator[str]:
+    """Its path has no space, at which PyCSP3 splits a command, though a user's folder often has."""
+    parent = os.curdir if " " in tempfile.gettempdir() else None
+    with tempfile.TemporaryDirectory(prefix="maxrpc-", dir=parent) as folder:
+        yield os.path.basename(folder) if parent else folder

@@ -5,7 +5,6 @@ from __future__ import annotations
 import atexit
 import inspect
 import os
-import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -20,7 +19,7 @@ from pycsp3.classes.entities import Entity, EVar, EVarArray
 from pycsp3.dashboard import options as host_options
 from pycsp3.solvers.solver import SolverProcess
 
-from maxrpc_plugin._basics import ModelError, UnsupportedError
+from maxrpc_plugin._basics import ModelError
 
 from ..signals import interruptions
 from ..terminal import notice
@@ -29,7 +28,7 @@ from ..xcsp3.files import write_text
 from ..xcsp3.own_block import OWN_CLASS, read_afresh
 from ._filtering import Filtered, filter_document
 from ._flags import OUR_SOLVERS, solver_name
-from ._host import has_failed, is_exiting, our_turn, solve_arguments
+from ._host import has_crashed, has_failed, is_exiting, our_turn, scratch_folder, solve_arguments
 from ._places import Recorder
 from ._result import ModelResult
 from ._settings import Settings, pass_to_workers
@@ -55,6 +54,8 @@ def uninstall() -> None:
 
 
 def latest_result() -> ModelResult:
+    if _current and _current[0].was_for_a_core:
+        raise ModelError("the latest solve() was for a core, so it did not filter; call compile()")
     if not _current or _current[0].latest is None:
         raise ModelError("no model has been filtered; call enable(), and then compile() or solve()")
     return ModelResult(_current[0].latest.found)
@@ -68,6 +69,7 @@ class _Patches:
         self.undoing = ExitStack()
         self._has_solved = False
         self.latest: Filtered | None = None
+        self.was_for_a_core = False
         self._stamp: object = None  # Of the file that has the latest model.
         self._recorder = recorder = Recorder()
         self._locator = recorder.locator()  # Of the latest model.
@@ -82,8 +84,8 @@ class _Patches:
         self._wrap(pycsp3, "_set_solver", self._set_solver)
         self._wrap(pycsp3, "warning", self._warning)
         self._wrap(SolverProcess, "solve", self._solve)
-        atexit.register(self._tell_of_unused_solver)
-        self.undoing.callback(atexit.unregister, self._tell_of_unused_solver)
+        atexit.register(self._before_the_hosts_exit)
+        self.undoing.callback(atexit.unregister, self._before_the_hosts_exit)
 
     def _wrap(self, owner: Any, name: str, wrapper: Callable[..., Any]) -> None:
         if original := getattr(owner, name, None):
@@ -95,9 +97,10 @@ class _Patches:
         """Edits the compiled tree. Changing the variables' domains would outlast `unpost`."""
         root, self.latest = self._recorder.build_document(original), None
         self._locator = self._recorder.locator()
+        self.was_for_a_core = bool(solve_arguments().get("extraction"))
         if root is None or not self.settings.filters:
             return root
-        if solve_arguments().get("extraction"):
+        if self.was_for_a_core:
             if not self._has_our_solver():
                 notice("not filtering, since that would distort the unsatisfiable core")
             return root
@@ -149,16 +152,7 @@ class _Patches:
             return pycsp3._solver
         if self.settings.solver:
             notice(f"-solver={self.settings.solver} does not apply: the model picks its own solver")
-        self._refuse_misreading(solver_name(getattr(name, "name", name)))
         return original(name)
-
-    def _refuse_misreading(self, solver: str) -> None:
-        from ..xcsp3.external import NAMES, misreading
-
-        instance = self._locator.instance
-        if instance and solver in NAMES and (obstacle := misreading(solver, instance)):
-            with our_turn(self.settings):
-                raise UnsupportedError(f"in the compiled model, {obstacle}; use -solver=maxrpc")
 
     def _warning(
         self, original: Callable[..., None], message: str, *rest: Any, **named: Any
@@ -173,21 +167,21 @@ class _Patches:
     ) -> Any:
         if named.get("extraction"):
             return self._extract(original, solver, instance, *rest, **named)
-        from ._stock_solvers import NAMES, StockRun
+        from ._stock_solvers import NAMES, StockSolver
 
         if solver.name not in NAMES or not (filtered := self._filtered(instance[0])):
             return original(solver, instance, *rest, **named)
         call = inspect.signature(original).bind(solver, instance, *rest, **named)
 
-        def run(more: dict[str, str]) -> Any:
+        def launch(path: str | None, more: dict[str, str]) -> Any:
+            call.arguments["instance"] = path or instance[0], *instance[1:]
             given = call.arguments.get("dict_simplified_options") or {}
             call.arguments["dict_simplified_options"] = given | more
             return original(*call.args, **call.kwargs)
 
         asked = (str(own) for name, own in call.arguments.items() if name.endswith("_options"))
-        return StockRun(solver, " ".join([solver.options, *asked]), filtered, self.settings).solve(
-            run
-        )
+        stock = StockSolver(solver, " ".join([solver.options, *asked]), filtered, launch)
+        return stock.answer(self.settings)
 
     def _extract(
         self, original: Callable[..., Any], solver: Any, instance: Any, *rest: Any, **named: Any
@@ -199,12 +193,15 @@ class _Patches:
         if OWN_CLASS not in text or (bare := read_afresh(text, instance[0]).text) == text:
             return original(solver, instance, *rest, **named)
         notice("leaving out what filtering added, since that would distort the unsatisfiable core")
-        with tempfile.TemporaryDirectory() as folder:
+        with scratch_folder() as folder:
             write_text(path := os.path.join(folder, os.path.basename(instance[0])), bare)
             return original(solver, (path, *instance[1:]), *rest, **named)
 
-    def _tell_of_unused_solver(self) -> None:
-        # This runs before PyCSP3's own handler, which solves only what it has to compile.
+    def _before_the_hosts_exit(self) -> None:
+        """PyCSP3's own handler comes next, and solves only what it has to compile."""
+        if has_crashed():
+            pycsp3.compiler.Compilation.done = True
+            return
         is_done = pycsp3.compiler.Compilation.done and not has_failed()
         if self.settings.solver and self.settings.from_flags and is_done and not self._has_solved:
             notice(

@@ -14,9 +14,9 @@ from pycsp3.solvers.solver import Instantiation
 from pycsp3.tools.utilities import flatten
 
 from maxrpc_plugin._model import Cost
-from maxrpc_plugin._search import Solution
+from maxrpc_plugin._search import Answer, Solution
 
-from ..xcsp3.builtin import free_variables, instantiation
+from ..xcsp3.answers import free_variables, instantiation
 from ..xcsp3.reader import Instance
 
 STATUSES = {
@@ -31,7 +31,17 @@ def forget(solver: Any) -> None:
     solver.last_solution = solver.n_solutions = solver.bound = solver.core = None
 
 
-def record(
+def give(solver: Any, instance: Instance, solutions: Sequence[Solution], answer: Answer) -> Any:
+    """Returns the status."""
+    forget(solver)
+    if solutions:
+        _record(solver, instance, solutions, answer.objective, answer.status == "optimal")
+        solver.n_solutions = answer.solutions
+    solver.status = STATUSES[answer.status if solutions or answer.complete else "unknown"]
+    return solver.status
+
+
+def _record(
     solver: Any,
     instance: Instance,
     solutions: Sequence[Solution],

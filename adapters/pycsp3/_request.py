@@ -62,14 +62,14 @@ class Request:
             self.options = self.options._replace(time_limit=seconds(value))
         elif name == "seed":
             self.options = self.options._replace(seed=int(value))
-        elif name == "workers" and self.name == "maxrpc":
+        elif name == "workers" and self.name != "cosoco":
             self.options = self.options._replace(workers=int(value))
         elif name == "scheduler" and self.name == "maxrpc":
             self.scheduler = value
         elif name in ("v", "vv", "vvv", "verbose"):
             self.is_verbose = True
         else:
-            more = "workers, scheduler, " if self.name == "maxrpc" else ""
+            more = {"maxrpc": "workers, scheduler, ", "cpsat": "workers, "}.get(self.name, "")
             raise OptionError(
                 f"the solver {self.name} has no option {name!r}; it has {more}limit, seed and v, "
                 "or as flags -s, -t, -seed and -v"

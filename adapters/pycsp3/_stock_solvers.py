@@ -1,101 +1,157 @@
-"""PyCSP3's own runs of ACE and Choco, once the filter has gone first."""
+"""PyCSP3's own launch of ACE or Choco, with the user's options, as a back end."""
 
 from __future__ import annotations
 
 import math
 import os
 import re
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
+from pycsp3.classes.entities import VarEntities
+
+from maxrpc_plugin._backends import Batches, Driver, Mistaken, Question, SolverError
+from maxrpc_plugin._basics import Deadline, UnsupportedError
+from maxrpc_plugin._queries import Listener
+from maxrpc_plugin._search import Goal, Rejected
+
+from ..signals import interruptions
 from ..terminal import notice
 from ..xcsp3 import external
-from ..xcsp3.head_start import our_answer, tell_of_settling
+from ..xcsp3.answers import free_variables
+from ._driving import drive
 from ._filtering import Filtered, has_a_time_limit
-from ._host import our_turn
-from ._recording import STATUSES, forget, record
+from ._host import our_turn, scratch_folder
+from ._recording import STATUSES, forget, give
 from ._settings import Settings
 
 NAMES = {"ACE": "ace", "Choco-solver": "choco"}
 # In any of the ways in which PyCSP3 takes options.
 _SEVERAL_SOLUTIONS = re.compile(r"limit=no|nolimit|sols\b|(?<![\w-])-(?:s=|a\b)")
 _OWN_BOUNDS = re.compile(r"\b[lu]b\b")
+# It has PyCSP3 start the solver on a file, or else on its own, with more of its simplified options.
+Launch = Callable[[str | None, dict[str, str]], Any]
 
 
-class StockRun:
+class StockSolver:
     """`asked` has all the options that the user has given."""
 
-    def __init__(self, solver: Any, asked: str, filtered: Filtered, settings: Settings) -> None:
-        self._solver, self._name, self._asked = solver, NAMES[solver.name], asked
-        self._filtered, self._instance, self._settings = filtered, filtered.instance, settings
+    def __init__(self, solver: Any, asked: str, filtered: Filtered, launch: Launch) -> None:
+        self.name = NAMES[solver.name]
+        self.title = external.TITLES[self.name]
+        self._solver, self._asked, self._launch = solver, asked, launch
+        self._filtered, self._instance = filtered, filtered.instance
+        self._status: Any = STATUSES["unknown"]  # As PyCSP3 has read it.
+        self._is_recorded = False  # Whether PyCSP3 has the best solution.
 
-    def solve(self, run: Callable[[dict[str, str]], Any]) -> Any:
-        """`run` has PyCSP3 start the solver, with some more of its simplified options."""
-        solver, found = self._solver, self._filtered.found
-        with our_turn(self._settings):
+    def answer(self, settings: Settings) -> Any:
+        solver, instance, filtered = self._solver, self._instance, self._filtered
+        with our_turn(settings), interruptions.heard():
             forget(solver)
-            ours = our_answer(self._instance, found, not _SEVERAL_SOLUTIONS.search(self._asked))
-            if _OWN_BOUNDS.search(self._asked) and not found.refuted:  # That is another question.
-                ours = external.Answer(was_interrupted=ours.was_interrupted)
-            if ours.complete:
-                tell_of_settling(ours)
-            if ours.complete or ours.was_interrupted:
-                solver.last_command_wck = "0.00"
-                return self._give(ours)
-        with self._warm_start(ours):
-            status = run(self._limit())
-        if status is None:
-            return None
-        with our_turn(self._settings):
-            return self._checked(status, ours)
+            solver.last_command_wck = "0.00"
+            seconds = None if has_a_time_limit(self._asked) else filtered.seconds_left
+            driver = Driver(
+                instance.model,
+                [self],
+                settings.options.for_search(),
+                Deadline(seconds and max(seconds, 1), interrupts=True),
+                Listener(notice=notice),
+                filtered.found,
+                free_variables(instance),
+            )
+            if _OWN_BOUNDS.search(self._asked) and not filtered.found.refuted:
+                return self._answer_within_its_bounds(driver)
+            kind = "each" if _SEVERAL_SOLUTIONS.search(self._asked) else "first"
+            solutions = drive(driver, kind, None, solver, instance, settings)  # type: ignore[arg-type]
+            answer = driver.response.answer()
+            if answer.status == "unsat":
+                filtered.report_conflict(settings)
+            if self._status is None or (
+                self._is_recorded and self._status == STATUSES[answer.status]
+            ):
+                return self._status
+            count = solver.n_solutions
+            status = give(solver, instance, solutions, answer)
+            solver.n_solutions = (
+                count if kind == "each" and count and answer.solution else solver.n_solutions
+            )
+            return status
 
-    def _limit(self) -> dict[str, str]:
-        seconds = self._filtered.seconds_left
-        if seconds is None or has_a_time_limit(self._asked):
-            return {}
-        return {"limit_time": str(max(1, math.floor(seconds)))}
+    def _answer_within_its_bounds(self, driver: Driver) -> Any:
+        """With the user's own bound on the cost, its verdict is on another model than ours."""
+        question = Question(Goal(), driver.response, Deadline(None), self._filtered.found)
+        try:
+            list(self.solve(question))
+        except Rejected as fault:
+            forget(self._solver)
+            raise Mistaken(self.title, f"its solution {fault.what}") from None
+        return self._status
 
-    @contextmanager
-    def _warm_start(self, ours: external.Answer) -> Iterator[None]:
-        solver, options = self._solver, self._solver.options
-        if ours.objective is None or "warm" in self._asked:
-            yield
-            return
-        # PyCSP3 splits its command at spaces, which a user's folder on Windows often has.
-        parent = os.curdir if " " in tempfile.gettempdir() else None
-        with tempfile.TemporaryDirectory(prefix="maxrpc-", dir=parent) as folder:
-            path = Path(os.path.basename(folder) if parent else folder, "start.txt")
-            path.write_text(external.warm_start(self._instance, ours.solutions[0]), "utf-8")
-            solver.options = " ".join([options, *external.warm_start_flags(self._name, str(path))])
+    def solve(self, question: Question) -> Batches:
+        handed = external.handed_file(self.name, self._instance, question)
+        if not handed.has_our_costs and _OWN_BOUNDS.search(self._asked):
+            raise UnsupportedError(
+                f"{self.title} needs the objective restated, so it takes no lb or ub"
+            )
+        return self._run(question, handed.text if handed.differs else None, handed.has_our_costs)
+
+    def _run(self, question: Question, text: str | None, has_our_costs: bool) -> Batches:
+        solver, response, seconds = self._solver, question.response, question.deadline.left()
+        limit = {} if seconds == math.inf else {"limit_time": str(max(1, math.floor(seconds)))}
+        ours, options = response.solution, solver.options
+        with scratch_folder() as folder, _without_our_variables():
+            path = text and os.path.join(folder, "instance.xml")
+            if text and path:
+                Path(path).write_text(text, "utf-8")
+            if ours and response.cost is not None and "warm" not in self._asked:
+                start = os.path.join(folder, "start.txt")
+                Path(start).write_text(external.warm_start(self._instance, ours), "utf-8")
+                solver.options = " ".join([options, *external.warm_start_flags(self.name, start)])
             try:
-                yield
+                self._status = self._launch(path, limit)
+            except OSError as error:
+                raise SolverError(f"{self.title} could not be run: {error}") from None
             finally:
                 solver.options = options
+        if self._status is None:
+            return
+        # It may have been asked for any number of solutions, so we cannot tell if it has all.
+        transcript = external.Transcript(
+            self.name, self._instance, question._replace(goal=Goal()), has_our_costs
+        )
+        with open(solver.last_log, encoding="utf-8", errors="replace") as log:
+            for solution in filter(None, map(transcript.hear, log)):
+                yield [solution]
+        if response.solution is None or response.model.objective or response.solution is ours:
+            transcript.conclude(has_ended=True)
+        if transcript.has_died and not response.is_complete:
+            raise SolverError(f"{self.title} crashed: {transcript.complaint(None)}")
+        if ours is not None and response.solution is ours:
+            notice(f"{self.title} has found nothing better than our solution")
+        else:
+            has_our_values = not self._instance.variables.symbols
+            self._is_recorded = (
+                has_our_costs and has_our_values and external.AUXILIARY not in (text or "")
+            )
 
-    def _checked(self, status: Any, ours: external.Answer) -> Any:
-        solver, objective = self._solver, self._instance.model.objective
-        claim: Any = next(name for name, own in STATUSES.items() if own == status)
-        output = Path(solver.last_log).read_text("utf-8", "replace")
-        try:
-            theirs = external.checked_output(self._name, self._instance, output, claim)
-            answer = external.better_of(ours, theirs, objective, external.NAMES[self._name])
-        except external.SolverError:
-            forget(solver)
-            solver.status = STATUSES["unknown"]
-            raise
-        if answer.solutions == theirs.solutions and answer.status == theirs.status:
-            return status
-        if answer.solutions != theirs.solutions:
-            notice(f"{external.NAMES[self._name]} has found nothing better than our solution")
-        return self._give(answer)
 
-    def _give(self, answer: external.Answer) -> Any:
-        solver, is_optimal = self._solver, answer.status == "optimal"
-        if answer.solutions:
-            record(solver, self._instance, answer.solutions, answer.objective, is_optimal)
-            solver.n_solutions = solver.n_solutions or 1
-        solver.status = STATUSES[answer.status]
-        return solver.status
+@contextmanager
+def _without_our_variables() -> Iterator[None]:
+    """PyCSP3 looks up each name in a solution, and passes over an array's holes."""
+    original = VarEntities.get_item_with_name
+
+    def item(name: str) -> Any:
+        return (
+            SimpleNamespace(variables=[None])
+            if name.startswith(external.AUXILIARY)
+            else original(name)
+        )
+
+    VarEntities.get_item_with_name = staticmethod(item)
+    try:
+        yield
+    finally:
+        VarEntities.get_item_with_name = staticmethod(original)

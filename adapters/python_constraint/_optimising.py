@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from maxrpc_plugin import LimitReached, SolveResult
+from maxrpc_plugin._backends import Driver, backend_named, check_solver
 from maxrpc_plugin._basics import Deadline, OptionError, Options, OutOfTime
 from maxrpc_plugin._compile import CompileOptions
-from maxrpc_plugin._search import SearchRun, Solution, limit_reached, status_of
+from maxrpc_plugin._search import Solution, status_of
 
 from ._kinds import is_foreign
 from ._problem import read_problem
@@ -50,10 +51,12 @@ class _Question:
     def __init__(self, problem: Any, level: str | None, options: dict[str, Any]) -> None:
         self._started = time.perf_counter()
         self._executor: Executor | None = options.pop("executor", None)
+        self._solver: str = options.pop("solver", "maxrpc")
         if unknown := options.keys() - Options._fields:
-            known = ", ".join([*Options._fields[1:], "executor"])
+            known = ", ".join([*Options._fields[1:], "solver", "executor"])
             raise OptionError(f"unknown option {min(unknown)!r}; choose from {known}")
         self._options = Options(level, **options).for_search()
+        check_solver(self._solver, self._options, self._executor)
         self._deadline = Deadline(self._options.time_limit)
         self._problem, (domains, entries) = problem, read_problem(problem)
         # With no variables the host has no solution, where the model would have an empty one.
@@ -63,10 +66,9 @@ class _Question:
     def count(self) -> int:
         if not self._is_ours:
             return sum(1 for _ in self._solutions())
-        answer = self._search(_FOR_COUNTING).count().answer()
-        if not answer.complete:
-            raise limit_reached(answer.nodes, answer.solutions, [], answer.mishap)
-        return answer.solutions
+        response = self._driver(_FOR_COUNTING).run("count")
+        response.require_complete([])
+        return response.solutions
 
     def best(self, objective: Any, maximize: bool) -> SolveResult:
         from maxrpc_plugin._reals import NotTabulated
@@ -81,12 +83,12 @@ class _Question:
         except (NotTabulated, OutOfTime):
             return self._best_of_all(costs)
         read_seconds = time.perf_counter() - self._started
-        answer = self._search(_FOR_THE_BEST).first().answer(read_seconds)
+        answer = self._driver(_FOR_THE_BEST).run("first").answer(read_seconds)
         return SolveResult(**answer.public_fields(self._model))
 
-    def _search(self, compiling: CompileOptions) -> SearchRun:
-        options, deadline = self._options, self._deadline
-        return SearchRun(self._model, options, self._executor, None, deadline, compiling)
+    def _driver(self, compiling: CompileOptions) -> Driver:
+        backend = backend_named(self._solver, self._options, self._executor, compiling)
+        return Driver(self._model, [backend], self._options, self._deadline)
 
     def _solutions(self) -> Iterator[Solution]:
         """As `MaxRPCSolver` lists them, for which it may use the host's search."""
@@ -94,7 +96,7 @@ class _Question:
         if self._options.time_limit is not None:
             options["time_limit"] = self._deadline.left()
         twin = copy.copy(self._problem)
-        twin.setSolver(MaxRPCSolver(executor=self._executor, **options))
+        twin.setSolver(MaxRPCSolver(solver=self._solver, executor=self._executor, **options))
         solutions: Iterator[Solution] = twin.getSolutionIter()
         return solutions
 

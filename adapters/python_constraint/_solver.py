@@ -6,12 +6,12 @@ import random
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any
 
+from maxrpc_plugin._backends import Driver, backend_named, check_solver
 from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, Deadline, OptionError, Options, checked
 from maxrpc_plugin._compile import CompileOptions
 from maxrpc_plugin._search import (
     MOST_VARIABLES_IN_A_TRIAL,
     Counts,
-    SearchRun,
     Trial,
     Tried,
     statistics_of,
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 _LIKE_THE_HOST = CompileOptions(
     evaluates_expressions=True, lists_every_domain=True, last_value_first=True
 )
-_Search = SearchRun | Trial | HostSearch
+_Search = Driver | Trial | HostSearch
 
 
 class MaxRPCSolver(OurSolver):
@@ -48,6 +48,7 @@ class MaxRPCSolver(OurSolver):
         self,
         level: str | None = None,
         *,
+        solver: str = "maxrpc",
         search: str | None = None,
         time_limit: float | None = None,
         node_limit: int | None = None,
@@ -62,9 +63,10 @@ class MaxRPCSolver(OurSolver):
     ) -> None:
         if not isinstance(shuffle, bool):
             raise OptionError(f"shuffle must be True or False, not {shuffle!r}")
-        self._executor, self._shuffle = executor, shuffle
+        self._solver, self._executor, self._shuffle = solver, executor, shuffle
         method = level, engine, algorithm, heuristic, time_limit, memory_limit
         self._options = checked(Options.for_search, *method, search, node_limit, seed, workers)
+        check_solver(solver, self._options, executor)
 
     @property
     def statistics(self) -> dict[str, Any] | None:
@@ -110,10 +112,12 @@ class MaxRPCSolver(OurSolver):
             values = {x: sample(own, len(own)) for x, own in values.items()}
         translator = Translator(values)
 
-        def full_search(deadline: Deadline | None = None, tried: Tried | None = None) -> SearchRun:
-            model = translator.add_all(entries)
-            return SearchRun(model, options, self._executor, None, deadline, _LIKE_THE_HOST, tried)
+        def full_search(deadline: Deadline | None = None, tried: Tried | None = None) -> Driver:
+            backend = backend_named(self._solver, options, self._executor, _LIKE_THE_HOST, tried)
+            return Driver(translator.add_all(entries), [backend], options, deadline)
 
+        if self._solver != "maxrpc":
+            return full_search()
         may_try = self._executor is None and len(values) <= MOST_VARIABLES_IN_A_TRIAL
         if may_try and suits_a_trial(options) and all(values.values()):
             constraints = for_a_trial(translator.model, values, entries)

@@ -84,6 +84,12 @@ def line_of(element: Element) -> int:
     return int(element.get(_LINE, 1))
 
 
+def drop_lines(root: Element) -> None:
+    """So that the tree can be written."""
+    for element in root.iter():
+        del element.attrib[_LINE]
+
+
 def attributes_of(element: Element) -> dict[str, str]:
     return {name: value for name, value in element.items() if name != _LINE}
 

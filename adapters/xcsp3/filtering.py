@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from maxrpc_plugin._basics import Deadline, Options
 from maxrpc_plugin._filter import Findings
@@ -15,12 +14,14 @@ from .reader import Instance
 
 
 def filter_instance(instance: Instance, options: Options, deadline: Deadline) -> Findings:
-    with on_the_terminal() as listener:
-        return Filtering(instance.model, options, deadline, listener).findings(instance.seconds)
+    with ProgressBar() as bar:
+        filtering = Filtering(instance.model, options, deadline, listener_for(bar))
+        return filtering.findings(instance.seconds)
 
 
-@contextmanager
-def on_the_terminal(show: Callable[[Cost], None] = lambda cost: None) -> Iterator[Listener]:
+def listener_for(
+    progress: ProgressBar, show: Callable[[Cost], None] = lambda cost: None
+) -> Listener:
     """`show` prints the cost of a better solution."""
 
     def tell(message: str) -> None:
@@ -31,5 +32,4 @@ def on_the_terminal(show: Callable[[Cost], None] = lambda cost: None) -> Iterato
         with progress.aside():
             show(cost)
 
-    with ProgressBar() as progress:
-        yield Listener(progress, tell, improvement)
+    return Listener(progress, tell, improvement)

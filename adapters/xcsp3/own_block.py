@@ -16,11 +16,11 @@ from maxrpc_plugin._model import variables_in
 from ..terminal import notice
 from .document import INERT, PREFIX, each_markup
 from .reader import Instance, load, read
+from .spelling import MOST_VALUES_IN_A_TABLE
 from .template import Locator
 
 OWN_CLASS = "maxrpc"
 FOR_THE_OPTIMUM = "keeps only optimal solutions"  # In the note of a block of format 2.
-MOST_VALUES_IN_A_TABLE = 100_000  # Solvers list the ranges in a table, so more are an intension.
 
 _ATTRIBUTES = r"""(?:[^>"']|"[^"]*"|'[^']*')*?"""
 _OPENING = rf"""{PREFIX}block(?=[^>]*\sclass\s*=\s*["']{OWN_CLASS}["']){_ATTRIBUTES}(?<!/)>"""

@@ -34,6 +34,15 @@ class Instance(NamedTuple):
     mentioned: set[int]
     seconds: float
     is_whole: bool  # Otherwise time ran out, and one Unknown stands for all the constraints.
+    statements: list[range]  # For each constraint, group or slide, its places in the model.
+    objectives: int
+
+    def context_for_a_copy(self) -> Context:
+        """To read more in, and to declare more variables. Its model is a copy."""
+        context = Context(Locator())
+        context.model = self.model.with_constraints(self.model.constraints)
+        context.variables = self.variables.for_a_copy(context.model)
+        return context
 
     def constrained_variables(self) -> set[int]:
         return self.model.constrained_variables() | self.mentioned
@@ -67,7 +76,17 @@ def read(
         is_whole = False
     seconds = time.perf_counter() - started
     model, variables = context.model, context.variables
-    return Instance(name, text, model, variables, context.mentioned, seconds, is_whole)
+    return Instance(
+        name,
+        text,
+        model,
+        variables,
+        context.mentioned,
+        seconds,
+        is_whole,
+        reader.statements,
+        reader.objectives,
+    )
 
 
 def load(
@@ -91,6 +110,8 @@ class _Reader:
         self.context, self.deadline = context, deadline
         self.line = 1
         self.has_variables = False
+        self.statements: list[range] = []
+        self.objectives = 0
         self._ordinary: dict[str, int] = {}
 
     def instance(self, root: Element) -> None:
@@ -110,7 +131,7 @@ class _Reader:
             self._block(constraints, "", excuse, 0)
             excuse = excuse or "solvers read only the first <constraints>"
         if objectives := root.findall("objectives/*"):
-            self.line = line_of(objectives[0])
+            self.line, self.objectives = line_of(objectives[0]), len(objectives)
             combination = next(root.iterfind("objectives")).get("combination", "")
             model.objective = read_objective(self.context, objectives, combination)
         for decision in root.iterfind("annotations/decision"):
@@ -127,18 +148,20 @@ class _Reader:
     def _block(self, block: Element, label: str, excuse: str, depth: int) -> None:
         if depth > MOST_NESTING:
             raise Malformed(f"elements are nested more than {MOST_NESTING} deep", line_of(block))
-        excuse = excuse or _strange_attribute(block)
+        excuse, constraints = excuse or _strange_attribute(block), self.context.model.constraints
         for element in block:
             self.line, tag = line_of(element), element.tag
-            own_label = label_of(element, label)
+            own_label, first = label_of(element, label), len(constraints)
             if tag == "block":
                 self._block(element, own_label, excuse, depth + 1)
-            elif tag == "group" and len(element) and element[0].tag != "args":
+                continue
+            if tag == "group" and len(element) and element[0].tag != "args":
                 self._group(element, own_label, excuse or _strange_attribute(element))
             elif tag == "slide" and not excuse:
                 self._slide(element, own_label)
             else:
                 self._add(Template(element), [], own_label, excuse)
+            self.statements.append(range(first, len(constraints)))
 
     def _group(self, group: Element, label: str, excuse: str) -> None:
         first, *rows = group

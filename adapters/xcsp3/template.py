@@ -133,6 +133,14 @@ class XmlSource(Source):
         self._arguments = " ".join(arguments) if len(arguments) > 16 else arguments
 
     @property
+    def template(self) -> Template:
+        return self._template
+
+    @property
+    def arguments(self) -> Sequence[str]:
+        return self._arguments.split() if isinstance(self._arguments, str) else self._arguments
+
+    @property
     def origin(self) -> int:
         return self.line
 
@@ -164,9 +172,8 @@ class XmlSource(Source):
         return f"{self._label and self._label + ': '}{text} at {self._locator.place_of(self)}"
 
     def _filled(self, part: Template) -> str:
-        own = self._arguments
         try:
-            return self._template.fill(part, own.split() if isinstance(own, str) else own)
+            return self._template.fill(part, self.arguments)
         except Malformed:
             return part.text
 

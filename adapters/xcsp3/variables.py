@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from copy import copy
 from itertools import count, groupby, product
 from math import prod
 from xml.etree.ElementTree import Element
@@ -51,6 +52,13 @@ class Variables:
         self._room = MOST_VARIABLES
         self._cells: dict[str, list[str]] = {}  # Of each array, holes included.
         self._with_holes: set[str] = set()
+
+    def for_a_copy(self, model: Model) -> Variables:
+        twin = Variables(model)
+        vars(twin).update(
+            {name: copy(own) for name, own in vars(self).items() if own is not self._model}
+        )
+        return twin
 
     def declare(self, element: Element) -> None:
         name = element.get("id", "")

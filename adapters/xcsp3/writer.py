@@ -10,16 +10,17 @@ import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from html import escape
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from maxrpc_plugin._basics import Deadline, OutOfTime, counted
 from maxrpc_plugin._filter import Findings
-from maxrpc_plugin._model import Ranges
+from maxrpc_plugin._model import Domain
 
 from ..terminal import notice
 from .document import PREFIX, find_markup
-from .own_block import FOR_THE_OPTIMUM, MOST_VALUES_IN_A_TABLE, OWN_CLASS
+from .own_block import FOR_THE_OPTIMUM, OWN_CLASS
 from .reader import Instance
+from .spelling import unary
 
 _OPENING, _CLOSING = (
     f'<block class="{OWN_CLASS}" note="values removed by filtering">',
@@ -45,7 +46,7 @@ def block(instance: Instance, found: Findings, deadline: Deadline | None = None)
     """The block to add, or nothing if there is nothing to say."""
     try:
         with (deadline or Deadline(None)).moved(_GRACE_SECONDS).watched():
-            lines = [*_constraints(instance, found)]
+            lines = removals(instance, found, instance.model.domains)
             if is_for_the_optimum := (found.verdict.cost, found.verdict.bound) != (None, None):
                 from .bounds import cost_constraints
 
@@ -59,7 +60,14 @@ def block(instance: Instance, found: Findings, deadline: Deadline | None = None)
 
 def filtered_text(instance: Instance, found: Findings, deadline: Deadline | None = None) -> str:
     """The instance's text, plus the block."""
-    text, new = instance.text, block(instance, found, deadline)
+    return _with(instance.text, block(instance, found, deadline))
+
+
+def with_block(text: str, lines: Sequence[str]) -> str:
+    return _with(text, _INDENT.join(["<block>", *lines]) + _CLOSING if lines else "")
+
+
+def _with(text: str, new: str) -> str:
     if not new or not (closing := find_markup(text, rf"/{PREFIX}constraints\s*>")):
         return text
     at, new = closing.start(), f"  {new}\n  "
@@ -68,13 +76,15 @@ def filtered_text(instance: Instance, found: Findings, deadline: Deadline | None
     return text[:at] + (new.replace("\n", "\r\n") if "\r\n" in text else new) + text[at:]
 
 
-def _constraints(instance: Instance, found: Findings) -> Iterator[str]:
+def removals(instance: Instance, found: Findings, domains: Sequence[Domain]) -> list[str]:
+    """As constraints, for a file that declares those `domains`."""
     model = instance.model
     if found.refuted:
-        yield from _wipe_out(instance, found)
-        return
-    touched = found.touched()
-    statements, are_grouped = _worth_their_room(instance, _statements(instance, found, touched))
+        return [*_wipe_out(instance, found)]
+    touched = [x for x in found.touched() if found.size(x) < domains[x].size]
+    statements, are_grouped = _worth_their_room(
+        instance, _statements(instance, found, touched, domains)
+    )
     whole = sum(len(s.variables) for s in statements if s.is_whole)
     if whole < len(touched):
         notice(
@@ -91,7 +101,7 @@ def _constraints(instance: Instance, found: Findings) -> Iterator[str]:
                 lines.append((variables[0], f"<group> {template} {arguments} </group>"))
             else:
                 lines += [(x, template.replace("%0", name)) for x, name in zip(variables, names)]
-    yield from (line for _, line in sorted(lines, key=itemgetter(0)))
+    return [line for _, line in sorted(lines, key=itemgetter(0))]
 
 
 def _wipe_out(instance: Instance, found: Findings) -> Iterator[str]:
@@ -101,11 +111,13 @@ def _wipe_out(instance: Instance, found: Findings) -> Iterator[str]:
     named = [x for x in used if instance.can_name(x)]
     if named and all(domain.size for domain in model.domains):
         x = min(named, key=lambda x: model.domains[x].size)
-        for template in _unary([], model.domains[x].values):
+        for template in unary([], model.domains[x].values):
             yield template.replace("%0", escape(str(model.names[x])))
 
 
-def _statements(instance: Instance, found: Findings, touched: list[int]) -> Iterator[_Statement]:
+def _statements(
+    instance: Instance, found: Findings, touched: list[int], domains: Sequence[Domain]
+) -> Iterator[_Statement]:
     alike: dict[Hashable, list[int]] = {}
     for x in touched:
         if instance.can_name(x):
@@ -114,9 +126,11 @@ def _statements(instance: Instance, found: Findings, touched: list[int]) -> Iter
         x, declared = variables[0], instance.model.domains[variables[0]]
         hull = found.hull(x, _MOST_RUNS)
         kept, lost = (hull, declared.ranges - hull) if hull else (found.kept(x), found.lost(x))
+        if domains[x] is not declared:
+            lost = domains[x].ranges - (hull or found.integers(x))
         if lost:
             share = len(lost) / declared.size
-            yield _Statement(list(_unary(kept, lost)), variables, share, not hull)
+            yield _Statement(list(unary(kept, lost)), variables, share, not hull)
 
 
 def _worth_their_room(
@@ -141,21 +155,3 @@ def _worth_their_room(
             chosen.append(statement._replace(variables=statement.variables[:count]))
             room -= text_size + count * each
     return chosen, True
-
-
-def _unary(kept: Sequence[Any], lost: Sequence[Any]) -> Iterator[str]:
-    tag, values = ("supports", kept) if 0 < len(kept) <= len(lost) else ("conflicts", lost)
-    if not isinstance(values, Ranges) and isinstance(values[0], int):
-        values = Ranges.of(values)
-    if not isinstance(values, Ranges) or len(values) <= MOST_VALUES_IN_A_TABLE:
-        text = escape(str(values) if isinstance(values, Ranges) else " ".join(values))
-        yield f"<extension> <list> %0 </list> <{tag}> {text} </{tag}> </extension>"
-        return
-    assert isinstance(lost, Ranges)
-    if not kept:
-        yield f"<intension> lt(%0,{lost[0]}) </intension>"
-        return
-    for low, high in lost.runs:
-        sides = [f"lt(%0,{low})"] * (kept[0] < low) + [f"gt(%0,{high})"] * (high < kept[-1])
-        outside = sides[0] if len(sides) == 1 else f"or({','.join(sides)})"
-        yield f"<intension> {outside} </intension>"

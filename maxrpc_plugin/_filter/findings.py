@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from .._basics import LEVELS_BY_SEARCH, bitsets, counted
-from .._model import Ranges, Source
+from .._model import Constraint, Ranges, Source
+from .left import as_constraints, values_left
 from .relaxations.base import POSTED
 from .run import FilterRun
 from .strengths import strengths_of
@@ -64,6 +65,13 @@ class Findings:
         if domain.is_vast:
             return domain.subset(work.alive[x])
         return bitsets.select(domain.as_list, work.alive[x])
+
+    def integers(self, x: int) -> Ranges:
+        """Those kept, if its values are integers."""
+        return values_left(self.run.work, x)
+
+    def as_constraints(self) -> list[Constraint]:
+        return as_constraints(self.run.work)
 
     def size(self, x: int) -> int:
         return self.run.work.size(x)

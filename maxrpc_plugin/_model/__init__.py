@@ -26,7 +26,14 @@ from .definitions import (
     rank_of_element,
 )
 from .domain import FIRST_SYMBOL, MOST_TO_LIST, Domain
-from .evaluation import Assignment, as_truth, number_function, truth_function, values_by_row
+from .evaluation import (
+    Assignment,
+    Undefined,
+    as_truth,
+    number_function,
+    truth_function,
+    values_by_row,
+)
 from .expression import (
     COMPARISONS,
     LOGICAL,
@@ -50,6 +57,7 @@ from .expression import (
     total,
     variables_in,
 )
+from .intervals import Interval, interval_of, is_decided
 from .model import Model, differ
 from .objective import OBJECTIVE_KINDS, Cost, Objective, shown_as
 from .ranges import INFINITY, Ranges
@@ -99,6 +107,7 @@ __all__ = [
     "Indexed",
     "Instantiation",
     "Intension",
+    "Interval",
     "Lex",
     "Lookup",
     "Matrix",
@@ -123,6 +132,7 @@ __all__ = [
     "Table",
     "Task",
     "Tuples",
+    "Undefined",
     "Unknown",
     "WeightedSum",
     "Weights",
@@ -135,6 +145,8 @@ __all__ = [
     "differ",
     "distinct_values",
     "flattened",
+    "interval_of",
+    "is_decided",
     "linking_pairs",
     "normalised",
     "not_among",

@@ -16,7 +16,7 @@ from .._filter.workspace import WipeOut
 from .._model import Cost, Model, Predicate, Table
 
 if TYPE_CHECKING:
-    from .._search.answer import Answer
+    from .._search import Answer, Response
 
 # The search for a best solution has this share of the time, and the rest is for pruning under its
 # cost. Before another solver, a solution is worth more than smaller domains.
@@ -29,6 +29,7 @@ class Listener(NamedTuple):
     progress: Progress | None = None
     notice: Callable[[str], None] = lambda text: None
     improvement: Callable[[Cost], None] = lambda cost: None
+    handover: Callable[[str, str], None] = lambda name, title: None  # Another solver starts.
 
 
 class Filtering:
@@ -47,37 +48,38 @@ class Filtering:
         self._best: Answer | None = None
         self._has_searched, self._seconds, self._work = False, 0.0, Counter[str]()
 
-    def search_first(self, share: float = _SHARE_IN_A_HEAD_START) -> Answer | None:
+    def search_first(
+        self, share: float = _SHARE_IN_A_HEAD_START, response: Response | None = None
+    ) -> Answer | None:
         """For the best solution, or for any. None if search cannot enforce the model."""
         if not self._has_searched:
             started, self._has_searched = time.perf_counter(), True
-            self._best = self._search(share)
+            self._best = self._search(share, response)
             self._seconds = time.perf_counter() - started
         return self._best
 
-    def _search(self, share: float) -> Answer | None:
-        from .._search.run import SearchRun
+    def _search(self, share: float, response: Response | None) -> Answer | None:
+        from .._search import Response, SearchRun
         from .assumptions import search_options
 
-        (progress, notice, improvement), model = self._listener, self._model
+        (progress, notice, improvement, _), model = self._listener, self._model
+        response = response or Response(model, improvement)
         deadline = self.deadline.within(share * self.deadline.left())
         options = search_options(self._options)._replace(workers=self._options.workers)
         try:
-            search = SearchRun(model, options, None, progress, deadline)
+            search = SearchRun(model, options, None, progress, deadline, response=response)
         except UnsupportedError as refusal:
             if model.objective:
                 notice(f"level optimal leaves the objective aside, because {refusal}")
             return None
         for text in search.notices:
             notice(text)
-        with search.until_interrupted():
-            if model.objective:
-                search.optimise(lambda _, cost: improvement(cost))
-            else:
-                search.first()
-        for counts in search.counts() or ():
+        with response.until_interrupted():
+            search.first()
+        answer = search.answer()
+        for counts in response.effort.counts or ():
             self._work.update(counts.get("work", {}))
-        return search.answer()
+        return answer
 
     def findings(self, read_seconds: float = 0.0) -> Findings:
         model, options, progress = self._model, self._options, self._listener.progress

@@ -9,10 +9,11 @@ from .._compile import CompileOptions
 from .._compile.options import Stage
 from .._compile.preparation import Preparation
 from .._engines.kernel import native
+from .._filter.left import as_constraints, values_left
 from .._filter.run import FilterRun
 from .._filter.verdict import Possible
-from .._filter.workspace import WipeOut, Workspace
-from .._model import Constraint, Membership, Model, PythonSource, Ranges
+from .._filter.workspace import WipeOut
+from .._model import Model, Ranges
 from .assumptions import search_options
 
 _COMPILING = CompileOptions(lists_small_domains=True)
@@ -24,7 +25,7 @@ class NarrowedSearch:
     def __init__(self, run: FilterRun, model: Model, stage: Stage = _COMPILING.stage) -> None:
         """`model` has the run's variables. `stage` bounds its objective."""
         filtered, options = run.work, search_options(run.work.options)
-        model = model.with_constraints([*_removals(filtered), *model.constraints])
+        model = model.with_constraints([*as_constraints(filtered), *model.constraints])
         preparation = Preparation(model, options, filtered.deadline, None, filtered.cache)
         compiling = _COMPILING._replace(stage=stage)
         root, compiled = preparation.compile(float("inf"), lambda _: True, compiling)
@@ -57,21 +58,3 @@ class NarrowedSearch:
         if self.compiled.code.is_listed(x):
             return domain.subset(kernel.domain(x))
         return values_left(self.work, x) & Ranges([kernel.bounds(x)])
-
-
-def values_left(work: Workspace, x: int) -> Ranges:
-    """Of a variable whose values are integers."""
-    domain = work.domains[x]
-    if not isinstance(domain.values, Ranges):
-        return Ranges.of(domain.values[a] for a in work.positions(x))
-    return domain.subset(work.alive[x]) if x in work.alive else domain.ranges
-
-
-def _removals(work: Workspace) -> list[Constraint]:
-    """As constraints. Search does without those of values that are no integers."""
-    constraints: list[Constraint] = []
-    for x, declared in enumerate(work.model.domains):
-        if work.size(x) < declared.size and declared.is_plain and not declared.is_symbolic:
-            constraints.append(Membership(("var", x), values_left(work, x)))
-            constraints[-1].source = PythonSource(None, "what is left", [work.model.names[x]])
-    return constraints

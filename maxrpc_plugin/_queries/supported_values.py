@@ -14,6 +14,7 @@ from functools import partial
 from typing import Any
 
 from .._basics import Deadline, OutOfTime, Progress, bitsets
+from .._filter.left import values_left
 from .._filter.run import FilterRun
 from .._filter.verdict import SearchVerdict
 from .._filter.workspace import WipeOut
@@ -22,7 +23,7 @@ from .._search.checking import SolutionCheck
 from .._search.decoding import Decoder, Solution
 from .._search.sequential import NO_LIMIT, SequentialSearch
 from .assumptions import on_what_is_enforced
-from .narrowed import NarrowedSearch, values_left
+from .narrowed import NarrowedSearch
 
 _FIRST_NODE_LIMIT, _GROWTH = 1000, 4  # Hard queries wait for the easy ones.
 _MOST_VALUES_TO_RULE_OUT = 64

@@ -1,7 +1,9 @@
 """One run of search: its limits, its workers and its result."""
 
 from .answer import NO_ANSWER, Answer, limit_reached, status_of
+from .checking import Rejected
 from .decoding import Solution
+from .response import Effort, Goal, Kind, Response
 from .run import SearchRun
 from .statistics import Counts, statistics_lines, statistics_of
 from .trial import MOST_VARIABLES_IN_A_TRIAL, Trial, TrialConstraints, Tried, suits_a_trial
@@ -11,6 +13,11 @@ __all__ = [
     "NO_ANSWER",
     "Answer",
     "Counts",
+    "Effort",
+    "Goal",
+    "Kind",
+    "Rejected",
+    "Response",
     "SearchRun",
     "Solution",
     "Trial",

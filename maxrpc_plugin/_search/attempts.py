@@ -16,10 +16,10 @@ from .._compile.preparation import Preparation
 from .._engines.backtracking import Backtracking
 from .._engines.predicate_cache import PredicateCache
 from .._filter.run import FilterRun
-from .._model import Cost
+from .._model import Cost, Model
 from .budget import MOST_SOLUTIONS_BEFORE_TABLES, CallBudget, StartAfresh
 from .decoding import Decoder
-from .incumbent import Incumbent
+from .response import Response
 from .sequential import NO_LIMIT, SequentialSearch
 from .statistics import Counts
 from .trial import Tried
@@ -39,7 +39,8 @@ class Attempts:
 
     def __init__(
         self,
-        incumbent: Incumbent,
+        model: Model,
+        response: Response,
         options: Options,
         compiling: CompileOptions,
         deadline: Deadline,
@@ -47,7 +48,7 @@ class Attempts:
         progress: Progress | None,
         tried: Tried | None,
     ) -> None:
-        self._model, self._incumbent = incumbent.model, incumbent
+        self._model, self._response = model, response
         if options.workers == 0:  # An executor has cores of its own.
             options = options._replace(workers=None if executor else cores())
         self._options, self._compiling, self._deadline = options, compiling, deadline
@@ -79,7 +80,7 @@ class Attempts:
     @property
     def bound(self) -> Cost | None:
         """No solution is better than this."""
-        objective, best = self.compiled.objective if self.compiled else None, self._incumbent.cost
+        objective, best = self.compiled.objective if self.compiled else None, self._response.cost
         if self.exhausted:
             return best
         if objective is None or self.driver is None or (least := self.driver.bound) is None:
@@ -88,7 +89,7 @@ class Attempts:
         assert self._model.objective is not None
         if earlier is not None and self._model.objective.prefers(tightest, earlier):
             tightest = earlier
-        return tightest if self._incumbent.is_beaten_by(tightest) else best
+        return tightest if self._response.is_beaten_by(tightest) else best
 
     def counts(self) -> list[Counts]:
         at_the_root = (
@@ -115,7 +116,7 @@ class Attempts:
         if not self.exhausted:
             return False
         objective = self.compiled.objective if self.compiled else None
-        if objective is None or objective.is_last_stage or self._incumbent.cost is None:
+        if objective is None or objective.is_last_stage or self._response.cost is None:
             return False
         self._proved, self.exhausted = objective.terms.stop, False
         return True
@@ -147,9 +148,9 @@ class Attempts:
         self._preparation = self._preparation or Preparation(
             self._model, self._options, self._deadline, self._progress, self._cache
         )
-        compiling = self._compiling._replace(stage=Stage(self._incumbent.cost, self._proved))
+        compiling = self._compiling._replace(stage=Stage(self._response.cost, self._proved))
         root, compiled = self._preparation.compile(
-            self._budget.calls, self._incumbent.is_beaten_by, compiling
+            self._budget.calls, self._response.is_beaten_by, compiling
         )
         self._root, self.compiled, self.exhausted = root, compiled, root.refuted
         if compiled:
@@ -158,6 +159,6 @@ class Attempts:
 
     def _tell(self, nodes: int) -> None:
         if self._progress:
-            costs = {"best": self._incumbent.cost, "bound": self.bound}
+            costs = {"best": self._response.cost, "bound": self.bound}
             known = "".join(f", {name} {own}" for name, own in costs.items() if own is not None)
             self._progress(f"searching, {self._earlier_nodes + nodes:,} nodes{known}", None)

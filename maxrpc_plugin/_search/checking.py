@@ -7,14 +7,27 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from .._basics import MaxRPCError
-from .._model import Conjunction, Constraint, Model, Predicate
+from .._model import Conjunction, Constraint, Model, Predicate, Unknown
 from .decoding import Solution
 
 _SHARE_OF_THE_TIME = 0.02  # For a sample of the solutions.
 _CHECKS_ALL = False  # The tests set it.
 
 
+class Rejected(MaxRPCError):
+    """`what` completes "the solution ..."."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(
+            f"search found an assignment that {what}. Unless that depends on more than its "
+            "arguments, this is a fault of maxrpc-plugin: please report it"
+        )
+        self.what = what
+
+
 class SolutionCheck:
+    """It passes over what we do not understand."""
+
     def __init__(self, model: Model) -> None:
         self._model = model
         self._started = time.perf_counter()
@@ -45,8 +58,5 @@ class SolutionCheck:
     def _check(self, solution: Solution, constraints: Sequence[Constraint]) -> None:
         values = self._model.assignment(solution)
         for c in constraints:
-            if not c.holds(values):
-                raise MaxRPCError(
-                    f"search found an assignment that {c.source} rejects. Unless that depends on "
-                    "more than its arguments, this is a fault of maxrpc-plugin: please report it"
-                )
+            if type(c) is not Unknown and not c.holds(values):
+                raise Rejected(f"violates {c.source}")

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
 from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -14,14 +13,13 @@ from .._compile import CompileOptions
 from .._compile.predicates import Positions
 from .._engines.kernel import native
 from .._model import Cost, Model
-from .answer import Answer, limit_reached, status_of
+from .answer import Answer
 from .attempts import Attempts
 from .budget import StartAfresh
 from .decoding import Solution
-from .incumbent import Incumbent
 from .reported import ReportedRows
+from .response import Effort, Response
 from .sequential import Wanted
-from .statistics import Counts, statistics_of
 from .trial import Tried
 
 if TYPE_CHECKING:
@@ -47,97 +45,60 @@ class SearchRun:
         deadline: Deadline | None = None,
         compiling: CompileOptions = _USUAL_COMPILING,
         tried: Tried | None = None,
+        response: Response | None = None,
     ) -> None:
-        """The solutions that have been `tried` come first. Every domain must then be listed."""
+        """The solutions that have been `tried` come first. Every domain must then be listed.
+
+        If a `response` has a cost already, only better solutions are sought.
+        """
         if executor is not None and options.engine == "python":
             raise OptionError("the python engine takes no executor; use the native engine")
         if options.level in LEVELS_BY_SEARCH:  # Search needs no help to keep to those.
             options = options._replace(level="auto")
-        self._started = time.perf_counter()
         self._objective, self._is_native = model.objective, options.engine == "native"
         self._deadline = deadline or Deadline(options.time_limit)
-        self._incumbent = Incumbent(model.with_constraints(model.constraints))
+        model = model.with_constraints(model.constraints)
+        self._response = response or Response(model)
         self._attempts = Attempts(
-            self._incumbent, options, compiling, self._deadline, executor, progress, tried
+            model, self._response, options, compiling, self._deadline, executor, progress, tried
         )
         self._tried_rows = tried.rows if tried else b""
-        self._found = 0  # Without an objective.
-        self._has_enough = self._was_interrupted = False
 
     @property
     def notices(self) -> Sequence[str]:
         return self._attempts.notices
 
-    @contextmanager
-    def until_interrupted(self, needs_a_solution: bool = False) -> Iterator[None]:
-        """Ctrl-C ends the block, and the answer says so."""
-        try:
-            yield
-        except KeyboardInterrupt:
-            if needs_a_solution and self._incumbent.solution is None:
-                raise
-            self._was_interrupted = True
-
     def first(self) -> SearchRun:
         """Finds a solution or, if there is an objective, the best."""
         if self._objective:
             return self.optimise()
+        self._response.wants_one = True
         with closing(self._batches("first")) as batches:
-            if next(batches, None) is not None:
-                self._found, self._has_enough = 1, True
+            self._response.solutions = int(next(batches, None) is not None)
         return self
 
     def count(self) -> SearchRun:
-        if self._objective:
-            raise OptionError("counting needs a model without an objective")
+        assert not self._objective
         with closing(self._attempts.chain(self._counting)) as samples:
             for row in samples:
-                self._incumbent.note([self._attempts.decoder.first(row)])
+                self._response.sample([self._attempts.decoder.first(row)])
         return self
 
     def _counting(self, driver: Driver) -> Iterator[Positions]:
         try:
             yield from driver.samples()
         finally:
-            self._found = driver.count * self._attempts.decoder.solutions_in_a_row
+            self._response.solutions = driver.count * self._attempts.decoder.solutions_in_a_row
 
-    def batches(self) -> Generator[list[Solution], None, None]:
-        """Every solution, as they come."""
-        with closing(self._batches("some")) as batches:
+    def batches(self, wanted: Wanted = "some") -> Generator[list[Solution], None, None]:
+        """Every solution or, if there is an objective, each that is better than the one before."""
+        with closing(self._batches(wanted)) as batches:
             for batch in batches:
-                self._found += len(batch)
+                self._response.solutions += 0 if self._objective else len(batch)
                 yield batch
 
-    def solutions(self) -> Generator[Solution, None, None]:
-        """Each one or, if there is an objective, each that is better than the one before."""
-        with closing(self._batches("some")) as batches:
-            for solution in chain.from_iterable(batches):
-                self._found += 1
-                yield solution
-
-    def iterate(self) -> Iterator[Solution]:
-        """The same, but the caller's time is not counted, and a limit raises LimitReached."""
-        return self._iterate(time.perf_counter())
-
-    def _iterate(self, paused_at: float) -> Iterator[Solution]:
-        self._deadline.extend(time.perf_counter() - paused_at)
-        for batch in self.batches():
-            paused_at = time.perf_counter()
-            yield from batch
-            self._deadline.extend(time.perf_counter() - paused_at)
-        self._require_complete([])
-
-    def all_solutions(self) -> list[Solution]:
-        """All at once. If a limit cuts the search short, LimitReached has those that were found."""
-        solutions = list(chain.from_iterable(self._batches("all")))
-        self._found = len(solutions)
-        self._require_complete(solutions)
-        return solutions
-
-    def solution(self) -> Solution | None:
-        """The first, or None if there is none. A limit raises LimitReached."""
-        self.first()._require_complete([])
-        return self._incumbent.solution
+    def solutions(self) -> Iterator[Solution]:
+        return chain.from_iterable(self.batches())
 
     def optimise(
         self, tell: Callable[[Solution, Cost], object] = lambda *_: None, skips: bool = True
@@ -150,48 +111,35 @@ class SearchRun:
                         break
         except KeyboardInterrupt:
             row = self._attempts.driver and self._attempts.driver.best
-            if self._incumbent.solution is None and not row:
+            if self._response.solution is None and not row:
                 raise
-            self._was_interrupted = True
+            self._response.was_interrupted = True
             for solution, cost in self._improved([row] if row else []):
                 tell(solution, cost)
         return self
 
-    def counts(self) -> list[Counts] | None:
-        """What `statistics_of` adds up. The Python engine keeps none."""
-        return self._attempts.counts() if self._is_native else None
+    def conclude(self) -> None:
+        """Gives the response what search has proved, and what that has taken."""
+        attempts, response = self._attempts, self._response
+        response.is_exhausted = attempts.exhausted
+        response.prove(attempts.bound)
+        response.mishap = attempts.driver.mishap if attempts.driver else ""
+        effort, counts = Effort(attempts.nodes, attempts.build_seconds), attempts.counts()
+        if self._is_native:
+            response.effort = effort._replace(counts=counts)
+        else:
+            response.effort = effort._replace(checks=sum(own["checks"] for own in counts))
 
-    def answer(self, read_seconds: float = 0.0) -> Answer:
-        attempts, incumbent = self._attempts, self._incumbent
-        searching = time.perf_counter() - self._started - attempts.build_seconds
-        counts, is_complete = attempts.counts(), self._has_enough or attempts.exhausted
-        found = incumbent.improvements if self._objective else self._found
-        return Answer(
-            status=status_of(bool(found), is_complete, self._objective is not None),
-            solution=incumbent.solution,
-            solutions=found,
-            nodes=attempts.nodes,
-            complete=is_complete,
-            seconds={"read": read_seconds, "build": attempts.build_seconds, "search": searching},
-            checks=None if self._is_native else sum(own["checks"] for own in counts),
-            objective=incumbent.cost,
-            statistics=statistics_of(counts) if self._is_native else None,
-            bound=attempts.bound,
-            was_interrupted=self._was_interrupted,
-            mishap=attempts.driver.mishap if attempts.driver else "",
-        )
-
-    def _require_complete(self, solutions: list[Solution]) -> None:
-        if not (self._has_enough or self._attempts.exhausted):
-            answer = self.answer()
-            raise limit_reached(answer.nodes, answer.solutions, solutions, answer.mishap)
+    def answer(self) -> Answer:
+        self.conclude()
+        return self._response.answer()
 
     def _batches(self, wanted: Wanted) -> Generator[list[Solution], None, None]:
         if self._objective:
             yield from ([solution] for solution, _ in self._improvements(skips=False))
             return
         if rows := self._tried_rows:
-            model = self._incumbent.model
+            model = self._response.model
             columns = [domain.as_list for domain in model.domains]
             yield native.decode(model.names, columns, rows, len(columns))
         with suppress(OutOfTime):
@@ -203,18 +151,19 @@ class SearchRun:
         width, decoder = driver.compiled.width, self._attempts.decoder
         for packed in reported.new(driver.batches(wanted), width):
             for batch in decoder.batches(packed, width, self._deadline):
-                self._incumbent.note(batch)
+                self._response.sample(batch)
                 yield batch
 
     def _improvements(self, skips: bool) -> Generator[tuple[Solution, Cost], None, None]:
-        wait = self._incumbent.until_next_check if skips and self._is_native else lambda: 0.0
+        wait = self._response.until_next_check if skips and self._is_native else lambda: 0.0
         yield from self._improved(self._attempts.chain(partial(_improving_rows, wait)))
 
     def _improved(self, rows: Iterable[Positions]) -> Iterator[tuple[Solution, Cost]]:
         for row in rows:
             solution = self._attempts.decoder.first(row)
-            if (cost := self._incumbent.improve(solution)) is not None:
-                yield dict(solution), cost
+            if self._response.add(solution):
+                assert self._response.cost is not None
+                yield solution, self._response.cost
 
 
 def _improving_rows(wait: Callable[[], float], driver: Driver) -> Iterator[Positions]:

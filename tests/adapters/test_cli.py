@@ -128,7 +128,7 @@ def test_output_is_replaced_whole_or_not_at_all(maxrpc, tmp_path, monkeypatch):
         ("solve binary.xml --all --count", "not allowed with"),
         ("solve odd.xml --solver maxrpc", "cannot enforce unheardOf(ant) at line 4: <unheardOf>"),
         ("solve huge.xml --solver maxrpc", "at line 4: its values could pass 2^62; give its"),
-        ("solve huge.xml --solver maxrpc", "; try --solver ace"),
+        ("solve huge.xml --solver maxrpc", "; no other solver will do"),
         ("solve two.xml --solver maxrpc", "maximize(bee) at line 5: there are several objectives"),
         ("solve best.xml --count", "without an objective"),
         ("explain binary.xml aunt=0", "did you mean 'ant'"),
@@ -260,7 +260,7 @@ def test_small_models_are_solved_without_importing_numpy(python, tmp_path):
     (tmp_path / "table.xml").write_text(instance(THREE, table + DIFFER + SUM + less))
     imports = python("-X", "importtime", *COMMAND[1:], "solve", "table.xml").stderr
     assert " pyexpat" in imports
-    slow = "numpy", "rich", "lxml", "inspect", "argparse"
+    slow = "numpy", "rich", "lxml", "inspect", "ortools"
     assert not [name for name in slow if f" {name}" in imports]
 
 

@@ -10,9 +10,10 @@ from itertools import combinations
 
 import pytest
 from cases import instance
+from solvers import SOLVERS, question_on
 
-from maxrpc_plugin.adapters.xcsp3 import external
-from maxrpc_plugin.adapters.xcsp3.external.solutions import Checker, Rejected
+from maxrpc_plugin._search import Rejected, Response
+from maxrpc_plugin.adapters.xcsp3.external import Transcript, good_forms
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 pytestmark = pytest.mark.usefixtures("java")
@@ -35,6 +36,12 @@ CRASH = instance(
 
 
 @pytest.fixture
+def no_form_is_doubted(monkeypatch):
+    """As for a fault that the list of good forms has missed."""
+    monkeypatch.setattr(good_forms, "doubt", lambda *_: "")
+
+
+@pytest.fixture
 def solve(maxrpc, tmp_path):
     def run(text, *words):
         (tmp_path / "model.xml").write_text(text)
@@ -45,7 +52,7 @@ def solve(maxrpc, tmp_path):
     return run
 
 
-@pytest.mark.parametrize("solver", external.NAMES)
+@pytest.mark.parametrize("solver", SOLVERS)
 def test_each_solver_lists_optimises_and_refutes(solve, solver):
     every = solve(instance(THREE, TABLE), "--all", "--solver", solver).answer
     assert [every[key] for key in ("status", "solutions", "complete")] == ["sat", 2, True]
@@ -63,25 +70,25 @@ def test_a_time_limit_is_no_crash_and_no_proof(solve, solver):
     assert done.answer["status"] == ("sat" if done.answer["solution"] else "unknown")
 
 
-def test_a_crash_gives_the_solvers_own_error(solve):
+def test_a_crash_gives_the_solvers_own_error(solve, no_form_is_doubted):
     done = solve(CRASH, "--solver", "ace")
     assert (done.returncode, done.stdout) == (1, "")
     assert "ACE crashed: java.lang.ArrayIndexOutOfBoundsException" in done.stderr
-    assert "try --solver choco" in done.stderr and "Picked up" not in done.stderr
+    assert "use --solver maxrpc" in done.stderr and "Picked up" not in done.stderr
 
 
-def test_auto_goes_on_to_the_next_solver(solve):
+def test_auto_goes_on_to_the_next_solver(solve, no_form_is_doubted):
     done = solve(
         CRASH.replace("</constraints>", "<permutation><list>b</list></permutation></constraints>")
     )
-    assert "; trying Choco" in done.stderr and "; trying CP-SAT" in done.stderr
+    assert "; trying Choco" in done.stderr and "; trying cosoco" in done.stderr
     attribute = CRASH.replace("<allDifferent>", "<allDifferent order='1'>")
     done = solve(attribute)
     assert (done.answer["solver"], done.answer["objective"]) == ("choco", 7)
     assert "1 constraint could not be checked" in done.stderr
 
 
-def test_a_count_that_ends_in_a_crash_is_not_given(solve):
+def test_a_count_that_ends_in_a_crash_is_not_given(solve, no_form_is_doubted):
     variables = '<var id="a"> 0..2 </var><array id="x" size="[5]"> 0..40 </array>'
     constraints = """<sum><list> x[] </list><condition> (eq,50) </condition></sum>
         <allDifferent> x[] </allDifferent>
@@ -94,6 +101,11 @@ def test_a_count_that_ends_in_a_crash_is_not_given(solve):
     assert done.returncode == 1 and "ArithmeticException" in done.stderr
 
 
+def heard(text, line):
+    own = read(text, "model.xml")
+    return Transcript("ace", own, question_on(own), True).hear(line)
+
+
 @pytest.mark.parametrize(
     ("ours", "fault"),
     [
@@ -103,8 +115,62 @@ def test_a_count_that_ends_in_a_crash_is_not_given(solve):
     ],
 )
 def test_a_wrong_solution_is_not_passed_on(ours, fault):
-    with pytest.raises(external.SolverError, match=f"cosoco is wrong: .*{fault}"):
-        external.run("cosoco", read(ours, "model.xml"), instance(THREE, TABLE, BEST))
+    with pytest.raises(Rejected, match=fault):
+        heard(
+            ours,
+            "<instantiation cost='1'><list>ant b[]</list><values>2 1 0 0</values></instantiation>",
+        )
+
+
+@pytest.mark.parametrize(
+    ("rest", "words", "fault"),
+    [
+        ("<intension>eq(s[1],add(s[0],1))</intension>", [], "it says that there is no solution"),
+        ("", ["--count"], "it counts"),
+    ],
+)
+def test_a_second_opinion_contradicts_a_false_claim(solve, no_form_is_doubted, rest, words, fault):
+    tasks = "<noOverlap><origins> s[] </origins><lengths> 4 0 2 </lengths></noOverlap>"
+    done = solve(
+        instance('<array id="s" size="[3]"> 0..9 </array>', tasks + rest),
+        "--solver",
+        "cosoco",
+        *words,
+    )
+    assert done.returncode == 1 and f"cosoco is wrong: {fault}" in done.stderr
+    assert done.stdout == "" if words else done.answer["status"] == "sat"
+
+
+def test_a_second_opinion_contradicts_a_false_optimum(solve, no_form_is_doubted):
+    text = instance(
+        '<array id="s" size="[3]"> 0..9 </array>',
+        "<noOverlap><origins> s[] </origins><lengths> 4 0 2 </lengths></noOverlap>"
+        "<intension> gt(s[1],s[0]) </intension>",
+        '<objectives><minimize type="sum"> s[] </minimize></objectives>',
+    )
+    done = solve(text, "--solver", "ace")
+    assert done.returncode == 1 and "ACE is wrong: it says that the optimum is" in done.stderr
+    assert (done.answer["status"], done.answer["objective"]) == ("sat", 5)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_wide_range_is_cut_down(solve, solver):
+    variables = '<var id="v">0..20</var><array id="gap" size="[2]">0..1000000000</array>'
+    variables += '<var id="u" as="v"/>'
+    rules = "<intension>eq(gap[0],dist(v,23))</intension>"
+    rules += "<intension>eq(gap[1],add(u,gap[0]))</intension>"
+    text = instance(variables, rules, "<objectives><minimize> gap[1] </minimize></objectives>")
+    assert solve(text, "--solver", solver).answer["objective"] == 3
+
+
+@pytest.mark.parametrize("solver", ["choco", "cosoco"])
+def test_costs_are_told_though_the_solution_is_withheld(solver):
+    own, told = read(instance(THREE, TABLE, BEST), "model.xml"), []
+    question = question_on(own)._replace(response=Response(own.model, told.append))
+    transcript = Transcript(solver, own, question, True)
+    for line in ("o 0 0.1", "o 0 0.2", "o 1 0.3"):
+        transcript.hear(line)
+    assert told == [0, 1] and question.response.answer().status == "unknown"
 
 
 def test_an_array_that_starts_at_one_means_the_same_to_the_solver(solve, maxrpc):
@@ -124,7 +190,7 @@ def test_an_array_that_starts_at_one_means_the_same_to_the_solver(solve, maxrpc)
 def test_a_missing_java_is_reported(solve, monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     done = solve(instance(THREE, TABLE), "--solver", "ace")
-    assert done.returncode == 1 and "needs Java" in done.stderr and "--solver cosoco" in done.stderr
+    assert done.returncode == 1 and "needs Java" in done.stderr and "--solver maxrpc" in done.stderr
     assert solve(instance(THREE, TABLE)).answer["status"] == "sat"
 
 
@@ -155,47 +221,26 @@ def test_no_solver_or_folder_outlives_us(tmp_path, number):
 def test_a_cost_may_be_understated_but_not_flattered(sense, loose, false):
     goal = f"<objectives><{sense}>x</{sense}></objectives>"
     text = f'<instance type="COP"><variables><var id="x">0..9</var></variables>{goal}</instance>'
-    checker = Checker(read(text, "model.xml"), counts=False)
     answer = "<instantiation cost='{}'><list>x</list><values>3</values></instantiation>"
-    assert checker.checked(answer.format(loose)) == ({"x": 3}, 3)
+    assert heard(text, answer.format(loose)) == {"x": 3}
     with pytest.raises(Rejected, match="has the cost 3"):
-        checker.checked(answer.format(false))
+        heard(text, answer.format(false))
 
 
-EITHER = f"<or>{TABLE}<intension>eq(ant,0)</intension></or>"
-MISREAD = {
-    "<or> at line 4": EITHER,
-    "<ifThen> at line 4": f"<ifThen><intension>eq(ant,0)</intension>{TABLE}</ifThen>",
-    "reifiedBy at line 4": TABLE.replace("<extension", '<extension reifiedBy="b[2]"'),
-}
+@pytest.mark.parametrize("solver", ["auto", "maxrpc", "ace"])
+def test_no_solver_gets_a_combination_that_we_cannot_restate(solve, solver):
+    done = solve(
+        instance(THREE, f"<or>{TABLE}<unheardOf> ant </unheardOf></or>"), "--solver", solver
+    )
+    assert (done.returncode, done.stdout) == (2, "") and "no other solver will do" in done.stderr
 
 
-@pytest.mark.parametrize("solver", external.NAMES)
-@pytest.mark.parametrize("what", MISREAD)
-def test_no_solver_is_given_what_it_misreads(solve, solver, what):
-    done = solve(instance(THREE, MISREAD[what]), "--solver", solver)
-    assert (done.returncode, done.stdout) == (2, "")
-    assert f"misreads {what}; use --solver maxrpc" in done.stderr
-
-
-@pytest.mark.parametrize("solver", ["auto", "maxrpc"])
-def test_no_solver_is_recommended_for_what_it_misreads(solve, solver):
-    done = solve(instance(THREE, f"{EITHER}<unheardOf> ant </unheardOf>"), "--solver", solver)
-    assert (done.returncode, done.stdout) == (2, "") and "try" not in done.stderr
-    assert "<unheardOf>" in done.stderr and "no other solver will do" in done.stderr
-
-
-def test_what_a_solver_reads_well_is_still_given_to_it(solve):
-    member = '<element reifiedBy="b[2]"><list>b[0..1]</list><value>1</value></element>'
-    text = instance(THREE, f"<!-- <or> --><and>{TABLE}{TABLE}</and>{member}")
-    assert solve(text, "--count", "--solver", "ace").answer["solutions"] == 2
-    assert "Choco misreads <and>" in solve(text, "--solver", "choco").stderr
-
-
-def test_choco_is_not_given_a_negative_remainder(solve):
-    text = instance('<var id="x">-4..4</var>', "<intension>eq(mod(x,2),-1)</intension>")
-    assert "Choco misreads mod" in solve(text, "--solver", "choco").stderr
-    assert solve(text.replace("-4", "0"), "--solver", "choco").answer["status"] == "unsat"
+def test_a_java_that_does_not_run_is_no_crash(solve, monkeypatch, tmp_path):
+    (tmp_path / "java").write_text("#!/bin/sh\nexit 1\n")
+    (tmp_path / "java").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    done = solve(instance(THREE, TABLE), "--solver", "ace")
+    assert done.returncode == 1 and "ACE needs Java" in done.stderr
 
 
 def test_an_answer_that_cannot_be_checked_says_so(solve, maxrpc):

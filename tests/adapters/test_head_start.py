@@ -7,9 +7,7 @@ import re
 
 import pytest
 from cases import OBJECTIVES, instance, random_instance, tag
-
-from maxrpc_plugin.adapters.xcsp3 import external
-from maxrpc_plugin.adapters.xcsp3.reader import read
+from solvers import SOLVERS, as_it_stands, bare
 
 BAG = instance(
     '<array id="x" size="[4]"> 0 1 </array> <var id="free"> 3..5 </var>',
@@ -98,7 +96,7 @@ def test_a_block_of_either_format_replaces_the_other(filtered):
 def test_solvers_read_the_bounds(filtered, command, solver, objective, thorough):
     for seed in range(6 if thorough else 1):
         text = random_instance([], seed, tame=True, objective=objective)
-        theirs = external.run(solver, read(text, "model"), filtered(text, "optimal"))
+        theirs = as_it_stands(solver, filtered(text, "optimal"))
         assert theirs.objective == command("solve", text, "--json").answer["objective"]
 
 
@@ -136,7 +134,7 @@ def test_one_solution_does_not_settle_a_count(command):
 
 
 @pytest.mark.usefixtures("java")
-@pytest.mark.parametrize("solver", external.NAMES)
+@pytest.mark.parametrize("solver", SOLVERS)
 def test_the_answer_is_never_worse_than_ours(command, solver):
     done = command("solve", RULER, "--solver", solver, "--filter", "optimal", "--time-limit", 2.5)
     costs = [*map(int, re.findall(r"^o (\d+)", done.stdout, re.M))]
@@ -153,9 +151,8 @@ def test_a_warm_start_is_aces_first_solution():
         tag("sum", tag("list", *[*start][:6]), tag("condition", f"(eq,{sum(start.values())})")),
         tag("objectives", tag("minimize", *[*start][:6], type="sum")),
     )
-    ours = external.Answer("sat", [start], 1, sum(start.values()))
-    theirs = external.run("ace", read(text, "model"), text, ours=ours)
-    assert (theirs.status, theirs.solutions) == ("optimal", [start])
+    theirs = bare("ace", text, start=start)
+    assert (theirs.status, theirs.solution) == ("optimal", start)
 
 
 POOR = " ".join(str(mark) for mark in (0, 1, 3, 7, 12, 20, 30, 44, 65, 80, 96, 122, 399))
@@ -240,5 +237,4 @@ def test_a_warm_start_beside_symbols():
     text = instance(
         symbols + tag("var", "0..9", id="x"), rules, tag("objectives", tag("minimize", "x"))
     )
-    ours = external.Answer("sat", [{"c": "red", "d": "green", "x": 7}], 1, 7)
-    assert external.run("ace", read(text, "model"), text, ours=ours).objective == 3
+    assert bare("ace", text, start={"c": "red", "d": "green", "x": 7}).objective == 3

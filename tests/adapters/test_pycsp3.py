@@ -310,13 +310,6 @@ def test_a_meta_constraint_is_solved(run):
     assert said(done) == ["29"]
 
 
-@pytest.mark.parametrize(("flag", "ending"), [("-solve", ""), ("-output=m", "solve(solver=CHOCO)")])
-def test_a_meta_constraint_is_kept_from_the_hosts_solvers(run, flag, ending):
-    done = run("--filter", "maxrpc", flag, model=EITHER, ending=ending)
-    assert done.returncode == 2 and "UNSAT" not in done.stdout
-    assert "misreads <or> at line 6; use -solver=maxrpc" in done.stderr
-
-
 WITH_THREADS = """
 import threading
 started = []

@@ -2,10 +2,10 @@
 
 import pytest
 from cases import instance
+from solvers import as_it_stands
+from xcsp3 import search_on
 
 from maxrpc_plugin import MaxRPCError
-from maxrpc_plugin._basics import Deadline, Options
-from maxrpc_plugin.adapters.xcsp3 import builtin, external
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 X = '<array id="x" size="[3]"> 0..2 </array>'
@@ -118,7 +118,7 @@ OTHERS = {
 
 
 def count(text):
-    search = builtin.prepare(read(text, "model.xml"), Options().for_search(), Deadline(None))
+    search = search_on(read(text, "model.xml"))
     return search.count().answer().solutions
 
 
@@ -135,7 +135,7 @@ def test_ace_agrees(form, thorough):
         pytest.skip("only with --thorough")
     variables, constraints, expected = BY_ACE[form]
     text = instance(variables, constraints)
-    assert external.run("ace", read(text, "model.xml"), text, "count").count == expected
+    assert as_it_stands("ace", text).solutions == expected
 
 
 @pytest.mark.parametrize("root", ["", 'type="csp"', 'format="XCSP3" xmlns="urn:xcsp3"'])

@@ -47,5 +47,5 @@ def test_the_deepest_nesting_that_is_read():
     deep = "neg(" * 196 + "x[0]" + ")" * 196
     inner = tag("intension", f"lt(add({deep},x[1],x[2]),x[3])")
     text = instance(FOUR.replace("0..3", "0..2000"), "<not>" * 30 + inner + "</not>" * 30)
-    assert SearchRun(read(text, "case").model, Options().for_search()).solution()
+    assert SearchRun(read(text, "case").model, Options().for_search()).first().answer().solution
     assert filter_instance(read(text, "case")).removed["x[3]"] == [0]

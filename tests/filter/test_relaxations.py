@@ -7,13 +7,14 @@ import pytest
 import semantics
 from cases import CASES, COMBINATIONS, instance, random_instance
 from checker import check_all
+from solvers import as_it_stands
 from xcsp3 import filter_instance, output_of
 
+from maxrpc_plugin import MaxRPCError
 from maxrpc_plugin._basics import Options
 from maxrpc_plugin._filter import deriving
 from maxrpc_plugin._model import domain
 from maxrpc_plugin._search.run import SearchRun
-from maxrpc_plugin.adapters.xcsp3 import external
 from maxrpc_plugin.adapters.xcsp3.constraints import _READERS
 from maxrpc_plugin.adapters.xcsp3.own_block import read_afresh
 from maxrpc_plugin.adapters.xcsp3.reader import read
@@ -106,8 +107,8 @@ def test_our_reading_is_that_of_a_real_solver(case, thorough):
         answers = []
         for solver in ("choco", "ace"):
             try:
-                answers.append(external.run(solver, read(text, "case"), text, "count").count)
-            except external.SolverError as error:
+                answers.append(as_it_stands(solver, text).solutions)
+            except MaxRPCError as error:
                 answers.append(str(error))
             if answers[-1] == len(certain):
                 break

@@ -114,7 +114,7 @@ def test_a_solution_that_a_constraint_rejects_is_never_reported():
     network, answers = Network(), iter([True, True])
     network.add_variable("x", [0, 1])
     network.add_predicate("x", lambda x: next(answers, False), name="fickle")
-    with pytest.raises(MaxRPCError, match="fickle on x rejects"):
+    with pytest.raises(MaxRPCError, match="violates fickle on x"):
         solve(network)
 
 

@@ -12,8 +12,7 @@ from xcsp3 import brute_force, filter_instance, output_of
 from maxrpc_plugin import MaxRPCError, Network, Propagator, filter_domains, solve
 from maxrpc_plugin._basics import deadline as deadlines
 from maxrpc_plugin._queries import levels
-from maxrpc_plugin._search import SearchRun
-from maxrpc_plugin._search.incumbent import Incumbent
+from maxrpc_plugin._search import Response, SearchRun
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 MIXABLE = [case for case in CASES if case != "symbolic"]
@@ -58,13 +57,13 @@ def stop_after(improvements, monkeypatch, **work):
     """The search for the best solution ends there, as if it had done so much work."""
     optimise, whole = levels.Filtering._search, SearchRun.optimise
 
-    def search(filtering, share):
+    def search(filtering, *arguments):
         found = count(1)
         with monkeypatch.context() as patch:
-            patch.setattr(Incumbent, "until_next_check", lambda _: 0)
+            patch.setattr(Response, "until_next_check", lambda _: 0)
             enough = lambda *_: next(found) >= improvements  # noqa: E731
-            patch.setattr(SearchRun, "optimise", lambda run, _: whole(run, enough))
-            answer = optimise(filtering, share)
+            patch.setattr(SearchRun, "optimise", lambda run: whole(run, enough))
+            answer = optimise(filtering, *arguments)
         filtering._work.update(work)
         return answer
 

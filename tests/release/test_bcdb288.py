@@ -94,7 +94,7 @@ def test_conflict_keys(run, tmp_path):
     assert answer["conflict"] and answer.keys() >= {"minimal", "by_search"}
 
 
-@pytest.mark.parametrize(("solver", "package"), [("cosoco", "cosoco_bin"), ("cpsat", "cpmpy")])
+@pytest.mark.parametrize(("solver", "package"), [("cosoco", "cosoco_bin"), ("cpsat", "ortools")])
 def test_external_solvers(run, solver, package):
     if not find_spec(package):
         pytest.skip(f"needs {package}")

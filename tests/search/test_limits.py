@@ -44,7 +44,7 @@ def test_what_does_not_fit_is_refused_by_name(constraint):
     text = instance('<array id="x" size="[100]"> 0..49 </array>', constraint)
     with pytest.raises(UnsupportedError, match=r"at line 4: .* over the memory limit"):
         search(text, memory_limit="1M")
-    assert search(text, memory_limit="10M").solution()
+    assert search(text, memory_limit="10M").first().answer().solution
 
 
 @pytest.mark.usefixtures("nothing_for_free")

@@ -6,7 +6,10 @@ from functools import cache
 from itertools import product
 
 from maxrpc_plugin import Network, filter_domains
-from maxrpc_plugin.adapters.xcsp3.builtin import instantiation
+from maxrpc_plugin._basics import Options
+from maxrpc_plugin._compile import CompileOptions
+from maxrpc_plugin._search import SearchRun
+from maxrpc_plugin.adapters.xcsp3.answers import free_variables, instantiation
 from maxrpc_plugin.adapters.xcsp3.external import command
 from maxrpc_plugin.adapters.xcsp3.reader import read
 from maxrpc_plugin.adapters.xcsp3.writer import filtered_text
@@ -21,6 +24,14 @@ def network_of(instance):
 
 def filter_instance(instance, *level, **options):
     return filter_domains(network_of(instance), *level, **options)
+
+
+def search_on(instance, deadline=None, **options):
+    """As the command makes it."""
+    compiling = CompileOptions(pinned=free_variables(instance))
+    return SearchRun(
+        instance.model, Options(**options).for_search(), None, None, deadline, compiling
+    )
 
 
 def output_of(instance, result):

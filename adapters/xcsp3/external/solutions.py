@@ -1,4 +1,4 @@
-"""Reads a solver's solutions, and holds them to the model."""
+"""Solutions as solvers write and read them."""
 
 from __future__ import annotations
 
@@ -6,17 +6,11 @@ import re
 from collections.abc import Hashable
 from typing import Any
 
-from maxrpc_plugin._model import Cost, Source, Unknown
+from maxrpc_plugin._search import Rejected, Solution
 
 from ..errors import Malformed, excerpt
 from ..reader import Instance
-
-Solution = dict[Hashable, Any]
-Unchecked = tuple[Source, str]  # What we do not understand, and why.
-
-
-class Rejected(Exception):
-    """The message completes "its solution ..."."""
+from .symbols import numbers_for_symbols
 
 
 def counted_from_zero(instance: Instance, text: str) -> str:
@@ -43,29 +37,27 @@ def _shifted(instance: Instance, text: str, direction: int) -> str:
     return re.sub(r"""([^\s\[\](),<>="']+)((?:\s*\[[\s\d.]*\])+)""", shift, text)
 
 
-class Checker:
+class SolutionReader:
     """`counts` says that each solution must stand for just one."""
 
-    def __init__(self, instance: Instance, counts: bool) -> None:
-        self._instance, model = instance, instance.model
-        self.unchecked = [(c.source, c.reason) for c in model.constraints if isinstance(c, Unknown)]
-        if model.objective and model.objective.remark:
-            self.unchecked.append((model.objective.source, model.objective.remark))
-        # CPMpy lists the values of a variable that is in no constraint, if its domain has holes.
-        used = range(len(model.names)) if self.unchecked else instance.constrained_variables()
-        self._used = {model.names[x] for x in used}
-        self._model = model.with_constraints(
-            c for c in model.constraints if not isinstance(c, Unknown)
+    def __init__(self, instance: Instance, counts: bool, has_unknown_constraints: bool) -> None:
+        self._instance, self._model = instance, instance.model
+        model = instance.model
+        used = (
+            range(len(model.names)) if has_unknown_constraints else instance.constrained_variables()
         )
+        self._used = {model.names[x] for x in used}
         self._needed = {
             model.names[x]
             for x in (model.constrained_variables() if counts else ())
             if model.domains[x].size > 1
         }
         self._cells: dict[str, list[str]] = {}
+        numbers = {} if has_unknown_constraints else numbers_for_symbols(instance)
+        self._symbols = {str(number): symbol for symbol, number in numbers.items()}
 
-    def checked(self, text: str) -> tuple[Solution, Cost | None]:
-        """From an <instantiation>. A variable that it leaves open gets its first value."""
+    def read(self, text: str) -> tuple[Solution, int | None]:
+        """An <instantiation> and the cost that it states. An open variable gets its first value."""
         model, given = self._model, self._given(text)
         if missing := self._needed - given.keys():
             raise Rejected(f"has no value for {min(map(str, missing))}, so it cannot be counted")
@@ -75,23 +67,13 @@ class Checker:
             value: Any = domain.values[0] if word is None and domain.size else word
             if word and not domain.is_symbolic and re.fullmatch(r"[+-]?\d{1,30}", word):
                 value = int(word)
+            elif word and domain.is_symbolic:
+                value = self._symbols.get(word, word)
             if value not in domain.values:
                 raise Rejected(f"has {name}={excerpt(str(word))}, which is not in its domain")
             solution[name] = value
-        values = model.assignment(solution)
-        if violated := model.violated(values):
-            raise Rejected(f"violates {violated.source}")
-        claim = re.search(r"""cost=['"](-?\d+)['"]""", text)
-        if not model.objective or model.objective.remark:
-            return solution, claim and int(claim[1])
-        cost = model.objective.value(values)
-        # ACE may state a cost that is worse than the true one: the bound of a variable of its own.
-        sense = -1 if model.objective.maximize else 1
-        if cost is None or (claim and isinstance(cost, int) and sense * (int(claim[1]) - cost) < 0):
-            raise Rejected(
-                f"has the cost {'undefined' if cost is None else cost}, not the one given"
-            )
-        return solution, cost
+        cost = re.search(r"""cost=['"](-?\d+)['"]""", text)
+        return solution, int(cost[1]) if cost else None
 
     def _given(self, text: str) -> dict[Hashable, str]:
         parts = re.search(r"<list>(.*?)</list>.*?<values>(.*?)</values>", text, re.S)

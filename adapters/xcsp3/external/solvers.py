@@ -2,37 +2,30 @@
 
 from __future__ import annotations
 
+import math
 import re
 import shutil
-import sys
+import subprocess
 from importlib.util import find_spec
 from pathlib import Path
 
-from maxrpc_plugin._basics import MaxRPCError
+from maxrpc_plugin._backends import SolverError
 
 # In the order in which `auto` tries them.
-NAMES = {"ace": "ACE", "choco": "Choco", "cosoco": "cosoco", "cpsat": "CP-SAT"}
-
-
-class SolverError(MaxRPCError):
-    """An external solver is missing, or has failed."""
+TITLES = {"ace": "ACE", "choco": "Choco", "cosoco": "cosoco"}
+_SECONDS_FOR_CHOCO_TO_START_AND_END, _SECONDS_FOR_AN_ORPHAN = 0.8, 3
 
 
 def command(solver: str) -> list[str]:
     """How to start a solver. No package is imported: PyCSP3's import has side effects."""
     if solver == "cosoco":
         return [str(_folder("cosoco_bin", "cosoco", "cosoco") / "cosoco")]
-    if solver == "cpsat":
-        for package in ("cpmpy", "pycsp3"):
-            _folder(package, solver, "cpmpy pycsp3")
-        # As a module, so that its neighbours cannot pass for other packages.
-        return [sys.executable, "-m", f"{__package__}.cpsat"]
     jars = sorted((_folder("pycsp3", solver, "pycsp3") / "solvers" / solver).glob("*.jar"))
     if not jars:
-        raise SolverError(f"this PyCSP3 comes without {NAMES[solver]}")
+        raise SolverError(f"this PyCSP3 comes without {TITLES[solver]}")
     java = shutil.which("java")
     if java is None:
-        raise SolverError(f"{NAMES[solver]} needs Java, and there is no `java` on the PATH")
+        raise SolverError(f"{TITLES[solver]} needs Java, and there is no `java` on the PATH")
     jar = str(max(jars, key=_version))
     if solver == "ace":
         return [java, "-jar", jar]
@@ -45,19 +38,39 @@ def flags(solver: str, wants_all: bool, seed: int) -> list[str]:
         "ace": (["-npc", "-ev", "-xe", "-v=-1"], "-s=all"),
         "choco": ([], "-a"),
         "cosoco": (["-model=2", "-colors=0", "-verb=0"], "-nbsols=0"),
-        "cpsat": ([], "-a"),
     }[solver]
-    return usual + [for_all] * wants_all + [f"-seed={seed}"] * (seed > 0 and takes_a_seed(solver))
+    return usual + [for_all] * wants_all + [f"-seed={seed}"] * (seed > 0 and solver != "cosoco")
 
 
 def warm_start_flags(solver: str, path: str) -> list[str]:
     """cosoco takes none, and Choco only one that also fixes its order of variables."""
     # ACE would drop the variables that it has no use for, and then crash on their names.
-    return {"ace": [f"-warm={path}", "-omv=false"], "cpsat": [f"-warm={path}"]}.get(solver, [])
+    return [f"-warm={path}", "-omv=false"] if solver == "ace" else []
 
 
-def takes_a_seed(solver: str) -> bool:
-    return solver != "cosoco"
+def own_limit(solver: str, seconds: float) -> tuple[float, list[str]]:
+    """When it will stop by itself, and the flag for that.
+
+    Choco must do so in time, since on Windows it cannot be asked for its solution. For the others
+    this is only in case we are killed, as they outlive us on macOS.
+    """
+    if seconds > 1e8:
+        return math.inf, []
+    if solver == "choco":
+        seconds = round(max(seconds / 2, seconds - _SECONDS_FOR_CHOCO_TO_START_AND_END, 0.1), 1)
+        return seconds, [f"-limit=[{seconds}s]"]
+    seconds = math.ceil(seconds) + _SECONDS_FOR_AN_ORPHAN
+    return seconds, [f"-t={seconds}s" if solver == "ace" else f"-cpu_lim={seconds}"]
+
+
+def require_java(solver: str) -> None:
+    """For after a crash. macOS has a `java` even where none is installed."""
+    if solver != "cosoco":
+        java = command(solver)[0]
+        if subprocess.run(
+            [java, "-version"], capture_output=True, stdin=subprocess.DEVNULL
+        ).returncode:
+            raise SolverError(f"{TITLES[solver]} needs Java, and {java} does not run")
 
 
 def is_installed(solver: str) -> bool:
@@ -70,7 +83,7 @@ def is_installed(solver: str) -> bool:
 def _folder(package: str, solver: str, distributions: str) -> Path:
     spec = find_spec(package)
     if spec is None or spec.origin is None:
-        raise SolverError(f"{NAMES[solver]} is not installed: pip install {distributions}")
+        raise SolverError(f"{TITLES[solver]} is not installed: pip install {distributions}")
     return Path(spec.origin).parent
 
 

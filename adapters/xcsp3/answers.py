@@ -1,32 +1,15 @@
-"""The built-in search on an XCSP3 instance."""
+"""Solutions of an XCSP3 instance, as we count and print them."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from maxrpc_plugin._basics import Deadline, Options, Progress
-from maxrpc_plugin._compile import CompileOptions
-from maxrpc_plugin._model import Cost
-from maxrpc_plugin._search import SearchRun
+from maxrpc_plugin._basics import counted
+from maxrpc_plugin._model import Cost, Source
 
 from .reader import Instance
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-
-def prepare(
-    instance: Instance,
-    options: Options,
-    deadline: Deadline,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
-) -> SearchRun:
-    """Raises UnsupportedError, with what is in the way, if the model cannot be enforced."""
-    compiling = CompileOptions(pinned=free_variables(instance))
-    return SearchRun(instance.model, options, executor, progress, deadline, compiling)
 
 
 def free_variables(instance: Instance) -> set[int]:
@@ -44,3 +27,15 @@ def instantiation(solution: Mapping[Hashable, Any], cost: Cost | None = None) ->
     attributes = 'type="solution"' + ("" if cost is None else f' cost="{spelt(cost)}"')
     body = f"<list> {names} </list> <values> {values} </values>"
     return f"<instantiation {attributes}> {body} </instantiation>"
+
+
+def caveat(solver: str, unchecked: Sequence[tuple[Source, str]]) -> str:
+    if not unchecked:
+        return ""
+    from .external import TITLES
+
+    (source, reason), name = unchecked[0], TITLES[solver]
+    return (
+        f"{counted(len(unchecked), 'constraint')} could not be checked, so this answer rests on "
+        f"{name} alone, which may misread what we do not understand, such as {source}: {reason}"
+    )
