@@ -14,23 +14,24 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
-from measuring import heading, instances, kept_rows, on_own_cores, parser, row, run
-from models import Outcome, command, outcome_of, sign_of
+from measuring import heading, instances, kept_rows, on_own_cores, parser, row
+from models import Outcome, outcome_of, run_solver, sign_of
 
 
 class Entrant(NamedTuple):
     label: str
     solver: str
     cores: int = 1
+    workers: int = 1
     flags: tuple[str, ...] = ()
 
 
 ENTRANTS = {
     "one": Entrant("maxrpc, one worker", "maxrpc"),
-    "two": Entrant("maxrpc, two workers", "maxrpc", 2, ("--workers", "2")),
-    "dask": Entrant("maxrpc, two on Dask", "maxrpc", 2, ("--workers", "2")),
-    "cpsat-8": Entrant("CP-SAT, eight workers", "cpsat", 2, ("-workers=8",)),
-    "cpsat": Entrant("CP-SAT, one worker", "cpsat", 1, ("-workers=1",)),
+    "two": Entrant("maxrpc, two workers", "maxrpc", 2, 2),
+    "dask": Entrant("maxrpc, two on Dask", "maxrpc", 2, 2),
+    "cpsat-8": Entrant("CP-SAT, eight workers", "cpsat", 2, 8),
+    "cpsat": Entrant("CP-SAT, one worker", "cpsat"),
     "cosoco": Entrant("cosoco", "cosoco"),
     "ace": Entrant("ACE", "ace"),
 }
@@ -54,8 +55,8 @@ Race = dict[str, Result]  # By entrant.
 
 
 def measure(task: tuple[Entrant, Path, float]) -> Result:
-    (_, solver, _, flags), path, limit = task
-    done, sign = run([*command(solver, path), *flags], limit), sign_of(path)
+    (_, solver, _, workers, flags), path, limit = task
+    done, sign = run_solver(solver, path, limit, workers, *flags), sign_of(path)
     return Result(outcome_of(done, path), [(at, sign * cost) for at, cost in done.costs])
 
 

@@ -14,9 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from measuring import MAXRPC, heading, instances, kept_rows, on_own_cores, parser, row, run
-from models import Outcome, outcome_of
-
-from maxrpc_plugin.adapters.xcsp3.external import NAMES, command
+from models import RIVALS, Outcome, outcome_of, run_solver
 
 _SECONDS_TO_START_AND_STOP = 0.3
 
@@ -47,7 +45,7 @@ def measure(task: Task) -> Result:
         run([MAXRPC, "filter", path, *flags], 60 + filter_limit)
         path = written
     if way != "head start":
-        return Result(outcome_of(run([*command(solver), path], limit), path))
+        return Result(outcome_of(run_solver(solver, path, limit), path))
     flags = ["--filter", "optimal", "--time-limit", limit - _SECONDS_TO_START_AND_STOP]
     done = run([MAXRPC, "solve", path, "--solver", solver, *flags], limit)
     outcome = outcome_of(done, path)
@@ -74,7 +72,7 @@ def summarise(solver: str, pairs: Sequence[tuple[Result, Result]]) -> None:
     finished = [pair for pair in pairs if pair[1].outcome.is_finished]
     better = [filtered for alone, filtered in pairs if cost(filtered) < cost(alone)]
     row(
-        NAMES[solver],
+        RIVALS[solver],
         sum(alone.outcome.is_finished for alone, _ in pairs),
         len(finished),
         sum(filtered.was_started for _, filtered in finished),
@@ -89,7 +87,7 @@ def summarise(solver: str, pairs: Sequence[tuple[Result, Result]]) -> None:
 
 def main() -> None:
     options = parser(__doc__, limit=10)
-    options.add_argument("--solvers", nargs="+", choices=NAMES, default=[*NAMES])
+    options.add_argument("--solvers", nargs="+", choices=RIVALS, default=[*RIVALS])
     options.add_argument("--file-only", action="store_true")
     options.add_argument("--filter-limit", type=float, default=5, help="ours, with --file-only")
     options.add_argument("--jobs", type=int, default=1, help="runs at a time, each on its own core")
@@ -109,14 +107,14 @@ def main() -> None:
     }
     heading("Verdict, cost and seconds", "instance", "solver", *ways)
     for (solver, path), pair in pairs.items():
-        row(path.stem, NAMES[solver], *(own.outcome for own in pair))
+        row(path.stem, RIVALS[solver], *(own.outcome for own in pair))
     finishing = "finished alone", "with the filter", "of those, by it", "no longer"
     costs = "better cost", "of those, its own", "worse cost", "it improved on ours"
     heading(f"{len(files)} instances", "solver", *finishing, *costs, "errors")
     for solver in solvers:
         summarise(solver, [pairs[solver, path] for path in files])
     differing = [
-        f"{path.stem} ({NAMES[solver]})"
+        f"{path.stem} ({RIVALS[solver]})"
         for (solver, path), pair in pairs.items()
         if len({own.outcome[:2] for own in pair if own.outcome.is_finished}) > 1
     ]

@@ -104,8 +104,11 @@ def _write_bytecode() -> None:
         compileall.compile_dir(Path(__file__).resolve().parents[1] / package, quiet=1)
 
 
-def run(command: Sequence[object], limit: float) -> Run:
-    """The whole process, from start to exit. One that is cut off counts as `limit` seconds."""
+def run(command: Sequence[object], limit: float, allowance: float = 0) -> Run:
+    """The whole process, from start to exit. One that is cut off counts as `limit` seconds.
+
+    With an `allowance` of seconds to get there, its time counts from its `c start` line.
+    """
     _write_bytecode()
     lines, costs = [], []
     with tempfile.TemporaryDirectory() as folder:
@@ -113,11 +116,16 @@ def run(command: Sequence[object], limit: float) -> Run:
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
         words = list(map(str, command))
         process = subprocess.Popen(words, cwd=folder, start_new_session=True, **streams)
-        timer = threading.Timer(limit, os.killpg, (process.pid, signal.SIGKILL))
+        timer = threading.Timer(allowance or limit, os.killpg, (process.pid, signal.SIGKILL))
         timer.start()
         with process.stdout as output:
             for line in output:
                 lines.append(re.sub(r"\x1b\[[0-9;]*m", "", line))
+                if allowance and line.startswith("c start"):
+                    timer.cancel()
+                    timer = threading.Timer(limit, os.killpg, (process.pid, signal.SIGKILL))
+                    timer.start()
+                    started = time.perf_counter()
                 if cost := re.match(r"o (-?\d+)", lines[-1]):
                     costs.append((round(time.perf_counter() - started, 2), int(cost[1])))
         _, process.returncode, usage = os.wait4(process.pid, 0)

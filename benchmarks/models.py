@@ -1,14 +1,17 @@
 """`maxrpc solve` beside other solvers on models of any kind: whole processes, each on one core.
 
 An instance is finished once it is satisfied, refuted or solved to optimality within the limit.
-A solver is taken at its word, and the instances on which any two differ are named.
+CP-SAT is charged for its solve calls alone. A solver is taken at its word,
+and the instances on which any two differ are named.
 With --baseline, an earlier `maxrpc` is a rival too, which shows whether a change has cost time.
 """
 
 from __future__ import annotations
 
+import math
 import os
 import re
+import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from functools import partial
@@ -31,7 +34,9 @@ from measuring import (
 
 from maxrpc_plugin.adapters.xcsp3 import external
 
-NAMES = {"maxrpc": "maxrpc solve", "baseline": "baseline", **external.NAMES}
+RIVALS = {**external.TITLES, "cpsat": "CP-SAT"}
+NAMES = {"maxrpc": "maxrpc solve", "baseline": "baseline", **RIVALS}
+_SECONDS_TO_TRANSLATE = 120
 
 
 class Outcome(NamedTuple):
@@ -39,6 +44,7 @@ class Outcome(NamedTuple):
     cost: int | None  # Of its best solution, negated if the objective is to be maximised.
     seconds: float
     megabytes: float
+    translating: float | None = None  # Our seconds, before CP-SAT's begin.
 
     @property
     def is_finished(self) -> bool:
@@ -51,16 +57,26 @@ class Outcome(NamedTuple):
 Race = dict[str, Outcome]
 
 
-def command(solver: str, path: Path, baseline: str | None = None) -> list[object]:
-    if solver in external.NAMES:
-        return [*external.command(solver), path]
-    return [baseline if solver == "baseline" else MAXRPC, "solve", path, "--solver", "maxrpc"]
+def run_solver(
+    solver: str,
+    path: Path,
+    limit: float,
+    workers: int = 1,
+    *flags: str,
+    baseline: str | None = None,
+) -> Run:
+    if solver == "cpsat":
+        program = Path(__file__).with_name("bare_cpsat.py").resolve()
+        return run([sys.executable, program, path, workers], limit, _SECONDS_TO_TRANSLATE)
+    if solver in RIVALS:
+        return run([*external.command(solver), path], limit)
+    ours = [baseline if solver == "baseline" else MAXRPC, "solve", path, "--solver", "maxrpc"]
+    return run([*ours, *(["--workers", workers] if workers > 1 else ()), *flags], limit)
 
 
 def attempt(task: tuple[str, Path], limit: float, baseline: str | None) -> Outcome:
     solver, path = task
-    flags = ["-workers=1"] if solver == "cpsat" else []
-    return outcome_of(run([*command(solver, path, baseline), *flags], limit), path)
+    return outcome_of(run_solver(solver, path, limit, baseline=baseline), path)
 
 
 def races_of(solvers: list[str], files: list[Path], arguments: Namespace) -> dict[Path, Race]:
@@ -86,7 +102,10 @@ def outcome_of(done: Run, path: Path) -> Outcome:
     if verdict == "sat" and sign:
         verdict = "error"  # It has given up.
     cost = done.costs[-1][1] * sign if done.costs else None
-    return Outcome(verdict, cost, done.seconds, done.megabytes)
+    translating = re.search(r"^c start after ([\d.]+)", done.output, re.M)
+    return Outcome(
+        verdict, cost, done.seconds, done.megabytes, translating and float(translating[1])
+    )
 
 
 def compare_bounds(races: Sequence[Race], rival: str) -> str:
@@ -122,7 +141,7 @@ def summarise(title: str, races: Sequence[Race]) -> None:
 
 def main() -> None:
     options = parser(__doc__, limit=10)
-    options.add_argument("--rivals", nargs="*", choices=external.NAMES, default=[*external.NAMES])
+    options.add_argument("--rivals", nargs="*", choices=RIVALS, default=[*RIVALS])
     options.add_argument("--jobs", type=int, default=1, help="runs at a time, each on its own core")
     options.add_argument("--plot", type=Path, default=Path("results/models.png"))
     options.add_argument("--baseline", type=os.path.abspath, help="the path of another `maxrpc`")
@@ -138,17 +157,20 @@ def main() -> None:
         row(path.stem, *race.values())
     for folder in dict.fromkeys(path.parent for path in races):
         summarise(folder.name, [race for path, race in races.items() if path.parent == folder])
+    if times := sorted(r["cpsat"].translating or math.inf for r in races.values() if "cpsat" in r):
+        share = f"{sum(seconds < 2 for seconds in times)} of {len(times)}"
+        print(f"\nTranslating for CP-SAT takes under 2 s on {share}, and at most {times[-1]:.1f} s")
     differing = [
         path.stem
         for path, race in races.items()
         if len({outcome[:2] for outcome in race.values() if outcome.is_finished}) > 1
     ]
     print("\nThe solvers differ on:", ", ".join(differing) or "none")
-    times = {
+    finishing = {
         NAMES[solver]: [race[solver].seconds for race in races.values() if race[solver].is_finished]
         for solver in solvers
     }
-    cactus(times, len(races), arguments.plot)
+    cactus(finishing, len(races), arguments.plot)
 
 
 if __name__ == "__main__":

@@ -28,8 +28,9 @@ from measuring import (
 from maxrpc_plugin._basics import Deadline, Options, bitsets
 from maxrpc_plugin._engines.relation import Relation
 from maxrpc_plugin._filter.run import FilterRun
+from maxrpc_plugin._search import Rejected, Response
 from maxrpc_plugin.adapters.xcsp3 import external
-from maxrpc_plugin.adapters.xcsp3.external.solutions import Checker, Rejected
+from maxrpc_plugin.adapters.xcsp3.external.solutions import SolutionReader
 from maxrpc_plugin.adapters.xcsp3.reader import Instance, load
 
 RIVALS = "ACE", "Choco", "cosoco"
@@ -60,7 +61,9 @@ def commands(path: Path) -> dict[str, list[object]]:
 
 def is_solution(instance: Instance, instantiation: str) -> bool:
     try:
-        return bool(Checker(instance, counts=False).checked(instantiation))
+        return Response(instance.model).add(
+            SolutionReader(instance, False, False).read(instantiation)[0]
+        )
     except Rejected:
         return False
 
