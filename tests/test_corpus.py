@@ -195,3 +195,8 @@ def test_cpsat_contradicts_no_answer(row, thorough):
         row["answer"] in ("unsat", "solutions=0")
     ) or not answer.complete
     assert kind != "optimum" or not answer.complete or answer.objective == int(number)
+
+
+@pytest.mark.rows(tables=["answers.tsv"], where=lambda row: "Elitserien-handball1" in row["file"])
+def test_cpsat_keeps_the_solutions_of_a_channel_of_one_list(row):
+    assert bare("cpsat", model_of(row["path"]).text, "first", 1.5).status != "unsat"

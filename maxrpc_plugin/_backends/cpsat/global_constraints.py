@@ -6,7 +6,7 @@ Each function returns False, having posted nothing, if CP-SAT would mean somethi
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from itertools import chain, pairwise
+from itertools import chain, pairwise, product
 from typing import Any
 
 from ..._compile.constraints.linear import Affine, combined
@@ -18,7 +18,6 @@ from ..._model import (
     Domain,
     Element,
     Expression,
-    Indexed,
     Lex,
     NoOverlap,
     NValues,
@@ -27,7 +26,7 @@ from ..._model import (
     rank_of_element,
 )
 from .expressions import RUNS, Expressions
-from .program import constant, difference, single
+from .program import constant, difference
 
 _MOST_LITERALS = 1_000_000  # One for each value of each item.
 
@@ -126,26 +125,19 @@ class Globals:
         return True
 
     def _channel(self, c: Channel) -> bool:
+        """By literals, since CP-SAT's `inverse` may lose solutions if its variables are linked."""
         if len(c.first.items) != len(c.second.items):
             return False
-        direct, inverse = (
-            self._from_zero(c.first, c.second.axis),
-            self._from_zero(c.second, c.first.axis),
-        )
-        if direct:
-            constraint = self._program.add().inverse
-            constraint.f_direct.extend(direct)
-            constraint.f_inverse.extend(inverse)
+        program, sides = self._program, []
+        for (items, _), (_, values) in ((c.first, c.second), (c.second, c.first)):
+            sides.append(numbers := self._numbers(items))
+            for number in numbers:
+                program.require(number, [(values.start, values.stop - 1)])
+        for (i, x), (j, y) in product(zip(c.first.axis, sides[0]), zip(c.second.axis, sides[1])):
+            there, back = program.equals(x, j), program.equals(y, i)
+            program.clause([~there, back])
+            program.clause([there, ~back])
         return True
-
-    def _from_zero(self, indexed: Indexed, values: range) -> list[int]:
-        """New variables, since CP-SAT's `inverse` is wrong on one that it has twice."""
-        program, columns = self._program, []
-        for item in indexed.items:
-            columns.append(x := program.variable([(0, len(values) - 1)]))
-            gap = difference(self._expressions.defined(item), single(x))
-            program.require(gap, [(values.start, values.start)])
-        return columns
 
     def _circuit(self, c: Circuit) -> bool:
         """CP-SAT would also take loops alone, and would pass over a node without arcs."""
