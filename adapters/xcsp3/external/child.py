@@ -40,7 +40,8 @@ if sys.platform == "win32":
 
     FATAL_SIGNALS = signal.SIGTERM, signal.SIGBREAK
     _CREATE_SUSPENDED, _KILL_ON_JOB_CLOSE, _EXTENDED_LIMITS = 0x4, 0x2000, 9
-    _SECONDS_BETWEEN_LOOKS = 0.005
+    _ACCOUNTING, _ACTIVE_PROCESSES = 1, 10
+    _SECONDS_BETWEEN_LOOKS, _SECONDS_TO_END = 0.005, 1.0
 
     class Child(_Child):
         """It is in a job, which Windows ends when our handle on that closes, however we end."""
@@ -58,6 +59,7 @@ if sys.platform == "win32":
             )
             # It must start no other until it is in the job, and Ctrl-C is for us to pass on.
             flags = _CREATE_SUSPENDED | subprocess.CREATE_NEW_PROCESS_GROUP
+            flags |= subprocess.CREATE_NO_WINDOW  # Under pythonw it would open a console.
             super().__init__(command, folder, environment, creationflags=flags)
             handle = ctypes.c_void_p(int(vars(self.process)["_handle"]))
             kernel.AssignProcessToJobObject(self._job, handle)
@@ -83,7 +85,15 @@ if sys.platform == "win32":
             self._kernel.TerminateJobObject(self._job, 1)
 
         def kill(self) -> None:
+            """A job takes a moment to end, and until then its folder cannot be removed."""
             self.interrupt()
+            counts = (ctypes.c_uint32 * 12)()  # JOBOBJECT_BASIC_ACCOUNTING_INFORMATION
+            question = self._job, _ACCOUNTING, counts, ctypes.sizeof(counts), None
+            end = time.monotonic() + _SECONDS_TO_END
+            while self._kernel.QueryInformationJobObject(*question) and counts[_ACTIVE_PROCESSES]:
+                if time.monotonic() >= end:
+                    break
+                time.sleep(_SECONDS_BETWEEN_LOOKS)
             self._kernel.CloseHandle(self._job)
             self.process.kill()
 
@@ -100,7 +110,9 @@ else:
         def __init__(
             self, command: Sequence[str], folder: str, environment: Mapping[str, str]
         ) -> None:
-            super().__init__(command, folder, environment, start_new_session=True, preexec_fn=_tie)
+            # These versions refuse a preexec_fn at exit, which is when PyCSP3 solves.
+            tie = None if (3, 12) <= sys.version_info < (3, 12, 3) else _tie
+            super().__init__(command, folder, environment, start_new_session=True, preexec_fn=tie)
 
         def read(self, seconds: float) -> bytes | None:
             with selectors.DefaultSelector() as selector:
