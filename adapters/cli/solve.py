@@ -10,7 +10,7 @@ from itertools import chain
 
 from maxrpc_plugin._backends import Backend, BuiltIn, Driver, SolverError
 from maxrpc_plugin._basics import Deadline, OptionError, Options, UnsupportedError, counted
-from maxrpc_plugin._search import NO_ANSWER
+from maxrpc_plugin._search import NO_ANSWER, Kind
 
 from ..cluster import executor_at
 from ..terminal import ProgressBar, notice
@@ -22,6 +22,8 @@ from ..xcsp3.reader import Instance
 from ..xcsp3.solving import advice, other_solver, other_solvers
 from .arguments import options_of
 from .output import Output
+
+_KINDS: dict[str, Kind] = {"first": "first", "count": "count", "all": "each"}
 
 
 def run(arguments: Namespace) -> int:
@@ -84,10 +86,9 @@ def _drive(
     driver: Driver, instance: Instance, options: Options, output: Output, bar: ProgressBar
 ) -> int:
     """Returns the exit status."""
-    kind = "each" if output.goal == "all" else "count" if output.goal == "count" else "first"
     with driver.response.until_interrupted():
         try:
-            with closing(driver.batches(kind)) as batches:  # type: ignore[arg-type]
+            with closing(driver.batches(_KINDS[output.goal])) as batches:
                 for batch in batches:
                     if not output.as_json:
                         bar.close()

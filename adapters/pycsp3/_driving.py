@@ -6,9 +6,9 @@ from contextlib import closing
 from itertools import chain
 from typing import Any
 
-from maxrpc_plugin._backends import Driver, Mistaken, SolverError
+from maxrpc_plugin._backends import Driver, SolverError
 from maxrpc_plugin._basics import UnsupportedError
-from maxrpc_plugin._search import Kind, Solution
+from maxrpc_plugin._search import Kind, Response, Solution
 
 from ..terminal import notice
 from ..xcsp3.answers import caveat
@@ -39,29 +39,29 @@ def drive(
                 if len(solutions) == most:
                     break
     except (UnsupportedError, SolverError) as error:
-        error.args = (
-            f"{error}{advice(driver, instance, settings.options.for_search(), '-solver=')}",
-        )
-        is_enough = response.cost is not None and isinstance(error, SolverError)
-        if isinstance(error, Mistaken) or not is_enough:
-            is_known = response.solution is not None and (
-                response.wants_one or response.cost is not None
-            )
-            give(solver, instance, [response.solution] if is_known else [], response.answer())  # type: ignore[list-item]
-            if is_known and (is_exiting() or settings.from_flags):
-                print(solver.last_solution)
+        remedy = advice(driver, instance, settings.options.for_search(), "-solver=")
+        error.args = (f"{error}{remedy}",)
+        if type(error) is not SolverError or response.cost is None:
+            _leave_the_best(response, solver, instance, settings)
             raise
-        notice(error)
+        notice(error)  # After a crash the best solution so far is an answer, as after a limit.
     if response.solver != "maxrpc" and response.answer().status != "unknown" and response.unchecked:
         notice(caveat(response.solver, response.unchecked))
     if response.solution is None:
         return []
-    if (
-        response.model.objective
-        and solutions[-1:] != [response.solution]
-        and len(solutions) != most
-    ):
+    is_kept = solutions[-1:] == [response.solution] or len(solutions) == most
+    if not solutions or (response.model.objective and not is_kept):
         solutions.append(response.solution)
-    if solutions and not response.model.objective:
-        response.solutions = len(solutions)
-    return solutions or [response.solution]
+    elif not response.model.objective:
+        response.solutions = len(solutions)  # A batch may have had more than were wanted.
+    return solutions
+
+
+def _leave_the_best(
+    response: Response, solver: Any, instance: Instance, settings: Settings
+) -> None:
+    """A part of a count is no answer."""
+    best = response.solution if response.wants_one or response.model.objective else None
+    give(solver, instance, [best] if best else [], response.answer())
+    if best and (is_exiting() or settings.from_flags):  # The program will not get to print it.
+        print(solver.last_solution)

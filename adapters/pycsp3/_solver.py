@@ -99,6 +99,7 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
         if filtered and filtered.seconds_left is not None:
             limit = filtered.seconds_left if limit == self._settings.options.time_limit else limit
         deadline = Deadline(limit, interrupts=True)
+        filtered = filtered if filtered and filtered.instance.is_whole else None
         instance = filtered.instance if filtered else self._read(path, deadline)
         if instance is None or not instance.is_whole:
             notice("the time limit ran out while the model was being read")

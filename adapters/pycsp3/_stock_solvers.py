@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,7 +15,7 @@ from pycsp3.classes.entities import VarEntities
 from maxrpc_plugin._backends import Batches, Driver, Mistaken, Question, SolverError
 from maxrpc_plugin._basics import Deadline, UnsupportedError
 from maxrpc_plugin._queries import Listener
-from maxrpc_plugin._search import Goal, Rejected
+from maxrpc_plugin._search import Goal, Kind, Rejected
 
 from ..signals import interruptions
 from ..terminal import notice
@@ -46,6 +45,7 @@ class StockSolver:
         self._filtered, self._instance = filtered, filtered.instance
         self._status: Any = STATUSES["unknown"]  # As PyCSP3 has read it.
         self._is_recorded = False  # Whether PyCSP3 has the best solution.
+        self._unprinted_count = 0  # Its own count, if it has not printed all those solutions.
 
     def answer(self, settings: Settings) -> Any:
         solver, instance, filtered = self._solver, self._instance, self._filtered
@@ -64,21 +64,16 @@ class StockSolver:
             )
             if _OWN_BOUNDS.search(self._asked) and not filtered.found.refuted:
                 return self._answer_within_its_bounds(driver)
-            kind = "each" if _SEVERAL_SOLUTIONS.search(self._asked) else "first"
-            solutions = drive(driver, kind, None, solver, instance, settings)  # type: ignore[arg-type]
+            kind: Kind = "each" if _SEVERAL_SOLUTIONS.search(self._asked) else "first"
+            solutions = drive(driver, kind, None, solver, instance, settings)
             answer = driver.response.answer()
             if answer.status == "unsat":
                 filtered.report_conflict(settings)
-            if self._status is None or (
-                self._is_recorded and self._status == STATUSES[answer.status]
-            ):
+            agrees = self._is_recorded and self._status == STATUSES[answer.status]
+            if agrees or self._status is None:
                 return self._status
-            count = solver.n_solutions
-            status = give(solver, instance, solutions, answer)
-            solver.n_solutions = (
-                count if kind == "each" and count and answer.solution else solver.n_solutions
-            )
-            return status
+            count = self._unprinted_count or answer.solutions
+            return give(solver, instance, solutions, answer._replace(solutions=count))
 
     def _answer_within_its_bounds(self, driver: Driver) -> Any:
         """With the user's own bound on the cost, its verdict is on another model than ours."""
@@ -96,46 +91,51 @@ class StockSolver:
             raise UnsupportedError(
                 f"{self.title} needs the objective restated, so it takes no lb or ub"
             )
-        return self._run(question, handed.text if handed.differs else None, handed.has_our_costs)
+        return self._run(question, handed)
 
-    def _run(self, question: Question, text: str | None, has_our_costs: bool) -> Batches:
-        solver, response, seconds = self._solver, question.response, question.deadline.left()
-        limit = {} if seconds == math.inf else {"limit_time": str(max(1, math.floor(seconds)))}
-        ours, options = response.solution, solver.options
-        with scratch_folder() as folder, _without_our_variables():
-            path = text and os.path.join(folder, "instance.xml")
-            if text and path:
-                Path(path).write_text(text, "utf-8")
-            if ours and response.cost is not None and "warm" not in self._asked:
-                start = os.path.join(folder, "start.txt")
-                Path(start).write_text(external.warm_start(self._instance, ours), "utf-8")
-                solver.options = " ".join([options, *external.warm_start_flags(self.name, start)])
-            try:
-                self._status = self._launch(path, limit)
-            except OSError as error:
-                raise SolverError(f"{self.title} could not be run: {error}") from None
-            finally:
-                solver.options = options
+    def _run(self, question: Question, handed: external.Handed) -> Batches:
+        response, ours = question.response, question.response.solution
+        self._start(question, handed)
         if self._status is None:
             return
         # It may have been asked for any number of solutions, so we cannot tell if it has all.
-        transcript = external.Transcript(
-            self.name, self._instance, question._replace(goal=Goal()), has_our_costs
-        )
-        with open(solver.last_log, encoding="utf-8", errors="replace") as log:
+        for_any = question._replace(goal=Goal())
+        transcript = external.Transcript(self.name, self._instance, for_any, handed.has_our_costs)
+        with open(self._solver.last_log, encoding="utf-8", errors="replace") as log:
             for solution in filter(None, map(transcript.hear, log)):
                 yield [solution]
-        if response.solution is None or response.model.objective or response.solution is ours:
+        if response.solution is None or response.model.objective:
             transcript.conclude(has_ended=True)
         if transcript.has_died and not response.is_complete:
             raise SolverError(f"{self.title} crashed: {transcript.complaint(None)}")
         if ours is not None and response.solution is ours:
             notice(f"{self.title} has found nothing better than our solution")
-        else:
-            has_our_values = not self._instance.variables.symbols
-            self._is_recorded = (
-                has_our_costs and has_our_values and external.AUXILIARY not in (text or "")
-            )
+            return
+        count = self._solver.n_solutions or 0
+        self._unprinted_count = count if count > transcript.printed else 0
+        has_repeats = (
+            not response.model.objective and response.solutions < count <= transcript.printed
+        )
+        self._is_recorded = handed.has_our_costs and handed.has_our_variables and not has_repeats
+
+    def _start(self, question: Question, handed: external.Handed) -> None:
+        solver, response, seconds = self._solver, question.response, question.deadline.left()
+        limit = {} if seconds == math.inf else {"limit_time": str(max(1, math.floor(seconds)))}
+        options = solver.options
+        with scratch_folder() as folder, _without_our_variables():
+            path, start = Path(folder, "instance.xml"), Path(folder, "start.txt")
+            if handed.differs:
+                path.write_text(handed.text, "utf-8")
+            if response.solution and response.cost is not None and "warm" not in self._asked:
+                start.write_text(external.warm_start(self._instance, response.solution), "utf-8")
+                flags = external.warm_start_flags(self.name, str(start))
+                solver.options = " ".join([options, *flags])
+            try:
+                self._status = self._launch(str(path) if handed.differs else None, limit)
+            except OSError as error:
+                raise SolverError(f"{self.title} could not be run: {error}") from None
+            finally:
+                solver.options = options
 
 
 @contextmanager

@@ -142,6 +142,7 @@ class _Reader:
 
     def give_up(self) -> None:
         self.context.model.constraints.clear()
+        self.statements.clear()
         rest = Unknown(f"the time limit ran out while they were being read, at line {self.line}")
         self.context.model.add(rest, _AllConstraints())
 

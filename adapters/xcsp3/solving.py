@@ -20,11 +20,11 @@ def other_solver(name: str, instance: Instance, options: Options) -> Backend:
 
 
 def other_solvers(instance: Instance, options: Options) -> Iterator[Backend]:
-    """Those that are installed, in the order in which `auto` tries them."""
+    """Those that are installed, in the order in which `auto` tries them, or else ACE to say so."""
     from .external import TITLES, is_installed
 
     names = [*filter(is_installed, TITLES), *["cpsat"] * bool(find_spec("ortools"))]
-    for name in names:
+    for name in names or ["ace"]:
         yield other_solver(name, instance, options)
 
 

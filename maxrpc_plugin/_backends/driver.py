@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from itertools import chain
@@ -67,7 +68,7 @@ class Driver:
                 yield from self._ask(backend, Question(goal, response, self._deadline, self.found))
                 return
             except UnsupportedError as refusal:
-                errors.insert(min(1, len(errors)), refusal)
+                errors.append(refusal)
             except SolverError as failure:
                 errors.append(failure)
                 if response.solutions and not response.wants_one:  # They cannot be taken back.
@@ -84,6 +85,12 @@ class Driver:
             if self.response.cost is None:
                 raise
             self.response.was_interrupted = True
+        except SolverError as failure:
+            if kind != "first" or self.response.solution is None:
+                raise
+            warnings.warn(
+                f"{failure}; this is the best that is known", RuntimeWarning, stacklevel=3
+            )
         return self.response
 
     def solution(self) -> Solution | None:
@@ -155,7 +162,8 @@ class Driver:
         if backend.name == "maxrpc":
             yield from batches
             return
-        response.effort = Effort(build_seconds=time.perf_counter() - started)
+        checks = question.found.checks if question.found else None
+        response.effort = Effort(build_seconds=time.perf_counter() - started, checks=checks)
         self._listener.handover(backend.name, backend.title)
         try:
             yield from batches

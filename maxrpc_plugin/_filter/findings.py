@@ -51,6 +51,10 @@ class Findings:
         rows = zip(self.model.constraints, self._strengths)
         return [Ignored(c.source, why) for c, (strength, why) in rows if strength == "ignored"]
 
+    @property
+    def checks(self) -> int | None:
+        return self.run.checks if self.options.engine == "python" else None
+
     def touched(self) -> list[int]:
         work, declared = self.run.work, self.model.domains
         return [x for x, d in enumerate(declared) if self.refuted or work.size(x) < d.size]

@@ -95,8 +95,7 @@ class FilterResult:
     @property
     def checks(self) -> int | None:
         """Constraint checks, which only the Python engine counts."""
-        run = self._findings.run
-        return run.checks if run.work.options.engine == "python" else None
+        return self._findings.checks
 
     def explain(
         self, variable: Hashable, value: Any, depth: int = 1, time_limit: float | None = 10.0

@@ -66,3 +66,12 @@ solve(solver="maxrpc", extraction=True)
 latest_result()
 """
     assert "was for a core" in model(EMPTY_TASK + ending).stderr
+
+
+def test_a_solution_that_ace_prints_twice_is_counted_once(model):
+    text = """
+m = VarArray(size=[2, 2], dom=range(3))
+satisfy(NoOverlap(origins=[tuple(row) for row in m], lengths=[(2, 2), (1, 2)]))
+print(solve(sols=ALL), n_solutions())
+"""
+    assert model(text, "--filter", "ac").stdout == "SAT 46\n"

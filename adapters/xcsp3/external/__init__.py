@@ -1,7 +1,7 @@
 """The back ends that read a file: ACE, Choco and cosoco."""
 
 from .backend import FileSolver
-from .handing import handed_file
+from .handing import Handed, handed_file
 from .solutions import warm_start
 from .solvers import TITLES, command, is_installed, warm_start_flags
 from .statements import AUXILIARY
@@ -11,6 +11,7 @@ __all__ = [
     "AUXILIARY",
     "TITLES",
     "FileSolver",
+    "Handed",
     "Transcript",
     "command",
     "handed_file",

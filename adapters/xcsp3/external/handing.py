@@ -42,6 +42,7 @@ class Handed(NamedTuple):
     text: str
     differs: bool  # Otherwise the file that `maxrpc filter` writes would do as well.
     has_our_costs: bool  # Otherwise the solver's objective has the same optima, but other values.
+    has_our_variables: bool  # Otherwise it has more, or numbers for symbols.
 
 
 def handed_file(solver: str, instance: Instance, question: Question) -> Handed:
@@ -82,8 +83,9 @@ class _Handing:
             text = with_block(text, removals(instance, found, self._model.domains))
         if is_understood:
             text = without_symbols(instance, text)
-        differs |= bool(instance.variables.symbols)
-        return Handed(counted_from_zero(instance, text), differs, has_our_costs)
+        has_our_variables = not (instance.variables.symbols or self._out.declarations)
+        differs |= not has_our_variables
+        return Handed(counted_from_zero(instance, text), differs, has_our_costs, has_our_variables)
 
     @property
     def _tree(self) -> Element:

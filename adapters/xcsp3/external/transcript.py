@@ -41,6 +41,7 @@ class Transcript:
         self._remarks: list[str] = []
         self._facts: set[str] = set()  # Its `s` and `d` lines.
         self._instantiation = ""
+        self.printed = 0  # Solutions, with the repeats.
 
     def hear(self, line: str) -> Solution | None:
         """Returns a solution that the line ends, if the response has taken it. Raises Rejected."""
@@ -63,6 +64,7 @@ class Transcript:
 
     def _accept(self, instantiation: str) -> Solution | None:
         # Some print their last solution twice, and ACE one for each value of its own variables.
+        self.printed += 1
         solution, stated = self._reader.read(instantiation)
         digest = hashlib.blake2b(repr([*solution.values()]).encode(), digest_size=12).digest()
         response, objective = self._response, self._objective
