@@ -72,6 +72,14 @@ ONCE_WRONG = {
         X + tag("var", "0..2", id="i"), listed("maximumArg", ["x[]"], tag("condition", "(eq,i)"))
     ),
     "empty task": instance(X, tag("noOverlap", tag("origins", "x[]"), tag("lengths", "2 0 1"))),
+    "flat box": instance(
+        '<array id="m" size="[2][2]"> 0..5 </array>',
+        tag(
+            "noOverlap",
+            tag("origins", "(m[0][0],m[0][1])(m[1][0],m[1][1])"),
+            tag("lengths", "(4,4)(0,1)"),
+        ),
+    ),
     "wide limit": instance(X, listed("sum", ["x[]"], tag("condition", "(le,3000000000)"))),
     "loops alone": instance(X, tag("circuit", "x[]")),
     "negative remainder": instance(

@@ -372,6 +372,11 @@ EDGE_CASES = CASES | {
         **d.choice([{}, {}, {"zeroIgnored": "false"}]),
     ),
     "any boxes": boxes,
+    "three boxes": lambda d: tag(
+        "noOverlap",
+        tag("origins", tuples((d.var(0, 2), d.var(0, 1)) for _ in range(3))),
+        tag("lengths", tuples([(2, 2), (1, 1), (d.randint(0, 2), d.randint(0, 1))])),
+    ),
     "any cumulative": lambda d: tag(
         "cumulative",
         tag("origins", *d.items(n := min(3, d.size()), -1, 2)),

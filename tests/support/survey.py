@@ -43,6 +43,8 @@ def features_of(instance):
 
 
 def is_never_good(feature):
+    if feature[0].startswith("noOverlap") and "zero" in feature[1].split():
+        return True  # A few boxes seldom show that an empty one is kept out of the others.
     if feature[0].startswith("extension") and feature[1] == "fixed variable":
         return True  # ACE then gets other tables wrong, which one constraint cannot show.
     return NEVER.fullmatch(feature[1]) or (
@@ -51,6 +53,8 @@ def is_never_good(feature):
 
 
 def weight(feature):
+    if feature[1] == "always true":
+        return 50  # It is seen only in a small constraint, so it must not hide another cause.
     return 10_000 if not feature[1] else 100 if USUAL.fullmatch(feature[1]) else 1
 
 

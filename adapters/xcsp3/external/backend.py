@@ -58,15 +58,9 @@ class FileSolver:
             raise SolverError(f"{self.title} could not be run: {error.strerror}") from None
         # Choco says the same after its limit as after the last solution of a count.
         may_be_late = time.perf_counter() - started >= seconds
-        is_count = not response.wants_one and not response.model.objective
-        transcript.conclude(
-            not (process.was_stopped or process.status or (may_be_late and is_count))
-        )
-        if not (
-            response.is_complete
-            or process.was_stopped
-            or (may_be_late and transcript.has_a_verdict)
-        ):
+        transcript.conclude(has_ended=not (process.was_stopped or process.status or may_be_late))
+        is_cut_short = process.was_stopped or (may_be_late and transcript.has_a_verdict)
+        if not (response.is_complete or is_cut_short):
             require_java(self.name)
             raise SolverError(f"{self.title} crashed: {transcript.complaint(process.status)}")
 

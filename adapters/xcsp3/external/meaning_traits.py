@@ -110,6 +110,7 @@ class MeaningTraits:
                 yield from ["holes"] if any(map(has_holes, domains)) else ()
                 yield from self._limit(self._interval((c.name, *c.items)), c.condition)
             case ExtremumIndex():
+                yield f"rank={c.rank}"
                 yield from self._limit((c.start, c.start + len(c.items) - 1), c.condition)
             case Cumulative():
                 yield from self._size(heights := [task.height for task in c.tasks])
