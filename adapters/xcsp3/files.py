@@ -74,12 +74,11 @@ def _obstacle(path: str) -> str:
     if os.path.basename(path) in ("", ".", "..") or os.path.isdir(path):
         return "it names a folder, and not a file"
     with suppress(FileNotFoundError):
-        mode = os.stat(path).st_mode
+        if not stat.S_ISREG(mode := os.stat(path).st_mode):
+            return ""
         # Replacing a file needs no leave to write to it, and the superuser always has that.
         if not (os.access(path, os.W_OK) and mode & 0o222):
             return "it is read-only"
-        if not stat.S_ISREG(mode):
-            return ""
     if not os.path.isdir(folder := os.path.dirname(os.path.realpath(path))):
         return "its folder does not exist"
     try:  # Only trying tells whether the folder takes files.
