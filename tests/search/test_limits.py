@@ -108,14 +108,14 @@ def test_building_a_graph_heeds_the_deadline():
 
 
 @pytest.mark.usefixtures("a_sample_is_checked")
-@pytest.mark.parametrize("goal", ["all_solutions", "count"])
-def test_a_sample_of_the_later_solutions_is_checked(goal, monkeypatch):
+@pytest.mark.parametrize("counts", [False, True])
+def test_a_sample_of_the_later_solutions_is_checked(counts, monkeypatch):
     network = queens(9).network()
     network.add_all_different(network.variables)
     verdicts = iter([True])
     monkeypatch.setattr(AllDifferent, "holds", lambda *_: next(verdicts, False))
     with pytest.raises(MaxRPCError, match="search found an assignment that"):
-        getattr(SearchRun(network._model, Options().for_search()), goal)()
+        solve(network, count=True) if counts else list(iter_solutions(network))
 
 
 @pytest.mark.parametrize("seed", range(108, 114))

@@ -17,6 +17,7 @@ from maxrpc_plugin import MaxRPCError, Network, iter_solutions, solve
 from maxrpc_plugin._basics import cores
 from maxrpc_plugin._search import parallel, placement, portfolio, splitting
 from maxrpc_plugin._search.seats import Seats
+from maxrpc_plugin._search.shipping import Shipment
 from maxrpc_plugin.adapters import cluster
 
 
@@ -190,11 +191,9 @@ def test_a_scheduler_that_falls_silent_ends_the_search(client, monkeypatch, time
 
 
 def test_no_workers_means_one_for_each_core(monkeypatch):
-    sizes, start = [], ThreadPoolExecutor.__init__
+    sizes, start = [], Shipment.__init__
     monkeypatch.setattr(
-        ThreadPoolExecutor,
-        "__init__",
-        lambda pool, size: (sizes.append(size), start(pool, size))[1],
+        Shipment, "__init__", lambda own, *given: (sizes.append(given[-1]), start(own, *given))[1]
     )
     assert solve(queens(8).network(), workers=0).status == "sat"
     assert sizes == [cores()] * (cores() > 1)
