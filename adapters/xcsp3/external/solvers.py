@@ -13,7 +13,7 @@ from maxrpc_plugin._backends import SolverError
 
 # In the order in which `auto` tries them.
 TITLES = {"ace": "ACE", "choco": "Choco", "cosoco": "cosoco"}
-_SECONDS_FOR_CHOCO_TO_START_AND_END, _SECONDS_FOR_AN_ORPHAN = 0.8, 3
+_SECONDS_FOR_CHOCO_TO_START_AND_END, _SECONDS_FOR_AN_ORPHAN = 1.5, 3
 
 
 def command(solver: str) -> list[str]:
