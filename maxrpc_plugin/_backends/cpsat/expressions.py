@@ -12,9 +12,9 @@ from functools import reduce
 from itertools import combinations, pairwise, product
 from typing import Any
 
-from ..._compile.constraints.linear import Affine, combined
+from ..._compile.constraints.linear import Affine, combined, difference
 from ..._model import INFINITY, LOGICAL, Expression, Ranges, as_truth, flattened, summands
-from .program import Program, Runs, Untranslatable, constant, difference, single
+from .program import Program, Runs, Untranslatable, constant, single
 from .variables import Variables
 
 _ANY = 4 * INFINITY

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Sequence
 from itertools import chain, pairwise, product
 from typing import Any
 
-from ..._compile.constraints.linear import Affine, combined
+from ..._compile.constraints.linear import Affine, combined, difference
 from ..._model import (
     AllDifferent,
     Channel,
@@ -26,7 +26,7 @@ from ..._model import (
     rank_of_element,
 )
 from .expressions import RUNS, Expressions
-from .program import constant, difference
+from .program import constant
 
 _MOST_LITERALS = 1_000_000  # One for each value of each item.
 

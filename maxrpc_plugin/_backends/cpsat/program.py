@@ -11,7 +11,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..._compile.constraints.linear import Affine, combined
+from ..._compile.constraints.linear import Affine, difference
 from ..._model import INFINITY
 
 Runs = Sequence[tuple[int, int]]  # Ascending, with gaps between them, and both ends included.
@@ -27,10 +27,6 @@ def constant(value: int) -> Affine:
 
 def single(variable: int) -> Affine:
     return Affine({variable: 1})
-
-
-def difference(left: Affine, right: Affine) -> Affine:
-    return combined([(1, left), (-1, right)])
 
 
 class Program:

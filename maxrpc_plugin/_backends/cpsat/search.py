@@ -7,11 +7,11 @@ from operator import mul
 from typing import Any
 
 from ..._basics import Options, cores
-from ..._compile.constraints.linear import Affine
+from ..._compile.constraints.linear import Affine, difference
 from ..._model import Constraint
 from ..backend import Batches, Question
 from .expressions import RUNS
-from .program import constant, difference
+from .program import constant
 from .running import Call, Row
 from .translation import Translation
 
