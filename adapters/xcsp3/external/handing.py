@@ -54,6 +54,7 @@ def handed_file(solver: str, instance: Instance, question: Question) -> Handed:
 class _Handing:
     def __init__(self, solver: str, instance: Instance, question: Question) -> None:
         self._solver, self._instance, self._question = solver, instance, question
+        self._unchecked = question.response.unchecked
         self._context = instance.context_for_a_copy()
         self._model = self._context.model
         self._doubts = Doubts(solver, self._context, question.deadline)
@@ -66,7 +67,7 @@ class _Handing:
         instance, found = self._instance, self._question.found
         if any(str(name).startswith(AUXILIARY) for name in instance.model.names):
             raise UnsupportedError(f"a variable's name begins with {AUXILIARY}, which is ours")
-        is_understood = not self._question.response.unchecked
+        is_understood = not self._unchecked
         if found and is_understood:
             cut_wide_ranges(self._model, found)
         if self._model.domains != instance.model.domains:
@@ -159,12 +160,12 @@ class _Handing:
     def _refuse_what_is_misread(self, text: str) -> None:
         """In what we do not understand, and so cannot restate."""
         title = TITLES[self._solver]
-        for source, reason in self._question.response.unchecked:
+        for source, reason in self._unchecked:
             parts = source.template.parts if isinstance(source, XmlSource) else []
             numbers = re.findall(r"\b\d{10,}\b", " ".join(part.text for part in parts))
             if "beyond 2^61" in reason or any(len(n) > 10 or int(n) >= 2 * WIDE for n in numbers):
                 raise UnsupportedError(f"{title} misreads numbers past 32 bits, as in {source}")
-        if self._question.response.unchecked and (markup := find_markup(text, _NEVER)):
+        if self._unchecked and (markup := find_markup(text, _NEVER)):
             what = f"<{markup['name']}>" if markup["name"] else markup["attribute"]
             raise UnsupportedError(
                 f"{title} misreads {what}, which holds what we do not understand"
