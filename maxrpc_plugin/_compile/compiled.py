@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from .._basics import Deadline, Options
@@ -12,14 +12,13 @@ from .._engines.kernel import native
 from .._engines.predicate_cache import PredicateCache
 from .._engines.propagation import native_method
 from .._engines.relation import pack
+from .._filter.labels import labels
 from .._filter.run import FilterRun
-from .._filter.workspace import Workspace
-from .._model import Constraint, Domain
+from .._model import Constraint
 from .enforcement import Enforcement
 from .options import CompileOptions
 from .program import Code
 
-_MOST_VALUES_IN_A_CLIQUE = 256
 _PRESETS = {
     "MAXRPC_ALWAYS_LP": "always lp",
     "MAXRPC_ALWAYS_LEARN": "always learn",
@@ -60,7 +59,7 @@ class CompiledModel:
         )
         self.code.alive.update(dict.fromkeys(compiling.pinned, 1))
         self._labels = (
-            _labels(work, self.code.sizes) if self.options.search == "default" else ([], [])
+            labels(work, self.code.sizes) if self.options.search == "default" else ([], [])
         )
 
     def _by_position(self, enforcement: Enforcement) -> Iterator[int]:
@@ -140,23 +139,3 @@ def _parameters(options: Options, code: Code, role: int, sharers: int) -> native
         if os.environ.get(variable):
             parameters.apply_preset(preset)
     return parameters
-
-
-def _labels(work: Workspace, sizes: Sequence[int]) -> tuple[list[list[int]], list[int]]:
-    """Numbers the values, equal ones alike, so that the kernel can find cliques of differences."""
-    numbers: dict[Hashable, int] = {}
-    lists: list[list[int]] = []
-    list_of: dict[Domain, int] = {}
-    for domain in dict.fromkeys(work.domains):
-        list_of[domain] = -1
-        try:
-            if domain.is_vast or not _MOST_VALUES_IN_A_CLIQUE >= domain.size == len(domain.where):
-                continue
-        except TypeError:
-            continue
-        list_of[domain] = len(lists)
-        lists.append([numbers.setdefault(key, len(numbers)) for key in domain.keys])
-    own = [
-        list_of[domain] if domain.size == size else -1 for domain, size in zip(work.domains, sizes)
-    ]
-    return lists, own + [-1] * (len(sizes) - len(own))

@@ -4,18 +4,10 @@
 
 #include <memory>
 
+#include "binary/differences.hpp"
 #include "engine/store.hpp"
 
 namespace maxrpc {
-
-// Equal labels mark values of different variables as the same value. They are only a hint: an edge
-// joins a clique if it really forbids every pair with equal labels.
-struct Labels {
-  std::vector<std::vector<int>> lists;  // Distinct within a list, and not negative.
-  std::vector<int> list_of;             // For each variable; -1 keeps it out of cliques.
-
-  const std::vector<int>& of(int x) const { return lists[list_of[x]]; }
-};
 
 struct Cliques {
   bool overfull = false;  // One has more variables than values.
