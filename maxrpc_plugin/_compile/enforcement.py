@@ -21,18 +21,18 @@ from .._model import (
     WeightedSum,
     operator_of,
 )
+from .._presolve.rewriting import rewritten
 from .constraints import (
     CompiledObjective,
     Compiler,
     Referee,
+    better_if_high,
     compile_constraint,
     compile_objective,
-    fixed_differences,
     formula,
     is_evaluated,
     is_linear,
     linear_sum,
-    share_sums,
 )
 from .listing import worth_listing
 from .options import CompileOptions
@@ -40,7 +40,6 @@ from .predicates import BoundPredicate, Predicates, own_check, prune_repeats
 from .program import NoPropagator, Overflow, Program
 
 _OVERFLOW = "its values could pass 2^62; give its variables smaller domains, or scale it down"
-_MOST_OFFSET = 2**40
 _UNDEFINED = "a zero divisor or a negative exponent makes the nearest comparison false, as in {}"
 
 
@@ -66,15 +65,15 @@ class Enforcement:
         self.notices: list[str] = []
         self.referees: list[Referee] = []
         self._left = list(others)  # The constraints that nothing enforces yet.
+        self._objective = root.model.objective
         for compiler_pass in (
             self._take_inexact_constraints,
             # Checks come early, since they list ranges that a propagator would take as intervals.
             self._add_checks,
             self._list_vast_ranges,
-            self._merge_equal_variables,
+            self._presolve,
             self._post_propagators,
             self._post_objective,
-            self._share_sums,
         ):
             compiler_pass()
 
@@ -89,14 +88,15 @@ class Enforcement:
             for c in self._left:
                 self._give_holes(c)
 
-    def _merge_equal_variables(self) -> None:
-        domains = self._work.domains
-        for x, y, offset in fixed_differences(self._left):
-            if abs(offset) < _MOST_OFFSET and not (
-                domains[x].is_symbolic or domains[y].is_symbolic
-            ):
-                with suppress(NoPropagator, Overflow, OverBudget):  # Its constraint will say so.
-                    self._compiler.merge(x, y, offset)
+    def _presolve(self) -> None:
+        if not self._left:
+            return
+        rest = self._root.model.with_constraints(self._left)
+        rest.domains = list(self._work.domains)
+        rest = rewritten(rest)
+        self._left, self._objective = rest.constraints, rest.objective
+        for x in range(len(self._work.domains), len(rest.domains)):
+            self.program.stand_for(x, rest.domains[x])
 
     def _post_propagators(self) -> None:
         for c in self._left:
@@ -105,15 +105,12 @@ class Enforcement:
                 self._compile(c)
 
     def _post_objective(self) -> None:
-        if (objective := self._root.model.objective) and self._is_native:
+        objective, stated = self._objective, self._root.model.objective
+        if objective and stated and self._is_native:
             with self._blaming(objective.source):
                 self.objective = compile_objective(self._compiler, objective, self._options.stage)
-
-    def _share_sums(self) -> None:
-        last = self._left[-1] if self._left else self._root.model.objective
-        if last is not None and self._is_native:
-            with self._blaming(last.source):
-                share_sums(self._compiler)
+                if objective.terms != stated.terms and stated.kind == "sum":
+                    self.objective.highest_first.extend(better_if_high(self._compiler, stated))
 
     @cached_property
     def _compiler(self) -> Compiler:

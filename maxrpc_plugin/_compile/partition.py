@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from math import prod
 
 from .._basics import Options
@@ -10,23 +10,15 @@ from .._model import (
     LOGICAL,
     MOST_TO_LIST,
     AllDifferent,
-    AllEqual,
-    Channel,
-    Circuit,
-    Conjunction,
     Constraint,
     Instantiation,
     Intension,
     Matrix,
     Model,
     OnVariables,
-    Ordered,
     Predicate,
     Table,
     WeightedSum,
-    definition,
-    flattened,
-    operator_of,
     operators_in,
     variables_in,
 )
@@ -35,33 +27,6 @@ from .._model import (
 _MOST_CELLS_FOR_BOUNDS, _MOST_CELLS_IN_AN_EDGE, _MOST_CELLS_IN_ALL = 2**14, 2**22, 2**28
 _MOST_ITEMS_IN_A_CLIQUE = 150
 _ARITHMETIC_OF_BOUNDS = {"var", "add", "sub", "neg", "abs", "dist", "min", "max", *LOGICAL}
-
-
-def pieces(model: Model) -> list[Constraint]:
-    """The constraints, taken apart wherever a part may be binary."""
-    found: list[Constraint] = []
-    for whole in model.constraints:
-        if isinstance(whole, OnVariables) and len(whole.scope) <= 2:
-            found.append(whole)
-            continue
-        for c in whole.leaves() if isinstance(whole, Conjunction) else (whole,):
-            for part in _parts(model, c):
-                part.source = c.source
-                found.append(part)
-    return found
-
-
-def _parts(model: Model, c: Constraint) -> Iterable[Constraint]:
-    match c:
-        case Intension() if len(c.scope) > 2 and operator_of(c.formula.shape) == "and":
-            return map(model.intension, flattened("and", c.expression))
-        case Ordered() | AllEqual() if len(c.items) > 1 and not getattr(c, "exceptions", ()):
-            return map(model.intension, definition(c, model.domains))
-        case Channel():
-            return c, AllDifferent(c.first.items)
-        case Circuit():
-            return c, AllDifferent(c.successors.items)
-    return (c,)
 
 
 class EdgeChoice:

@@ -22,10 +22,11 @@ from .._model import (
     Unknown,
     WeightedSum,
 )
+from .._presolve.splitting import pieces
 from .compiled import CompiledModel
 from .enforcement import is_for_overflow, refusal
 from .options import CompileOptions
-from .partition import EdgeChoice, pieces
+from .partition import EdgeChoice
 
 
 class Preparation:

@@ -49,6 +49,15 @@ class Code(NamedTuple):
     def is_listed(self, x: int) -> bool:
         return x < len(self.sizes) and struct.unpack_from("q", self.triples, 24 * x)[0] >= 0
 
+    def values_of(self, x: int) -> Sequence[int]:
+        """Of a listed variable, by position. If no propagator needs its values, they are those."""
+        packed, first, size = self.lists[struct.unpack_from("q", self.triples, 24 * x)[0]]
+        return array("q", packed) if packed else range(first, first + size)
+
+    def index_of(self, x: int) -> int:
+        """Among the kernel's variables, where the auxiliary intervals come last."""
+        return x if x >= 0 else len(self.sizes) - 1 - x
+
 
 class Program:
     def __init__(self, work: Workspace) -> None:
@@ -66,33 +75,14 @@ class Program:
         self._listed_count, self._interval_count = max(1, len(work.domains)), 0
         self._kinds: dict[str, int] = {}
         self._arguments = array("q")
-        self._retracted: list[range] = []
         self._blocks: list[bytes] = []
         self._flags: dict[int, dict[int, int]] = {}
         self._decisions: set[int] = set()
         self.shared = Memo()  # For what is made once for the whole model.
 
-    def post(self, kind: str, *arguments: int | Sequence[int]) -> range:
-        """The arguments are those that the kind declares, in its file in native/propagators.
-
-        Returns its place in the code.
-        """
-        start = len(self._arguments)
+    def post(self, kind: str, *arguments: int | Sequence[int]) -> None:
+        """The arguments are those that the kind declares, in its file in native/propagators."""
         self.charge(_PROPAGATOR_BYTES + _ARGUMENT_BYTES * self._write(kind, *arguments))
-        return range(start, len(self._arguments))
-
-    def retract(self, place: range) -> None:
-        self._retracted.append(place)
-        self._bytes -= _PROPAGATOR_BYTES + _ARGUMENT_BYTES * len(place)
-
-    def _take_arguments(self) -> array[int]:
-        """Without the propagators that have been retracted."""
-        written, self._arguments = self._arguments, array("q")
-        kept, start = array("q"), 0
-        for place in sorted(self._retracted, key=lambda own: own.start):
-            kept += written[start : place.start]
-            start = place.stop
-        return kept + written[start:] if start else written
 
     def _write(self, kind: str, *arguments: int | Sequence[int]) -> int:
         """Returns the length of its code."""
@@ -119,6 +109,10 @@ class Program:
         if x not in self._numbers:
             self._numbers[x] = self._adopt(Variable(x))
         return self._numbers[x]
+
+    def stand_for(self, x: int, domain: Domain) -> None:
+        """Makes an interval for a variable that presolve has added."""
+        self._numbers[x] = self.interval(*domain.ends)
 
     def by_position(self, x: int) -> int:
         """One of the model's, with any values. `positions` has the kernel's value for each."""
@@ -224,7 +218,7 @@ class Program:
 
     def finish(self, needed_listed: Iterable[int]) -> Code:
         """`needed_listed` are variables of the model that something else takes by position."""
-        work, rest = self.work, self._take_arguments()
+        work, rest, self._arguments = self.work, self._arguments, array("q")
         # They go first, since a variable is defined by the first propagator that it occurs in.
         for x, flags in self._flags.items():
             self._write("indicators", x, list(flags), list(flags.values()))

@@ -35,6 +35,7 @@ from .evaluation import (
     values_by_row,
 )
 from .expression import (
+    COMPARISON_BOUNDS,
     COMPARISONS,
     LOGICAL,
     OPPOSITES,
@@ -46,6 +47,7 @@ from .expression import (
     among,
     any_of,
     flattened,
+    linear,
     normalised,
     not_among,
     operator_of,
@@ -68,6 +70,7 @@ from .weights import MOST_WEIGHT, Weights, weigh_integers
 
 __all__ = [
     "COMPARISONS",
+    "COMPARISON_BOUNDS",
     "DEFINED",
     "FIRST_SYMBOL",
     "INFINITY",
@@ -147,6 +150,7 @@ __all__ = [
     "flattened",
     "interval_of",
     "is_decided",
+    "linear",
     "linking_pairs",
     "normalised",
     "not_among",

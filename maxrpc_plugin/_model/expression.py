@@ -5,6 +5,7 @@ XCSP3. There are three more: `("among", expression, Ranges)`, `("at", expression
 in an objective, `("entry", CostTable, variable, ...)`.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -14,6 +15,14 @@ from .ranges import INFINITY, Ranges
 Expression = int | tuple[Any, ...]
 COMPARISONS = ("lt", "le", "ge", "gt", "eq", "ne")
 OPPOSITES = {"lt": "ge", "le": "gt", "ge": "lt", "gt": "le", "eq": "ne", "ne": "eq"}
+# The bounds that a comparison puts on its left side less its right. `ne` puts none.
+COMPARISON_BOUNDS = {
+    "lt": (-math.inf, -1),
+    "le": (-math.inf, 0),
+    "eq": (0, 0),
+    "ge": (0, math.inf),
+    "gt": (1, math.inf),
+}
 # The operators whose value is 0 or 1.
 LOGICAL = dict.fromkeys([*COMPARISONS, "among", "not", "and", "or", "xor", "iff", "imp"])
 _PARTIAL = {"div", "mod", "pow"}  # They may have no value.
@@ -190,3 +199,16 @@ def summands(expression: Any, factor: int = 1) -> list[tuple[int, Expression]]:
         ):
             return summands(operand, factor * scale)
     return [(factor, expression)]
+
+
+def linear(
+    expression: Expression, atom: Callable[[Expression], Expression] = lambda term: term
+) -> tuple[dict[Expression, int], int]:
+    """What `atom` makes of each of its terms, with the factor of that, and a constant."""
+    factors, constant = dict[Expression, int](), 0
+    for factor, part in summands(expression):
+        if isinstance(term := atom(part), int):
+            constant += factor * term
+        else:
+            factors[term] = factors.get(term, 0) + factor
+    return {term: factor for term, factor in factors.items() if factor}, constant

@@ -8,10 +8,10 @@ from typing import Any
 from .._basics import LEVELS_BY_SEARCH, ModelError, OptionError, Options, bitsets
 from .._compile import CompileOptions
 from .._compile.compiled import CompiledModel
-from .._compile.partition import pieces
 from .._engines.kernel import native
 from .._filter.run import FilterRun, run_filter
 from .._filter.workspace import OverBudget
+from .._presolve.splitting import pieces
 from .network import Network, model_of
 
 _COMPILING = CompileOptions(evaluates_expressions=True, lists_every_domain=True)

@@ -5,7 +5,6 @@ Each new variable is a function of the model's, so a count does not change.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from itertools import combinations, pairwise
 from typing import Any
 
@@ -17,6 +16,7 @@ from maxrpc_plugin._model import (
     any_of,
     as_truth,
     flattened,
+    linear,
     number_function,
     operator_of,
     summands,
@@ -134,19 +134,6 @@ class Flattener:
         result = result or self.out.variable(min(values, default=0), max(values, default=0))
         self.out.table([*scope, result[1]], [(*row, value) for row, value in rows])
         return result
-
-
-def linear(
-    expression: Expression, atom: Callable[[Expression], Expression] = lambda term: term
-) -> tuple[dict[Expression, int], int]:
-    """What `atom` makes of each of its terms, with the factor of that, and a constant."""
-    factors, constant = dict[Expression, int](), 0
-    for factor, part in summands(expression):
-        if isinstance(term := atom(part), int):
-            constant += factor * term
-        else:
-            factors[term] = factors.get(term, 0) + factor
-    return {term: factor for term, factor in factors.items() if factor}, constant
 
 
 def _scope(expression: Expression) -> list[int]:

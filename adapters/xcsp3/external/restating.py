@@ -19,12 +19,13 @@ from maxrpc_plugin._model import (
     among,
     any_of,
     declared_values,
+    linear,
     total,
     truth_of,
     variables_in,
 )
 
-from .flattening import Flattener, linear
+from .flattening import Flattener
 from .folding import folded
 from .respelling import respell
 from .statements import LARGE_TABLE, TooLarge

@@ -29,25 +29,22 @@ from ..._model import (
 )
 from ..program import NoPropagator
 from . import comparison, connection, counting, generic, logic, scheduling
-from .equalities import fixed_differences
 from .expressions import Compiler
 from .formula import formula, is_evaluated
-from .objective import CompiledObjective, compile_objective
-from .sharing import share_sums
+from .objective import CompiledObjective, better_if_high, compile_objective
 from .weighted import Referee, is_linear, linear_sum
 
 __all__ = [
     "CompiledObjective",
     "Compiler",
     "Referee",
+    "better_if_high",
     "compile_constraint",
     "compile_objective",
-    "fixed_differences",
     "formula",
     "is_evaluated",
     "is_linear",
     "linear_sum",
-    "share_sums",
 ]
 
 

@@ -6,6 +6,7 @@ from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 from ..._model import (
+    COMPARISON_BOUNDS,
     COMPARISONS,
     LOGICAL,
     Condition,
@@ -24,8 +25,7 @@ from ..._model import (
 )
 from ..program import Overflow, Program
 from .arithmetic import ArithmeticCompiler
-from .equalities import Equalities
-from .linear import COMPARISON_BOUNDS, Affine, Literal, combined, difference, opposite
+from .linear import Affine, Literal, combined, difference, opposite
 from .tabulation import Tabulation, gains_from_a_table
 
 _SUMS = {"add", "sub", "neg", "mul"}
@@ -46,7 +46,6 @@ class Compiler(ArithmeticCompiler):
         """If it `caps_products`, one that is compared with a modest number may be of any size."""
         super().__init__(program)
         self.caps_products = caps_products
-        self.equalities = Equalities()
         self.domains = program.work.domains
         self.may_be_undefined = False  # Set whenever such an expression is met.
         self._tabulation = Tabulation(program)
@@ -198,19 +197,12 @@ class Compiler(ArithmeticCompiler):
         numbers = [self._capped(operand, cap) for operand in operands] * (2 if name == "sqr" else 1)
         return reduce(partial(self.product, cap=cap), numbers)
 
-    def merge(self, x: int, y: int, offset: int) -> None:
-        """Requires x = y + offset of two of the model's variables, and uses one for both."""
-        left, right = self._number(("var", x)), self._number(("var", y))
-        self.between(difference(left, right), offset, offset, True)
-        self.equalities.add(left, combined([(1, right)], offset))
-        self._variables.clear()
-
     def _number(self, expression: Any) -> Affine:
         if isinstance(expression, int):
             return Affine({}, expression)
         if expression[0] == "var":
             if (x := expression[1]) not in self._variables:
-                self._variables[x] = self.equalities.resolved(self.of(self.program.number(x)))
+                self._variables[x] = self.of(self.program.number(x))
             return self._variables[x]
         if expression[0] in _SUMS and (parts := summands(expression))[0][1] is not expression:
             return combined([(factor, self._number(part)) for factor, part in parts])

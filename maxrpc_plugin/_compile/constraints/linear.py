@@ -11,17 +11,6 @@ from ..._model import FIRST_SYMBOL, INFINITY, MOST_TO_LIST, Ranges
 from ..program import Overflow, Program
 
 _MOST_OFFSET_OF_A_LITERAL = 2**20  # It is added to sums.
-LEAST_TERMS_TO_SHARE = 4
-# The bounds that a comparison puts on its left side less its right. `ne` puts none.
-COMPARISON_BOUNDS = {
-    "lt": (-math.inf, -1),
-    "le": (-math.inf, 0),
-    "eq": (0, 0),
-    "ge": (0, math.inf),
-    "gt": (1, math.inf),
-}
-
-
 _MOST_TERMS_TO_DIFFER = 6  # Beyond this, keeping a sum's bounds is cheaper than adding it up.
 
 
@@ -37,14 +26,6 @@ class Literal(NamedTuple):
 
     variable: int
     value: int
-
-
-class PostedSum(NamedTuple):
-    place: range  # In the program.
-    literal: Literal
-    factors: dict[int, int]
-    low: int
-    high: int
 
 
 def combined(parts: Iterable[tuple[int, Affine]], constant: int = 0) -> Affine:
@@ -70,7 +51,6 @@ class LinearCompiler:
 
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.sums: list[PostedSum] = []  # The longer ones.
         self.true, self.false = (Literal(program.constant(1), value) for value in (1, 0))
 
     def of(self, x: int) -> Affine:
@@ -157,10 +137,7 @@ class LinearCompiler:
                 program.keep_listed(*filter(program.is_small, factors))
                 program.post("sum differs", low, tuple(factors.values()), tuple(factors))
                 return
-        arguments = literal, low, high, tuple(factors.values()), tuple(factors)
-        place = program.post("linear", *arguments)
-        if len(factors) >= LEAST_TERMS_TO_SHARE:
-            self.sums.append(PostedSum(place, literal, factors, low, high))
+        program.post("linear", literal, low, high, tuple(factors.values()), tuple(factors))
 
     def imposed(self, literal: Literal, truth: bool | None) -> Literal:
         """Makes a literal that exists already be `truth`, if that is given."""

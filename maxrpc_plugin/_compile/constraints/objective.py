@@ -55,6 +55,12 @@ def compile_objective(compiler: Compiler, objective: Objective, stage: Stage) ->
     return CompiledObjective(*_minimised(compiler, combined([(sign, value)]), best), [sign])
 
 
+def better_if_high(compiler: Compiler, objective: Objective) -> list[int]:
+    """The variables that improve a sum by being high."""
+    factors = compiler.defined(objective.expression).factors
+    return [x for x, factor in factors.items() if (factor > 0) == objective.maximize]
+
+
 def _lex(compiler: Compiler, objective: Objective, stage: Stage) -> CompiledObjective:
     signs = objective.signs
     terms = [combined([own]) for own in zip(signs, map(compiler.defined, objective.terms))]
