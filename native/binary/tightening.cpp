@@ -20,19 +20,25 @@ std::optional<Matrix> Graph::tightened(const Arc& arc, const Domains& domains, C
     const int k = x_to_k.to, y_to_k = find(y, k), width_k = domains.width(k);
     if (y_to_k < 0 || domains.size(k) > x_to_k.back_conflicts + arcs_[y_to_k].back_conflicts)
       continue;
-    clock.spend(std::uint64_t(domains.size(x)) * domains.size(y) / 4);
+    std::uint64_t steps = 0;
     domains.each(x, [&](std::size_t a) {
-      const Word* of_a = x_to_k.rows + a * width_k;
-      for (int w = 0; w < width; ++w)
-        for (std::size_t b : Members{arc.rows[a * width + w] & domains.of(y)[w], w}) {
-          if (meet(of_a, arcs_[y_to_k].rows + b * width_k, domains.of(k), width_k)) continue;
-          if (!tighter) {
-            tighter.emplace(capacities_[x], capacities_[y]);
-            std::copy_n(arc.rows, tighter->words.size(), tighter->words.begin());
+      for (int w = 0; w < width; ++w) {
+        // Each support of a in k is a witness for its own supports in y. A few usually cover all.
+        Word lacking = arc.rows[a * width + w] & domains.of(y)[w];
+        for (int v = 0; v < width_k && lacking; ++v)
+          for (std::size_t c : Members{x_to_k.rows[a * width_k + v] & domains.of(k)[v], v}) {
+            ++steps;
+            if (!(lacking &= ~arcs_[y_to_k].back_rows[c * width + w])) break;
           }
-          tighter->row(int(a))[w] &= ~bit(int(b));
+        if (!lacking) continue;
+        if (!tighter) {
+          tighter.emplace(capacities_[x], capacities_[y]);
+          std::copy_n(arc.rows, tighter->words.size(), tighter->words.begin());
         }
+        tighter->row(int(a))[w] &= ~lacking;
+      }
     });
+    clock.spend(domains.size(x) * width + steps / 2);
   }
   return tighter;
 }
