@@ -10,6 +10,7 @@ from maxrpc_plugin._basics import (
     DEFAULT_MEMORY_LIMIT,
     FILTER_LEVELS,
     HEURISTICS,
+    PASSES,
     SEARCH_LEVELS,
     Options,
 )
@@ -48,6 +49,7 @@ def _add_for_filter(command: ArgumentParser) -> None:
     _add_common(command, FILTER_LEVELS, "maxrpc")
     command.add_argument("-o", "--output", metavar="OUT", help="write the filtered instance")
     command.add_argument("--report", metavar="OUT.html", help="write a page on what was removed")
+    _add_implied(command, "to OUT")
     _add_for_the_paper(command)
 
 
@@ -70,6 +72,7 @@ def _add_for_solve(command: ArgumentParser) -> None:
         default="auto",
         help="auto uses the built-in search where it can, and otherwise filters for the others",
     )
+    _add_implied(command, "for another solver")
     _add_for_the_paper(command)
 
 
@@ -97,6 +100,11 @@ def _add_common(command: ArgumentParser, levels: Sequence[str], usual: str) -> N
         help="leave out relations beyond this, such as 500M (default: 1G)",
     )
     add("--json", action="store_true", help="print one JSON object")
+
+
+def _add_implied(command: ArgumentParser, where: str) -> None:
+    purpose = f"the implied constraints to add {where}: auto, none, or some of {','.join(PASSES)}"
+    command.add_argument("--implied", default="auto", metavar="PASSES", help=purpose)
 
 
 def _add_for_the_paper(command: ArgumentParser) -> None:

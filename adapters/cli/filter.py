@@ -10,6 +10,8 @@ from typing import Any, TextIO
 from maxrpc_plugin import FilterResult
 from maxrpc_plugin._basics import Deadline, OptionError, counted
 from maxrpc_plugin._filter import Findings
+from maxrpc_plugin._presolve import Added
+from maxrpc_plugin._queries import presolve
 
 from ..report import page_in_time
 from ..terminal import is_terminal, tell
@@ -23,7 +25,7 @@ from ..xcsp3.files import (
 from ..xcsp3.filtering import filter_instance
 from ..xcsp3.own_block import load_afresh
 from ..xcsp3.reader import Instance
-from ..xcsp3.writer import filtered_text
+from ..xcsp3.supplement import supplement
 from .arguments import options_of
 
 _MOST_IGNORED_TO_SHOW, _MOST_IGNORED_IF_CUT_SHORT = 8, 10_000
@@ -39,9 +41,10 @@ def run(arguments: Namespace) -> int:
     deadline = Deadline(options.time_limit, interrupts=True)
     instance = load_afresh(arguments.file, deadline)
     found = filter_instance(instance, options, deadline.halved() if report else deadline)
-    result = FilterResult(found)
-    text = None if output is None else filtered_text(instance, found, deadline)
-    page = report and page_in_time(found, os.path.basename(instance.name), deadline)
+    presolved = presolve(found, deadline.halved() if report else deadline)
+    extra = supplement(instance, found, presolved, deadline, has_removals=output is not None)
+    text, added = None if output is None else extra.applied_to(instance.text), extra.added
+    page = report and page_in_time(found, os.path.basename(instance.name), added, deadline)
     if text is not None:
         write_text(output, text, deadline)
     if page:
@@ -52,11 +55,11 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         import json
 
-        show(json.dumps(_as_json(result)))
+        show(json.dumps(_as_json(FilterResult(found), added)))
     elif is_terminal(stream):
-        _print_table(_summary(instance, found), stream)
+        _print_table(_summary(instance, found, added), stream)
     else:
-        show("\n".join(f"{label:<12} {text}" for label, text in _summary(instance, found)))
+        show("\n".join(f"{label:<12} {text}" for label, text in _summary(instance, found, added)))
     return 130 if found.was_interrupted else 0
 
 
@@ -66,17 +69,18 @@ def _spare_the_instances(arguments: Namespace) -> None:
             raise OptionError(f"--report would overwrite {path}, which is an instance")
 
 
-def _as_json(result: FilterResult) -> dict[str, Any]:
+def _as_json(result: FilterResult, added: Added) -> dict[str, Any]:
     keys = "status", "level", "complete", "values_before", "values_after", "constraints", "seconds"
     ignored = result.ignored if result.complete else result.ignored[:_MOST_IGNORED_IF_CUT_SHORT]
     return {
         **{key: getattr(result, key) for key in (*keys, "solution", "objective", "bound")},
+        "added": added._asdict(),
         "ignored": [{"constraint": str(source), "reason": why} for source, why in ignored],
         **({} if result.checks is None else {"checks": result.checks}),
     }
 
 
-def _summary(instance: Instance, found: Findings) -> list[tuple[str, str]]:
+def _summary(instance: Instance, found: Findings, added: Added) -> list[tuple[str, str]]:
     before, after = found.values_before, found.values_after
     result = FilterResult(found)
     if result.status == "unsat":
@@ -92,6 +96,7 @@ def _summary(instance: Instance, found: Findings) -> list[tuple[str, str]]:
         ("instance", f"{instance.name}, {counted(len(instance.model.names), 'variable')}"),
         (result.level, status),
         ("values", values),
+        *([("refuted" if added.refuted_by else "added", str(added))] if added else []),
         *([("objective", found.costs)] if found.costs else []),
         ("constraints", ", ".join(f"{n:,} {kind}" for kind, n in result.constraints.items())),
         ("seconds", ", ".join(f"{s:.2f} {phase}" for phase, s in result.seconds.items())),

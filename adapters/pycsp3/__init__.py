@@ -17,16 +17,18 @@ def enable(
     memory_limit: int | str | None = None,
     report: str | None = None,
     workers: int | None = None,
+    implied: str = "auto",
 ) -> None:
     """Filters each model that is compiled from now on, and lets `solve(solver="maxrpc")` work.
 
     Without a `level`, filtering uses "maxrpc" and the built-in search "auto". `report` is where to
     write a page on what was removed. The limits may be spelt as "10s" and "1G". The
-    built-in search takes so many `workers`, and 0 means every core.
+    built-in search takes so many `workers`, and 0 means every core. With `implied="none"` a file
+    gets only unary constraints.
     """
     from ._settings import Settings
 
-    settings = Settings.checked(level, time_limit, memory_limit, report, workers)
+    settings = Settings.checked(level, time_limit, memory_limit, report, workers, implied)
     from . import _patches
 
     _patches.install(settings)

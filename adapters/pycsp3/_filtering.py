@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import sys
 import time
+from functools import partial
 from typing import Any, NamedTuple
 
 import pycsp3.compiler
@@ -12,7 +13,8 @@ from lxml import etree
 
 from maxrpc_plugin._basics import Deadline, OptionError, listing, seconds
 from maxrpc_plugin._filter import Findings
-from maxrpc_plugin._queries import Filtering
+from maxrpc_plugin._presolve import Added, Presolved
+from maxrpc_plugin._queries import Filtering, presolve
 
 from ..questions import Question, as_text
 from ..report import page_in_time
@@ -20,7 +22,7 @@ from ..terminal import ProgressBar, notice, show
 from ..xcsp3.files import check_writable, is_the_same_file, write_text
 from ..xcsp3.filtering import filter_instance, listener_for
 from ..xcsp3.reader import Instance, read
-from ..xcsp3.writer import block
+from ..xcsp3.supplement import Supplement, supplement
 from ._places import ModelLocator
 from ._settings import Settings
 
@@ -31,21 +33,28 @@ _SOLVERS_LIMIT = re.compile(r"(?:limit=(?:\[[^\]]*?)?|-t=)(\d[\d.]*(?:ms|s|m|h))
 class Filtered(NamedTuple):
     instance: Instance
     found: Findings
+    presolved: Presolved
+    added: Added
     seconds_left: float | None  # For the solver, if a head start has come out of a time limit.
 
     def report_conflict(self, settings: Settings) -> None:
         """Writes the report again, once a solver has refuted what the filter has not."""
         if settings.report and not self.found.refuted and "conflict" not in settings.questions:
             deadline = Deadline(settings.options.time_limit, interrupts=True)
-            _report(
-                self.found, settings, deadline, Question().answer(self.found, deadline.halved())
-            )
+            _report(self, settings, deadline, Question().answer(self.found, deadline.halved()))
 
 
 def filter_document(
-    root: Any, settings: Settings, locator: ModelLocator, solving: str | None
+    root: Any,
+    settings: Settings,
+    locator: ModelLocator,
+    solving: str | None,
+    is_for_our_search: bool,
 ) -> Filtered:
-    """`solving` has the name and the options of the solver that is to follow, if one is."""
+    """`solving` has the name and the options of the solver that is to follow, if one is.
+
+    Our search needs no implied constraints.
+    """
     if settings.report:
         if is_the_same_file(settings.report, sys.argv[0]):
             raise OptionError(f"the report would overwrite {sys.argv[0]}, which is the model")
@@ -61,29 +70,43 @@ def filter_document(
     else:
         own = deadline.halved() if settings.report or settings.questions else deadline
         found = filter_instance(instance, options, own)
-    constraints = root.find("constraints")
-    if (added := block(instance, found, deadline)) and constraints is not None:
-        parser = etree.XMLParser(remove_blank_text=True, huge_tree=True)
-        constraints.append(etree.fromstring(added, parser))
+    presolved = Presolved(found.model, found.model)
+    if not is_for_our_search:
+        presolved = presolve(found, deadline.halved())
+    extra = supplement(instance, found, presolved, deadline)
+    _add_to(root, extra)
     kinds = list({getattr(source, "kind", "all"): None for source, _ in found.ignored})
-    notice(f"{found.notice} ({listing(kinds, len(kinds))})" if kinds else found.notice)
-    _answer_questions(found, settings, deadline)
+    ignored = f" ({listing(kinds, len(kinds))})" if kinds else ""
+    notice(f"{found.notice}{ignored}{extra.added.afterword}")
+    filtered = Filtered(instance, found, presolved, extra.added, None)
+    _answer_questions(filtered, settings, deadline)
     is_shared = is_ahead and options.time_limit is not None
-    return Filtered(instance, found, deadline.left() if is_shared else None)
+    return filtered._replace(seconds_left=deadline.left() if is_shared else None)
 
 
-def _answer_questions(found: Findings, settings: Settings, deadline: Deadline) -> None:
-    conflict = None
+def _add_to(root: Any, extra: Supplement) -> None:
+    parse = partial(
+        etree.fromstring, parser=etree.XMLParser(remove_blank_text=True, huge_tree=True)
+    )
+    if extra.block and (constraints := root.find("constraints")) is not None:
+        constraints.append(parse(extra.block))
+    root.find("variables").extend(map(parse, extra.declarations))
+    if extra.objective:
+        root.find("objectives")[:] = [parse(extra.objective)]
+
+
+def _answer_questions(filtered: Filtered, settings: Settings, deadline: Deadline) -> None:
+    found, conflict = filtered.found, None
     for question in map(Question.read, settings.questions):
         answer = question.answer(found, deadline.halved() if settings.report else deadline)
         conflict = conflict if question.name else answer
         show(as_text(answer))
-    _report(found, settings, deadline, conflict)
+    _report(filtered, settings, deadline, conflict)
 
 
-def _report(found: Findings, settings: Settings, deadline: Deadline, conflict: object) -> None:
-    title = pycsp3.compiler.Compilation.string_model
-    if settings.report and (page := page_in_time(found, title, deadline, conflict)):
+def _report(filtered: Filtered, settings: Settings, deadline: Deadline, conflict: object) -> None:
+    found, title = filtered.found, pycsp3.compiler.Compilation.string_model
+    if settings.report and (page := page_in_time(found, title, filtered.added, deadline, conflict)):
         write_text(settings.report, page, deadline)
 
 

@@ -15,12 +15,13 @@ from ._settings import Settings, from_environment
 
 OUR_SOLVERS = ("maxrpc", "cosoco", "cpsat")
 _FLAG = re.compile(
-    r"--?(filter|explain|report|time-limit|memory-limit|workers|solver)(?:=(.*))?", re.S
+    r"--?(filter|explain|report|time-limit|memory-limit|workers|implied|solver)(?:=(.*))?", re.S
 )
 HELP = """\
 usage: python MODEL.py [PyCSP3's options] [--filter LEVEL] [-solver=maxrpc] ...
 
   --filter LEVEL       remove values: ac, lmaxrpc, maxrpc, smaxrpc, solutions, optimal or auto
+  --implied PASSES     what to add for the solver: auto, none, or some of cliques,pairs,cost
   --explain QUESTION   'x[0]=3' says why that value went, and conflict why there is no solution
   --report OUT.html    write a page on what was removed
   --time-limit S       for filtering, and for our solvers: seconds, or such as 500ms, 5m or 1h
@@ -87,7 +88,9 @@ def settings_of(flags: Sequence[Flag], solving: str | None) -> Settings | None:
         Question.read(question)
     workers = workers_in(values["workers"], "--workers") if "workers" in values else None
     return replace(
-        Settings.checked(level, *limits, values.get("report"), workers),
+        Settings.checked(
+            level, *limits, values.get("report"), workers, values.get("implied", "auto")
+        ),
         filters=level is not None or "report" in values or bool(questions),
         questions=questions,
         from_flags=bool(flags),

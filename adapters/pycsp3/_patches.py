@@ -58,7 +58,7 @@ def latest_result() -> ModelResult:
         raise ModelError("the latest solve() was for a core, so it did not filter; call compile()")
     if not _current or _current[0].latest is None:
         raise ModelError("no model has been filtered; call enable(), and then compile() or solve()")
-    return ModelResult(_current[0].latest.found)
+    return ModelResult(_current[0].latest.found, _file=_current[0].latest.added)
 
 
 class _Patches:
@@ -106,7 +106,9 @@ class _Patches:
             return root
         with our_turn(self.settings), interruptions.heard():
             try:
-                self.latest = filter_document(root, self.settings, self._locator, self._solving())
+                self.latest = filter_document(
+                    root, self.settings, self._locator, self._solving(), self._has_our_solver()
+                )
             except Unread:
                 notice("not filtering, since the time limit ran out while the model was being read")
         interruptions.end_if_terminated()
@@ -167,10 +169,11 @@ class _Patches:
     ) -> Any:
         if named.get("extraction"):
             return self._extract(original, solver, instance, *rest, **named)
-        from ._stock_solvers import NAMES, StockSolver
+        from ._stock_solvers import NAMES, StockSolver, without_our_variables
 
         if solver.name not in NAMES or not (filtered := self._filtered(instance[0])):
-            return original(solver, instance, *rest, **named)
+            with without_our_variables():
+                return original(solver, instance, *rest, **named)
         call = inspect.signature(original).bind(solver, instance, *rest, **named)
 
         def launch(path: str | None, more: dict[str, str]) -> Any:

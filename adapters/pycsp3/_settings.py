@@ -32,11 +32,12 @@ class Settings:
         memory_limit: Any,
         report: Any,
         workers: int | None = None,
+        implied: str = "auto",
     ) -> Settings:
         limit = DEFAULT_MEMORY_LIMIT if memory_limit is None else memory_limit
         workers = inherited_workers() if workers is None else workers
         options = Options(
-            level, time_limit=time_limit, memory_limit=limit, workers=workers
+            level, time_limit=time_limit, memory_limit=limit, workers=workers, implied=implied
         ).parsed()
         options.for_search()
         return Settings(options, None if report is None else os.fspath(report))

@@ -124,6 +124,7 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
                 listener,
                 found,
                 free_variables(instance),
+                filtered.presolved if filtered and found else None,
             )
             solutions = drive(driver, kind, request.wanted, self, instance, self._settings)
         answer = driver.response.answer()

@@ -14,6 +14,7 @@ from pycsp3.classes.entities import VarEntities
 
 from maxrpc_plugin._backends import Batches, Driver, Mistaken, Question, SolverError
 from maxrpc_plugin._basics import Deadline, UnsupportedError
+from maxrpc_plugin._presolve import ADDED
 from maxrpc_plugin._queries import Listener
 from maxrpc_plugin._search import Goal, Kind, Rejected
 
@@ -61,6 +62,7 @@ class StockSolver:
                 Listener(notice=notice),
                 filtered.found,
                 free_variables(instance),
+                filtered.presolved,
             )
             if _OWN_BOUNDS.search(self._asked) and not filtered.found.refuted:
                 return self._answer_within_its_bounds(driver)
@@ -122,16 +124,17 @@ class StockSolver:
         solver, response, seconds = self._solver, question.response, question.deadline.left()
         limit = {} if seconds == math.inf else {"limit_time": str(max(1, math.floor(seconds)))}
         options = solver.options
-        with scratch_folder() as folder, _without_our_variables():
+        with scratch_folder() as folder, without_our_variables():
             path, start = Path(folder, "instance.xml"), Path(folder, "start.txt")
-            if handed.differs:
+            differs = handed.differs or bool(self._filtered.added)
+            if differs:
                 path.write_text(handed.text, "utf-8")
             if response.solution and response.cost is not None and "warm" not in self._asked:
                 start.write_text(external.warm_start(self._instance, response.solution), "utf-8")
                 flags = external.warm_start_flags(self.name, str(start))
                 solver.options = " ".join([options, *flags])
             try:
-                self._status = self._launch(str(path) if handed.differs else None, limit)
+                self._status = self._launch(str(path) if differs else None, limit)
             except OSError as error:
                 raise SolverError(f"{self.title} could not be run: {error}") from None
             finally:
@@ -139,16 +142,13 @@ class StockSolver:
 
 
 @contextmanager
-def _without_our_variables() -> Iterator[None]:
+def without_our_variables() -> Iterator[None]:
     """PyCSP3 looks up each name in a solution, and passes over an array's holes."""
-    original = VarEntities.get_item_with_name
+    original, ids = VarEntities.get_item_with_name, {item.id for item in VarEntities.items}
 
     def item(name: str) -> Any:
-        return (
-            SimpleNamespace(variables=[None])
-            if name.startswith(external.AUXILIARY)
-            else original(name)
-        )
+        is_ours = name.startswith(ADDED) and name.partition("[")[0] not in ids
+        return SimpleNamespace(variables=[None]) if is_ours else original(name)
 
     VarEntities.get_item_with_name = staticmethod(item)
     try:

@@ -14,7 +14,8 @@ from maxrpc_plugin import FilterResult
 from maxrpc_plugin._basics import DEFAULT_MEMORY_LIMIT, Deadline, OptionError, Options, OutOfTime
 from maxrpc_plugin._filter import Findings
 from maxrpc_plugin._model import Model
-from maxrpc_plugin._queries import Filtering
+from maxrpc_plugin._presolve import Added
+from maxrpc_plugin._queries import Filtering, presolve
 
 from ._foreign import Guard, shown_by_preprocessing
 from ._host import Domains, Entry
@@ -58,7 +59,12 @@ def filter_problem(
         _aim(model, minimize, maximize, options, deadline)
     seconds = time.perf_counter() - started
     found = Filtering(model, options, deadline).for_a_program(seconds)
-    return ProblemResult(found, _pruned_copy(problem, domains, posted, found, has_foreign))
+    added = Added({}, refuted_by=presolve(found, deadline, only_to_refute=True).refuted_by)
+    pruned = _pruned_copy(problem, domains, posted, found, has_foreign)
+    if found.refuted or added.refuted_by:
+        # The host's sums crash on an empty domain, so one constraint that allows nothing stands in.
+        pruned._constraints = [(host.InSetConstraint([]), list(domains)[:1])]
+    return ProblemResult(found, pruned, _file=added)
 
 
 def _aim(model: Model, minimize: Any, maximize: Any, options: Options, deadline: Deadline) -> None:
@@ -96,11 +102,11 @@ def _pruned_copy(
 ) -> Any:
     kept = domains if filtering.refuted or has_foreign else kept_values(domains, filtering)
     pruned = reliable_copy(problem, kept, posted)
-    if filtering.refuted:
-        # The host's sums crash on an empty domain, so one constraint that allows nothing stands in.
-        pruned._constraints = [(host.InSetConstraint([]), list(domains)[:1])]
-        return pruned
-    if has_foreign and (removed := _removed(domains, kept_values(domains, filtering))):
+    if (
+        has_foreign
+        and not filtering.refuted
+        and (removed := _removed(domains, kept_values(domains, filtering)))
+    ):
         pruned._constraints.append((Guard(removed), None))
     return pruned
 

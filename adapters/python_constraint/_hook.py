@@ -13,6 +13,7 @@ from typing import Any
 
 from maxrpc_plugin._basics import Deadline, Options
 from maxrpc_plugin._filter import Findings, RepeatedFilter, start_incremental_filter
+from maxrpc_plugin._queries import refutation
 
 from ._host import Domains, Entry, are_distinct, hiding_safely, index_by_variable
 from ._kinds import builtin_name, is_foreign
@@ -97,9 +98,10 @@ class _Hook:
             is_late = self._steps >= _STEPS_BEFORE_LARGER_CONSTRAINTS
             found = self._filter.run(self._calls / 2, derives=is_late)
             hides = not any(is_foreign(constraint) for constraint, _ in self._entries)
-            self._follower = (
-                _Follower(self._domains, found, hides) if found.has_anything_to_enforce else None
-            )
+            self._follower = None
+            if found.has_anything_to_enforce:
+                is_refuted = found.refuted or bool(is_late and refutation(found))
+                self._follower = _Follower(self._domains, found, hides, is_refuted)
             later = math.inf if is_late else _STEPS_BEFORE_LARGER_CONSTRAINTS
             self._next_filter = 4 * self._steps if found.lacks_an_edge else later
 
@@ -132,8 +134,8 @@ class _Follower:
     Beside a foreign constraint it `hides` nothing, so that the host's search keeps its order.
     """
 
-    def __init__(self, domains: Domains, found: Findings, hides: bool) -> None:
-        self._propagator = None if found.refuted else start_incremental_filter(found)
+    def __init__(self, domains: Domains, found: Findings, hides: bool, is_refuted: bool) -> None:
+        self._propagator = None if is_refuted else start_incremental_filter(found)
         self._names, self._index, self._hides = found.model.names, found.model.index, hides
         self._places = list(map(_place_finder, domains.values()))
         self._depth = 0

@@ -93,6 +93,7 @@ class _Question:
     def _solutions(self) -> Iterator[Solution]:
         """As `MaxRPCSolver` lists them, for which it may use the host's search."""
         options = self._options._asdict()
+        del options["implied"]
         if self._options.time_limit is not None:
             options["time_limit"] = self._deadline.left()
         twin = copy.copy(self._problem)

@@ -14,6 +14,7 @@ from maxrpc_plugin._basics import (
     Options,
     checked,
 )
+from maxrpc_plugin._queries import refutation
 
 from ._arguments import OurSolver
 from ._filter import kept_values
@@ -67,7 +68,7 @@ class _Wrapper(OurSolver):
         if not any(is_foreign(constraint) for constraint, _ in constraints):
             repeated = filter_of(domains, constraints, self._options)
             filtering = repeated.run(_CALLS_BEFORE_OTHER_SOLVERS, derives=True)
-            if filtering.refuted:
+            if filtering.refuted or refutation(filtering):
                 return None
             kept = kept_values(domains, filtering)
             domains = hiding_safely({x: domain_like(domains[x], kept[x]) for x in domains})

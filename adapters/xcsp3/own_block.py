@@ -1,29 +1,43 @@
 """Reading a file without what an earlier filter wrote, since its model may have been edited.
 
-Nothing marks a constraint in the block as ours, so it is known by its form. Any other is a user's,
-and stays. This works on the text, since one of ours may name a variable that is no longer there.
+An implied constraint has a mark, as do an added variable and an objective on one. Nothing marks the
+other constraints in the block as ours, so those are known by their form. Any other is a user's, and
+stays. This works on the text, since one of ours may name a variable that is no longer there.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from html import unescape
 from typing import NamedTuple
 
 from maxrpc_plugin._basics import Deadline
 from maxrpc_plugin._model import variables_in
+from maxrpc_plugin._presolve import ADDED
 
 from ..terminal import notice
-from .document import INERT, PREFIX, each_markup
+from .document import INERT, PREFIX, each_markup, find_markup
+from .errors import FileError
 from .reader import Instance, load, read
 from .spelling import MOST_VALUES_IN_A_TABLE
 from .template import Locator
 
 OWN_CLASS = "maxrpc"
-FOR_THE_OPTIMUM = "keeps only optimal solutions"  # In the note of a block of format 2.
+FOR_THE_OPTIMUM = "keeps only optimal solutions"  # In the note of a block of level `optimal`.
+IMPLIED = "format 3: implied constraints"  # How the note of such a block begins.
+IN_PLACE_OF = "in place of "  # In the note of our objective, before the user's.
+MARK = f'class="{OWN_CLASS}"'
 
 _ATTRIBUTES = r"""(?:[^>"']|"[^"]*"|'[^']*')*?"""
-_OPENING = rf"""{PREFIX}block(?=[^>]*\sclass\s*=\s*["']{OWN_CLASS}["']){_ATTRIBUTES}(?<!/)>"""
+_IS_MARKED = rf"""(?=[^>]*\sclass\s*=\s*["']{OWN_CLASS}["'])"""
+_OPENING = rf"{PREFIX}block{_IS_MARKED}{_ATTRIBUTES}(?<!/)>"
+_VARIABLE = rf"""{PREFIX}var{_IS_MARKED}[^>]*\sid\s*=\s*["'](?P<id>{ADDED}\w+)[^>]*>[^<]*<[^>]*>"""
+_OUR_OBJECTIVE = re.compile(
+    rf"""<{PREFIX}(?P<sense>m..)imize{_ATTRIBUTES}\snote\s*=\s*(?P<quote>["']){IN_PLACE_OF}"""
+    rf"(?P<stated>.*?)(?P=quote){_ATTRIBUTES}>\s*{ADDED}\w+\s*<[^>]*>",
+    re.S,
+)
 _TAG = rf"<(?:{INERT}|(?P<closes>/)?(?P<name>[\w.:-]+){_ATTRIBUTES}(?P<is_empty>/)?>)"
 _MARKS = r"""\s+(?:class|note)\s*=\s*(?:"[^"]*"|'[^']*')"""
 
@@ -33,6 +47,7 @@ _TABLE = rf"<extension><list>{_NAME}</list><(supports|conflicts)>[^<(]+</\1></ex
 _SIDE = rf"[lg]t\(({_NAME}),({_NUMBER})\)"
 _GAP = rf"<intension>(?:{_SIDE}|or\({_SIDE},{_SIDE}\))</intension>"
 _GROUP = rf"<group>(.*?</(?:ex|in)tension>)((?:<args>{_NAME}</args>)+)</group>"
+_MARKED = rf"""<(?!block)\w+ class ?= ?["']{OWN_CLASS}["']>"""
 _OPERATOR = r"(?<=<condition>\()(?:ge|le|eq)|\b(?:ge|le|eq)(?=\()"
 _BOUND = (
     rf"<(sum|minimum|maximum|nValues)><list>[^<]+</list>(?:<coeffs>[^<]+</coeffs>)?"
@@ -40,6 +55,9 @@ _BOUND = (
     rf"|<intension>(?:ge|le|eq)\([^<]+,{_NUMBER}\)</intension>"
     rf"|<intension>or\((?:ge|le)\([^<]+,{_NUMBER}\)\)</intension>"
 )
+
+
+_Edit = tuple[int, int, str]  # From where to where, and the new text.
 
 
 class _Child(NamedTuple):
@@ -70,22 +88,64 @@ def read_afresh(
     """Lines are numbered as in `text`, though the instance's own text lacks what is set aside."""
 
     def read_without(children: Iterable[_Child]) -> Instance:
-        blanks = ((start, end, "\n" * text.count("\n", start, end)) for start, end, _ in children)
-        return read(_edited(text, blanks), name, deadline, started, locator)
+        gone = [*children, *variables]
+        blanks = [(start, end, "\n" * text.count("\n", start, end)) for start, end, _ in gone]
+        rest = _edited(text, blanks + objective)
+        _refuse_uses_of(variables, rest, name)
+        return read(rest, name, deadline, started, locator)
 
     blocks = list(_blocks(text)) if OWN_CLASS in text else []
+    variables = list(_our_variables(text)) if ADDED in text else []
+    objective = _restored_objective(text) if variables else []
     suspects = [child for block in blocks for child in _in_our_forms(block)]
     instance = read_without(suspects)
-    if not suspects or not instance.is_whole:
+    if not (suspects or variables) or not instance.is_whole:
         return instance._replace(text=text)
     ours = {child for block in blocks for child in _ours(block, instance)}
     if len(ours) < len(suspects):
         instance = read_without(ours)
-    if not ours or not instance.is_whole:
+    if not (ours or variables) or not instance.is_whole:
         return instance._replace(text=text)
     notice(f"setting aside what an earlier filter added to {name}")
     cuts = [cut for block in blocks for cut in _cuts(text, block, ours)]
-    return instance._replace(text=_edited(text, cuts))
+    cuts += [(start, end, "") for start, end, _ in variables]
+    return instance._replace(text=_edited(text, cuts + objective))
+
+
+def objective_in(text: str) -> tuple[int, int, str] | None:
+    """Where the first one starts and ends, and the prefix of its namespace."""
+    opening = find_markup(text, rf"{PREFIX}m(?:in|ax)imize[\s>]")
+    closing = find_markup(text, rf"/{PREFIX}m(?:in|ax)imize\s*>")
+    return (opening.start(), closing.end(), opening["prefix"]) if opening and closing else None
+
+
+def _our_variables(text: str) -> Iterator[_Child]:
+    """The form of each is its name."""
+    for found in each_markup(text, _VARIABLE):
+        yield _Child(*_with_its_indent(text, *found.span()), found["id"])
+
+
+def _restored_objective(text: str) -> list[_Edit]:
+    """It gets the sense that ours has now."""
+    start, end, _ = objective_in(text) or (0, 0, "")
+    if not (ours := _OUR_OBJECTIVE.fullmatch(text, start, end)):
+        return []
+    stated = re.sub(
+        rf"(</?{PREFIX})m..(?=imize)", rf"\g<1>{ours['sense']}", unescape(ours["stated"])
+    )
+    return [(start, end, stated)]
+
+
+def _refuse_uses_of(variables: Sequence[_Child], text: str, name: str) -> None:
+    names = {variable.form for variable in variables}
+    for word in re.finditer(rf"<(?:{INERT})|\b{ADDED}\w+", text, re.S) if names else ():
+        if word[0] in names:
+            raise FileError(
+                name,
+                text.count("\n", 0, word.start()) + 1,
+                f"{word[0]} was added by an earlier filter, and is set aside with its block; "
+                "use the model's own variables",
+            )
 
 
 def _blocks(text: str) -> Iterator[_Block]:
@@ -118,7 +178,13 @@ def _form(element: str, prefix: str) -> str:
 
 
 def _in_our_forms(block: _Block) -> list[_Child]:
-    return [c for c in block.children if _statements(c.form)] + _like_bounds(block)
+    unary = [child for child in block.children if _statements(child.form)]
+    return unary + _like_bounds(block) + _implied(block)
+
+
+def _implied(block: _Block) -> list[_Child]:
+    has_marks = IMPLIED in block.opening[0]
+    return [child for child in block.children if has_marks and re.match(_MARKED, child.form)]
 
 
 def _statements(form: str) -> list[str]:
@@ -141,6 +207,7 @@ def _ours(block: _Block, instance: Instance) -> Iterator[_Child]:
         if any(_is_our_statement(own, instance) for own in _statements(child.form)):
             yield child
     yield from _our_bounds(_like_bounds(block), instance)
+    yield from _implied(block)
 
 
 def _is_our_statement(form: str, instance: Instance) -> bool:
@@ -202,19 +269,23 @@ def _likeness(subject: str, names: set[Hashable]) -> float:
     return len(own & names) / max(1, len(own | names))
 
 
-def _cuts(text: str, block: _Block, ours: set[_Child]) -> Iterator[tuple[int, int, str]]:
+def _cuts(text: str, block: _Block, ours: set[_Child]) -> Iterator[_Edit]:
     """A block with something of the user's stays, but as an ordinary one."""
     opening, children, closing = block
     if not ours.issuperset(children):
         yield *opening.span(), re.sub(_MARKS, "", opening[0])
         yield from ((child.start, child.end, "") for child in children if child in ours)
         return
-    start = opening.start() - 2 * text.endswith("  ", 0, opening.start())
-    after = re.compile(r"(?:\r?\n  )?").match(text, closing.end())
-    yield start, after.end() if after else closing.end(), ""
+    yield *_with_its_indent(text, opening.start(), closing.end()), ""
 
 
-def _edited(text: str, changes: Iterable[tuple[int, int, str]]) -> str:
+def _with_its_indent(text: str, start: int, end: int) -> tuple[int, int]:
+    """As we have inserted it."""
+    after = re.compile(r"(?:\r?\n  )?").match(text, end)
+    return start - 2 * text.endswith("  ", 0, start), after.end() if after else end
+
+
+def _edited(text: str, changes: Iterable[_Edit]) -> str:
     pieces, done = list[str](), 0
     for start, end, new in sorted(changes):
         pieces += text[done:start], new

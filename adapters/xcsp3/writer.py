@@ -1,7 +1,4 @@
-"""Writes pruned domains back, as a marked block of unary constraints.
-
-That is format 1. In format 2 the block also bounds the objective, and its note says so.
-own_block.py knows each form that is written here, so that a later run can set it aside.
+"""Writes pruned domains back, as unary constraints in a block.
 
 Declarations are left alone: shrinking them crashes solvers, and changes what <precedence> means.
 """
@@ -12,25 +9,18 @@ from html import escape
 from operator import itemgetter
 from typing import NamedTuple
 
-from maxrpc_plugin._basics import Deadline, OutOfTime, counted
+from maxrpc_plugin._basics import counted
 from maxrpc_plugin._filter import Findings
 from maxrpc_plugin._model import Domain
 
 from ..terminal import notice
 from .document import PREFIX, find_markup
-from .own_block import FOR_THE_OPTIMUM, OWN_CLASS
 from .reader import Instance
 from .spelling import unary
 
-_OPENING, _CLOSING = (
-    f'<block class="{OWN_CLASS}" note="values removed by filtering">',
-    "\n    </block>",
-)
-_OPENING_OF_FORMAT_2 = f'<block class="{OWN_CLASS}" note="format 2: {FOR_THE_OPTIMUM}">'
 _INDENT = "\n      "
 _MOST_RUNS = 1000  # Beyond that only a variable's bounds are stated.
 _BASE_BYTES, _BYTES_FOR_EACH_OF_THE_INPUT = 50_000, 3
-_GRACE_SECONDS = 0.4
 
 
 class _Statement(NamedTuple):
@@ -42,45 +32,36 @@ class _Statement(NamedTuple):
     is_whole: bool
 
 
-def block(instance: Instance, found: Findings, deadline: Deadline | None = None) -> str:
-    """The block to add, or nothing if there is nothing to say."""
-    try:
-        with (deadline or Deadline(None)).moved(_GRACE_SECONDS).watched():
-            lines = removals(instance, found, instance.model.domains)
-            if is_for_the_optimum := (found.verdict.cost, found.verdict.bound) != (None, None):
-                from .bounds import cost_constraints
-
-                lines += cost_constraints(instance, found.verdict.cost, found.verdict.bound)
-    except OutOfTime:
-        notice("the time limit left no time to state the removals, so the output has none")
-        return ""
-    opening = _OPENING_OF_FORMAT_2 if is_for_the_optimum else _OPENING
-    return _INDENT.join([opening, *lines]) + _CLOSING if lines else ""
-
-
-def filtered_text(instance: Instance, found: Findings, deadline: Deadline | None = None) -> str:
-    """The instance's text, plus the block."""
-    return _with(instance.text, block(instance, found, deadline))
+def block_of(lines: Sequence[str], attributes: str = "") -> str:
+    return _INDENT.join([f"<block{attributes}>", *lines]) + "\n    </block>" if lines else ""
 
 
 def with_block(text: str, lines: Sequence[str]) -> str:
-    return _with(text, _INDENT.join(["<block>", *lines]) + _CLOSING if lines else "")
+    return inserted(text, "constraints", block_of(lines))
 
 
-def _with(text: str, new: str) -> str:
-    if not new or not (closing := find_markup(text, rf"/{PREFIX}constraints\s*>")):
+def inserted(text: str, section: str, new: str) -> str:
+    """At the end of the first such section."""
+    if not new or not (closing := find_markup(text, rf"/{PREFIX}{section}\s*>")):
         return text
-    at, new = closing.start(), f"  {new}\n  "
-    if prefix := closing["prefix"]:
-        new = re.sub("</?", lambda mark: mark[0] + prefix, new)
+    at, new = closing.start(), with_prefix(f"  {new}\n  ", closing["prefix"])
     return text[:at] + (new.replace("\n", "\r\n") if "\r\n" in text else new) + text[at:]
+
+
+def with_prefix(markup: str, prefix: str) -> str:
+    return re.sub("</?", lambda mark: mark[0] + prefix, markup) if prefix else markup
+
+
+def room_in(text: str) -> int:
+    """The most bytes that may be added to an instance."""
+    return _BASE_BYTES + _BYTES_FOR_EACH_OF_THE_INPUT * (len(text) - sum(map(text.count, " \r\n")))
 
 
 def removals(instance: Instance, found: Findings, domains: Sequence[Domain]) -> list[str]:
     """As constraints, for a file that declares those `domains`."""
     model = instance.model
     if found.refuted:
-        return [*_wipe_out(instance, found)]
+        return [*wipe_out(instance, found)]
     touched = [x for x in found.touched() if found.size(x) < domains[x].size]
     statements, are_grouped = _worth_their_room(
         instance, _statements(instance, found, touched, domains)
@@ -104,7 +85,7 @@ def removals(instance: Instance, found: Findings, domains: Sequence[Domain]) -> 
     return [line for _, line in sorted(lines, key=itemgetter(0))]
 
 
-def _wipe_out(instance: Instance, found: Findings) -> Iterator[str]:
+def wipe_out(instance: Instance, found: Findings) -> Iterator[str]:
     """An empty domain or table crashes the solvers; forbidding every value does not."""
     model = instance.model
     used = found.variables_looked_at() or range(len(model.names))
@@ -143,8 +124,7 @@ def _worth_their_room(
     plain = sum((t + n) * len(s.variables) for s, t, n in zip(statements, text_sizes, name_sizes))
     if plain <= _BASE_BYTES:
         return statements, False
-    text = instance.text
-    room = _BASE_BYTES + _BYTES_FOR_EACH_OF_THE_INPUT * (len(text) - sum(map(text.count, " \r\n")))
+    room = room_in(instance.text)
     if plain <= room:
         return statements, False
     chosen = []

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 from .._basics import Deadline, MaxRPCError
 from .._filter.findings import Findings
 from .._model import Cost
+from .._presolve import Presolved
 from .._search import Goal, Response, Solution
 
 Batches = Generator[list[Solution], None, None]
@@ -29,6 +30,7 @@ class Question(NamedTuple):
     response: Response
     deadline: Deadline
     found: Findings | None = None  # If the filter has gone first. It has not refuted the model.
+    presolved: Presolved | None = None  # For another solver. It has not refuted the model either.
 
     def conclude(self, title: str, has_a_solution: bool, cost: Cost | None) -> None:
         """Another solver says that it has left nothing out. `cost` is the best that it has told."""

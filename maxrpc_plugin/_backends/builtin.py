@@ -29,7 +29,7 @@ class BuiltIn:
         self._compiling, self._tried = compiling, tried
 
     def solve(self, question: Question) -> Batches:
-        goal, response, deadline, found = question
+        goal, response, deadline, found, _ = question
         model = response.model
         if found:
             model = model.with_constraints([*model.constraints, *found.as_constraints()])

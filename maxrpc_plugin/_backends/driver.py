@@ -11,7 +11,8 @@ from itertools import chain
 from .._basics import Deadline, MaxRPCError, OptionError, Options, OutOfTime, UnsupportedError
 from .._filter.findings import Findings
 from .._model import Model
-from .._queries import Listener
+from .._presolve import Presolved
+from .._queries import Listener, presolve
 from .._search import Counts, Effort, Goal, Kind, Rejected, Response, Solution
 from .backend import Backend, Batches, Mistaken, Question, SolverError
 from .first_steps import go_first, take_over
@@ -39,14 +40,15 @@ class Driver:
         listener: Listener = Listener(),  # noqa: B008 - it is a tuple
         found: Findings | None = None,
         pinned: Collection[int] = (),
+        presolved: Presolved | None = None,
     ) -> None:
-        """`found` is given if the model has been filtered already."""
+        """`found` and `presolved` are given if the model has been through those steps already."""
         # A copy, so that a lazy answer outlives additions to the user's model.
         self.response = Response(model.with_constraints(model.constraints), listener.improvement)
         self._backends, self._options, self._listener = backends, options, listener
         self._deadline = deadline or Deadline(options.time_limit)
         self._pinned = pinned
-        self.found = found
+        self.found, self._presolved = found, presolved
         self.tried: list[str] = []
 
     def batches(self, kind: Kind) -> Batches:
@@ -65,7 +67,8 @@ class Driver:
                 self._listener.notice(f"{errors[-1]}; trying {backend.title}")
             self.tried.append(backend.name)
             try:
-                yield from self._ask(backend, Question(goal, response, self._deadline, self.found))
+                question = Question(goal, response, self._deadline, self.found, self._presolved)
+                yield from self._ask(backend, question)
                 return
             except UnsupportedError as refusal:
                 errors.append(refusal)
@@ -138,6 +141,9 @@ class Driver:
             self.found = go_first(self.response, self._options, self._deadline, self._listener)
         if self.found:
             take_over(self.response, self.found, goal.pinned)
+        if self.found and backend.name != "maxrpc" and not self.response.is_complete:
+            self._presolved = self._presolved or presolve(self.found, self._deadline.halved())
+            self.response.is_exhausted = bool(self._presolved.refuted_by)
 
     def _settled(self, goal: Goal) -> Batches:
         response = self.response

@@ -18,9 +18,10 @@ NATIVE_ALGORITHMS = ("maxrpc3", "maxrpc3rm")
 ALGORITHMS = (*NATIVE_ALGORITHMS, "maxrpc1", "maxrpc2", "maxrpcrm", "ac3rm")
 HEURISTICS = ("dom", "del_ratio", "wdeg", "dom/wdeg")
 PLACES = ("list", "case1", "case2", "case3", "case4")
+PASSES = ("cliques", "pairs", "cost")  # Those that add implied constraints, in their order.
 DEFAULT_MEMORY_LIMIT = 2**30
 _SPELT_AS_TEXT: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(["level", "algorithm"], str.lower),
+    **dict.fromkeys(["level", "algorithm", "implied"], str.lower),
     "time_limit": seconds,
     "memory_limit": size,
 }
@@ -37,6 +38,7 @@ class Options(NamedTuple):
     node_limit: int | None = None
     seed: int = 0
     workers: int | None = None
+    implied: str = "auto"  # Or "none", or some passes with commas between.
 
     def parsed(self) -> "Options":
         """With what was given as text, such as "5m" or "maxRPC", in its usual form."""
@@ -77,9 +79,22 @@ class Options(NamedTuple):
             orders[place] = name
         return orders
 
+    def passes(self) -> Sequence[str]:
+        """Those that may run before another solver."""
+        if self.implied in ("auto", "none"):
+            return PASSES if self.implied == "auto" and self.level != "ac" else ()
+        named = [name.strip() for name in str(self.implied).split(",")]
+        for name in named:
+            if name not in PASSES:
+                raise OptionError(
+                    f"unknown pass {name!r}; give auto, none, or some of {', '.join(PASSES)}"
+                )
+        return [name for name in PASSES if name in named]
+
     def _checked(self, levels: Sequence[str]) -> "Options":
         _choose("level", self.level, levels)
         _choose("engine", self.engine, ENGINES)
+        self.passes()
         if self.engine == "python":
             _choose("level", self.level, FILTER_LEVELS[:3], "the python engine")
         if self.algorithm is not None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import Literal
 
 from .._basics import Deadline, Options
 from .._engines.backtracking import Backtracking
@@ -80,20 +81,32 @@ class CompiledModel:
         return search
 
     def start_kernel(
-        self, cache: PredicateCache, deadline: Deadline, role: int = 0, sharers: int = 1
+        self,
+        cache: PredicateCache,
+        deadline: Deadline,
+        role: int = 0,
+        sharers: int = 1,
+        lp: Literal["never", "when due", "always"] = "when due",
     ) -> native.Search:
-        """`role` is its place in a portfolio. So many `sharers` divide the memory that is left."""
+        """`role` is its place in a portfolio. So many `sharers` divide the memory that is left.
+
+        Without an LP it is to stand for another solver, and so looks for no cliques either.
+        """
         options, code = self.options, self.code
+        parameters = _parameters(options, code, role, sharers)
+        if lp == "always":
+            parameters.apply_preset("always lp")
         search = native.Search(
             native.Graph(code.sizes, pack(self._edges), deadline.check),
             code.alive,
             code.lists,
             code.triples,
-            _parameters(options, code, role, sharers),
-            *self._labels,
+            parameters,
+            *(([], [-1] * len(code.sizes)) if lp == "never" else self._labels),
             deadline.check,
         )
-        search.use_lp_solver(_lp_solver)
+        if lp != "never":
+            search.use_lp_solver(_lp_solver)
         search.post(code.kinds, code.arguments, code.blocks)
         search.guide(
             self.width - (self.objective is not None),

@@ -52,6 +52,23 @@ def filter(
     /,
 ) -> tuple[bool, dict[int, int], bytes, int, dict[str, int]]: ...
 
+# Those of three or more variables that the edges make differ, in the labels of their values.
+def cliques(
+    graph: Graph,
+    alive: dict[int, int],
+    label_lists: Sequence[Sequence[int]],
+    label_list_of: Sequence[int],
+    check: Callable[[], None],
+    /,
+) -> list[list[int]]: ...
+
+# Removes the pairs that have no witness, for about so much work. Unless that empties a domain, it
+# returns all the domains, and the edges that have lost pairs: x, y, the pairs before and after, and
+# a row of 64-bit words for each value of x.
+def tighten(
+    graph: Graph, alive: dict[int, int], work: int, check: Callable[[], None], /
+) -> tuple[list[int], list[tuple[int, int, int, int, bytes]]] | None: ...
+
 class IncrementalFilter:
     def __init__(self, graph: Graph, alive: dict[int, int], method: Method, /) -> None: ...
     def assign(self, x: int, a: int, /) -> bool: ...
@@ -138,6 +155,9 @@ class Search:  # See also `Backtracking`.
     def prune(
         self, cost_to_beat: int | None, lp_work: float, probing_work: float, seconds: float, /
     ) -> bool: ...
+    # After `prune`: the sum that the LP's duals imply, and then its cuts. Each is at most a limit.
+    # A term has a variable or -1, a position or else -1 for the value, two bounds and a factor.
+    def implied_by_the_lp(self) -> list[tuple[list[tuple[int, int, int, int, int]], int]]: ...
     def bounds(self, x: int, /) -> tuple[int, int]: ...
     # For a worker of a portfolio, as in native/search/exchange.hpp. `solution` is its own best.
     def take_news(self) -> bytes: ...

@@ -5,12 +5,14 @@ from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from .._basics import LEVELS_BY_SEARCH, bitsets, counted
+from .._basics import LEVELS_BY_SEARCH, Deadline, bitsets, counted
+from .._engines.kernel import native
+from .._engines.relation import Relation, pack
 from .._model import Constraint, Ranges, Source
 from .left import as_constraints, values_left
 from .relaxations.base import POSTED
 from .run import FilterRun
-from .strengths import strengths_of
+from .strengths import strengths_of, strengths_of_relaxations
 
 
 class Ignored(NamedTuple):
@@ -93,6 +95,20 @@ class Findings:
         """Whether a binary constraint was left out, which more calls might bring in."""
         uses = zip(self.run.relaxations, self.run.coverage)
         return not self.refuted and any(own.is_binary and use not in POSTED for own, use in uses)
+
+    @cached_property
+    def is_binary(self) -> bool:
+        """Whether the binary network is the whole model."""
+        return all(strength == "exact" for strength, _ in strengths_of_relaxations(self.run))
+
+    @property
+    def has_a_graph(self) -> bool:
+        """The Python engine's edges are functions."""
+        relations = (relation for edges in self.run.edges for relation in edges.by_relation)
+        return self.options.engine == "native" and all(type(own) is Relation for own in relations)
+
+    def graph(self, deadline: Deadline) -> native.Graph:
+        return native.Graph(self.run.work.sizes(), pack(self.run.edges), deadline.check)
 
     def variables_looked_at(self) -> dict[int, None]:
         return {x: None for relaxation in self.run.relaxations for x in relaxation.scope}

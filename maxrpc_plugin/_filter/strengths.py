@@ -13,7 +13,7 @@ def over_budget(run: FilterRun) -> set[int]:
 
 def strengths_of(run: FilterRun) -> list[tuple[str, str]]:
     """For each constraint: "exact", "relaxed" or "ignored", and if it is ignored, why."""
-    strengths = _of_relaxations(run)
+    strengths = strengths_of_relaxations(run)
     for owner in run.propagated:
         if strengths[owner][0] == "ignored":
             strengths[owner] = "relaxed", ""
@@ -23,7 +23,7 @@ def strengths_of(run: FilterRun) -> list[tuple[str, str]]:
     return [own if owner in left_out else ("exact", "") for owner, own in enumerate(strengths)]
 
 
-def _of_relaxations(run: FilterRun) -> list[tuple[str, str]]:
+def strengths_of_relaxations(run: FilterRun) -> list[tuple[str, str]]:
     exact = [own.whole for own in run.lowered]
     used = [False] * len(exact)
     excuses = {}

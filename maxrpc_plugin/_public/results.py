@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from .._basics import Deadline, ModelError, Options
 from .._filter.findings import Findings, Ignored
 from .._model import Ranges
+from .._presolve import Added
+from .._queries import refutation
 
 if TYPE_CHECKING:
     from .._explain.conflict import Conflict
@@ -29,6 +31,9 @@ class FilterResult:
     """The outcome of filtering. Get one from `filter_domains` or `filter_problem`."""
 
     _findings: Findings
+    _file: Added | None = field(
+        default=None, kw_only=True
+    )  # What it was given, if one was written.
 
     @property
     def status(self) -> Literal["filtered", "unsat"]:
@@ -69,6 +74,22 @@ class FilterResult:
     def bound(self) -> Any:
         """No solution is better than this. Only level "optimal" proves one."""
         return self._findings.bound
+
+    @property
+    def added(self) -> dict[str, int]:
+        """For each pass, how many implied constraints it has added to the file, if there is one."""
+        return dict(self._added.constraints)
+
+    @property
+    def refuted_by(self) -> str | None:
+        """The pass that shows the model to have no solution, though `domains` has values."""
+        return self._added.refuted_by
+
+    @cached_property
+    def _added(self) -> Added:
+        return (
+            Added({}, refuted_by=refutation(self._findings)) if self._file is None else self._file
+        )
 
     @property
     def values_before(self) -> int:
@@ -121,10 +142,10 @@ class FilterResult:
         """A self-contained page that shows what was removed, and why."""
         from .._report import page
 
-        return page(self._findings, title)
+        return page(self._findings, title, added=self._added)
 
     def __str__(self) -> str:
-        return str(self._findings)
+        return f"{self._findings}{self._added.afterword}"
 
     def __repr__(self) -> str:
         return f"<FilterResult: {self}>"
@@ -132,7 +153,7 @@ class FilterResult:
     def _repr_html_(self) -> str:
         from .._report import fragment
 
-        return fragment(self._findings)
+        return fragment(self._findings, self._added)
 
     @staticmethod
     def _deadline(time_limit: float | None) -> Deadline:

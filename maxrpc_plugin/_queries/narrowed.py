@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from .._basics import OutOfTime
+from .._basics import Deadline, OutOfTime
 from .._compile import CompileOptions
 from .._compile.options import Stage
 from .._compile.preparation import Preparation
@@ -22,11 +22,18 @@ _COMPILING = CompileOptions(lists_small_domains=True)
 class NarrowedSearch:
     """Making one raises WipeOut if that refutes the model, and may raise OutOfTime."""
 
-    def __init__(self, run: FilterRun, model: Model, stage: Stage = _COMPILING.stage) -> None:
+    def __init__(
+        self,
+        run: FilterRun,
+        model: Model,
+        stage: Stage = _COMPILING.stage,
+        deadline: Deadline | None = None,
+    ) -> None:
         """`model` has the run's variables. `stage` bounds its objective."""
         filtered, options = run.work, search_options(run.work.options)
+        self.model, deadline = model, deadline or filtered.deadline
         model = model.with_constraints([*as_constraints(filtered), *model.constraints])
-        preparation = Preparation(model, options, filtered.deadline, None, filtered.cache)
+        preparation = Preparation(model, options, deadline, None, filtered.cache)
         compiling = _COMPILING._replace(stage=stage)
         root, compiled = preparation.compile(float("inf"), lambda _: True, compiling)
         if compiled is None:
@@ -37,6 +44,16 @@ class NarrowedSearch:
     @cached_property
     def kernel(self) -> native.Search:
         return self.compiled.start_kernel(self.work.cache, self.work.deadline)
+
+    def restart(self) -> None:
+        """For another call of `prune`."""
+        del self.kernel
+
+    @property
+    def cost_variable(self) -> int:
+        """The kernel's own, which it minimises."""
+        assert self.compiled.objective is not None
+        return self.compiled.code.index_of(self.compiled.objective.variable)
 
     def is_free(self, x: int) -> bool:
         """Whether it is a vast range that search never sees."""

@@ -2,39 +2,64 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import suppress
 
-from .._basics import UnsupportedError
+from .._basics import Deadline, UnsupportedError
 from .._filter.run import FilterRun
 from .._filter.strengths import over_budget
-from .._model import Composite, Constraint, Intension, Predicate, Unknown, partial_operands
+from .._model import Composite, Constraint, Intension, Model, Predicate, Unknown, partial_operands
 from .assumptions import feasibility
+from .lp_size import lp_size
 from .narrowed import NarrowedSearch
+from .short_search import short_search
 
 _MOST_ROUNDS = 8
+_LP_WORK = 10_000_000
 
 
 def run_propagators(run: FilterRun) -> None:
     """If they remove a value, the filter and they run again: both are stronger on small domains."""
-    constraints, too_large = run.model.constraints, over_budget(run)
-    places = [p for p, c in enumerate(constraints) if p not in too_large and _is_for_propagators(c)]
+    model, too_large = feasibility(run.model, run.model.constraints), over_budget(run)
+    places = [p for p in range(len(model.constraints)) if p not in too_large]
     for _ in range(_MOST_ROUNDS):
         steps = len(run.work.history)
         with run.by_search(run.work.deadline), suppress(UnsupportedError):
-            search = NarrowedSearch(run, feasibility(run.model, (constraints[p] for p in places)))
-            # Search has chosen what an undefined value means, which the filter must not.
-            if search.compiled.notices:
-                places = [p for p in places if not _may_be_undefined(constraints[p])]
-                part = feasibility(run.model, (constraints[p] for p in places))
-                search = NarrowedSearch(run, part)
+            search, places = search_of_what_is_sure(run, model, places, run.work.deadline)
             run.propagated = places
-            run.narrow(search.prune())
+            if not run.narrow(search.prune()):
+                _refute_by_the_lp(search)
             run.work.deadline.check()
         if len(run.work.history) == steps:
             return
         run.refuted_by_search = run.filter(str(run.work.options.level)).refuted
         if run.refuted or run.out_of_time:
             return
+
+
+def search_of_what_is_sure(
+    run: FilterRun, model: Model, places: Iterable[int], deadline: Deadline
+) -> tuple[NarrowedSearch, list[int]]:
+    """On those of the constraints at some places that have one meaning, and the places of those."""
+    constraints = model.constraints
+
+    def on(chosen: list[int]) -> tuple[NarrowedSearch, list[int]]:
+        part = model.with_constraints(constraints[p] for p in chosen)
+        return NarrowedSearch(run, part, deadline=deadline), chosen
+
+    search, kept = on([p for p in places if _is_for_propagators(constraints[p])])
+    # Search has chosen what an undefined value means, which the filter must not.
+    if search.compiled.notices:
+        return on([p for p in kept if not _may_be_undefined(constraints[p])])
+    return search, kept
+
+
+def _refute_by_the_lp(search: NarrowedSearch) -> None:
+    """One solution shows that to be in vain, and is quicker to find."""
+    size = lp_size(search.model.constraints, search.work)
+    if size and size.share_of_sums > 0.5 and not short_search(search).has_a_solution:
+        search.restart()
+        search.prune(_LP_WORK)
 
 
 def _is_for_propagators(c: Constraint) -> bool:

@@ -17,18 +17,24 @@ from .._explain.timeline import Timeline
 from .._explain.values import describe_values
 from .._filter.findings import Findings
 from .._filter.run import run_filter
+from .._presolve import Added
 from .._search.answer import Answer
 from .graph import graph
 from .picture import picture
 
 _MOST_IGNORED, _MOST_ROWS_IN_A_NOTEBOOK = 200, 20
 _SECONDS_FOR_THE_CONFLICT = 10
+_NOTHING = Added({})
 _CONFLICT = "<h2>Why there is no solution</h2>\n<pre>{}</pre>"
 _SEARCH_IN_THE_KEY = '<span class="cell s3">only search removes it{}</span>'
 
 
 def page(
-    found: Findings, title: str, deadline: Deadline | None = None, conflict: object = None
+    found: Findings,
+    title: str,
+    deadline: Deadline | None = None,
+    conflict: object = None,
+    added: Added = _NOTHING,
 ) -> str:
     """Reasons are worked out until `deadline`. Raises OutOfTime if the rest cannot be.
 
@@ -38,7 +44,7 @@ def page(
     by_ac = _at_level("ac", found, deadline)
     by_filter = _at_level("maxrpc", found, deadline) if found.level in LEVELS_BY_SEARCH else found
     weaker = [timeline if own is found else Timeline(own) for own in (by_ac, by_filter)]
-    if run.refuted and not isinstance(conflict, Conflict):
+    if (run.refuted or added.refuted_by) and not isinstance(conflict, Conflict):
         seconds = min(_SECONDS_FOR_THE_CONFLICT, deadline.left() / 2 if deadline else math.inf)
         conflict = find_conflict(timeline, Deadline(0 if run.was_interrupted else seconds))
     data = picture(timeline, weaker, deadline.left() if deadline else math.inf)
@@ -57,12 +63,14 @@ def page(
     if found.verdict.cost == found.verdict.bound:
         costs = {"the optimum": found.cost}
     tiles += [_tile(str(cost), label) for label, cost in costs.items() if cost is not None]
+    if added.constraints:
+        tiles.append(_tile(f"{sum(added.constraints.values()):,}", "implied constraints added"))
     because = "" if found.verdict.cost is None else ", as no optimal solution has it"
     verdict = f"There is no solution: {refutation(timeline)}." if run.refuted else ""
     assets = files(__name__)
     return Template(assets.joinpath("page.html").read_text("utf-8")).substitute(
         title=escape(title),
-        summary=escape(f"{found}. {verdict}"),
+        summary=escape(f"{found}{added.afterword}. {verdict}"),
         level=escape(by_filter.level),
         search="" if by_filter is found else _SEARCH_IN_THE_KEY.format(because),
         tiles="".join(tiles),
@@ -86,7 +94,7 @@ def _at_level(level: str, found: Findings, deadline: Deadline | None) -> Finding
     return Findings(run)
 
 
-def fragment(found: Findings) -> str:
+def fragment(found: Findings, added: Added) -> str:
     names, touched = found.model.names, found.touched()
     rows = [
         (names[x], describe_values(found.kept(x)), describe_values(found.lost(x)))
@@ -94,7 +102,7 @@ def fragment(found: Findings) -> str:
     ]
     table = _table(("variable", "left", "removed"), rows, len(touched)) if rows else ""
     ignored = _ignored(found) if found.ignored else ""
-    return f"<div><p>{escape(str(found))}</p>{table}{ignored}</div>"
+    return f"<div><p>{escape(f'{found}{added.afterword}')}</p>{table}{ignored}</div>"
 
 
 def solution_fragment(answer: Answer) -> str:

@@ -14,6 +14,7 @@ namespace maxrpc {
 
 void define_answers(nb::module_& module);
 void define_decoding(nb::module_& module);
+void define_implied(nb::module_& module);
 void define_search(nb::module_& module);
 
 namespace {
@@ -157,6 +158,7 @@ void define(nb::module_& module) {
 
   define_answers(module);
   define_decoding(module);
+  define_implied(module);
   define_search(module);
 }
 

@@ -8,6 +8,7 @@
 #include "bindings/answers.hpp"
 #include "bindings/convert.hpp"
 #include "bindings/guards.hpp"
+#include "bindings/linear_program.hpp"
 #include "bindings/lp_solver.hpp"
 #include "engine/catalogue.hpp"
 #include "propagators/cliques.hpp"
@@ -479,9 +480,11 @@ void define_search(nb::module_& module) {
       .def("bounds",
            [](PythonSearch& self, int x) {
              const Node& node = self.idle_node();
-             check_variable(node.graph, x);
+             require(x >= 0 && x < node.store.variables(), "no such variable");
              return std::pair(node.store.min(x), node.store.max(x));
            })
+      .def("implied_by_the_lp",
+           [](PythonSearch& self) { return to_inequalities(self.idle().solved_lp()); })
       .def("statistics", [](PythonSearch& self) { return statistics_of(self.idle_node()); })
       .def("bound", &PythonSearch::bound)
       .def("take_news",

@@ -29,6 +29,7 @@ LinearProgram::LinearProgram(Store& store, const Graph& graph, int objective,
     : store_(store), clock_(clock), objective_(objective), pool_(store, budget) {
   linearise(graph);
   if (objective >= 0 && pool_.has_a_value_column(objective)) take_out_costs();
+  first_cut_ = pool_.rows.size();
 }
 
 // In case the budget runs out, the cheap propagators go first, and the objective is exempt.
@@ -206,6 +207,14 @@ std::optional<Combination> LinearProgram::implied_sum() {
     active_[i].last_binding = calls_;
   }
   return combine(multiples, bounds_.size(), clock_);
+}
+
+std::vector<const Row*> LinearProgram::binding_cuts() const {
+  std::vector<const Row*> cuts;
+  for (const Use& use : active_)
+    if (std::size_t(use.row) >= first_cut_ && use.last_binding == calls_)
+      cuts.push_back(&pool_.rows[use.row]);
+  return cuts;
 }
 
 // The furthest from the solution go first.

@@ -41,6 +41,9 @@ class LinearProgram {
   // By the duals, or by the dual ray.
   std::optional<Combination> implied_sum();
 
+  // The rows that were added as cuts, and on which the duals rest.
+  std::vector<const Row*> binding_cuts() const;
+
   // These three return how many rows they have given the solver.
   int add_violated_rows();
   int add_separated_rows();
@@ -66,6 +69,7 @@ class LinearProgram {
   Clock& clock_;
   const int objective_;
   Linearisation pool_;
+  std::size_t first_cut_ = 0;    // In the pool.
   std::vector<char> is_active_;  // For each row of the pool.
   std::vector<Use> active_;
   std::size_t active_terms_ = 0;

@@ -21,6 +21,8 @@ class LpSearch {
   bool work_at_the_root(double granted = 0);
   // For each variable, its value in the root's solution, or NaN. It is empty unless the LP pays.
   std::span<const double> root_values() const;
+  // Null unless it has been solved at the root.
+  LinearProgram* solved_program() { return lp_ && root_.is_solved ? &*lp_ : nullptr; }
   bool admits_the_node() const { return !lp_ || lp_->admits_the_node(); }
 
   // The next run is led by the LP if that has not had its share of the work.

@@ -44,6 +44,7 @@ class Search {
   std::span<const Value> solution() const { return solution_; }
 
   bool has_failed() const { return failed_; }
+  LinearProgram* solved_lp() { return lp_ ? lp_->solved_program() : nullptr; }
   Phases& phases() { return brancher_.phases(); }
   Enumeration& enumeration() { return enumeration_; }
 

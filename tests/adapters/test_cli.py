@@ -63,6 +63,7 @@ def test_filter_json(maxrpc, tmp_path):
         "values_before": 7,
         "values_after": 5,
         "constraints": {"exact": 1, "relaxed": 1, "ignored": 0},
+        "added": {"constraints": {}, "variables": 0, "bound": None, "refuted_by": None},
         "ignored": [],
         **dict.fromkeys(["solution", "objective", "bound"]),
     }

@@ -6,13 +6,14 @@ from functools import cache
 from itertools import product
 
 from maxrpc_plugin import Network, filter_domains
-from maxrpc_plugin._basics import Options
+from maxrpc_plugin._basics import Deadline, Options
 from maxrpc_plugin._compile import CompileOptions
+from maxrpc_plugin._queries import presolve
 from maxrpc_plugin._search import SearchRun
 from maxrpc_plugin.adapters.xcsp3.answers import free_variables, instantiation
 from maxrpc_plugin.adapters.xcsp3.external import command
 from maxrpc_plugin.adapters.xcsp3.reader import read
-from maxrpc_plugin.adapters.xcsp3.writer import filtered_text
+from maxrpc_plugin.adapters.xcsp3.supplement import supplement
 
 
 def network_of(instance):
@@ -35,7 +36,10 @@ def search_on(instance, deadline=None, **options):
 
 
 def output_of(instance, result):
-    return filtered_text(instance, result._findings)
+    found, deadline = result._findings, Deadline(None)
+    return supplement(instance, found, presolve(found, deadline), deadline).applied_to(
+        instance.text
+    )
 
 
 @cache

@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
+from xml.etree.ElementTree import fromstring
 
 from maxrpc_plugin._model import (
     Constraint,
@@ -21,6 +22,7 @@ from maxrpc_plugin._model import (
     variables_in,
 )
 
+from ..constraints.logic import read_constraint
 from ..context import Context
 from ..errors import Malformed, Unsupported
 from ..parts import REIFICATIONS, Parts
@@ -80,6 +82,16 @@ class Inspector:
         if isinstance(meaning, Objective):
             words[0] = f"objective {template.attributes.get('type', 'expression')}"
         return Form(" ".join(words), frozenset(self._traits), frozenset(self._operators))
+
+    def form_of(self, text: str) -> Form | None:
+        """Of one constraint. None if we cannot read that, as with a sum of symbols."""
+        template = Template(fromstring(text))
+        try:
+            parts = Parts(self._context, template, [])
+            meaning = read_constraint(parts, self._context.variables.holes_met)
+        except Unsupported:
+            return None
+        return self.form(template, [], meaning)
 
     def _parts(self, parts: Parts, template: Template) -> list[Expression]:
         """Returns all their operands."""

@@ -20,11 +20,12 @@ from maxrpc_plugin._model import (
 from ..document import drop_lines, find_markup, parse
 from ..reader import Instance
 from ..template import XmlSource
-from ..writer import removals, with_block
+from ..writer import removals, room_in, with_block
 from .declarations import cut_wide_ranges, declare_again
 from .expression_traits import WIDE
 from .flattening import Flattener
 from .good_forms import Doubts
+from .implied import implications
 from .restating import restate, restated_objective
 from .solutions import counted_from_zero
 from .solvers import TITLES
@@ -72,10 +73,11 @@ class _Handing:
             cut_wide_ranges(self._model, found)
         if self._model.domains != instance.model.domains:
             declare_again(self._tree, instance, self._model)
+        is_on_a_variable = self._imply()
         doubts = list(map(self._doubts.of, instance.model.constraints))
         if any(doubts) or "slide" in instance.text:
             self._restate(doubts)
-        has_our_costs = self._objective()
+        has_our_costs = is_on_a_variable or self._objective()
         self._bound_the_cost()
         text = self._text()
         differs = text != instance.text or bool(found and (found.cost, found.bound) != (None, None))
@@ -95,6 +97,22 @@ class _Handing:
             self._root = parse(self._instance.text, self._instance.name)
             drop_lines(self._root)
         return self._root
+
+    def _imply(self) -> bool:
+        """Returns whether a variable has taken the objective's place."""
+        instance, presolved = self._instance, self._question.presolved
+        if presolved is None or not presolved.additions():
+            return False
+        limits = [self._solver], room_in(instance.text), self._question.deadline
+        implied = implications(presolved, instance, self._context, *limits)
+        self._out.lines += implied.lines
+        self._out.declarations += implied.declarations
+        if implied.objective:
+            self._model.objective = presolved.model.objective
+            objective = self._tree.findall("objectives/*")[0]
+            objective.clear()
+            objective.text = implied.objective
+        return bool(implied.objective)
 
     def _restate(self, doubts: Sequence[str]) -> None:
         constraints = self._instance.model.constraints

@@ -18,19 +18,17 @@ from maxrpc_plugin._model import (
     interval_of,
     normalised,
 )
+from maxrpc_plugin._presolve import ADDED
 
-from ..constraints.logic import read_constraint
 from ..context import Context
-from ..errors import Unsupported
 from ..objective import read_objective
-from ..parts import Parts
 from ..spelling import Speller, tag, unary
 from ..template import Template
 from .expression_traits import WIDE
 from .forms import Inspector
 from .good_forms import doubt
 
-AUXILIARY = "maxrpc_aux_"  # How the names of the new variables begin.
+AUXILIARY = f"{ADDED}aux_"  # How the names of the new variables begin.
 LARGE_TABLE = 300_000  # Tuples.
 _MOST_VARIABLES_IN_AN_EXPRESSION = 4  # Solvers try every tuple of one.
 _MOST_STATEMENTS, _MOST_VALUES, _TUPLES_IN_ALL = 300_000, 2**24, 5_000_000
@@ -141,14 +139,8 @@ class Statements:
             raise TooLarge
 
     def _is_good(self, text: str, excused: str = "") -> bool:
-        template = Template(fromstring(text))
-        parts = Parts(self._context, template, [])
-        try:
-            meaning = read_constraint(parts, self._context.variables.holes_met)
-        except Unsupported:  # Such as a sum of symbols.
-            return False
-        form = self._inspector.form(template, [], meaning)
-        return not doubt(self._solver, form._replace(traits=form.traits - {excused}))
+        form = self._inspector.form_of(text)
+        return bool(form and not doubt(self._solver, form._replace(traits=form.traits - {excused})))
 
     def _add(self, text: str, scope: Iterable[int]) -> None:
         self._deadline.check()

@@ -100,7 +100,8 @@ class CpSatSearch:
 
     def _take(self, row: Row) -> list[list[Any]]:
         """The batches to yield."""
-        self._best, solution, response = row, self._variables.solution(row), self._response
+        self._best, response = row, self._response
+        solution = self._translation.presolved.restored(self._variables.solution(row))
         if response.wants_one and response.solution is not None and not response.model.objective:
             return []
         is_taken = response.add(solution)
@@ -130,7 +131,8 @@ class CpSatSearch:
         """A hint is of use only if it has CP-SAT's own variables too, so CP-SAT works those out."""
         if self._response.solution is None:
             return None
-        self._hint(self._variables.columns, self._variables.numbers(self._response.solution))
+        numbers = self._variables.numbers(self._response.solution)
+        self._hint(self._variables.columns[: len(numbers)], numbers)
         with self._call(fix_variables_to_their_hinted_value=True, num_workers=1) as call:
             return next(call.rows(self._question.deadline.halved()), None)
 

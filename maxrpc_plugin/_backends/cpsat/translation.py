@@ -22,6 +22,7 @@ from ..._model import (
     partial_operands,
     truth_of,
 )
+from ..._presolve import Presolved
 from ..backend import Question
 from .expressions import Expressions
 from .global_constraints import Globals
@@ -36,7 +37,9 @@ class Translation:
     """Making one raises UnsupportedError, or OutOfTime."""
 
     def __init__(self, question: Question) -> None:
-        model, deadline = question.response.model, question.deadline
+        stated, deadline = question.response.model, question.deadline
+        self.presolved = question.presolved or Presolved(stated, stated)
+        model = self.presolved.model
         self._domains = model.domains
         self.program = program = Program()
         self.variables = Variables(program, model, question.found, question.goal.pinned)

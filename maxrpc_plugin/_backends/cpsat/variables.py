@@ -23,11 +23,12 @@ class Variables:
         self._program, self._model = program, model
         self._has_symbols = any(domain.is_symbolic for domain in set(model.domains))
         self._images: dict[int, Affine] = {}
+        filtered = len(found.model.names) if found else 0  # Presolve's come after those.
         self._positions: dict[int, dict[int, int]] = {}  # Of each number, unless it is a range.
         self.kept: list[Ranges] = []
         for x, domain in enumerate(model.domains):
             if isinstance(domain.values, Ranges):
-                kept = found.integers(x) if found else domain.values
+                kept = found.integers(x) if found and x < filtered else domain.values
                 kept = Ranges.of(kept[:1]) if x in pinned else kept
             else:
                 positions = found.kept_positions(x) if found else range(domain.size)
@@ -91,7 +92,8 @@ class Variables:
         return dict(zip(self._model.names, values))
 
     def numbers(self, solution: Solution) -> list[int]:
-        values = [solution[name] for name in self._model.names]
+        """For the variables that it has, which are the first."""
+        values = [solution[name] for name in self._model.names[: len(solution)]]
         for x in self._positions:
             values[x] = self._number(x, self._model.domains[x].find(values[x]) or 0)
         return [own if own in kept else kept[0] for own, kept in zip(values, self.kept)]
