@@ -57,8 +57,7 @@ def _if_of_use(search: NarrowedSearch, lp_work: float) -> CostFindings | None:
     costs = _by_the_lp(search, lp_work)
     if _closes_the_gap(search, costs, trial):
         return costs
-    is_met = costs.least in (trial.cost, costs.most)
-    return CostFindings(costs.least, costs.most) if is_met else None
+    return CostFindings(costs.least, costs.most) if costs.least == trial.cost else None
 
 
 def _closes_the_gap(search: NarrowedSearch, costs: CostFindings, trial: ShortSearch) -> bool:
