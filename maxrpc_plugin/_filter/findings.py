@@ -1,5 +1,6 @@
 """What a finished run has found, by variable index."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from functools import cached_property
@@ -107,8 +108,10 @@ class Findings:
         relations = (relation for edges in self.run.edges for relation in edges.by_relation)
         return self.options.engine == "native" and all(type(own) is Relation for own in relations)
 
-    def graph(self, deadline: Deadline) -> native.Graph:
-        return native.Graph(self.run.work.sizes(), pack(self.run.edges), deadline.check)
+    def graph(self, deadline: Deadline, most_values: float = math.inf) -> native.Graph:
+        """Without the edges of variables that were declared with more values."""
+        relations = [own for own in pack(self.run.edges) if max(own[:2]) <= most_values]
+        return native.Graph(self.run.work.sizes(), relations, deadline.check)
 
     def variables_looked_at(self) -> dict[int, None]:
         return {x: None for relaxation in self.run.relaxations for x in relaxation.scope}

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 from .._model import Domain
 from .workspace import Workspace
 
-_MOST_VALUES_IN_A_CLIQUE = 256
+MOST_VALUES_IN_A_CLIQUE = 256
 
 
 def labels(work: Workspace, sizes: Sequence[int]) -> tuple[list[list[int]], list[int]]:
@@ -18,7 +18,7 @@ def labels(work: Workspace, sizes: Sequence[int]) -> tuple[list[list[int]], list
     for domain in dict.fromkeys(work.domains):
         list_of[domain] = -1
         try:
-            if domain.is_vast or not _MOST_VALUES_IN_A_CLIQUE >= domain.size == len(domain.where):
+            if domain.is_vast or not MOST_VALUES_IN_A_CLIQUE >= domain.size == len(domain.where):
                 continue
         except TypeError:
             continue

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from .._basics import Deadline
 from .._engines.kernel import native
 from .._filter.findings import Findings
-from .._filter.labels import labels
+from .._filter.labels import MOST_VALUES_IN_A_CLIQUE, labels
 from .._model import (
     AllDifferent,
     Channel,
@@ -31,7 +31,10 @@ def add_cliques(model: Model, found: Findings, deadline: Deadline) -> Model:
         for x in scope:
             around[x].append(scope)
     cliques = native.cliques(
-        found.graph(deadline), work.alive, *labels(work, work.sizes()), deadline.check
+        found.graph(deadline, MOST_VALUES_IN_A_CLIQUE),
+        work.alive,
+        *labels(work, work.sizes()),
+        deadline.check,
     )
     new = [own for own in cliques if not any(scope.issuperset(own) for scope in around[own[0]])]
     for clique in (*stated, *new):

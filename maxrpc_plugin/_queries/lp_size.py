@@ -30,6 +30,7 @@ from .._model import (
 
 _SUMS = Sum, Count, Cardinality, BinPacking, Flow, WeightedSum, Instantiation
 _MOST_TERMS, _MOST_COLUMNS = 60_000, 4_000
+_TERMS_FOR_A_PROPAGATOR = 10  # Compiling a constraint, or an operand, costs about as much as those.
 
 
 class LpSize(NamedTuple):
@@ -49,7 +50,7 @@ def lp_size(constraints: Iterable[Constraint], work: Workspace) -> LpSize | None
     """
     terms, operands, columns, is_linear = 0, 0, 0, cache(_is_linear)
     counted: set[object] = set()
-    for whole in constraints:
+    for count, whole in enumerate(constraints):
         for c in whole.leaves() if isinstance(whole, Conjunction) else (whole,):
             if isinstance(c, Cumulative | NoOverlap):
                 return None
@@ -62,7 +63,10 @@ def lp_size(constraints: Iterable[Constraint], work: Workspace) -> LpSize | None
             if isinstance(c, Table) and len(scope) > 2 and c.tuples not in counted:
                 columns += len(c.tuples)
                 counted.add(c.tuples)
-        if terms + 10 * operands > _MOST_TERMS or columns > _MOST_COLUMNS:
+        if (
+            terms + _TERMS_FOR_A_PROPAGATOR * (operands + count) > _MOST_TERMS
+            or columns > _MOST_COLUMNS
+        ):
             return None
     return LpSize(terms, operands)
 
