@@ -13,8 +13,7 @@ from .extension import Refuted, extended, has_numbers
 
 _MOST_WORK = 30_000_000
 _LEAST_SHARE_LOST = 0.3
-# A table costs a solver about as much as it saves. So they pay only if a few stand out.
-_MOST_TABLES, _MOST_PAIRS = 400, 30_000
+_MOST_PAIRS = 30_000  # In all distinct tables.
 
 
 class _Tighter(NamedTuple):
@@ -46,8 +45,8 @@ class _Tighter(NamedTuple):
         return Tuples(2, sorted(pairs)), are_allowed
 
 
-def add_pairs(model: Model, found: Findings, deadline: Deadline) -> Model:
-    """A value that is left with no support goes too."""
+def add_pairs(model: Model, found: Findings, deadline: Deadline, most_tables: float) -> Model:
+    """It adds no table if there would be more. A value that is left with no support goes too."""
     work, domains = found.run.work, found.run.work.domains
     tightened = native.tighten(found.graph(deadline), work.alive, _MOST_WORK, deadline.check)
     if tightened is None:
@@ -66,7 +65,7 @@ def add_pairs(model: Model, found: Findings, deadline: Deadline) -> Model:
         and has_numbers(domains[y])
     }
     distinct = set(tighter.values())
-    if len(tighter) <= _MOST_TABLES and sum(own.size for own in distinct) <= _MOST_PAIRS:
+    if len(tighter) <= most_tables and sum(own.size for own in distinct) <= _MOST_PAIRS:
         tables = {own: own.table() for own in distinct}
         implied += (Table(scope, *tables[own]) for scope, own in tighter.items())
     return extended(model, "pairs", implied)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
@@ -13,6 +14,9 @@ from .._model import Model, OnVariables
 from .._presolve.cliques import add_cliques
 from .._presolve.pairs import add_pairs
 from .short_search import ShortSearch, short_search, short_search_of_edges
+
+# A table costs a solver about as much as it saves. So they pay only if a few edges stand out.
+_MOST_SHARE_OF_TABLES = 0.1
 
 
 class Passes:
@@ -37,7 +41,8 @@ class Passes:
     def _pairs(self, model: Model) -> Model:
         if not (self._is_wanted or self._found.is_binary):
             return model
-        more = add_pairs(model, self._found, self._deadline)
+        most = math.inf if self._is_wanted else _MOST_SHARE_OF_TABLES * len(model.constraints)
+        more = add_pairs(model, self._found, self._deadline, most)
         return self._either(model, more, lambda trial: not trial.is_settled)
 
     def _cost(self, model: Model) -> Model:
