@@ -7,13 +7,12 @@ from math import prod
 from operator import is_
 from typing import Any
 
-from maxrpc_plugin._basics import ModelError, abridged
+from maxrpc_plugin._basics import ModelError
 from maxrpc_plugin._model import (
     Conjunction,
     Constraint,
     Model,
     Predicate,
-    PythonSource,
     Unknown,
     WeightedSum,
     Weights,
@@ -32,15 +31,11 @@ from ._foreign import UNKNOWN, Guard
 from ._host import Domains, Entry, FullCheck
 from ._kinds import builtin_name, membership_test
 from ._reliable import ReliableArithmetic
+from ._sources import source_of
 from ._strings import Clause, clause_of
 from ._tracing import as_expression
 
 MOST_TUPLES_ASKED = 2**12  # With no more, a string is called for less than compiling it costs.
-_SUMS = {
-    "ExactSumConstraint": ("==", "_exactsum"),
-    "MinSumConstraint": (">=", "_minsum"),
-    "MaxSumConstraint": ("<=", "_maxsum"),
-}
 
 
 class Translator:
@@ -71,12 +66,7 @@ class Translator:
             constraint, scope = constraint.original, constraint.check.scope
         elif is_arithmetic(constraint):
             scope = true_scope(constraint, scope)
-        function = getattr(constraint, "_func", None)
-        if clause := clause_of(constraint):
-            source = PythonSource(clause.text, repr(clause.text), scope)
-        else:
-            kind = _SumSource if builtin_name(constraint) in _SUMS else PythonSource
-            source = kind(constraint, function if callable(function) else constraint, scope)
+        source = source_of(constraint, scope)
         try:
             variables = tuple(map(self.model.find, scope))
         except ModelError as error:
@@ -147,17 +137,6 @@ class Translator:
         ):
             return self.model.intension(expression)
         return Predicate(variables, function)
-
-
-class _SumSource(PythonSource):
-    __slots__ = ()
-
-    def brief(self, most_items: int | None) -> str:
-        constraint: Any = self.origin
-        sign, field = _SUMS[builtin_name(constraint)]
-        factors = getattr(constraint, "_multipliers", None) or [1] * len(self._variables)
-        terms = [str(x) if f == 1 else f"{f} * {x!s}" for f, x in zip(factors, self._variables)]
-        return f"sum({abridged(terms, most_items)}) {sign} {getattr(constraint, field)}"
 
 
 def _are_alike(left: Any, right: Any) -> bool:
