@@ -24,6 +24,7 @@ from ..xcsp3.filtering import filter_instance, listener_for
 from ..xcsp3.reader import Instance, read
 from ..xcsp3.supplement import Supplement, supplement
 from ._places import ModelLocator
+from ._recording import holes_of
 from ._settings import Settings
 
 _LEAST_SECONDS_FOR_DOMAINS = 0.25
@@ -64,6 +65,7 @@ def filter_document(
     # Laid out as PyCSP3 will write it, so that line numbers are those of its file.
     text = etree.tostring(root, pretty_print=True, encoding="unicode")
     instance = locator.instance = read(text, "the compiled model", deadline, locator=locator)
+    instance.model.holes = holes_of(instance)
     is_ahead = options.level == "optimal" and solving is not None
     if is_ahead:
         found = _go_first(instance, settings, deadline, str(solving))

@@ -69,6 +69,14 @@ def _record(
     solver.bound = cost
 
 
+def holes_of(instance: Instance) -> frozenset[int]:
+    """PyCSP3 declares a whole array if its variables have one domain."""
+    variables, names = _variables_by_name(), instance.model.names
+    if len(variables) == len(names):
+        return frozenset()
+    return frozenset(x for x in free_variables(instance) if names[x] not in variables)
+
+
 def _variables_by_name() -> dict[Hashable, Any]:
     owned = (
         [item.variable] if isinstance(item, EVar) else flatten(item.variables)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from .._basics import (
@@ -26,7 +27,8 @@ def explain_by_search(
 ) -> Explanation:
     """`place` is a position in the declared domain, and `time` is when the value went, if ever."""
     by_cost = run.verdict.cost is not None and _by_cost(run, x, place, time, searching)
-    return by_cost or _by_conflict(run, x, place, time, searching)
+    found = by_cost or _by_conflict(run, x, place, time, searching)
+    return replace(found, solution=found.solution and run.model.without_holes(found.solution))
 
 
 def _by_cost(

@@ -33,12 +33,11 @@ class Findings:
 
     @cached_property
     def values_before(self) -> int:
-        return sum(domain.size for domain in self.model.domains)
+        return sum(self.model.domains[x].size for x in self.model.variables())
 
     @cached_property
     def values_after(self) -> int:
-        work = self.run.work
-        return 0 if self.refuted else sum(map(work.size, range(len(work.domains))))
+        return 0 if self.refuted else sum(map(self.size, self.model.variables()))
 
     @cached_property
     def _strengths(self) -> list[tuple[str, str]]:
@@ -59,8 +58,8 @@ class Findings:
         return self.run.checks if self.options.engine == "python" else None
 
     def touched(self) -> list[int]:
-        work, declared = self.run.work, self.model.domains
-        return [x for x, d in enumerate(declared) if self.refuted or work.size(x) < d.size]
+        size, declared = self.run.work.size, self.model.domains
+        return [x for x in self.model.variables() if self.refuted or size(x) < declared[x].size]
 
     def kept(self, x: int) -> Sequence[Any]:
         work = self.run.work

@@ -33,6 +33,8 @@ class Model:
         self.objective: Objective | None = None
         # Where known, each declaration of the user's, with the variables that it has made.
         self.declarations: list[tuple[range, Source]] = []
+        # Cells of arrays that a file declares, but that are no variables of the user's.
+        self.holes: frozenset[int] = frozenset()
         self._shared_domains: dict[Hashable, Domain] = {}
         self._formulas: dict[Expression, Formula] = {}
 
@@ -70,10 +72,20 @@ class Model:
 
     def find(self, name: Hashable) -> int:
         try:
-            return self.index[name]
+            if (x := self.index[name]) not in self.holes:
+                return x
         except (KeyError, TypeError):
-            hint = suggestion(name, self.names)
-            raise ModelError(f"there is no variable {name!r}{hint}") from None
+            pass
+        hint = suggestion(name, map(self.names.__getitem__, self.variables()))
+        raise ModelError(f"there is no variable {name!r}{hint}")
+
+    def variables(self) -> Sequence[int]:
+        """The user's own."""
+        every = range(len(self.names))
+        return [x for x in every if x not in self.holes] if self.holes else every
+
+    def without_holes(self, solution: dict[Hashable, Any]) -> dict[Hashable, Any]:
+        return {self.names[x]: solution[self.names[x]] for x in self.variables()}
 
     def declaration_of(self, x: int) -> Source | None:
         place = bisect_right(self.declarations, x, key=lambda own: own[0].start) - 1
@@ -108,6 +120,7 @@ class Model:
         other.names, other.index = list(self.names), dict(self.index)
         other.domains, other.constraints = list(self.domains), list(constraints)
         other.objective, other.declarations = self.objective, self.declarations
+        other.holes = self.holes
         return other
 
     def constrained_variables(self) -> set[int]:

@@ -52,7 +52,7 @@ class FilterResult:
     def domains(self) -> dict[Hashable, Sequence[Any]]:
         """The values left to each variable, in their order: lists, except for very long ranges."""
         found = self._findings
-        return {name: _handy(found.kept(x)) for x, name in enumerate(found.model.names)}
+        return {found.model.names[x]: _handy(found.kept(x)) for x in found.model.variables()}
 
     @cached_property
     def removed(self) -> dict[Hashable, Sequence[Any]]:
@@ -63,7 +63,8 @@ class FilterResult:
     @property
     def solution(self) -> dict[Hashable, Any] | None:
         """The best that level "optimal" has found. With no objective, "solutions" has one too."""
-        return self._findings.verdict.solution
+        solution = self._findings.verdict.solution
+        return solution and self._findings.model.without_holes(solution)
 
     @property
     def objective(self) -> Any:

@@ -49,7 +49,7 @@ def page(
         conflict = find_conflict(timeline, Deadline(0 if run.was_interrupted else seconds))
     data = picture(timeline, weaker, deadline.left() if deadline else math.inf)
     tiles = [
-        _tile(f"{len(run.model.names):,}", "variables"),
+        _tile(f"{len(run.model.variables()):,}", "variables"),
         _tile(f"{found.values_before:,}", "values before"),
         _tile(_removed(by_ac), "removed by AC alone", "ac"),
     ]

@@ -12,18 +12,21 @@ _RADIUS = 170
 
 
 def graph(run: FilterRun) -> str:
-    names, work = run.model.names, run.work
+    names, work = {x: run.model.names[x] for x in run.model.variables()}, run.work
     if len(names) > _MOST_VARIABLES:
         return f"<p>With {len(names):,} variables it is too large to read, and is left out.</p>"
     edges = {(min(x, y), max(x, y)): None for batch in run.edges for _, x, y, _ in batch}
     if len(edges) > _MOST_EDGES:
         return f"<p>With {len(edges):,} edges it is too dense to read, and is left out.</p>"
-    angles = [2 * math.pi * x / len(names) - math.pi / 2 for x in range(len(names))]
-    points = [(round(_RADIUS * math.cos(a)), round(_RADIUS * math.sin(a))) for a in angles]
+    angles = {x: 2 * math.pi * place / len(names) - math.pi / 2 for place, x in enumerate(names)}
+    points = {
+        x: (round(_RADIUS * math.cos(a)), round(_RADIUS * math.sin(a))) for x, a in angles.items()
+    }
     shapes = [
         '<line x1="{}" y1="{}" x2="{}" y2="{}"/>'.format(*points[x], *points[y]) for x, y in edges
     ]
-    for x, (name, angle, (left, top)) in enumerate(zip(names, angles, points)):
+    for x, name in names.items():
+        angle, (left, top) = angles[x], points[x]
         kind = "lost" if work.size(x) < run.model.domains[x].size else "whole"
         # Labels point outwards, and are turned over on the left so that none is upside down.
         flip = left < 0

@@ -29,7 +29,7 @@ def picture(timeline: Timeline, weaker: Sequence[Timeline], seconds: float) -> d
     most = _SECONDS_FOR_A_CONFLICT if run.was_interrupted else _SECONDS_FOR_REASONS
     model, deadline = run.model, Deadline(min(seconds, most))
     # If not all fit, the variables that lost values go first.
-    order = sorted(range(len(model.names)), key=lambda x: not timeline.times(x))
+    order = sorted(model.variables(), key=lambda x: not timeline.times(x))
     cells_of, room = {}, _MOST_CELLS
     for x in order[:_MOST_ROWS]:
         cells_of[x] = list(_cells([*weaker, timeline], x))
