@@ -14,6 +14,8 @@ from .errors import Malformed, excerpt
 
 REMARKS = dict.fromkeys(["id", "class", "note"])  # Attributes that do not change the meaning.
 _PARAMETER = re.compile(r"%(\d{1,9}|\.\.\.)", re.A)
+_REPEAT = re.compile(r"(?<![^\s(,])([+-]?\d+|\*)x(\d{1,9})(?![^\s),])", re.A)
+_MOST_REPEATS = 200  # No list is shown at such length.
 
 
 class Template:
@@ -171,17 +173,52 @@ class XmlSource(Source):
         text = parts[0] if is_bare else f"{self.kind}({'; '.join(parts[:4])})"
         return f"{self._label and self._label + ': '}{text} at {self._locator.place_of(self)}"
 
+    def part(self, text: str) -> Source:
+        return _XmlPart(self, text, self._locator.place_of(self))
+
     def _filled(self, part: Template) -> str:
         try:
-            return self._template.fill(part, self.arguments)
+            text = self._template.fill(part, self.arguments)
         except Malformed:
-            return part.text
+            text = part.text
+        return _REPEAT.sub(_spelt_out, text) if "x" in text else text
 
     def _text(self, part: Template) -> str:
         text = self._filled(part)
         if part.tag in ("supports", "conflicts"):
             text = f"{part.tag} {text[:1000]}"
         return excerpt(text, 100 if self.kind == "intension" else 36)
+
+
+def _spelt_out(repeat: re.Match[str]) -> str:
+    """`0x4` is four zeros, and would read as hexadecimal."""
+    return " ".join([repeat[1]] * min(int(repeat[2]), _MOST_REPEATS))
+
+
+class _XmlPart(Source):
+    __slots__ = ("_place", "_text", "_whole")
+
+    def __init__(self, whole: XmlSource, text: str, place: str) -> None:
+        self._whole, self._text, self._place = whole, text, place
+
+    @property
+    def origin(self) -> int:
+        return self._whole.origin
+
+    @property
+    def rule(self) -> Rule:
+        return self._whole.rule
+
+    @property
+    def group(self) -> Hashable:
+        return self._whole.group
+
+    def brief(self, most_items: int | None) -> str:
+        return self._text if self.rule.place else f"{self._text} at {self._place}"
+
+    def __str__(self) -> str:
+        label = self.rule.label
+        return f"{label and label + ': '}{self._text} at {self._place}"
 
 
 def label_of(element: Element, inherited: str) -> str:

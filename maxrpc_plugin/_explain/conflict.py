@@ -15,6 +15,7 @@ from .._search.answer import NO_ANSWER, Answer
 from .layout import Declared, layout
 from .needed_domains import needed_domains
 from .reasons import Reason, cite_constraint, supporting
+from .requests import narrowed_sources
 from .shrinking import FilterShrinker, SearchShrinker, Shrinker
 from .timeline import Timeline
 
@@ -34,6 +35,7 @@ class Conflict:
     by_search: bool = False
     _declared: tuple[Declared, ...] = ()
     _empty: tuple[Hashable, ...] = ()  # The variables that have no values.
+    _needs_each_statement: bool = False
 
     @property
     def domains(self) -> dict[Hashable, Sequence[Any]]:
@@ -48,7 +50,12 @@ class Conflict:
         count = f"{len(self.constraints):,} of {self._among:,}"
         lines = [f"These constraints cannot all hold ({count}):"]
         lines += layout(self.constraints, self._declared)
-        if not self.minimal:
+        if not self.minimal and self._needs_each_statement:
+            proof = "The conflict" if self.by_search else "The filter"
+            verdict = (
+                f"{proof} needs each of these statements. Shrinking inside them was cut short."
+            )
+        elif not self.minimal:
             verdict = "The shrinking was cut short; fewer may do."
         elif self.by_search:
             verdict = "Without any one of them, the rest have a solution."
@@ -86,6 +93,7 @@ def find_conflict(
     with deadline.until_stopped():
         with suppress(OutOfTime):
             shrinker.keep_only(_what_was_used(timeline, deadline.halved()))
+        shrinker.blame_statements()
         minimal = shrinker.shrink()
     return _conflict(shrinker, minimal, search_options(run.work.options, _LEAST_NODES), deadline)
 
@@ -127,6 +135,7 @@ def shrink_by_search(
     kept = range(len(model.constraints)) if places is None else places
     shrinker, minimal = SearchShrinker(model, kept, assumptions, options, deadline, progress), False
     with deadline.until_stopped():
+        shrinker.blame_statements()
         minimal = shrinker.shrink()
     return _conflict(shrinker, minimal, None if assumptions else options, deadline)
 
@@ -135,7 +144,10 @@ def _conflict(
     shrinker: Shrinker, minimal: bool, options: Options | None, deadline: Deadline
 ) -> Conflict:
     """Without `options` to search with, it has no domains."""
-    model = shrinker.model
+    model, among = shrinker.model, len(shrinker.model.constraints)
+    sources = tuple(model.constraints[place].source for place in shrinker.kept)
+    with deadline.until_stopped():
+        sources = narrowed_sources(shrinker) if deadline.left() else sources
     constraints = [model.constraints[place] for place in shrinker.kept]
     declared = tuple(
         Declared(
@@ -145,9 +157,11 @@ def _conflict(
         )
         for own in (needed_domains(model, constraints, options, deadline) if options else ())
     )
-    sources, by_search = tuple(c.source for c in constraints), isinstance(shrinker, SearchShrinker)
+    by_search = isinstance(shrinker, SearchShrinker)
     empty = tuple(name for name, domain in zip(model.names, model.domains) if not domain.size)
-    return Conflict(sources, minimal, len(model.constraints), by_search, declared, empty)
+    return Conflict(
+        sources, minimal, among, by_search, declared, empty, shrinker.needs_each_statement
+    )
 
 
 def _what_was_used(timeline: Timeline, deadline: Deadline) -> list[int]:

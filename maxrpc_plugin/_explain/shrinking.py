@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 
 from .._basics import LEVELS_BY_SEARCH, Deadline, Options, OutOfTime, Progress, counted
 from .._filter.lowering import lower
@@ -20,20 +21,55 @@ class Shrinker:
     def __init__(
         self, model: Model, kept: Sequence[int], deadline: Deadline, progress: Progress | None
     ) -> None:
-        self.model, self.kept = model, list(kept)
+        self.model, self.kept = model.with_constraints(model.constraints), list(kept)
+        self.needs_each_statement = False  # Whether that is known.
         self._deadline, self._progress = deadline, progress
 
     def shrink(self) -> bool:
         """Returns whether no constraint can be dropped. Raises OutOfTime."""
-        groups: dict[Hashable, list[int]] = {}
-        for place in self.kept:
-            groups.setdefault(self.model.constraints[place].source.group, []).append(place)
-        if 1 < len(groups) < len(self.kept):
-            self._drop_from(list(groups.values()))
+        if 1 < len(groups := self._groups()) < len(self.kept):
+            self._drop_from(groups)
         self._drop_from([[place] for place in self.kept])
         # A light or budgeted filter is not monotone, so one clean pass is needed at the end.
         while self._drop_runs([[place] for place in self.kept], 1):
             pass
+        return True
+
+    def blame_statements(self) -> None:
+        """Drops whole statements of the user's, which is the most that a few trials can tell."""
+        if 1 < len(statements := self._statements()) < len(self.kept):
+            self._drop_from(statements)
+            self.needs_each_statement = self._is_sure_of(statements)
+
+    def narrow(self, place: int, parts: Sequence[Constraint]) -> list[int]:
+        """Which of some parts are needed, in place of the constraint that they make up."""
+        first, before = len(self.model.constraints), self.kept
+        self._add(parts)
+        added = range(first, first + len(parts))
+        self.kept = [*(own for own in before if own != place), *added]
+        with suppress(OutOfTime):
+            self._drop_from([[own] for own in added])
+        return [own - first for own in self.kept if own in added]
+
+    def _add(self, constraints: Sequence[Constraint]) -> None:
+        self.model.constraints += constraints
+
+    def _groups(self) -> list[list[int]]:
+        groups: dict[Hashable, list[int]] = {}
+        for place in self.kept:
+            groups.setdefault(self.model.constraints[place].source.group, []).append(place)
+        return list(groups.values())
+
+    def _statements(self) -> list[list[int]]:
+        """A host may make several groups of one."""
+        statements: dict[Hashable, list[int]] = {}
+        for group in self._groups():
+            rule = self.model.constraints[group[0]].source.rule
+            statements.setdefault(rule if any(rule) else group[0], []).extend(group)
+        return list(statements.values())
+
+    def _is_sure_of(self, units: Sequence[Sequence[int]]) -> bool:
+        """That each is needed, once it has been tried without."""
         return True
 
     def _drop_from(self, units: list[list[int]]) -> None:
@@ -80,6 +116,13 @@ class FilterShrinker(Shrinker):
         # Known tables are not charged again, which is harmless unless memory was short.
         self._tables = None if Coverage.UNUSED in run.coverage else dict(run.work.tables)
 
+    def _add(self, constraints: Sequence[Constraint]) -> None:
+        super()._add(constraints)
+        self._lowered = [
+            *self._lowered,
+            *lower(self.model.with_constraints(constraints), Deadline(None)),
+        ]
+
     def _refutes(self, chosen: list[int]) -> bool:
         part = self.model.with_constraints(self.model.constraints[c] for c in chosen)
         lowered = [self._lowered[c] for c in chosen]
@@ -116,6 +159,14 @@ class SearchShrinker(Shrinker):
                 return needed == set(self.kept)
             nodes = _GROWTH * (self._options.node_limit or 1)
             self._options = self._options._replace(node_limit=nodes)
+
+    def _add(self, constraints: Sequence[Constraint]) -> None:
+        super()._add(constraints)
+        self._cures.clear()  # They name the whole, of which these are the parts.
+
+    def _is_sure_of(self, units: Sequence[Sequence[int]]) -> bool:
+        cures = self._live_cures()
+        return all(any(map(set(unit).issuperset, cures)) for unit in units)
 
     def _live_cures(self) -> list[set[int]]:
         kept = set(self.kept)

@@ -46,6 +46,10 @@ class Source:
         """It need not repeat its rule. A list with more items is abridged."""
         return str(self)
 
+    def part(self, text: str) -> Source:
+        """For what is said in `text`, which is some of the constraint."""
+        return self
+
     def __repr__(self) -> str:
         return f"<{self}>"
 

@@ -4,14 +4,19 @@ import html
 import json
 import random
 import re
+from itertools import combinations
 from pathlib import Path
+from unittest.mock import patch
 
+import constraint as host
 import pytest
 from cases import CASES, instance, random_instance, tag
 
 from maxrpc_plugin import Network, filter_domains
-from maxrpc_plugin._basics import in_ranges
+from maxrpc_plugin._basics import OutOfTime, in_ranges
+from maxrpc_plugin._explain.shrinking import SearchShrinker
 from maxrpc_plugin._model import evaluation
+from maxrpc_plugin.adapters.python_constraint import filter_problem
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 MODELS = sorted(Path(__file__).parent.glob("mistakes/*.py"))
@@ -127,3 +132,68 @@ def test_ranges_keep_the_order():
     assert in_ranges(["x[0][0]", "x[1][0]", "x[0][1]", "x[1][1]", "y", "x[3]", "x[2]"]) == [
         *("x[0..1][0]", "x[0..1][1]", "y", "x[3]", "x[2]")
     ]
+
+
+def test_a_repeat_is_spelt_out():
+    text = tag("instantiation", tag("list", "x[0][] x[1][0]"), tag("values", "0x3 1"))
+    assert brief(text) == "x[0][], x[1][0] == 0, 0, 0, 1"
+    assert brief(tag("sum", PAIR, tag("coeffs", "-2x2"), tag("condition", "(le,1)"))).startswith(
+        "-2 *"
+    )
+
+
+@pytest.mark.parametrize("rule", ["lt(x[1],x[3])", "eq(mod(add(x[1],x[3],x[5],x[5]),2),1)"])
+def test_only_the_requests_that_clash_are_named(rule, maxrpc, tmp_path):
+    requests = tag("instantiation", tag("list", "x[0..4]"), tag("values", "1x3 1 0"), note="wishes")
+    text = instance(tag("array", "0..900", id="x", size="[6]"), tag("intension", rule) + requests)
+    (tmp_path / "model.xml").write_text(text)
+    answer = json.loads(maxrpc("explain", "model.xml", "--json").stdout)
+    assert answer["minimal"] and answer["conflict"][1] == {
+        "constraint": '"wishes": x[1] == 1 and x[3] == 1 at line 4',
+        "line": 4,
+    }
+
+
+def test_statements_are_blamed_before_the_constraints_inside_them():
+    """Time runs out as soon as the statements are known."""
+    network = Network()
+    network.add_variables(range(6), range(5))
+    for x, y in combinations(range(6), 2):
+        network.add_predicate((x, y), lambda a, b: a != b, name="apart")
+        network.add_predicate((x, y), lambda a, b: a + b < 9, name="idle")
+    with patch.object(SearchShrinker, "shrink", side_effect=OutOfTime):
+        conflict = filter_domains(network).conflict()
+    assert len(conflict.constraints) == 15 and not conflict.minimal
+    assert "idle" not in str(conflict) and "needs each of these statements" in str(conflict)
+
+
+def test_a_hole_is_no_variable(python, tmp_path):
+    (tmp_path / "model.py").write_text(
+        "from pycsp3 import *\nfrom maxrpc_plugin.adapters.pycsp3 import enable, latest_result\n"
+        "enable('solutions')\n"
+        "x = VarArray(size=[2, 2], dom=lambda i, j: range(3) if i <= j else None)\n"
+        "satisfy(x[0][0] < x[0][1])\ncompile()\nresult = latest_result()\n"
+        "print(result.values_before, *result.domains, *result.solution)\n"
+        "print(*result.explain(x[0][0], 0).solution, 'x[1][0]' in result.to_html())\n"
+        "result.explain('x[1][0]', 0)"
+    )
+    done, cells = python("model.py"), "x[0][0] x[0][1] x[1][1]"
+    assert done.stdout.splitlines()[-2:] == [f"9 {cells} {cells}", f"{cells} False"]
+    assert "there is no variable 'x[1][0]'" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("stated", "text"),
+    [
+        (host.InSetConstraint({42, 17}), "InSetConstraint({17, 42}) on x"),
+        (host.NotInSetConstraint([5]), "NotInSetConstraint([5]) on x"),
+        (host.SomeInSetConstraint({6}), "SomeInSetConstraint({6}, 1, False) on x"),
+        (host.MaxSumConstraint(8, [2]), "MaxSumConstraint(8, [2]) on x"),
+    ],
+    ids=lambda own: own.partition("(")[0] if isinstance(own, str) else "",
+)
+def test_a_hosts_constraint_shows_its_arguments(stated, text):
+    problem = host.Problem()
+    problem.addVariable("x", range(50))
+    problem.addConstraint(stated, ["x"])
+    assert text in str(filter_problem(problem).explain("x", 5))
