@@ -196,6 +196,8 @@ class Enforcement:
         if isinstance(c, WeightedSum):
             self.referees += filter(None, [linear_sum(self._compiler, c)])
         elif self._options.evaluates_expressions and isinstance(c, Intension) and is_evaluated(c):
-            formula(self._compiler, c)
+            # It takes listed variables, and a shared sum is an interval.
+            is_listed = max(c.scope) < len(self._work.domains)
+            (formula if is_listed else compile_constraint)(self._compiler, c)
         else:
             compile_constraint(self._compiler, c)

@@ -151,3 +151,14 @@ def test_a_long_sum_of_floats_is_no_predicate():
 def test_a_mistake_is_named(text, message):
     with pytest.raises(MaxRPCError, match=message):
         problem_of(dict.fromkeys("ab", range(3)), [text], MaxRPCSolver()).getSolution()
+
+
+def test_strings_that_share_a_sum():
+    rules = ["a + b + c + d < x * y", "a + b + c + d > x * x - y"]
+    problem = Problem(MaxRPCSolver(level="ac"))
+    problem.addVariables("abcdxy", range(5))
+    for rule in rules:
+        problem.addConstraint(rule)
+    rows = (dict(zip("abcdxy", row)) for row in product(range(5), repeat=6))
+    test = compile(" and ".join(rules), "rules", "eval")
+    assert len(problem.getSolutions()) == sum(eval(test, {}, row) for row in rows)
