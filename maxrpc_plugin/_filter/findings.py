@@ -76,6 +76,10 @@ class Findings:
         """Those kept, if its values are integers."""
         return values_left(self.run.work, x)
 
+    def bounds(self, x: int) -> tuple[int, int]:
+        runs = self.integers(x).runs
+        return runs[0][0], runs[-1][1]
+
     def as_constraints(self) -> list[Constraint]:
         return as_constraints(self.run.work)
 
@@ -100,6 +104,10 @@ class Findings:
     def is_binary(self) -> bool:
         """Whether the binary network is the whole model."""
         return all(strength == "exact" for strength, _ in strengths_of_relaxations(self.run))
+
+    @property
+    def edges(self) -> int:
+        return sum(len(own) // 3 for edges in self.run.edges for own in edges.by_relation.values())
 
     @property
     def has_a_graph(self) -> bool:

@@ -7,6 +7,7 @@ that bound, the LP's implied sum then fixes variables by their reduced costs.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 from .._filter.findings import Findings
@@ -53,7 +54,7 @@ def add_cost(model: Model, found: Findings, costs: CostFindings) -> Model:
         other.objective = Objective("sum", [cost], objective.maximize, source)
     else:
         return model
-    if costs.sum and (implied := costs.sum.rounded((low, high), found.run.work.bounds)):
+    if costs.sum and (implied := costs.sum.rounded((low, high), cache(found.bounds))):
         _add_sum(other, implied, ("mul", sign * implied.cost, cost))
     cuts = (Sum(_terms(cut), Condition("le", cut.limit)) for cut in costs.cuts if not cut.weights)
     return extended(other, "cost", cuts)

@@ -17,6 +17,7 @@ from .short_search import ShortSearch, short_search, short_search_of_edges
 
 # A table costs a solver about as much as it saves. So they pay only if a few edges stand out.
 _MOST_SHARE_OF_TABLES = 0.1
+_MOST_EDGES = 200_000  # With more, copying the graph takes longer than tightening may.
 
 
 class Passes:
@@ -39,7 +40,7 @@ class Passes:
         return self._either(model, more, lambda trial: not trial.was_easy)
 
     def _pairs(self, model: Model) -> Model:
-        if not (self._is_wanted or self._found.is_binary):
+        if not (self._is_wanted or (self._found.is_binary and self._found.edges <= _MOST_EDGES)):
             return model
         most = math.inf if self._is_wanted else _MOST_SHARE_OF_TABLES * len(model.constraints)
         more = add_pairs(model, self._found, self._deadline, most)

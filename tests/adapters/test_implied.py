@@ -159,9 +159,10 @@ def test_pycsp3_writes_format_3_unless_told_not_to(python, tmp_path, filtered):
     assert "maxrpc" not in (tmp_path / "model.xml").read_text()
 
 
-def test_cpsat_from_a_program():
+@pytest.mark.parametrize("values", [[0, 1], [1, 0], range(2), [False, True]], ids=str)
+def test_cpsat_from_a_program(values):
     (weights, profits, capacity), network = implying.knapsack(), Network()
-    network.add_variables(range(len(weights)), [1, 0])
+    network.add_variables(range(len(weights)), values)
     network.add_sum(dict(enumerate(weights)), "<=", capacity)
     network.maximize({x: profit / 4 for x, profit in enumerate(profits)})
     result = solve(network, solver="cpsat", workers=1)
