@@ -1,9 +1,11 @@
 """Arithmetic on wide ranges: nothing creeps, and nothing that the model bounds is refused."""
 
 import random
+import re
 from itertools import combinations, product
 
 import pytest
+from cases import CASES, random_instance
 from xcsp3 import brute_force
 
 from maxrpc_plugin._basics import Options, UnsupportedError
@@ -160,6 +162,19 @@ def test_equal_variables_and_shared_sums_against_brute_force(on_bounds, thorough
             rules.append(f"{rng.choice(['eq', 'eq', 'le'])}({a},add({b},{rng.randint(-1, 1)}))")
         text = instance({"v w x": "0..3", "y z": "-1 0 2 3"}, *rules)
         assert sorted(search(text).solutions(), key=str) == sorted(brute_force(text), key=str), text
+
+
+def test_equal_variables_in_every_kind_of_constraint(on_bounds, thorough):
+    merged = 0
+    for case, seed in product(CASES, range(20 if thorough else 1)):
+        rng, text = random.Random(seed), random_instance(case, seed)
+        if len(names := re.findall(r'<var id="(\w+)">', text)) > 1:
+            x, y = rng.sample(names, 2)
+            rule = f"<intension>eq({x},add({y},{rng.randint(-1, 1)}))</intension>"
+            text, merged = text.replace("</constraints>", f"{rule}</constraints>"), merged + 1
+            found = sorted(search(text).solutions(), key=str)
+            assert found == sorted(brute_force(text), key=str), text
+    assert merged > 50
 
 
 def test_a_sum_that_is_also_the_objective_needs_no_proof():
