@@ -1,8 +1,7 @@
 """Other solvers with and without `--filter optimal`: whole processes, each on one core.
 
 Alone, a solver gets the file as it is, and is taken at its word. With the filter, our time and its
-come out of the same limit. With --file-only it has the whole limit, and nothing but the file that
-`maxrpc filter` has written.
+come out of the same limit.
 """
 
 from __future__ import annotations
@@ -21,10 +20,9 @@ _SECONDS_TO_START_AND_STOP = 0.3
 
 class Task(NamedTuple):
     solver: str
-    way: str  # "alone", "head start" or "file".
+    way: str  # "alone" or "head start".
     path: Path
     limit: float
-    filter_limit: float
 
     @property
     def key(self) -> str:
@@ -38,12 +36,7 @@ class Result(NamedTuple):
 
 
 def measure(task: Task) -> Result:
-    solver, way, path, limit, filter_limit = task
-    if way == "file":
-        written = path.with_suffix(f".{solver}.xml")
-        flags = ["--filter", "optimal", "--time-limit", filter_limit, "-o", written]
-        run([MAXRPC, "filter", path, *flags], 60 + filter_limit)
-        path = written
+    solver, way, path, limit = task
     if way != "head start":
         return Result(outcome_of(run_solver(solver, path, limit), path))
     flags = ["--filter", "optimal", "--time-limit", limit - _SECONDS_TO_START_AND_STOP]
@@ -88,20 +81,18 @@ def summarise(solver: str, pairs: Sequence[tuple[Result, Result]]) -> None:
 def main() -> None:
     options = parser(__doc__, limit=10)
     options.add_argument("--solvers", nargs="+", choices=RIVALS, default=[*RIVALS])
-    options.add_argument("--file-only", action="store_true")
-    options.add_argument("--filter-limit", type=float, default=5, help="ours, with --file-only")
     options.add_argument("--jobs", type=int, default=1, help="runs at a time, each on its own core")
     options.add_argument(
         "--rows", type=Path, default=Path("results/head_start.jsonl"), help="to keep, and to reuse"
     )
     arguments = options.parse_args()
-    solvers, ways = arguments.solvers, ("alone", "file" if arguments.file_only else "head start")
-    limits = arguments.limit, arguments.filter_limit
+    solvers, ways = arguments.solvers, ("alone", "head start")
+    limit = arguments.limit
     with instances(arguments.paths) as files:
-        tasks = [Task(s, way, path, *limits) for s in solvers for way in ways for path in files]
+        tasks = [Task(s, way, path, limit) for s in solvers for way in ways for path in files]
         results = results_of(tasks, arguments.jobs, arguments.rows)
     pairs = {
-        (solver, path): tuple(results[Task(solver, way, path, *limits)] for way in ways)
+        (solver, path): tuple(results[Task(solver, way, path, limit)] for way in ways)
         for solver in solvers
         for path in files
     }
