@@ -56,7 +56,7 @@ def filter_problem(
     model = _translate(problem, domains, posted, has_foreign)
     deadline = Deadline(options.time_limit)
     if minimize is not None or maximize is not None:
-        _aim(model, minimize, maximize, options, deadline)
+        _aim(model, domains, minimize, maximize, options, deadline)
     seconds = time.perf_counter() - started
     found = Filtering(model, options, deadline).for_a_program(seconds)
     added = Added({}, refuted_by=presolve(found, deadline, only_to_refute=True).refuted_by)
@@ -67,13 +67,25 @@ def filter_problem(
     return ProblemResult(found, pruned, _file=added)
 
 
-def _aim(model: Model, minimize: Any, maximize: Any, options: Options, deadline: Deadline) -> None:
-    from ._objective import Costs
+def _aim(
+    model: Model,
+    domains: Domains,
+    minimize: Any,
+    maximize: Any,
+    options: Options,
+    deadline: Deadline,
+) -> None:
+    from maxrpc_plugin._costs import Costs
+
+    from ._dialect import HostDialect
 
     if options.level != "optimal" or None not in (minimize, maximize):
         raise OptionError('only the level "optimal" takes an objective, to minimize or to maximize')
     with suppress(OutOfTime):  # Then the filter has no time either.
-        Costs(maximize if minimize is None else minimize, model, minimize is None).post(deadline)
+        stated = maximize if minimize is None else minimize
+        model.objective = Costs(stated, model, minimize is None, HostDialect(domains)).objective(
+            deadline
+        )
 
 
 def _translate(problem: Any, domains: Domains, posted: Sequence[Entry], has_foreign: bool) -> Model:

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from maxrpc_plugin import LimitReached, SolveResult
+from maxrpc_plugin import SolveResult
 from maxrpc_plugin._backends import Driver, backend_named, check_solver
 from maxrpc_plugin._basics import Deadline, OptionError, Options, OutOfTime
 from maxrpc_plugin._compile import CompileOptions
@@ -21,7 +21,7 @@ from ._translate import Translator
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from ._objective import Costs
+    from maxrpc_plugin._costs import Costs
 
 _FOR_THE_BEST = CompileOptions(starts_with_tables=True)
 _FOR_COUNTING = _FOR_THE_BEST._replace(evaluates_expressions=True, lists_every_domain=True)
@@ -61,7 +61,7 @@ class _Question:
         self._problem, (domains, entries) = problem, read_problem(problem)
         # With no variables the host has no solution, where the model would have an empty one.
         self._is_ours = bool(domains) and not any(is_foreign(c) for c, _ in entries)
-        self._model = Translator(domains).add_all(entries)
+        self._domains, self._model = domains, Translator(domains).add_all(entries)
 
     def count(self) -> int:
         if not self._is_ours:
@@ -71,15 +71,16 @@ class _Question:
         return response.solutions
 
     def best(self, objective: Any, maximize: bool) -> SolveResult:
+        from maxrpc_plugin._costs import Costs
         from maxrpc_plugin._reals import NotTabulated
 
-        from ._objective import Costs
+        from ._dialect import HostDialect
 
-        costs = Costs(objective, self._model, maximize)
+        costs = Costs(objective, self._model, maximize, HostDialect(self._domains))
         if not self._is_ours:
             return self._best_of_all(costs)
         try:
-            costs.post(self._deadline)
+            self._model.objective = costs.objective(self._deadline)
         except (NotTabulated, OutOfTime):
             return self._best_of_all(costs)
         read_seconds = time.perf_counter() - self._started
@@ -102,25 +103,15 @@ class _Question:
         return solutions
 
     def _best_of_all(self, costs: Costs) -> SolveResult:
-        started, sign = time.perf_counter(), -1 if costs.maximize else 1
-        best, best_cost, improvements, is_complete = None, None, 0, False
-        try:
-            for solution in self._solutions():
-                cost = costs.of(solution)
-                if best_cost is None or sign * cost < sign * best_cost:
-                    best, best_cost, improvements = solution, cost, improvements + 1
-                self._deadline.check()
-            is_complete = True
-        except (LimitReached, OutOfTime):
-            pass
-        except KeyboardInterrupt:
-            if best is None:
-                raise
-        shown = None if best is None else costs.shown(best_cost)
-        searching = time.perf_counter() - started
-        seconds = {"read": started - self._started, "build": 0.0, "search": searching}
-        status = status_of(best is not None, is_complete, True)
+        from maxrpc_plugin._costs import best_of_all
+
+        read, sign = time.perf_counter() - self._started, -1 if costs.maximize else 1
+        best = best_of_all(self._solutions(), lambda own: sign * costs.of(own), self._deadline)
+        solution, improvements, is_complete, _, searching = best
+        shown = None if solution is None else costs.shown(costs.of(solution))
+        seconds = {"read": read, "build": 0.0, "search": searching}
+        status = status_of(solution is not None, is_complete, True)
         bound = shown if is_complete else None
         return SolveResult(
-            status, best, improvements, 0, is_complete, seconds, objective=shown, bound=bound
+            status, solution, improvements, 0, is_complete, seconds, objective=shown, bound=bound
         )

@@ -16,6 +16,7 @@ from maxrpc_plugin._model import (
     Unknown,
     WeightedSum,
     Weights,
+    as_expression,
     linking_pairs,
 )
 
@@ -32,8 +33,7 @@ from ._host import Domains, Entry, FullCheck
 from ._kinds import builtin_name, membership_test
 from ._reliable import ReliableArithmetic
 from ._sources import source_of
-from ._strings import Clause, clause_of
-from ._tracing import as_expression
+from ._strings import Clause, clause_of, is_plain_string
 
 MOST_TUPLES_ASKED = 2**12  # With no more, a string is called for less than compiling it costs.
 
@@ -133,6 +133,7 @@ class Translator:
             self._makes_expressions
             and getattr(function, "__name__", "") == "r"  # As the host calls its strings.
             and prod(domains[x].size for x in variables) > MOST_TUPLES_ASKED
+            and is_plain_string(function)
             and (expression := as_expression(function, variables, domains)) is not None
         ):
             return self.model.intension(expression)

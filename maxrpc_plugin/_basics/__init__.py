@@ -1,7 +1,7 @@
 """What every layer needs: errors, options, deadlines, bit sets and phrases."""
 
 from . import arguments, bitsets
-from .arguments import names_in, require_order
+from .arguments import has, names_in, require_order
 from .deadline import Deadline, OutOfTime, Progress
 from .errors import LimitReached, MaxRPCError, ModelError, OptionError, UnsupportedError
 from .memo import Memo
@@ -48,6 +48,7 @@ __all__ = [
     "checked",
     "cores",
     "counted",
+    "has",
     "in_ranges",
     "listing",
     "names_in",

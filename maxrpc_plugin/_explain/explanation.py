@@ -11,8 +11,7 @@ from .._basics import (
     counted,
     listing,
 )
-from .._model import Source
-from .values import describe_values
+from .._model import Source, describe_choice, describe_values
 
 _MOST_TO_SHOW, _MOST_OF_A_CONFLICT, _MOST_VALUES_TO_SHOW = 4, 50, 200
 
@@ -34,12 +33,17 @@ class Explanation:
     because: tuple[Explanation, ...] = ()
     solution: dict[Hashable, Any] | None = None
     minimal: bool | None = None
+    given: dict[Hashable, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return "\n".join(self._lines())
 
     def _lines(self) -> Iterator[str]:
         yield self.summary
+        if self.given:
+            choices = (f"{name}={describe_choice(own)}" for name, own in self.given.items())
+            named = listing(choices, len(self.given), _MOST_OF_A_CONFLICT)
+            yield f"  because of the choice of {named}"
         if self.solution is not None:
             pairs = (f"{name}={value}" for name, value in self.solution.items())
             text = listing(pairs, len(self.solution), _MOST_VALUES_TO_SHOW)

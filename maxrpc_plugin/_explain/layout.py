@@ -7,8 +7,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from .._basics import abridged, counted, in_ranges
-from .._model import Ranges, Rule, Source
-from .values import describe_values
+from .._model import Ranges, Rule, Source, describe_values
 
 _WIDTH, _SCREEN, _MOST_ITEMS, _MOST_RULES = 100, 32, 6, 50
 
@@ -24,8 +23,13 @@ class _Block(NamedTuple):
     members: list[str]
 
 
-def layout(constraints: Sequence[Source], domains: Sequence[Declared]) -> list[str]:
-    rules = _blocks([(c.rule, c.group) for c in constraints], _distinct_briefs(constraints))
+def layout(
+    constraints: Sequence[Source], domains: Sequence[Declared], remarks: Sequence[str] = ()
+) -> list[str]:
+    """Each constraint may have a remark."""
+    briefs = _distinct_briefs(constraints)
+    briefs = [f"{brief} ({remark})" for brief, remark in zip(briefs, remarks)] or briefs
+    rules = _blocks([(c.rule, c.group) for c in constraints], briefs)
     declarations = _blocks(
         [(own.source.rule if own.source else Rule(), None) for own in domains],
         [

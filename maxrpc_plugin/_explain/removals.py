@@ -10,20 +10,17 @@ from typing import Any
 from .._basics import (
     LEVELS_BY_SEARCH,
     Deadline,
-    ModelError,
     OptionError,
     Progress,
     bitsets,
     listing,
-    suggestion,
 )
 from .._filter.history import BY_SEARCH, Propagated, Shrunk
-from .._model import Ranges
+from .._model import Ranges, describe_values
 from .by_search import Searching, explain_by_search
 from .explanation import Explanation
 from .reasons import Reason, reason_for
 from .timeline import Timeline
-from .values import describe_values
 
 _MOST_DEPTH, _MOST_PREMISES_EXPLAINED = 100, 4
 
@@ -41,16 +38,7 @@ def explain(
         raise OptionError(f"the depth must be a whole number, 0 or more, not {depth!r}")
     model = timeline.run.model
     x = model.find(variable)
-    declared = model.domains[x]
-    place = declared.find(value)
-    if place is None:
-        hint = (
-            suggestion(value, declared.values)
-            if isinstance(value, str) and not declared.is_vast
-            else ""
-        )
-        known = describe_values(declared.values)
-        raise ModelError(f"{value!r} is not among the values of {variable}, {known}{hint}")
+    place = model.positions_of(x, value)[0]
     searching = Searching(deadline, progress)
     explanation = _explain_one(timeline, x, place, searching)
     return _with_history(timeline, explanation, min(depth, _MOST_DEPTH), {}, searching)

@@ -14,7 +14,7 @@ from .constraints.connection import (
 from .constraints.counting import Cardinality, Count, NValues, Sum
 from .constraints.generic import Formula, HybridTable, Instantiation, Intension, Membership, Table
 from .constraints.language import Automaton, Precedence, Regular
-from .constraints.logic import Combination
+from .constraints.logic import Combination, Unless
 from .constraints.packing import BinPacking, Box, Cumulative, Flow, NoOverlap, Task
 from .constraints.python import Matrix, Predicate, Pruner, WeightedSum, without_repeats
 from .definitions import (
@@ -32,6 +32,7 @@ from .evaluation import (
     as_truth,
     number_function,
     truth_function,
+    value_of,
     values_by_row,
 )
 from .expression import (
@@ -46,6 +47,7 @@ from .expression import (
     all_of,
     among,
     any_of,
+    entries_in,
     flattened,
     linear,
     normalised,
@@ -64,8 +66,10 @@ from .model import Model, differ
 from .objective import OBJECTIVE_KINDS, Cost, Objective, shown_as
 from .ranges import INFINITY, Ranges
 from .reification import truth_of
-from .source import PythonSource, Rule, Source
+from .source import PythonSource, Rule, Source, StatedSum
+from .tracing import as_expression, as_number, extremum
 from .tuples import STAR, Reread, Tuples
+from .values import describe_choice, describe_values
 from .weights import MOST_WEIGHT, Weights, weigh_integers
 
 __all__ = [
@@ -131,22 +135,30 @@ __all__ = [
     "Reread",
     "Rule",
     "Source",
+    "StatedSum",
     "Sum",
     "Table",
     "Task",
     "Tuples",
     "Undefined",
     "Unknown",
+    "Unless",
     "WeightedSum",
     "Weights",
     "all_of",
     "among",
     "any_of",
+    "as_expression",
+    "as_number",
     "as_truth",
     "declared_values",
     "definition",
+    "describe_choice",
+    "describe_values",
     "differ",
     "distinct_values",
+    "entries_in",
+    "extremum",
     "flattened",
     "interval_of",
     "is_decided",
@@ -166,6 +178,7 @@ __all__ = [
     "total",
     "truth_function",
     "truth_of",
+    "value_of",
     "values_by_row",
     "variables_in",
     "weigh_integers",

@@ -18,6 +18,7 @@ from .expression import Expression, normalised, span, variables_in
 from .objective import Cost, Objective
 from .ranges import INFINITY, Ranges
 from .source import Source
+from .values import describe_values
 
 _PLAIN = frozenset((int, str))
 
@@ -78,6 +79,19 @@ class Model:
             pass
         hint = suggestion(name, map(self.names.__getitem__, self.variables()))
         raise ModelError(f"there is no variable {name!r}{hint}")
+
+    def positions_of(self, x: int, value: object) -> list[int]:
+        """In the declared domain, which must have the value."""
+        domain = self.domains[x]
+        if found := domain.find_all(value):
+            return found
+        hint = (
+            suggestion(value, domain.values)
+            if isinstance(value, str) and not domain.is_vast
+            else ""
+        )
+        known = describe_values(domain.values)
+        raise ModelError(f"{value!r} is not among the values of {self.names[x]}, {known}{hint}")
 
     def variables(self) -> Sequence[int]:
         """The user's own."""

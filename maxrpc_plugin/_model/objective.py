@@ -31,7 +31,7 @@ class Scale(NamedTuple):
 
     places: tuple[Any, ...]  # What each number of the cost is worth. These are exact.
     constant: Any
-    kind: type
+    kind: Callable[[Any], Any]
 
 
 class Objective(NamedTuple):
@@ -101,7 +101,7 @@ class KnownNumber(NamedTuple):
     bound: int | None
 
 
-def shown_as(kind: type, cost: Any) -> Any:
+def shown_as(kind: Callable[[Any], Any], cost: Any) -> Any:
     """An exact cost that is beyond a float's range is infinite, as a sum of floats would be."""
     try:
         return kind(cost)

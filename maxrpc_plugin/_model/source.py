@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._basics import abridged, in_ranges, listing
 
@@ -24,6 +24,15 @@ def python_rule(path: str, line: int) -> Rule:
     return Rule("", f"{os.path.basename(path)}:{line}", (text,) if text else ())
 
 
+class StatedSum(NamedTuple):
+    """A sum in the user's own numbers, which lies between bounds. Either may be None."""
+
+    terms: Sequence[tuple[Hashable, Any]]  # Names, each with its factor or a function of its value.
+    low: Any
+    high: Any
+    is_strict: bool = False
+
+
 class Source:
     """`str()` names the constraint, and `origin` is the user's own object where there is one."""
 
@@ -41,6 +50,15 @@ class Source:
     @property
     def rule(self) -> Rule:
         return Rule()
+
+    @property
+    def handles(self) -> Sequence[object]:
+        """What a user may call its rule, the most particular first."""
+        return ()
+
+    def as_a_sum(self) -> StatedSum | None:
+        """If that is what the user has written, and the constraint itself may not tell."""
+        return None
 
     def brief(self, most_items: int | None) -> str:
         """It need not repeat its rule. A list with more items is abridged."""
@@ -84,6 +102,10 @@ class PythonSource(Source):
     def rule(self) -> Rule:
         place = self._caller or self._place_of_the_function()
         return python_rule(*place) if place else Rule()
+
+    @property
+    def handles(self) -> Sequence[object]:
+        return self._origin, self._label
 
     def brief(self, most_items: int | None) -> str:
         return f"{self._name()} on {abridged(in_ranges(map(str, self._variables)), most_items)}"

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from math import prod
 from typing import Any
@@ -59,7 +60,7 @@ class RealCosts:
             self._tables[key] = self._tabulate(function, [d.values for d in domains], source)
         entries, places, has_raised = self._tables[key]
         if has_raised:
-            self._model.add(Predicate(scope, lambda *row: function(*row) is not None), source)
+            self._model.add(Predicate(scope, partial(_has_a_cost, function, domains)), source)
         self._deadline.check()
         numbers = self._weighted((key, weight), lambda: Numbers(weight * own for own in entries))
         is_on_an_integer = len(scope) == 1 and domains[0].is_plain and _is_handy(domains[0])
@@ -74,7 +75,8 @@ class RealCosts:
     ) -> tuple[list[Exact], list[int], bool]:
         cells = prod(map(len, columns))
         self._calls_left -= cells
-        if len(columns) > 1 and (cells > _MOST_CELLS_IN_A_TABLE or self._calls_left < 0):
+        is_costly = cells > _MOST_CELLS_IN_A_TABLE or self._calls_left < 0
+        if (len(columns) > 1 and is_costly) or cells > _MOST_CALLS:
             raise NotTabulated(f"{source} has too many combinations of values to tabulate")
         distinct: dict[Any, int] = {}
         places, has_raised = [], False
@@ -105,8 +107,19 @@ class RealCosts:
         return Objective(kind, list(terms), maximize, source, scale=shown)
 
 
+def _has_a_cost(function: Callable[..., Any], domains: Sequence[Domain], *row: Any) -> bool:
+    """A check of a solution gives it codes for symbols."""
+    pairs = zip(domains, row)
+    return (
+        function(
+            *(d.values[d.keys.index(v)] if d.is_symbolic and v in d.keys else v for d, v in pairs)
+        )
+        is not None
+    )
+
+
 def _is_handy(domain: Domain) -> bool:
-    return max(map(abs, domain.ends)) < HANDY
+    return not domain.is_symbolic and max(map(abs, domain.ends)) < HANDY
 
 
 def _itself(value: Any) -> Any:

@@ -10,13 +10,13 @@ from importlib.resources import files
 from itertools import islice
 from string import Template
 
-from .._basics import LEVELS_BY_SEARCH, Deadline, OutOfTime, counted
+from .._basics import LEVELS_BY_SEARCH, Deadline, OutOfTime, counted, listing
 from .._explain.conflict import Conflict, find_conflict
 from .._explain.removals import refutation
 from .._explain.timeline import Timeline
-from .._explain.values import describe_values
 from .._filter.findings import Findings
 from .._filter.run import run_filter
+from .._model import describe_values
 from .._presolve import Added
 from .._search.answer import Answer
 from .graph import graph
@@ -105,14 +105,29 @@ def fragment(found: Findings, added: Added) -> str:
     return f"<div><p>{escape(f'{found}{added.afterword}')}</p>{table}{ignored}</div>"
 
 
-def solution_fragment(answer: Answer) -> str:
+def solution_fragment(
+    answer: Answer,
+    objectives: Sequence[object] | None = None,
+    core: Sequence[object] | None = None,
+    violated: Sequence[Iterable[object]] | None = None,
+) -> str:
     counts = f"{counted(answer.solutions, 'solution')}, {counted(answer.nodes, 'node')}"
-    if answer.objective is not None:
+    if objectives and len(objectives) > 1:
+        counts = f"objectives {', then '.join(map(str, objectives))}, {counts}"
+    elif answer.objective is not None:
         counts = f"objective {answer.objective}, {counts}"
     limit = "" if answer.complete else f", stopped early by a limit{answer.proof}"
     solution = answer.solution or {}
     rows = list(islice(solution.items(), _MOST_ROWS_IN_A_NOTEBOOK))
     table = _table(("variable", "value"), rows, len(solution)) if rows else ""
+    if violated:
+        table = (
+            _table(("violated", "by"), violated[:_MOST_ROWS_IN_A_NOTEBOOK], len(violated)) + table
+        )
+    if core is not None:
+        names = listing(core, len(core), _MOST_ROWS_IN_A_NOTEBOOK)
+        blame = f"These choices cannot all hold: {names}." if core else "No choice is to blame."
+        table = f"<p>{escape(blame)}</p>"
     return f"<div><p><b>{answer.status}</b>: {counts}{limit}</p>{table}</div>"
 
 

@@ -43,6 +43,7 @@ def test_every_kind_has_a_case():
         "Predicate",
         "WeightedSum",
         "Unknown",
+        "Unless",
     }
 
 

@@ -16,3 +16,17 @@ class Combination(Composite):
     def holds(self, values: Assignment) -> bool:
         truths = (int(part.holds(values)) for part in self.parts)
         return bool(value_of((self.operator, *truths), values))
+
+
+class Unless(Constraint):
+    """A constraint that need hold only where a variable is 0. Only a pass makes one, for search."""
+
+    def __init__(self, switch: int, constraint: Constraint) -> None:
+        self.switch = switch
+        self.constraint = constraint
+
+    def holds(self, values: Assignment) -> bool:
+        return bool(values[self.switch]) or self.constraint.holds(values)
+
+    def variables(self) -> tuple[int, ...]:
+        return *self.constraint.variables(), self.switch

@@ -10,11 +10,9 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from maxrpc_plugin._basics import ModelError
-from maxrpc_plugin._model import Model
-from maxrpc_plugin._reals import exact
-
-from ._tracing import extremum
+from .._basics import ModelError
+from .._model import Model, extremum
+from .._reals import exact
 
 _Value = Callable[[Sequence[Any]], Any]  # Given those of the variables.
 _OPERATORS: dict[type, Callable[..., Any]] = {

@@ -1,10 +1,22 @@
 """Some values, in a few words."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
+from itertools import islice
 from typing import Any
 
 from .._basics import listing
-from .._model import Ranges
+from .ranges import Ranges
+
+
+def describe_choice(given: Any) -> str:
+    """A value, or a set or range of them."""
+    if isinstance(given, range) and given.step == 1:
+        given = Ranges([(given.start, given.stop - 1)])
+    if isinstance(given, Set | range):
+        given = sorted(given, key=str) if len(given) < 1000 else list(islice(given, 1000))
+    elif not isinstance(given, Ranges):
+        return str(given)
+    return describe_values(given) if given else "{}"
 
 
 def describe_values(values: Sequence[Any]) -> str:

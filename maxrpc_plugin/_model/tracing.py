@@ -1,28 +1,17 @@
-"""String constraints of plain integer arithmetic, as expressions with Python's own meaning.
+"""Python functions of plain integer arithmetic, as expressions with Python's own meaning.
 
-The host compiles a string to a function before any solver sees it, and drops the text. So the
-function is run on terms that record what is done to them, once for each way through its branches.
+A function is run on terms that record what is done to them, once for each way through its branches.
+It must do nothing that a term cannot see, such as test for identity.
 """
 
 from __future__ import annotations
 
-import dis
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from maxrpc_plugin._model import (
-    LOGICAL,
-    OPPOSITES,
-    Domain,
-    Expression,
-    all_of,
-    any_of,
-    flattened,
-    operator_of,
-)
+from .domain import Domain
+from .expression import LOGICAL, OPPOSITES, Expression, all_of, any_of, flattened, operator_of
 
-_HOSTS_MODULES = ("constraint.parser", "constraint.solvers")
-_PURE = {"abs", "min", "max"}
 _MOST_MAGNITUDE, _MOST_EXPONENT, _MOST_PATHS = 2**56, 56, 128
 
 
@@ -36,8 +25,8 @@ _FAILURES = _NotPlain, ArithmeticError, TypeError, ValueError, RecursionError
 def as_expression(
     function: Any, scope: Sequence[int], domains: Sequence[Domain]
 ) -> Expression | None:
-    """None if it is no string of the host's, is not plain, or could raise or overflow."""
-    if not _is_plain_string(function) or not all(domains[x].is_integer for x in scope):
+    """Its truth. None if it is not plain, or could raise or overflow."""
+    if not all(domains[x].is_integer for x in scope):
         return None
     try:
         return _Paths(function, scope, domains).truth([])
@@ -48,7 +37,7 @@ def as_expression(
 def as_number(
     function: Callable[..., Any], scope: Sequence[int], domains: Sequence[Domain]
 ) -> tuple[Expression, int, int] | None:
-    """The same for a function of ours that gives a number, with the bounds of that."""
+    """The same for a function that gives a number, with the bounds of that."""
     if not all(domains[x].is_integer for x in scope):
         return None
     try:
@@ -68,27 +57,13 @@ def extremum(pick: Callable[..., Any], *operands: Any) -> Any:
     return first.made((pick.__name__, *(term.expression for term in terms)), low, high)
 
 
-def _is_plain_string(function: Any) -> bool:
-    """It calls nothing else, and tests no identity, which a term could not see."""
-    if getattr(function, "__globals__", {}).get("__name__") not in _HOSTS_MODULES:
-        return False
-    code = function.__code__
-    names = {dis.opname[byte] for byte in code.co_code[::2]}
-    return (
-        code.co_filename == "<string>"
-        and _PURE.issuperset(code.co_names)
-        and not any(word in name for name in names for word in ("IS_OP", "NONE", "FUNCTION"))
-    )
-
-
 class _Paths:
     def __init__(
         self, function: Callable[..., Any], scope: Sequence[int], domains: Sequence[Domain]
     ) -> None:
         self._function, self._paths = function, 0
         self._arguments = [
-            _Term(self, ("var", x), min(values), max(values), 0 in values)
-            for x, values in ((x, domains[x].values) for x in scope)
+            _Term(self, ("var", x), *domains[x].ends, 0 in domains[x].values) for x in scope
         ]
         self._forced: list[bool] = []
         self._taken: dict[Expression, bool] = {}
