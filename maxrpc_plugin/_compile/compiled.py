@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -15,10 +16,11 @@ from .._engines.propagation import native_method
 from .._engines.relation import pack
 from .._filter.labels import labels
 from .._filter.run import FilterRun
-from .._model import Constraint
+from .._model import INFINITY, Constraint, Cost
 from .enforcement import Enforcement
 from .options import CompileOptions
 from .program import Code
+from .subproblem import Subproblem
 
 _PRESETS = {
     "MAXRPC_ALWAYS_LP": "always lp",
@@ -30,6 +32,8 @@ _PRESETS = {
 class CompiledModel:
     """A solution is a row: a position for each listed variable of the model and a value for each
     other, and then, if there is an objective, a cost to minimise."""
+
+    _subproblem: Subproblem | None = None
 
     def __init__(
         self,
@@ -51,7 +55,7 @@ class CompiledModel:
             enforcement.objective,
             enforcement.notices,
         )
-        self._last_value_first = compiling.last_value_first
+        self._last_value_first, self._apart = compiling.last_value_first, compiling.apart
         self._edges, self._referees = root.edges, enforcement.referees
         self.code = enforcement.program.finish(
             range(self.variables)
@@ -70,6 +74,36 @@ class CompiledModel:
         for edges in self._edges:
             for triples in edges.by_relation.values():
                 yield from {*triples[::3], *triples[1::3]}
+
+    def confined_to(self, subproblem: Subproblem) -> CompiledModel:
+        """A copy, whose kernels all start on that."""
+        other = copy.copy(self)
+        vars(other)["_subproblem"] = subproblem
+        return other
+
+    def cost_variable(self, rank: int = 0) -> int:
+        """The kernel's own."""
+        assert self.objective is not None
+        return self.code.index_of(self.objective.ranks[rank].variable)
+
+    def no_worse_than(
+        self, subproblem: Subproblem, best: Cost | None, proved: int, floor: Cost | None = None
+    ) -> Subproblem:
+        """It minimises the first rank that is open, once so many terms are `proved` optimal.
+
+        No solution is better than the `floor`.
+        """
+        objective = self.objective
+        assert objective is not None
+        rank = objective.rank_after(proved)
+        values = [] if best is None else [objective.value_of(r, best) for r in range(rank + 1)]
+        within = {self.cost_variable(r): [(values[r], values[r])] for r in range(rank)}
+        if floor is not None:
+            *earlier, least = (objective.value_of(r, floor) for r in range(rank + 1))
+            if earlier == values[:rank]:
+                within[self.cost_variable(rank)] = [(least, INFINITY - 1)]
+        to_beat = values[rank] + 1 if values else None
+        return subproblem.narrowed(within)._replace(rank=rank, cost_to_beat=to_beat)
 
     def start(self, cache: PredicateCache, deadline: Deadline) -> Backtracking:
         if self.options.engine == "native":
@@ -110,7 +144,7 @@ class CompiledModel:
         search.post(code.kinds, code.arguments, code.blocks)
         search.guide(
             self.width - (self.objective is not None),
-            self.objective.variable if self.objective else None,
+            [rank.variable for rank in self.objective.ranks] if self.objective else (),
             code.auxiliaries,
             self.objective.highest_first if self.objective else (),
             code.times,
@@ -119,6 +153,10 @@ class CompiledModel:
         self.predicates.add_to(search, cache)
         for referee in self._referees:
             search.add_referee(referee.is_sure, referee.scope, referee.holds)
+        if self._apart:
+            search.keep_apart(*self._apart)
+        if self._subproblem:
+            self._subproblem.pose(search)
         return search
 
     @property

@@ -18,8 +18,11 @@ from .._model import (
     Predicate,
     Source,
     Table,
+    Unless,
     WeightedSum,
+    entries_in,
     operator_of,
+    variables_in,
 )
 from .._presolve.rewriting import rewritten
 from .constraints import (
@@ -36,6 +39,7 @@ from .constraints import (
 )
 from .listing import worth_listing
 from .options import CompileOptions
+from .predicate_tables import PredicateTables
 from .predicates import BoundPredicate, Predicates, own_check, prune_repeats
 from .program import NoPropagator, Overflow, Program
 
@@ -65,6 +69,7 @@ class Enforcement:
         self.notices: list[str] = []
         self.referees: list[Referee] = []
         self._left = list(others)  # The constraints that nothing enforces yet.
+        self._tables = PredicateTables(self.program, options.tabulates_predicates)
         self._objective = root.model.objective
         for compiler_pass in (
             self._take_inexact_constraints,
@@ -74,6 +79,7 @@ class Enforcement:
             self._presolve,
             self._post_propagators,
             self._post_objective,
+            self._show_those_apart,
         ):
             compiler_pass()
 
@@ -87,6 +93,11 @@ class Enforcement:
         if any(domain.is_vast for domain in set(self._work.domains)):
             for c in self._left:
                 self._give_holes(c)
+            if objective := self._objective:
+                with self._blaming(objective.source):
+                    self._list(
+                        variables_in(own for term in objective.terms for own in entries_in(term))
+                    )
 
     def _presolve(self) -> None:
         if not self._left:
@@ -99,6 +110,10 @@ class Enforcement:
             self.program.stand_for(x, rest.domains[x])
 
     def _post_propagators(self) -> None:
+        for predicate, source in self._tables.waiting:
+            with self._blaming(source):
+                if self._tables.post(predicate):
+                    self.predicates.doubted.append(self._bound(predicate.scope, predicate.function))
         for c in self._left:
             self._work.deadline.check()
             with self._blaming(c.source):
@@ -108,9 +123,15 @@ class Enforcement:
         objective, stated = self._objective, self._root.model.objective
         if objective and stated and self._is_native:
             with self._blaming(objective.source):
-                self.objective = compile_objective(self._compiler, objective, self._options.stage)
+                self.objective = compile_objective(self._compiler, objective)
                 if objective.terms != stated.terms and stated.kind == "sum":
                     self.objective.highest_first.extend(better_if_high(self._compiler, stated))
+
+    def _show_those_apart(self) -> None:
+        """Search would never see a vast range that is in no constraint."""
+        for x in self._options.apart.variables if self._options.apart else ():
+            if x in self._work.unlisted:
+                self.program.number(x)
 
     @cached_property
     def _compiler(self) -> Compiler:
@@ -170,10 +191,13 @@ class Enforcement:
             self._list(asked.scope)
         except OverBudget as excuse:
             raise refusal(c.source, str(excuse)) from None
-        self.predicates.add(asked, self._work.domains)
+        if not (isinstance(asked, Predicate) and self._tables.take(asked, c.source)):
+            self.predicates.add(asked, self._work.domains)
         return True
 
     def _is_on_objects(self, c: Constraint) -> bool:
+        if isinstance(c, Unless):
+            return not isinstance(c.constraint, AllDifferent) and self._is_on_objects(c.constraint)
         if isinstance(c, Matrix) or (isinstance(c, Table) and not c.tuples.are_integers):
             return True
         domains = self._work.domains

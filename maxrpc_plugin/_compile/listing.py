@@ -15,6 +15,7 @@ from .._model import (
     Element,
     NValues,
     Precedence,
+    Unless,
     variables_in,
 )
 
@@ -31,6 +32,9 @@ def worth_listing(c: Constraint, domains: Sequence[Domain]) -> Iterator[int]:
             items = len(variables)
         case Element():
             variables, items = variables_in(c.indices), len(c.items)
+        case Unless():
+            yield from worth_listing(c.constraint, domains)
+            return
         case _:
             return
     most = _MOST_VALUES_FOR_AN_ITEM * items

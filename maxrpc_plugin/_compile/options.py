@@ -3,15 +3,12 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from .._model import Cost
 
+class Apart(NamedTuple):
+    """Solutions are to differ from some earlier ones in so many of these variables."""
 
-class Stage(NamedTuple):
-    """How far optimisation has come. Only a `lex` objective has more than one stage."""
-
-    best: Cost | None = None  # Solutions must be better than this or, if it `keeps_ties`, no worse.
-    proved: int = 0  # So many of its terms are known to be optimal.
-    keeps_ties: bool = False
+    variables: tuple[int, ...]
+    distance: int
 
 
 class CompileOptions(NamedTuple):
@@ -21,5 +18,6 @@ class CompileOptions(NamedTuple):
     last_value_first: bool = False  # In the default search.
     pinned: Collection[int] = ()  # Variables in no constraint, to be left at their first value.
     starts_with_tables: bool = False  # Of binary predicates, for a search that must go everywhere.
+    tabulates_predicates: bool = False  # Small ones on more variables too, for many searches.
     caps_products: bool = False  # For a model that overflows without.
-    stage: Stage = Stage()
+    apart: Apart | None = None

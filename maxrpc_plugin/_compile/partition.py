@@ -18,6 +18,7 @@ from .._model import (
     OnVariables,
     Predicate,
     Table,
+    Unless,
     WeightedSum,
     operators_in,
     variables_in,
@@ -49,6 +50,8 @@ class EdgeChoice:
             is_sum = self._is_thrifty and isinstance(c, WeightedSum)
             cells = prod(self._domains[x].size for x in c.scope)
             return len(c.scope) <= 2 and not (is_sum and cells > _MOST_CELLS_FOR_BOUNDS)
+        if isinstance(c, Unless):
+            return False
         if self._takes_all or isinstance(c, Matrix | Instantiation):
             return True
         if isinstance(c, AllDifferent):

@@ -20,6 +20,7 @@ from .._model import (
     PythonSource,
     Ranges,
     Unknown,
+    Unless,
     WeightedSum,
 )
 from .._presolve.splitting import pieces
@@ -78,7 +79,9 @@ class Preparation:
     def _implied_bounds(self) -> list[Constraint]:
         """By all the constraints, of which the root's filter has only some."""
         model = self._model
-        constraints = (c for c in model.constraints if not isinstance(c, Predicate | WeightedSum))
+        constraints = (
+            c for c in model.constraints if not isinstance(c, Predicate | WeightedSum | Unless)
+        )
         options = self._options._replace(level="ac")
         run = run_filter(model.with_constraints(constraints), options, None, self._deadline)
         bounds: list[Constraint] = []

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import struct
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -78,10 +79,29 @@ class Program:
         self._blocks: list[bytes] = []
         self._flags: dict[int, dict[int, int]] = {}
         self._decisions: set[int] = set()
-        self.shared = Memo()  # For what is made once for the whole model.
+        self._guard: tuple[int, int] | None = None
+        # For what is made once for the whole model. Data rests on no propagator.
+        self.shared, self.data = Memo(), Memo()
+
+    @contextmanager
+    def guarded(self, literal: tuple[int, int], variables: Iterable[int]) -> Iterator[None]:
+        """What is posted inside, on those of the model's variables, holds if the literal does.
+
+        So none of it is shared. Where the literal is false its auxiliaries are free, which would
+        spoil a count.
+        """
+        for x in variables:
+            self.by_position(x)
+        shared, self.shared, self._guard = self.shared, Memo(), literal
+        try:
+            yield
+        finally:
+            self.shared, self._guard = shared, None
 
     def post(self, kind: str, *arguments: int | Sequence[int]) -> None:
         """The arguments are those that the kind declares, in its file in native/propagators."""
+        if self._guard:
+            self._write("guarded", self._guard)
         self.charge(_PROPAGATOR_BYTES + _ARGUMENT_BYTES * self._write(kind, *arguments))
 
     def _write(self, kind: str, *arguments: int | Sequence[int]) -> int:
@@ -164,7 +184,7 @@ class Program:
         return x
 
     def constant(self, value: int) -> int:
-        return self.shared(value, lambda: self.interval(value, value))
+        return self.data(value, lambda: self.interval(value, value))
 
     def listed(self, values: Sequence[int]) -> int:
         """An auxiliary variable with these values, which ascend."""
@@ -199,7 +219,7 @@ class Program:
         if max(images) >= INFINITY or min(images) <= -INFINITY:
             raise Overflow
         self.keep_listed(x, result)
-        self.post("function", x, result, self.shared(images, lambda: self.block(images)))
+        self.post("function", x, result, self.data(images, lambda: self.block(images)))
         return result
 
     def _reach(self, x: int, images: Sequence[int]) -> int:

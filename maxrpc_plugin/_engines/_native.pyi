@@ -108,7 +108,7 @@ class Search:  # See also `Backtracking`.
     def guide(
         self,
         shown: int,
-        objective: int | None,
+        costs: Sequence[int],  # The intervals that may be minimised.
         auxiliaries: Sequence[int],
         highest_first: Sequence[int],
         times: Sequence[int],
@@ -131,6 +131,20 @@ class Search:  # See also `Backtracking`.
     ) -> None: ...
     # It is called with the packed costs, once search has need of an LP.
     def use_lp_solver(self, make: Callable[[bytes], object], /) -> None: ...
+    # Solutions are to differ from each avoided row in so many of these variables.
+    def keep_apart(self, variables: Sequence[int], distance: int, /) -> None: ...
+    # Starts on a subproblem. A listed variable is within a mask, and an interval within some runs.
+    # `rank` is a place among the costs. What is learnt about the whole model is kept.
+    def pose(
+        self, within: dict[int, Any], rank: int, cost_to_beat: int | None, avoided: bytes, /
+    ) -> None: ...
+    # Starts a query for a first solution of that subproblem. An interval may have only one run.
+    def assume(self, within: dict[int, Any], /) -> None: ...
+    # Once a query is exhausted: the variables whose assumptions are to blame.
+    def core(self) -> list[int]: ...
+    # After a run that has raised, or has run out of time or memory, no other may follow.
+    def is_broken(self) -> bool: ...
+    # Starts on a subtree of the subproblem.
     def enter(
         self, path: Sequence[tuple[int, int, bool]], restarts: bool, cost_to_beat: int | None, /
     ) -> None: ...
@@ -152,9 +166,7 @@ class Search:  # See also `Backtracking`.
     ) -> Literal["exhausted", "paused", "out of time", "out of memory"]: ...
     # Instead of `run`: removes values at the root, and returns whether that holds. The LP and
     # probing each get so much work.
-    def prune(
-        self, cost_to_beat: int | None, lp_work: float, probing_work: float, seconds: float, /
-    ) -> bool: ...
+    def prune(self, lp_work: float, probing_work: float, seconds: float, /) -> bool: ...
     # After `prune`: the sum that the LP's duals imply, and then its cuts. Each is at most a limit.
     # A term has a variable or -1, a position or else -1 for the value, two bounds and a factor.
     def implied_by_the_lp(self) -> list[tuple[list[tuple[int, int, int, int, int]], int]]: ...

@@ -72,6 +72,13 @@ class Findings:
             return domain.subset(work.alive[x])
         return bitsets.select(domain.as_list, work.alive[x])
 
+    def has(self, x: int, position: int) -> bool:
+        """Whether the value at a position of the declared domain is left."""
+        declared = self.model.domains[x]
+        if declared.is_vast:
+            return declared.values[position] in self.integers(x)
+        return bool(self.run.work.mask(x) >> position & 1)
+
     def integers(self, x: int) -> Ranges:
         """Those kept, if its values are integers."""
         return values_left(self.run.work, x)

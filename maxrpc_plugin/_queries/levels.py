@@ -16,7 +16,8 @@ from .._filter.workspace import WipeOut
 from .._model import Cost, Model, Predicate, Table
 
 if TYPE_CHECKING:
-    from .._search import Answer, Response
+    from .._search import Answer, Response, SearchRun
+    from .._search.oracle import Oracle
 
 # The search for a best solution has this share of the time, and the rest is for pruning under its
 # cost. Before another solver, a solution is worth more than smaller domains.
@@ -59,15 +60,13 @@ class Filtering:
         return self._best
 
     def _search(self, share: float, response: Response | None) -> Answer | None:
-        from .._search import Response, SearchRun
-        from .assumptions import search_options
+        from .._search import Response
 
-        (progress, notice, improvement, _), model = self._listener, self._model
+        (_, notice, improvement, _), model = self._listener, self._model
         response = response or Response(model, improvement)
         deadline = self.deadline.within(share * self.deadline.left())
-        options = search_options(self._options)._replace(workers=self._options.workers)
         try:
-            search = SearchRun(model, options, None, progress, deadline, response=response)
+            search = self._start_search(response, deadline)
         except UnsupportedError as refusal:
             if model.objective:
                 notice(f"level optimal leaves the objective aside, because {refusal}")
@@ -81,14 +80,29 @@ class Filtering:
             self._work.update(counts.get("work", {}))
         return answer
 
+    def _start_search(self, response: Response, deadline: Deadline) -> SearchRun:
+        from .._search import SearchRun
+        from .assumptions import search_options
+
+        options = search_options(self._options)._replace(workers=self._options.workers)
+        progress = self._listener.progress
+        return SearchRun(self._model, options, None, progress, deadline, response=response)
+
+    def _filter(self, deadline: Deadline) -> FilterRun:
+        return filter_on_demand(self._model, self._options, deadline, self._listener.progress)
+
+    def _oracle(self, run: FilterRun, deadline: Deadline, part: Model) -> Oracle:
+        from .assumptions import oracle_within
+
+        return oracle_within(run, deadline, part)
+
     def findings(self, read_seconds: float = 0.0) -> Findings:
-        model, options, progress = self._model, self._options, self._listener.progress
-        if options.level == "optimal" and model.objective:
+        if self._options.level == "optimal" and self._model.objective:
             self.search_first(_SHARE_FOR_THE_BEST)
         best, deadline = self._best, self.deadline
         if best and best.was_interrupted:
             deadline = deadline.within(_SECONDS_AFTER_CTRL_C)
-        run = filter_on_demand(model, options, deadline.halved() if best else deadline, progress)
+        run = self._filter(deadline.halved() if best else deadline)
         run.seconds["filter"] += self._seconds
         if not run.refuted and (best or not run.out_of_time):
             deadline = deadline.within(0) if run.was_interrupted else deadline
@@ -112,18 +126,18 @@ class Filtering:
         elif best and run.model.objective:
             from .optimal_values import keep_optimal_values
 
-            keep_optimal_values(run, best, self._work, deadline, progress)
+            keep_optimal_values(run, best, self._work, deadline, progress, self._oracle)
         elif self._options.level in LEVELS_BY_SEARCH:
             from .supported_values import keep_supported_values
 
             known = best.solution if best else None
-            notices = keep_supported_values(run, known, deadline, progress)
+            notices = keep_supported_values(run, known, deadline, progress, self._oracle)
             for text in () if best else notices:
                 self._listener.notice(text)
         elif _may_gain_by_propagators(run):
             from .propagators import run_propagators
 
-            run_propagators(run)
+            run_propagators(run, self._oracle)
 
 
 def _may_gain_by_propagators(run: FilterRun) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 from .._basics import Deadline, UnsupportedError
 from .._filter.findings import Findings
@@ -65,9 +65,14 @@ class Passes:
         found, deadline = self._found, self._deadline
         if found.is_binary:
             return short_search_of_edges(found, deadline)
-        from .propagators import search_of_what_is_sure
+        from .._compile.subproblem import Subproblem
+        from .assumptions import oracle_within
+        from .propagators import oracle_of_what_is_sure
 
         with suppress(WipeOut, UnsupportedError):
             places = range(len(found.model.constraints))
-            return short_search(search_of_what_is_sure(found.run, found.model, places, deadline)[0])
+            oracle, _ = oracle_of_what_is_sure(
+                found.model, places, partial(oracle_within, found.run, deadline)
+            )
+            return short_search(oracle, deadline, Subproblem())
         return None

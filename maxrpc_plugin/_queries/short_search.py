@@ -14,7 +14,8 @@ from .._engines.propagation import native_method
 from .._filter.findings import Findings
 
 if TYPE_CHECKING:
-    from .narrowed import NarrowedSearch
+    from .._compile.subproblem import Subproblem
+    from .._search.oracle import Oracle
 
 _WORK, _NODES_AT_A_TIME = 3_000_000, 32
 _FEW_CONFLICTS = 300
@@ -35,13 +36,13 @@ class ShortSearch(NamedTuple):
         return self.is_settled and self.conflicts <= _FEW_CONFLICTS
 
 
-def short_search(search: NarrowedSearch, by_the_lp: bool = False) -> ShortSearch:
+def short_search(
+    oracle: Oracle, deadline: Deadline, subproblem: Subproblem, by_the_lp: bool = False
+) -> ShortSearch:
     """As another solver would search, unless it is to be led `by_the_lp`."""
-    compiled, deadline = search.compiled, search.work.deadline
-    kernel = compiled.start_kernel(
-        search.work.cache, deadline, lp="always" if by_the_lp else "never"
-    )
-    return _run(kernel, search.cost_variable if compiled.objective else None, deadline)
+    compiled = oracle.compiled.confined_to(subproblem)
+    kernel = compiled.start_kernel(oracle.cache, deadline, lp="always" if by_the_lp else "never")
+    return _run(kernel, compiled.cost_variable() if compiled.objective else None, deadline)
 
 
 def short_search_of_edges(found: Findings, deadline: Deadline) -> ShortSearch:

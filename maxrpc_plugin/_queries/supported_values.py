@@ -1,159 +1,169 @@
 """The level `solutions`: search finds out which of the values that are left some solution has.
 
-One search serves all the queries. Each assumes that a variable takes a value that no solution so
-far has given it, and prefers such values for the other variables too.
+Each query assumes that a variable takes a value that no solution so far has given it, and prefers
+such values for the other variables too.
 """
 
 from __future__ import annotations
 
 import math
-from array import array
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from itertools import count
 
-from .._basics import Deadline, OutOfTime, Progress, bitsets
-from .._filter.left import values_left
+from .._basics import Deadline, Progress
+from .._compile.predicates import Positions
+from .._compile.subproblem import Subproblem
+from .._filter.left import narrowed_in
 from .._filter.run import FilterRun
 from .._filter.verdict import SearchVerdict
 from .._filter.workspace import WipeOut
 from .._model import Ranges
 from .._search.checking import SolutionCheck
-from .._search.decoding import Decoder, Solution
-from .._search.sequential import NO_LIMIT, SequentialSearch
-from .assumptions import on_what_is_enforced
-from .narrowed import NarrowedSearch
+from .._search.coding import Cells, as_restriction, fits
+from .._search.decoding import Solution
+from .._search.oracle import Oracle, Verdict
+from .._search.sequential import NO_LIMIT
+from .assumptions import OracleMaker, on_what_is_enforced
 
-_FIRST_NODE_LIMIT, _GROWTH = 1000, 4  # Hard queries wait for the easy ones.
-_MOST_VALUES_TO_RULE_OUT = 64
-_Path = list[tuple[int, int, bool]]
+_GROWTH = 4  # Of the limit on a query's nodes. Hard queries wait for the easy ones.
 
 
 def keep_supported_values(
-    run: FilterRun, known: Solution | None, deadline: Deadline, progress: Progress | None
+    run: FilterRun,
+    known: Solution | None,
+    deadline: Deadline,
+    progress: Progress | None,
+    oracle_for: OracleMaker,
 ) -> Sequence[str]:
     """Goes on from a run that is unrefuted. `known` is a solution. Returns notices for the user."""
     queries, kept, is_complete = None, list[int](), False
     with run.by_search(deadline):
-        search = on_what_is_enforced(run.model, partial(NarrowedSearch, run), kept)
-        queries = SupportQueries(run, search, progress)
-        queries.ask_all(known)
+        oracle = on_what_is_enforced(run.model, partial(oracle_for, run, deadline), kept)
+        queries = SupportQueries(run, oracle, progress)
+        queries.ask_all(what_is_left(run, oracle), known)
         is_complete = True
     left_out = set(range(len(run.model.constraints))).difference(kept)
-    solution = known if queries is None else queries.solution or known
+    solution = known if queries is None else known or queries.solution
     is_sat = None if solution is None else True
     if left_out or run.model.objective:
         solution = None
     elif solution is not None and solution is not known:
         SolutionCheck(run.model).check(solution)
     run.conclude(SearchVerdict(is_sat, is_complete, left_out, solution))
-    return search.compiled.notices if queries else ()
+    return oracle.compiled.notices if queries else ()
+
+
+def what_is_left(run: FilterRun, oracle: Oracle) -> Subproblem:
+    """Raises WipeOut."""
+    within = narrowed_in(run.work)
+    run.narrow(dict(oracle.coding.free_values(within)))
+    return Subproblem(oracle.coding.restrictions(within))
 
 
 class SupportQueries:
     """Sets of values are in the terms of search's rows: positions, or the values of an interval."""
 
-    def __init__(self, run: FilterRun, search: NarrowedSearch, tell: Progress | None) -> None:
-        self._run, self._search, self._tell = run, search, tell
-        self._work, self._compiled = search.work, search.compiled
-        self.solution: Solution | None = None  # The first that it has found.
-        self._open: dict[int, _Open] = {}  # Neither known to be in a solution, nor to be in none.
-        self._refuted: _Path = []
+    def __init__(self, run: FilterRun, oracle: Oracle, tell: Progress | None) -> None:
+        self._run, self._oracle, self._tell = run, oracle, tell
+        self._deadline = run.work.deadline
+        self._first: Positions | None = None
+        self._left: dict[int, Cells] = {}
+        self._narrowed: dict[int, None] = {}  # The variables of which a query has failed.
+        # The values that are neither known to be in a solution, nor to be in none.
+        self._masks: dict[int, int] = {}
+        self._intervals: dict[int, _Open] = {}
 
-    def ask_all(self, known: Solution | None) -> None:
+    @property
+    def solution(self) -> Solution | None:
+        """The first that it has found."""
+        within = narrowed_in(self._run.work) if self._oracle.coding.free else {}
+        return self._oracle.decoder(within).first(self._first) if self._first else None
+
+    def ask_all(self, subproblem: Subproblem, known: Solution | None) -> None:
         """Removes from the run each value that is in no solution. Raises WipeOut or OutOfTime."""
-        search, work = self._search, self._work
-        self._run.narrow(search.prune())
-        for x in sorted(self._run.model.constrained_variables(), key=work.size):
-            if not search.is_free(x):
-                self._open[x] = _Open(self._candidates(x))
-        variables = len(self._open)
-        self._driver = SequentialSearch(search.kernel, self._compiled, work.cache, work.deadline)
-        self._driver.progress = self._tell and (lambda _: self._report(variables))
-        if known is not None:
-            self._close({x: self._in_a_row(x, known[work.model.names[x]]) for x in self._open})
-        elif not self._ask([], NO_LIMIT // 2):
-            raise WipeOut if self._driver.exhausted else OutOfTime
-        nodes = _FIRST_NODE_LIMIT
-        while self._open:
-            for x in list(self._open):
-                while x in self._open and self._ask_about(x, nodes):
-                    self._report(variables)
-            nodes *= _GROWTH
-
-    def _report(self, variables: int) -> None:
-        if self._tell:
-            self._tell("searching for supports", 1 - len(self._open) / max(1, variables))
-
-    def _in_a_row(self, x: int, value: Any) -> int:
-        position = self._work.domains[x].find(value) if self._compiled.code.is_listed(x) else value
-        assert position is not None
-        return position
-
-    def _candidates(self, x: int) -> Ranges:
-        work, filtered = self._work, self._run.work
-        if not work.model.domains[x].is_vast:
-            return Ranges(bitsets.runs(filtered.mask(x)))
-        values = values_left(filtered, x)
-        if not self._compiled.code.is_listed(x):
-            return values
-        rank = work.domains[x].ranges.rank
-        return Ranges((rank(low), rank(high)) for low, high in values.runs)
-
-    def _ask_about(self, x: int, nodes: int) -> bool:
-        """Returns whether there was an answer."""
-        is_listed, unknown = self._compiled.code.is_listed(x), Ranges(self._open[x].runs)
-        asked = Ranges(unknown.runs[-1:])
-        (low, high), *_ = asked.runs
-        path: _Path = [(x, low - 1, False), (x, high, True)]
-        if is_listed:
-            asked = unknown
-            others = self._work.size(x) - len(asked)
-            if len(asked) == 1 or others > _MOST_VALUES_TO_RULE_OUT:
-                asked, path = Ranges.of([high]), [(x, high, True)]
+        oracle, self._subproblem = self._oracle, subproblem
+        left = self._left = oracle.prune(subproblem, self._deadline)
+        for x in oracle.constrained:
+            if isinstance(own := left[x], int):
+                self._masks[x] = own
             else:
-                path = [(x, a, False) for a in self._work.positions(x) if a not in asked]
-        answer = self._ask(path, nodes)
-        if answer is False:
-            self._remove(x, asked)
-            self._open[x] = _Open(unknown - asked)
-            if not self._open[x].runs:
-                del self._open[x]
-            if is_listed and len(asked) <= _MOST_VALUES_TO_RULE_OUT:
-                self._refuted += [(x, a, False) for a in asked]
-        return answer is not None
+                self._intervals[x] = _Open(own)
+        try:
+            self._start_from(known)
+            self._decide_the_rest()
+        finally:
+            self._run.narrow(oracle.possible(left.items()))
 
-    def _ask(self, path: _Path, nodes: int) -> bool | None:
-        """Whether a solution lies at the end of a path, or None if that takes more nodes."""
-        driver, kernel, width = self._driver, self._driver.search, self._compiled.width
-        self._work.deadline.check()
-        kernel.enter(self._refuted + path, True, self._search.cost_to_beat)
-        kernel.prefer([(x, own.runs[-1][1]) for x, own in self._open.items()])
-        driver.node_limit = driver.nodes + nodes
-        driver.step(1)
-        rows = array("q", kernel.take_solutions())
-        for start in range(0, len(rows), width):
-            self._close(rows[start : start + width])
-        if rows and self.solution is None:
-            decoder = Decoder.of(self._work, self._compiled.code, ())
-            self.solution = decoder.first(tuple(rows[:width]))
-        return True if rows else False if driver.exhausted else None
+    def _start_from(self, known: Solution | None) -> None:
+        oracle, within = self._oracle, list(self._subproblem.within.items())
+        if known is not None:
+            self._close(dict(oracle.decoder({}).cells_in(known)))
+        for row in () if oracle.compiled.objective else oracle.rows:
+            if fits(row, within):
+                self._first = self._first or row
+                self._close(row)
+        if known is None and not self._first and not self._ask({}, NO_LIMIT // 2, True).row:
+            raise WipeOut
+
+    def _decide_the_rest(self) -> None:
+        """Assumptions keep what is learnt. A subproblem of its own has all strategies."""
+        for turn in count():
+            if not (variables := [*self._masks, *self._intervals]):
+                return
+            nodes = self._oracle.few_nodes * _GROWTH ** ((turn + 1) // 2)
+            for x in variables:
+                while (asked := self._next_about(x)) is not None:
+                    verdict = self._ask({x: asked}, nodes, turn == 0 or turn % 2 == 1)
+                    if verdict.core is not None:
+                        self._remove(x, asked)
+                    elif verdict.row is None:
+                        break
+
+    def _next_about(self, x: int) -> Cells | None:
+        own = self._intervals.get(x)
+        return Ranges(own.runs[-1:]) if own else self._masks.get(x)
+
+    def _ask(self, asked: Mapping[int, Cells], nodes: int, assumes: bool) -> Verdict:
+        self._deadline.check()
+        hint = [(x, mask.bit_length() - 1) for x, mask in self._masks.items()]
+        hint += [(x, own.runs[-1][1]) for x, own in self._intervals.items()]
+        subproblem = self._subproblem._replace(hint=hint)
+        assumed = {x: as_restriction(own) for x, own in asked.items()}
+        if not assumes:
+            known = {x: as_restriction(self._left[x]) for x in self._narrowed}
+            subproblem, assumed = subproblem.narrowed(known | assumed), {}
+        tell = self._report if self._tell else None
+        verdict = self._oracle.ask(subproblem, assumed, self._deadline, nodes, tell)
+        if verdict.row:
+            self._first = self._first or verdict.row
+            self._close(verdict.row)
+        self._report()
+        return verdict
+
+    def _report(self, _nodes: int = 0) -> None:
+        if self._tell:
+            share = (len(self._masks) + len(self._intervals)) / max(
+                1, len(self._oracle.constrained)
+            )
+            self._tell("searching for supports", 1 - share)
 
     def _close(self, row: Sequence[int] | Mapping[int, int]) -> None:
-        for x in [x for x, own in self._open.items() if own.close(row[x])]:
-            del self._open[x]
+        self._masks = {x: rest for x, own in self._masks.items() if (rest := own & ~(1 << row[x]))}
+        for x in [x for x, own in self._intervals.items() if own.close(row[x])]:
+            del self._intervals[x]
 
-    def _remove(self, x: int, refuted: Ranges) -> None:
-        domain = self._work.domains[x]
-        if not self._work.model.domains[x].is_vast:
-            self._run.narrow({x: ~bitsets.from_positions(refuted, domain.size)})
-            return
-        if self._compiled.code.is_listed(x):
-            refuted = Ranges(
-                (domain.ranges[low], domain.ranges[high]) for low, high in refuted.runs
-            )
-        self._run.narrow({x: ~refuted})
+    def _remove(self, x: int, refuted: Cells) -> None:
+        left, self._narrowed[x] = self._left[x], None
+        if isinstance(left, int) and isinstance(refuted, int):
+            self._left[x] = left & ~refuted
+            del self._masks[x]
+        elif isinstance(left, Ranges) and isinstance(refuted, Ranges):
+            self._left[x] = left - refuted
+            self._intervals[x].runs.pop()
+            if not self._intervals[x].runs:
+                del self._intervals[x]
 
 
 class _Open:

@@ -8,15 +8,17 @@ from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from .._basics import LEVELS_BY_SEARCH, Deadline, OptionError, Options, OutOfTime, Progress
+from .._basics import LEVELS_BY_SEARCH, Deadline, OptionError, Options, OutOfTime, Progress, cores
 from .._compile import CompileOptions
 from .._compile.predicates import Positions
 from .._engines.kernel import native
+from .._engines.predicate_cache import PredicateCache
 from .._model import Cost, Model
 from .answer import Answer
 from .attempts import Attempts
 from .budget import StartAfresh
 from .decoding import Solution
+from .fresh import FreshSearches
 from .reported import ReportedRows
 from .response import Effort, Response
 from .sequential import Wanted
@@ -25,7 +27,7 @@ from .trial import Tried
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from .attempts import Driver
+    from .searches import Driver, Searches
 
 _USUAL_COMPILING = CompileOptions()
 
@@ -46,10 +48,12 @@ class SearchRun:
         compiling: CompileOptions = _USUAL_COMPILING,
         tried: Tried | None = None,
         response: Response | None = None,
+        searches: Searches | None = None,
     ) -> None:
         """The solutions that have been `tried` come first. Every domain must then be listed.
 
-        If a `response` has a cost already, only better solutions are sought.
+        If a `response` has a cost already, only better solutions are sought. Without
+        `searches`, the model is compiled.
         """
         if executor is not None and options.engine == "python":
             raise OptionError("the python engine takes no executor; use the native engine")
@@ -59,9 +63,19 @@ class SearchRun:
         self._deadline = deadline or Deadline(options.time_limit)
         model = model.with_constraints(model.constraints)
         self._response = response or Response(model)
-        self._attempts = Attempts(
-            model, self._response, options, compiling, self._deadline, executor, progress, tried
+        if options.workers == 0:  # An executor has cores of its own.
+            options = options._replace(workers=None if executor else cores())
+        searches = searches or FreshSearches(
+            model,
+            options,
+            compiling,
+            self._deadline,
+            executor,
+            progress,
+            tried.cache if tried else PredicateCache(),
+            self._response.is_beaten_by,
         )
+        self._attempts = Attempts(searches, self._response, options.node_limit, progress, tried)
         self._tried_rows = tried.rows if tried else b""
 
     @property

@@ -14,11 +14,12 @@ from .._compile.predicates import Positions
 from .._engines.backtracking import Backtracking
 from .._engines.predicate_cache import PredicateCache
 from .budget import StartAfresh
-from .statistics import Counts
+from .statistics import Counts, counts_since
 
 NO_LIMIT = 2**63
 OUT_OF_MEMORY = "the memory limit"  # As a `mishap`.
 _MOST_CELLS_IN_A_BATCH = 2**15
+_SECONDS_TO_END_A_NODE = 0.05  # A search that is cut off inside one cannot be used again.
 _Engine = TypeVar("_Engine", bound=Backtracking)
 Wanted = Literal["first", "some", "all"]  # Of the solutions.
 
@@ -34,8 +35,11 @@ class SequentialSearch(Generic[_Engine]):
         deadline: Deadline,
         node_limit: int = NO_LIMIT,
         progress: Callable[[int], None] | None = None,
+        is_kept: bool = False,
     ) -> None:
-        """`search` has been started from `compiled`."""
+        """`search` has been started from `compiled`. One that `is_kept` serves other runs too."""
+        self._is_kept, self._nodes_before = is_kept, search.nodes()
+        self._counts_before = search.statistics() if is_kept else {}
         self.search, self._cache = search, cache
         self.compiled, self.deadline, self.node_limit = compiled, deadline, node_limit
         self.progress = progress
@@ -46,24 +50,34 @@ class SequentialSearch(Generic[_Engine]):
 
     @property
     def nodes(self) -> int:
-        return self.search.nodes()
+        return self.search.nodes() - self._nodes_before
 
     @property
     def bound(self) -> int | None:
         return self.search.bound()
 
     def counts(self) -> list[Counts]:
-        return [self.search.statistics()]
+        return [counts_since(self._counts_before, self.search.statistics())]
 
     def step(self, solutions: int, pause_after: float = math.inf) -> bool:
         """Runs until it has found that many, or a limit. Returns whether it can go on."""
-        outcome = self.search.run(
-            solutions, self.node_limit, pause_after, self.deadline.left(), self.progress
-        )
+        left, nodes = self.deadline.left(), self._nodes_before + self.node_limit
+        if self._is_kept:
+            pause_after, left = min(pause_after, left), left + _SECONDS_TO_END_A_NODE
+        outcome = self.search.run(solutions, nodes, pause_after, left, self.progress and self._tell)
         self.exhausted = outcome == "exhausted"
         self.is_cut_off = outcome.startswith("out of")
         self.mishap = OUT_OF_MEMORY if outcome == "out of memory" else ""
-        return outcome == "paused"
+        return outcome == "paused" and not (self._is_kept and not self.deadline.left())
+
+    def _tell(self, nodes: int) -> None:
+        if self.progress:
+            self.progress(nodes - self._nodes_before)
+
+    def first_row(self) -> Positions | None:
+        """Of those since the last were taken, whatever the predicates say."""
+        packed = self.search.take_solutions()
+        return self._layout().unpack_from(packed) if packed else None
 
     def batches(self, wanted: Wanted) -> Iterator[bytes]:
         """Packed rows. Unless all are wanted, it looks ahead by no more than have been taken."""

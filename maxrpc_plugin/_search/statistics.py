@@ -29,6 +29,16 @@ _COUNTERS = (
 Counts = Mapping[str, Any]
 
 
+def counts_since(before: Counts, now: Counts) -> Counts:
+    """Of one kernel. The greatest depth is that of its whole life."""
+    changes = {
+        name: counts_since(before[name], own) if isinstance(own, Mapping) else own - before[name]
+        for name, own in now.items()
+        if name in before and name != "max_depth"
+    }
+    return {**now, **changes}
+
+
 def statistics_of(parts: Sequence[Counts] | None) -> dict[str, Any] | None:
     """The public form, in which the work of each strategy is a share of all work."""
     if parts is None:

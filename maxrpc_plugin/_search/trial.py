@@ -84,7 +84,7 @@ class Trial:
         graph, lists, triples = _variables(sizes)
         parameters = _parameters(options.seed)
         self._search = search = native.Search(graph, {}, lists, triples, parameters, (), (), _go)
-        search.guide(len(sizes), None, (), (), (), True)
+        search.guide(len(sizes), (), (), (), (), True)
         for own in constraints.sums:
             search.add_sum(*own)
         scopes, answers = [], []

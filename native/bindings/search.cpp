@@ -10,6 +10,7 @@
 #include "bindings/guards.hpp"
 #include "bindings/linear_program.hpp"
 #include "bindings/lp_solver.hpp"
+#include "bindings/subproblem.hpp"
 #include "engine/catalogue.hpp"
 #include "propagators/cliques.hpp"
 #include "propagators/on_positions.hpp"
@@ -134,21 +135,24 @@ class PythonSearch {
     const auto numbers = values_of(code);
     const WithoutGil no_gil;
     [[maybe_unused]] int original = store().propagators();
-    for (Arguments in(store(), numbers, spans); !in.at_end();) {
+    const auto next_kind = [&](Arguments& in) {
       const std::size_t kind = in.kind();
       require(kind < kinds.size(), "no such propagator");
-      add(kinds[kind]->name, kinds[kind]->make(in));
+      return kinds[kind];
+    };
+    const auto next_propagator = [&](Arguments& in) { return next_kind(in)->make(in); };
+    for (Arguments in(store(), numbers, spans, next_propagator); !in.at_end();) {
+      const Kind* kind = next_kind(in);
+      add(kind->name, kind->make(in));
       clock_.spend(100 * store().propagator(store().propagators() - 1).scope.size());
     }
 #ifdef MAXRPC_AUDIT
-    for (Arguments in(audit_->shadow_store(), numbers, spans); !in.at_end();) {
-      const Kind* kind = kinds[in.kind()];
-      audit_->add_twin(original++, kind->make(in));
-    }
+    for (Arguments in(audit_->shadow_store(), numbers, spans, next_propagator); !in.at_end();)
+      audit_->add_twin(original++, next_propagator(in));
 #endif
   }
 
-  void guide(int shown, std::optional<Value> objective, const std::vector<Value>& auxiliaries,
+  void guide(int shown, const std::vector<Value>& costs, const std::vector<Value>& auxiliaries,
              const std::vector<Value>& highest_first, const std::vector<Value>& times,
              bool descending) {
     const InUse guard(busy_);
@@ -161,9 +165,21 @@ class PythonSearch {
     for (Value name : auxiliaries) guidance_.auxiliaries.push_back(names.to_variable(name));
     for (Value name : highest_first) guidance_.highest_first.push_back(names.to_variable(name));
     for (Value name : times) guidance_.times.push_back(names.to_variable(name));
-    if (!objective) return;
-    require(!store().is_listed(names.to_variable(*objective)), "the objective must be an interval");
-    node_->objective.minimise(names.to_variable(*objective));
+    for (Value name : costs) {
+      guidance_.costs.push_back(names.to_variable(name));
+      require(!store().is_listed(guidance_.costs.back()), "a cost must be an interval");
+    }
+    if (costs.empty()) return;
+    posed_.objective = guidance_.costs[0];
+    node_->objective.start(posed_.objective, kInfinity,
+                           false);  // A solution may be received first.
+  }
+
+  void keep_apart(const std::vector<int>& variables, int distance) {
+    const InUse guard(busy_);
+    require(!search_ && distance > 0, "it is too late, or the distance is not positive");
+    for (int x : variables) require(x >= 0 && x < store().variables(), "no such variable");
+    node_->keep_apart(variables, distance);
   }
 
   void add_sum(std::vector<int> scope, std::vector<std::vector<Value>> weights, Value low,
@@ -235,14 +251,35 @@ class PythonSearch {
     add("callback", std::make_unique<Callback>(std::move(scope), narrow));
   }
 
-  void enter(const std::vector<Triple>& triples, bool restarts, std::optional<Value> cost_to_beat) {
+  // These three take effect at the next `run` or `prune`.
+  void pose(const nb::dict& within, std::size_t rank, std::optional<Value> cost_to_beat,
+            const nb::bytes& avoided) {
     const InUse guard(busy_);
-    Path path;
-    for (const Triple& triple : triples) path.push_back(to_choice(triple));
-    pending_ = std::move(path);
-    restarts_ = restarts;
-    most_cost_ = cost_to_beat ? std::max(*cost_to_beat, -kInfinity) - 1 : kInfinity;
-    broken_ = false;
+    require(rank < std::max<std::size_t>(1, guidance_.costs.size()), "no such cost");
+    const auto rows = values_of(avoided);
+    posed_ = {to_restrictions(store(), within),
+              {},
+              guidance_.costs.empty() ? -1 : guidance_.costs[rank],
+              most_cost_below(cost_to_beat),
+              {rows.begin(), rows.end()}};
+    pending_ = posed_;
+    assumed_.reset();
+  }
+
+  void enter(const std::vector<Triple>& path, bool restarts, std::optional<Value> cost_to_beat) {
+    const InUse guard(busy_);
+    pending_ = posed_;
+    for (const Triple& triple : path) pending_->path.push_back(to_choice(triple));
+    pending_->restarts = restarts;
+    pending_->most_cost = std::min(posed_.most_cost, most_cost_below(cost_to_beat));
+  }
+
+  void assume(const nb::dict& within) {
+    const InUse guard(busy_);
+    std::vector<Restriction> assumptions = to_restrictions(store(), within);
+    for (const Restriction& own : assumptions)
+      require(own.runs.size() < 2, "an assumed interval has holes");
+    assumed_ = std::move(assumptions);
   }
 
   void prefer(const std::vector<std::pair<int, Value>>& values) {
@@ -254,7 +291,7 @@ class PythonSearch {
   bool begin() {
     return by_hand(
         [&] {
-          search().enter({}, false);
+          search().enter({.restarts = false});
           return !refuted_ && !search().has_failed();
         },
         0);
@@ -290,7 +327,7 @@ class PythonSearch {
     broken_ = true;
     try {
       const WithoutGil no_gil;
-      if (pending_) search().enter(*std::exchange(pending_, {}), restarts_, most_cost_);
+      catch_up();
       const bool exhausted = search().run({solutions, nodes, pause_after});
       broken_ = false;
       return exhausted ? "exhausted" : "paused";
@@ -301,22 +338,26 @@ class PythonSearch {
     }
   }
 
-  // It comes first, and only `domain` and `bounds` may follow. Says if the root holds.
-  bool prune(std::optional<Value> cost_to_beat, double lp_work, double probing_work,
-             double seconds) {
-    enter({}, false, cost_to_beat);
+  // Says if the root of the subproblem holds. If time runs out, only `domain` and `bounds` may
+  // follow.
+  bool prune(double lp_work, double probing_work, double seconds) {
+    enter({}, false, {});
     const InUse guard(busy_);
+    require(!broken_, "the search was interrupted, and cannot go on");
+    assumed_.reset();
     if (refuted_) return false;
+    progress_ = {};
     check_.reset();
     clock_.allow(seconds);
     broken_ = true;
     try {
       const WithoutGil no_gil;
-      search().enter({}, false, most_cost_);
+      catch_up();
       search().prune_the_root(lp_work, probing_work);
+      broken_ = false;
       return !search().has_failed();
     } catch (const OutOfTime&) {
-      node_->pop_to(std::min(node_->depth(), History::kRootLevel));
+      node_->pop_to(std::min(node_->depth(), node_->root_level()));
       return true;
     }
   }
@@ -333,8 +374,10 @@ class PythonSearch {
   // It may be asked during a run.
   std::optional<Value> bound() const {
     const Value own = node_->objective.bound();
-    return own > -kInfinity ? std::optional(own) : std::nullopt;
+    return own > -kInfinity && !pending_ ? std::optional(own) : std::nullopt;
   }
+
+  bool is_broken() const { return broken_; }
 
   Search& idle() {
     idle_node();
@@ -355,14 +398,24 @@ class PythonSearch {
     store().add(kind, std::move(propagator));
   }
 
+  static Value most_cost_below(std::optional<Value> cost) {
+    return cost ? std::max(*cost, -kInfinity) - 1 : kInfinity;
+  }
+
+  void catch_up() {
+    if (!pending_ && !node_->depth()) pending_ = posed_;
+    if (pending_) search().enter(*std::exchange(pending_, {}));
+    if (assumed_) search().assume(*std::exchange(assumed_, {}));
+  }
+
   // Once this has been made, no more propagators can be added.
   Search& search() {
     if (search_) return *search_;
     store().seal();
     for (auto& clique : cliques_.constraints) store().add("clique", std::move(clique));
-    if (!node_->parameters.plain) node_->guard_against_creep();
+    if (!node_->parameters.plain) node_->guard_against_creep(guidance_.costs);
     return search_.emplace(
-        *node_, std::move(guidance_),
+        *node_, guidance_,
         make_lp_solver_.is_valid() ? PythonLpSolver::maker(make_lp_solver_) : nullptr);
   }
 
@@ -416,13 +469,14 @@ class PythonSearch {
 #ifdef MAXRPC_AUDIT
   std::optional<Audit> audit_;
 #endif
-  std::optional<Path> pending_;
-  Value most_cost_ = kInfinity;
+  Subproblem posed_;
+  std::optional<Subproblem> pending_;
+  std::optional<std::vector<Restriction>> assumed_;
   nb::handle progress_;  // Borrowed for the length of a run.
   nb::callable check_;   // For a time limit, until the first run brings its own.
   nb::callable on_recall_, make_lp_solver_;
   std::uint64_t recalled_ = 0, metered_nodes_ = 0, most_solutions_metered_ = 0;
-  bool restarts_ = true, refuted_ = false, broken_ = false, busy_ = false;
+  bool refuted_ = false, broken_ = false, busy_ = false;
 };
 
 }  // namespace
@@ -461,8 +515,8 @@ void define_search(nb::module_& module) {
                     const Parameters&, std::vector<std::vector<int>>, std::vector<int>,
                     nb::callable>())
       .def("post", &PythonSearch::post)
-      .def("guide", &PythonSearch::guide, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(),
-           nb::arg(), nb::arg())
+      .def("guide", &PythonSearch::guide)
+      .def("keep_apart", &PythonSearch::keep_apart)
       .def("add_sum", &PythonSearch::add_sum)
       .def("add_predicates", &PythonSearch::add_predicates)
       .def("add_referee", &PythonSearch::add_referee)
@@ -470,13 +524,17 @@ void define_search(nb::module_& module) {
       .def("add_callback", &PythonSearch::add_callback)
       .def("use_lp_solver", &PythonSearch::use_lp_solver)
       .def("enter", &PythonSearch::enter, nb::arg(), nb::arg(), nb::arg().none())
+      .def("pose", &PythonSearch::pose, nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
+      .def("assume", &PythonSearch::assume)
+      .def("core", [](PythonSearch& self) { return self.idle().core(); })
+      .def("is_broken", &PythonSearch::is_broken)
       .def("prefer", &PythonSearch::prefer)
       .def("begin", &PythonSearch::begin)
       .def("impose", &PythonSearch::impose)
       .def("push", &PythonSearch::push)
       .def("pop", &PythonSearch::pop)
       .def("run", &PythonSearch::run, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
-      .def("prune", &PythonSearch::prune, nb::arg().none(), nb::arg(), nb::arg(), nb::arg())
+      .def("prune", &PythonSearch::prune)
       .def("bounds",
            [](PythonSearch& self, int x) {
              const Node& node = self.idle_node();

@@ -21,9 +21,12 @@ using Signature = std::vector<Parameter>;
 
 class Arguments {
  public:
+  // Reads the index of a kind, and makes a propagator of that.
+  using Maker = std::function<std::unique_ptr<Propagator>(Arguments&)>;
+
   Arguments(Store& own_store, std::span<const Value> code,
-            std::vector<std::span<const Value>> blocks)
-      : store(own_store), code_(code), blocks_(std::move(blocks)) {}
+            std::vector<std::span<const Value>> blocks, Maker make = {})
+      : store(own_store), make_(std::move(make)), code_(code), blocks_(std::move(blocks)) {}
 
   bool at_end() const { return code_.empty(); }
   // The index that comes before each propagator's arguments.
@@ -84,6 +87,9 @@ class Arguments {
     return blocks_[index];
   }
 
+  // One that is nested in the propagator being made. It comes after all of the signature.
+  std::unique_ptr<Propagator> propagator() { return make_(*this); }
+
   // What `make` returns, made once for all propagators with the same key.
   template <class Make>
   auto shared(std::vector<const void*> key, Make make) {
@@ -125,6 +131,7 @@ class Arguments {
     return std::exchange(code_, code_.subspan(count)).first(count);
   }
 
+  Maker make_;
   std::span<const Parameter> expected_;
   std::span<const Value> code_;
   std::vector<std::span<const Value>> blocks_;

@@ -20,7 +20,9 @@ class History {
     int slot, variable, cause, level;
     int previous;  // The slot's event before this one, or -1.
   };
-  static constexpr int kRootLevel = 1;
+  // The model's own root. That of a subproblem is one level deeper.
+  static constexpr int kFirstLevel = 1;
+  int root_level = kFirstLevel;
 
   History(const Domains& domains, int variables)
       : domains_(domains), words_(domains.start(domains.variables())), variables_(variables) {}
@@ -55,7 +57,7 @@ class History {
   // Takes in what the network has removed, all of it at this level.
   void follow(int level) {
     const auto& trail = domains_.trail();
-    if (level <= kRootLevel) followed_ = trail.size();
+    if (level <= root_level) followed_ = trail.size();
     for (; followed_ < trail.size(); ++followed_) {
       const Removal& removal = trail[followed_];
       const int slot = word_slot(removal.variable, removal.word);
@@ -64,7 +66,7 @@ class History {
   }
 
   void note_move(int x, bool is_upper, Value old, int cause, int level) {
-    if (level <= kRootLevel) return;
+    if (level <= root_level) return;
     follow(level);
     const int slot = bound_slot(x, is_upper);
     if (latest_[slot] < 0) root_bounds_[slot - words_] = old;

@@ -39,6 +39,7 @@ enum class Cost : std::uint8_t { constant, linear, quadratic, python };
 // - A value inside an interval cannot be removed, so it is not entailed until that value has gone.
 // - What it removes follows from the model and from the domains of its scope alone.
 // - Its state is trailed, or else means nothing after backtracking.
+// - Under a guard, its first run may come at any node, and again after backtracking above that.
 class Propagator {
  public:
   struct Watch {

@@ -45,6 +45,7 @@ class Store {
   BinaryNetwork& network() { return network_; }
   History& history() { return history_; }
   const History& history() const { return history_; }
+  bool is_below_the_root() const { return network_.depth() > history_.root_level; }
   void spend(std::uint64_t work) { clock_.spend(work); }
 
   template <class Number>

@@ -147,7 +147,7 @@ bool ImpliedSum::explain(ExplanationContext& context) const {
 }
 
 void ImpliedSums::add(ImpliedSum sum, Store& store) {
-  const bool is_root = store.network().depth() <= History::kRootLevel;
+  const bool is_root = !store.is_below_the_root();
   entries_.erase(entries_.begin() + (is_root ? 0 : std::size_t(live_)), entries_.end());
   scope = sum.variables();
   backoff_ = {};

@@ -59,6 +59,7 @@ class ImpliedSums final : public Propagator {
   bool is_empty() const { return !live_; }
   // At the root, it takes the place of all others.
   void add(ImpliedSum sum, Store& store);
+  void clear(Store& store) { store.set(live_, 0); }
 
   Status propagate(Store& store) override;
   bool explain(ExplanationContext& context) override;

@@ -192,7 +192,7 @@ void Creep::note_deduction(Store& store, std::vector<int> reasons) {
   window_ = patience_ / 2;
   scope = reasons;
   History& history = store.history();
-  if (!history.is_on() || store.network().depth() <= History::kRootLevel) return;
+  if (!history.is_on() || !store.is_below_the_root()) return;
   history.follow(store.network().depth());
   deductions_.resize(live_);
   deductions_.push_back({history.size(), std::move(reasons)});

@@ -37,7 +37,7 @@ class Function final : public Propagator {
   }
 
   bool note_removal(Store&, int side, const Removal& removal) override {
-    losses_.note(side, removal);
+    if (has_begun_) losses_.note(side, removal);
     return true;
   }
 

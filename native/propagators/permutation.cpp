@@ -31,7 +31,7 @@ class Channel final : public Propagator {
   }
 
   bool note_removal(Store&, int note, const Removal& removal) override {
-    losses_.note(note, removal);
+    if (has_begun_) losses_.note(note, removal);
     return true;
   }
 

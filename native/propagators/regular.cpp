@@ -50,6 +50,7 @@ class Regular final : public Propagator {
   }
 
   Status propagate(Store& store) override {
+    for (int i = 0; !has_begun_ && i < int(scope.size()); ++i) changed_.push(i);
     sweep_forwards(store);
     if (!has_begun_) {
       store.set(has_begun_, true);

@@ -146,7 +146,7 @@ class Supports final : public CompactTable {
   }
 
   Status propagate(Store& store) override {
-    if (is_small_ && store.network().depth() > History::kRootLevel) return start_afresh(store);
+    if (is_small_ && store.is_below_the_root()) return start_afresh(store);
     const int changes = drop_invalid_rows(store);
     if (live_words().empty()) return Status::failed;
     if (has_begun_ && !changes) return Status::consistent;

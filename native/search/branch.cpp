@@ -2,11 +2,18 @@
 
 namespace maxrpc {
 
-void Branch::start(const Path& base) {
-  base_ = base;
+void Branch::start(const Subproblem& subproblem) {
+  clear();
+  base_ = subproblem.path;
+  used_in_base_ = 0;
+  for (Choice choice : base_) used_in_base_ |= bit(int(choice.value));
+  for (const Restriction& own : subproblem.restrictions)
+    if (!own.positions.empty()) used_in_base_ |= own.positions[0];
+}
+
+void Branch::clear() {
   decisions_.clear();
-  refuted_at_root_ = used_in_base_ = 0;
-  for (Choice choice : base) used_in_base_ |= bit(int(choice.value));
+  refuted_at_root_ = 0;
 }
 
 void Branch::note_restart() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "search/node.hpp"
+#include "search/subproblem.hpp"
 
 namespace maxrpc {
 
@@ -17,14 +18,17 @@ class Branch {
 
   explicit Branch(Node& node) : node_(node) {}
 
-  // The root is at the end of `base`.
-  void start(const Path& base);
+  void start(const Subproblem& subproblem);
+  // Drops all decisions, those that were refuted at the root too.
+  void clear();
   void add_open(Choice choice);
   // `work` was done since before the choice was tried.
   void add_refuted(Choice choice, double share, std::uint64_t work);
   // Takes off the latest open decision, with all below it.
   std::optional<Decision> take_open();
-  void shorten_by(int decisions) { decisions_.resize(decisions_.size() - decisions); }
+  void shorten_by(int decisions) {
+    decisions_.resize(std::max(0, int(decisions_.size()) - decisions));
+  }
   // Only what has been refuted at the root stays.
   void note_restart();
 

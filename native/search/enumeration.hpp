@@ -23,6 +23,12 @@ class Enumeration {
   void count();
   void list();
 
+  // Another query begins, which may want only one row.
+  void start_afresh() {
+    rows_.clear();
+    rows_made_ = 0;
+  }
+
   std::uint64_t rows_made() const { return rows_made_; }
   const Tally& tally() const { return tally_; }
   std::vector<Value> take_rows() { return std::exchange(rows_, {}); }

@@ -8,6 +8,7 @@ namespace maxrpc {
 struct Guidance {
   int shown = 0;                 // A solution lists so many variables.
   std::vector<int> auxiliaries;  // Functions of the others, which search need not branch on.
+  std::vector<int> costs;        // The intervals that a subproblem may minimise.
   std::vector<int> highest_first;
   std::vector<int> times;   // When tasks start.
   bool descending = false;  // The last position goes first, for every listed variable.

@@ -7,21 +7,22 @@ LpSearch::LpSearch(Node& node, LpSolverMaker make_solver)
       parameters_(node.parameters.lp),
       make_solver_(std::move(make_solver)),
       sums_(node.add_implied_sums()),
-      schedule_(node),
+      schedule_(std::in_place, node),
       pseudo_costs_(node.store) {}
 
 // Rows that were written below one root need not hold below another. So they are written once more,
 // with nothing assumed.
 void LpSearch::note_subproblem() {
-  end_run();
   root_.is_solved = false;
+  sums_.clear(node_.store);
+  if (const int objective = node_.objective.variable(); objective != objective_) {
+    objective_ = objective;
+    lp_.reset();
+    schedule_.emplace(node_);
+    is_for_any_subproblem_ = false;
+  }
   if (!lp_ || is_for_any_subproblem_) return;
-  lp_.reset();
-  node_.objective.start(kInfinity, true);
-  node_.push();
-  node_.store.wake_all();
-  if (node_.propagate(false)) build();
-  node_.pop();
+  build();
   is_for_any_subproblem_ = lp_.has_value();
 }
 
@@ -37,29 +38,29 @@ void LpSearch::build() {
 }
 
 bool LpSearch::work_at_the_root(double granted) {
-  if (!make_solver_ || (!lp_ && !granted && !schedule_.is_time_to_start())) return true;
-  if (!lp_) schedule_.note_start();
-  schedule_.grant(granted);
-  schedule_.reckon(false);
-  if (schedule_.credit() <= 0) return true;
+  if (!make_solver_ || (!lp_ && !granted && !schedule_->is_time_to_start())) return true;
+  if (!lp_) schedule_->note_start();
+  schedule_->grant(granted);
+  schedule_->reckon(false);
+  if (schedule_->credit() <= 0) return true;
   node_.statistics.turn_to("lp");
   if (!node_.objective.is_bound_imposed(node_.store) && !node_.propagate(true)) return false;
   if (!lp_ || (!is_for_any_subproblem_ && lp_->note_root() < parameters_.open_share_to_keep))
     build();
   const bool is_consistent =
       !lp_ || (root_.is_solved && lp_->fits_the_node(root_.point)) || solve_the_root();
-  schedule_.reckon(true);
+  schedule_->reckon(true);
   return is_consistent;
 }
 
 bool LpSearch::solve_the_root() {
   const double most_work =
-      double(node_.clock.work()) + std::max(schedule_.credit(), parameters_.first_run);
+      double(node_.clock.work()) + std::max(schedule_->credit(), parameters_.first_run);
   root_.is_solved = false;
   root_.point.clear();
   while (double(node_.clock.work()) < most_work) {
     if (!solve_once()) return false;
-    schedule_.note_root(lp_->cost());
+    schedule_->note_root(lp_->cost());
     if (lp_->status() == Outcome::unfinished) continue;
     if (lp_->status() != Outcome::optimal) break;
     if (lp_->add_violated_rows()) continue;
@@ -105,20 +106,20 @@ bool LpSearch::solve_once() {
 }
 
 std::span<const double> LpSearch::root_values() const {
-  if (root_.is_solved && (schedule_.has_earned_more() || parameters_.always)) return root_.values;
+  if (root_.is_solved && (schedule_->has_earned_more() || parameters_.always)) return root_.values;
   return {};
 }
 
 bool LpSearch::lead_if_due() {
-  if (!lp_ || !root_.is_solved || schedule_.credit() <= 0) return false;
-  schedule_.reckon(false);
-  schedule_.start_run();
+  if (!lp_ || !root_.is_solved || schedule_->credit() <= 0) return false;
+  schedule_->reckon(false);
+  schedule_->start_run();
   lead_ = Lead::run;
   return true;
 }
 
 void LpSearch::end_run() {
-  if (std::exchange(lead_, Lead::none) == Lead::run) schedule_.end_run();
+  if (std::exchange(lead_, Lead::none) == Lead::run) schedule_->end_run();
   pseudo_costs_.note_restart();
   is_current_ = false;
   asked_at_ = -1;
@@ -138,7 +139,7 @@ bool LpSearch::solve() {
   values_.clear();
   is_current_ = is_consistent && lp_->status() == Outcome::optimal;
   if (is_current_) pseudo_costs_.note_cost(lp_->cost());
-  schedule_.note_solve(node_.clock.work() - before);
+  schedule_->note_solve(node_.clock.work() - before);
   return is_consistent;
 }
 
@@ -163,7 +164,7 @@ Choice LpSearch::adapt(Choice usual) {
 void LpSearch::note_failure() {
   const Objective& objective = node_.objective;
   if (lead_ == Lead::run && !objective.has_improved())
-    schedule_.note_conflict(sums_.deductions > deductions_before_);
+    schedule_->note_conflict(sums_.deductions > deductions_before_);
   const bool has_a_best = lp_->has_costs() && objective.most_cost() < kInfinity;
   pseudo_costs_.note_cost(1 + (has_a_best ? double(objective.most_cost()) : lp_->cost()));
 }

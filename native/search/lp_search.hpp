@@ -14,7 +14,7 @@ class LpSearch {
   // Before the first `push`.
   LpSearch(Node& node, LpSolverMaker make_solver);
 
-  // Before the root of another subproblem is pushed.
+  // At the model's root, which has the objective of the next subproblem but not its bound.
   void note_subproblem();
   // Between runs, with any work that it is `granted` beyond its share. Returns false if the root is
   // refuted.
@@ -29,7 +29,7 @@ class LpSearch {
   bool lead_if_due();
   void lead_in_a_neighbourhood() { lead_ = Lead::neighbourhood; }
   bool leads() const { return lead_ != Lead::none; }
-  bool is_run_over() const { return schedule_.is_run_over(); }
+  bool is_run_over() const { return schedule_->is_run_over(); }
   void end_run();
 
   // The rest is for a run that it leads. `is_due` is whether to `solve` before branching.
@@ -62,9 +62,10 @@ class LpSearch {
   const Parameters::Lp& parameters_;
   LpSolverMaker make_solver_;  // It is dropped if there is to be no LP.
   ImpliedSums& sums_;
-  LpSchedule schedule_;
+  std::optional<LpSchedule> schedule_;
   PseudoCosts pseudo_costs_;
   std::optional<LinearProgram> lp_;
+  int objective_ = -1;  // The one that it is written for.
   bool is_for_any_subproblem_ = false;
   Root root_;
 

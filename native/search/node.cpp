@@ -16,11 +16,12 @@ Node::Node(const Graph& whole_graph, const Domains& root, Variables variables, P
   store.history().limit_memory(parameters.most_bytes / 8);
 }
 
-void Node::guard_against_creep() {
+void Node::guard_against_creep(std::span<const int> costs) {
   bool has_a_wide_range = false;
   for (int x = 0; x < store.variables(); ++x)
-    has_a_wide_range |= x != objective.variable() && store.keeps_bounds(x) &&
-                        store.max(x) - store.min(x) > parameters.least_range_to_creep;
+    has_a_wide_range |= store.keeps_bounds(x) &&
+                        store.max(x) - store.min(x) > parameters.least_range_to_creep &&
+                        !std::ranges::count(costs, x);
   if (!has_a_wide_range) return;
   auto own = std::make_unique<Creep>(parameters.creep_patience);
   creep_ = own.get();
@@ -34,6 +35,21 @@ ImpliedSums& Node::add_implied_sums() {
   implied_sums_index_ = store.propagators();
   store.add("implied sum", std::move(own));
   return *implied_sums_;
+}
+
+void Node::keep_apart(std::span<const int> variables, int distance) {
+  auto own = std::make_unique<Apart>(store, variables, distance);
+  apart_ = own.get();
+  apart_index_ = store.propagators();
+  store.add("apart", std::move(own));
+}
+
+bool Node::avoid(std::vector<Value> rows) {
+  require(apart_ || rows.empty(), "no variables are kept apart");
+  if (!apart_) return true;
+  const bool has_rows = !rows.empty();
+  apart_->avoid(std::move(rows));
+  return !has_rows || store.run(apart_index_);
 }
 
 void Node::push() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lp/implied_sums.hpp"
+#include "propagators/apart.hpp"
 #include "propagators/creep.hpp"
 #include "search/objective.hpp"
 #include "search/observer.hpp"
@@ -18,11 +19,15 @@ class Node {
 
   const Domains& domains() const { return network.domains(); }
   int depth() const { return network.depth(); }
-  bool is_root() const { return depth() == History::kRootLevel; }
+  int root_level() const { return store.history().root_level; }
+  bool is_root() const { return depth() == root_level(); }
 
-  // These two come before the first `push`.
-  void guard_against_creep();
+  // These three come before the first `push`.
+  void guard_against_creep(std::span<const int> costs);
   ImpliedSums& add_implied_sums();
+  void keep_apart(std::span<const int> variables, int distance);
+  // Gives `Apart` other rows, at the root. Returns false if that fails.
+  bool avoid(std::vector<Value> rows);
 
   void push();
   void pop();
@@ -58,10 +63,11 @@ class Node {
   bool reach_fixpoint(bool with_maxrpc);
   bool wake_nogoods();
 
-  // These two watch nothing, and are run from here.
+  // These are run from here. The first two watch nothing.
   ImpliedSums* implied_sums_ = nullptr;
   Creep* creep_ = nullptr;
-  int implied_sums_index_ = -1, creep_index_ = -1;
+  Apart* apart_ = nullptr;
+  int implied_sums_index_ = -1, creep_index_ = -1, apart_index_ = -1;
   std::size_t woken_ = 0;  // The removals before this one have woken their nogoods.
   std::vector<std::uint64_t> work_at_push_;
 };

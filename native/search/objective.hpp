@@ -7,19 +7,21 @@ namespace maxrpc {
 
 class Objective {
  public:
-  void minimise(int interval) { variable_ = interval; }
   bool exists() const { return variable_ >= 0; }
   int variable() const { return variable_; }
   Value most_cost() const { return most_cost_; }
   Value least_cost(const Store& store) const { return exists() ? store.min(variable_) : 0; }
 
-  // No solution of the whole problem costs less, as far as has been proved.
+  // No solution of the subproblem costs less, as far as has been proved. A subtree has none.
   Value bound() const { return bound_; }
   void note_root(const Store& store) {
     if (is_whole_ && exists()) bound_ = std::max(bound_, store.min(variable_));
   }
 
-  void start(Value most_cost, bool is_the_whole_problem) {
+  // Without an interval to minimise, it is -1.
+  void start(int interval, Value most_cost, bool is_the_whole_problem) {
+    variable_ = interval;
+    bound_ = -kInfinity;
     is_whole_ = is_the_whole_problem;
     most_cost_ = most_cost;
     has_improved_ = false;

@@ -19,12 +19,13 @@ class RestartSchedule {
 
   bool is_on() const { return is_on_; }
   bool learns() const { return learns_; }
+  bool always_learns() const { return always_learns_; }
   std::uint64_t conflicts() const { return node_.statistics.conflicts - conflicts_before_; }
   bool is_run_over() const {
     return double(conflicts()) >= (learns_ ? learning_cutoff() : cutoff_);
   }
   // Whether the problem has shown that it is not trivial.
-  bool is_warm() const { return all_conflicts_[learning_.always] >= restarts_.warm_up_conflicts; }
+  bool is_warm() const { return all_conflicts_[always_learns_] >= restarts_.warm_up_conflicts; }
   bool does_learning_pay() const { return learning_share() >= learning_.share_that_pays; }
   // Of a nogood that is to outlast learning that does not pay.
   std::size_t facts_worth_keeping() const {
@@ -35,9 +36,10 @@ class RestartSchedule {
     lbd_ += (double(lbd) / depth - lbd_) / learning_.conflicts_remembered;
   }
 
-  void start(bool is_on) {
+  void start(bool is_on, bool must_learn = false) {
     is_on_ = is_on;
-    learns_ = is_on && may_learn_ && learning_.always;
+    learns_ = always_learns_ = is_on && (must_learn || (may_learn_ && learning_.always));
+    round_ = luby_ = 1;
     cutoff_ = restarts_.first_cutoff;
     skip_run();
   }
@@ -62,7 +64,7 @@ class RestartSchedule {
     else
       cutoff_ *= may_learn_ ? restarts_.growth : restarts_.growth_without_learning;
     const bool is_due = is_warm() && all_work_[true] < all_work_[false];
-    learns_ = may_learn_ && (learning_.always || is_due);
+    learns_ = always_learns_ || (may_learn_ && is_due);
   }
 
  private:
@@ -86,7 +88,7 @@ class RestartSchedule {
   const Parameters::Restarts& restarts_;
   const Parameters::Learning& learning_;
   const bool may_learn_, has_edges_only_;
-  bool is_on_ = false, learns_ = false;
+  bool is_on_ = false, learns_ = false, always_learns_ = false;
   std::uint64_t conflicts_before_ = 0, work_before_ = 0;  // This run.
   std::uint64_t round_ = 1, luby_ = 1;
   double cutoff_ = 0;

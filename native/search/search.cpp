@@ -18,9 +18,9 @@ Search::Search(Node& node, Guidance guidance, LpSolverMaker make_lp_solver)
     : node_(node),
       guidance_(std::move(guidance)),
       lp_(lp_search_for(node, std::move(make_lp_solver))),
+      assumptions_(node),
       branch_(node),
       brancher_(node, guidance_),
-      aim_(node),
       symmetry_(node),
       // What symmetry refutes has no reason, and would not hold for tightened relations.
       restarts_(node, !symmetry_.exists()),
@@ -29,49 +29,104 @@ Search::Search(Node& node, Guidance guidance, LpSolverMaker make_lp_solver)
   node.on_conflict = [this](std::size_t trail_start) {
     if (!learner_.is_on()) brancher_.note_conflict(trail_start);
   };
-  if (node.parameters.plain) return;
-  if (node.parameters.adaptive) inprocessing_.emplace(node, !symmetry_.exists());
-  if (node.objective.exists()) neighbourhoods_.emplace(node, guidance_);
+  if (node.parameters.adaptive && !node.parameters.plain)
+    inprocessing_.emplace(node, !symmetry_.exists());
 }
 
-void Search::enter(const Path& path, bool restarts, Value most_cost) {
-  node_.pop_to(0);
-  node_.nogoods.clear();
-  branch_.start(path);
-  if (is_in_a_neighbourhood()) neighbourhoods_->leave(Neighbourhoods::Outcome::cut_short);
-  learner_.switch_to(false);
-  if (lp_) lp_->note_subproblem();
-  node_.objective.start(most_cost, path.empty());
-  restarts_.start(restarts && !node_.parameters.plain);
+void Search::enter(Subproblem subproblem) {
+  leave();
+  subproblem_ = std::move(subproblem);
+  node_.objective.start(subproblem_.objective, kInfinity, false);
+  aim_.emplace(node_);
+  if (optimises() && !node_.parameters.plain) neighbourhoods_.emplace(node_, guidance_);
+  branch_.start(subproblem_);
+  restarts_.start(subproblem_.restarts && !node_.parameters.plain);
   brancher_.note_subproblem();
   if (!restarts_.is_on()) brancher_.note_last_run();
 
   node_.statistics.turn_to("root");
-  node_.push();
-  node_.store.wake_all();
-  const auto apply = [&](Choice choice) { return choice.apply(node_.store); };
-  failed_ = !std::ranges::all_of(path, apply) || !node_.propagate(true);
+  if (!node_.depth()) {
+    node_.push();
+    node_.store.wake_all();
+    failed_ = !node_.propagate(true);
+  }
+  if (!failed_ && lp_) lp_->note_subproblem();
+  node_.objective.start(subproblem_.objective, subproblem_.most_cost, subproblem_.path.empty());
+  if (!failed_ && !subproblem_.is_the_model()) failed_ = !restrict_the_root();
   if (!failed_ && lp_) failed_ = !lp_->work_at_the_root();
   if (!failed_ && lp_ && restarts_.is_on()) lp_->lead_if_due();
   learner_.switch_to(restarts_.learns());
   name_the_strategy();
 }
 
+// Goes back to the model's root, or above that if it has to be propagated afresh.
+void Search::leave() {
+  const bool is_conditional = node_.root_level() > History::kFirstLevel;
+  node_.pop_to(is_root_spent() && !is_conditional ? 0 : History::kFirstLevel);
+  learner_.switch_to(false);
+  node_.store.history().root_level = History::kFirstLevel;
+  if (is_conditional) node_.nogoods.forget_conditional();
+  node_.avoid({});
+  if (lp_) lp_->end_run();
+  neighbourhoods_.reset();
+  assumptions_.start({});
+  brancher_.phases().note_question();
+  failed_ = is_a_query_ = has_lost_solutions_ = false;
+}
+
+// On a level of its own, which is the root from now on.
+bool Search::restrict_the_root() {
+  node_.push();
+  node_.store.history().root_level = node_.depth();
+  for (const Restriction& own : subproblem_.restrictions) {
+    if (!own.apply(node_.store)) return false;
+    for (std::size_t r = 1; r < own.runs.size(); ++r)
+      if (!node_.nogoods.forbid(own.variable, own.runs[r - 1].second + 1, own.runs[r].first - 1))
+        return false;
+  }
+  const auto apply = [&](Choice choice) { return choice.apply(node_.store); };
+  return std::ranges::all_of(subproblem_.path, apply) && node_.avoid(subproblem_.avoided) &&
+         node_.propagate(true);
+}
+
+void Search::assume(std::vector<Restriction> assumptions) {
+  if (is_root_spent()) enter(subproblem_);
+  failed_ = is_root_spent();
+  node_.pop_to(node_.root_level());
+  learner_.switch_to(false);
+  if (lp_) lp_->end_run();
+  branch_.clear();
+  enumeration_.start_afresh();
+  brancher_.phases().note_question();
+  assumptions_.start(std::move(assumptions));
+  is_a_query_ = true;
+  // Only a run that learns can tell which assumptions are to blame.
+  restarts_.start(!node_.parameters.plain, assumptions_.exist());
+  if (failed_) return;
+  node_.nogoods.reduce_if_due();
+  failed_ = lp_ && !lp_->work_at_the_root();
+  if (!failed_) start_run();
+}
+
 bool Search::run(Quota quota) {
-  if (!node_.depth()) enter({}, true);
   const double pause_at = Clock::now() + quota.seconds;
   const bool only_counts = !quota.solutions && !node_.objective.exists();
   const std::uint64_t rows_before = enumeration_.rows_made();
   node_limit_ = quota.nodes;
-  for (;;) {
+  while (!assumptions_.core()) {
     if (failed_) {
-      if (!recover()) return true;
+      if (!recover()) assumptions_.blame_the_level();
+      if (assumptions_.core()) break;
       // Unwinding a deep branch may take seconds.
       if (failed_ && !node_.is_root() && node_.clock.last_reading() >= pause_at) return false;
       continue;
     }
     if (is_run_over()) {
       restart();
+      continue;
+    }
+    if (assumptions_.are_due()) {
+      failed_ = !assumptions_.make();
       continue;
     }
     // Before the choice of variable, so that the timing of a pause cannot change the search.
@@ -97,6 +152,7 @@ bool Search::run(Quota quota) {
     decide_on(selection);
     if (active.variable < 0) brancher_.note_decision(selection.variable, failed_);
   }
+  return true;
 }
 
 // What symmetry refutes may be a solution, and its twin may be what another worker has refuted.
@@ -157,7 +213,8 @@ void Search::count_a_node() {
     throw std::bad_alloc();
   Statistics& statistics = node_.statistics;
   ++statistics.nodes;
-  statistics.max_depth = std::max<std::uint64_t>(statistics.max_depth, node_.depth());
+  statistics.max_depth =
+      std::max<std::uint64_t>(statistics.max_depth, 1 + node_.depth() - node_.root_level());
   node_.clock.spend(16);
 }
 
@@ -175,15 +232,16 @@ void Search::take_solutions(bool only_counts) {
     enumeration_.count();
   else
     enumeration_.list();
-  if (node_.objective.exists()) {
+  if (optimises() || (is_a_query_ && restarts_.is_on())) {
     solution_.resize(node_.store.variables());
     for (int x = 0; x < node_.store.variables(); ++x)
       solution_[x] = least_value(node_.store, x).value;
     note_solution(solution_, true);
-  } else if (restarts_.is_on()) {
+  }
+  if (!optimises() && restarts_.is_on()) {
     // From here on one tree is finished without restarts, so no solution can come twice.
     restarts_.stop();
-    learner_.stop();
+    learner_.stop(is_a_query_);
     if (lp_) lp_->end_run();
     brancher_.note_last_run();
     name_the_strategy();
@@ -191,8 +249,10 @@ void Search::take_solutions(bool only_counts) {
 }
 
 void Search::note_solution(std::span<const Value> values, bool is_own) {
-  node_.objective.note_solution(values[node_.objective.variable()], is_own);
   if (!node_.parameters.plain) brancher_.phases().note_solution(values);
+  if (!optimises()) return;
+  has_lost_solutions_ = true;
+  node_.objective.note_solution(values[node_.objective.variable()], is_own);
   if (neighbourhoods_) neighbourhoods_->note_solution(values);
 }
 
@@ -218,7 +278,8 @@ bool Search::backtrack() {
   node_.pop();
   if (is_led_by_the_lp()) lp_->note_backtrack(true);
   branch_.add_refuted(refuted->choice, refuted->share, node_.clock.work() - refuted->work);
-  const bool seeks_a_first_solution = restarts_.is_on();
+  has_lost_solutions_ |= !restarts_.is_on() && node_.is_root();
+  const bool seeks_a_first_solution = restarts_.is_on() && !assumptions_.exist();
   failed_ = !refuted->choice.opposite().apply(node_.store) ||
             (seeks_a_first_solution && !symmetry_.refute_alike(*refuted, branch_)) ||
             !node_.propagate(with_maxrpc);
@@ -228,9 +289,16 @@ bool Search::backtrack() {
 // Learns a nogood, and goes back to where that first tells.
 bool Search::backjump() {
   if (node_.is_root()) return false;
-  std::optional<Analysis::Learnt> learnt = learner_.analyse();
+  std::optional<Analysis::Learnt> learnt = learner_.analyse(assumptions_.level());
   if (!learnt) return true;
-  if (learnt->nogood.facts.empty()) return false;
+  if (learnt->nogood.facts.empty()) {
+    node_.pop_to(node_.root_level());
+    return false;
+  }
+  if (learnt->is_a_core) {
+    note_core(std::move(learnt->nogood));
+    return true;
+  }
   if (exchange_) exchange_->note_nogood(learnt->nogood);
   brancher_.note_analysis(learnt->involved);
   const bool with_maxrpc = node_.is_maxrpc_worthwhile(learnt->level);
@@ -242,6 +310,14 @@ bool Search::backjump() {
   return true;
 }
 
+// It is kept as a nogood.
+void Search::note_core(Nogood core) {
+  assumptions_.blame(core);
+  node_.pop_to(node_.root_level());
+  core.lbd = int(core.facts.size());
+  failed_ = !node_.nogoods.adopt(std::move(core)) || !node_.propagate(true);
+}
+
 bool Search::is_run_over() const {
   if (!restarts_.is_on()) return false;
   if (node_.objective.has_improved() || learner_.is_short_of_memory()) return true;
@@ -251,7 +327,8 @@ bool Search::is_run_over() const {
 
 void Search::restart() {
   ++node_.statistics.restarts;
-  node_.pop_to(History::kRootLevel);
+  node_.pop_to(node_.root_level());
+  if (assumptions_.exist()) branch_.clear();  // What it has refuted rests on those.
   end_run();
   learner_.reduce_to_fit_memory();
   branch_.note_restart();
@@ -302,10 +379,9 @@ void Search::start_run() {
       neighbourhoods_->enter_if_due(lp_ ? lp_->root_values() : std::span<const double>());
   if (is_local && neighbourhoods_->wants_the_lp()) lp_->lead_in_a_neighbourhood();
   // Learning made the LP's runs no faster.
-  learner_.switch_to(restarts_.learns() && !is_local &&
-                     (!is_led || node_.parameters.learning.always));
+  learner_.switch_to(restarts_.learns() && !is_local && (!is_led || restarts_.always_learns()));
   name_the_strategy();
-  if (node_.objective.exists()) take_aim();
+  if (optimises()) take_aim();
 }
 
 void Search::take_aim() {
@@ -314,15 +390,15 @@ void Search::take_aim() {
   objective.note_restart();
   if (!objective.is_bound_imposed(node_.store)) failed_ = !node_.propagate(true);
   if (failed_ || is_led_by_the_lp()) return;
-  std::optional<Choice> aim = aim_.after(has_improved);
-  if (!aim && learner_.is_on() && objective.most_cost() < kInfinity) aim = aim_.leap_if_due();
+  std::optional<Choice> aim = aim_->after(has_improved);
+  if (!aim && learner_.is_on() && objective.most_cost() < kInfinity) aim = aim_->leap_if_due();
   if (aim && node_.statistics.nodes < node_limit_) decide(*aim);
 }
 
 // Returns whether it has decided on a cost near the bound.
 bool Search::raise_the_bound() {
-  if (!node_.parameters.aims.raises_the_bound || !learner_.is_on()) return false;
-  const auto aim = node_.objective.most_cost() < kInfinity ? aim_.raise_the_bound() : std::nullopt;
+  if (!node_.parameters.aims.raises_the_bound || !learner_.is_on() || !optimises()) return false;
+  const auto aim = node_.objective.most_cost() < kInfinity ? aim_->raise_the_bound() : std::nullopt;
   if (aim) decide(*aim);
   return aim.has_value();
 }

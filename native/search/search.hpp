@@ -2,6 +2,7 @@
 #pragma once
 
 #include "search/aim.hpp"
+#include "search/assumptions.hpp"
 #include "search/branching/brancher.hpp"
 #include "search/enumeration.hpp"
 #include "search/exchange.hpp"
@@ -26,11 +27,14 @@ class Search {
   Search(Node& node, Guidance guidance, LpSolverMaker make_lp_solver);
   Search(const Search&) = delete;
 
-  // Starts again, confined to the subtree at the end of `path` and to solutions of at most that
-  // cost. What has been learnt about branching is kept.
-  void enter(const Path& path, bool restarts, Value most_cost = kInfinity);
-  // Returns true once the subtree is exhausted. After an exception, only `enter` may follow. A
-  // branch that is over the memory limit throws `std::bad_alloc`.
+  // Starts again. What has been learnt about branching is kept, as are the nogoods that hold for
+  // the whole model.
+  void enter(Subproblem subproblem);
+  // Starts a query in the current subproblem, for a first solution. It keeps all nogoods, and does
+  // not lower the bound on the cost.
+  void assume(std::vector<Restriction> assumptions);
+  // Returns true once there is nothing left. After an exception, nothing may follow. A branch that
+  // is over the memory limit throws `std::bad_alloc`.
   bool run(Quota quota);
   // In place of `run`: removes values at the root by the LP and by probing, for so much work each.
   // Whatever has gone when an exception ends it is in no solution of the subtree.
@@ -43,12 +47,18 @@ class Search {
   // Its own best: a position for each listed variable, and a value for each interval.
   std::span<const Value> solution() const { return solution_; }
 
+  // After a query that has no solution. It is empty if the subproblem has none.
+  std::vector<int> core() const { return assumptions_.core().value_or(std::vector<int>()); }
   bool has_failed() const { return failed_; }
   LinearProgram* solved_lp() { return lp_ ? lp_->solved_program() : nullptr; }
   Phases& phases() { return brancher_.phases(); }
   Enumeration& enumeration() { return enumeration_; }
 
  private:
+  void leave();
+  bool restrict_the_root();
+  bool is_root_spent() const { return has_lost_solutions_ || (failed_ && node_.is_root()); }
+
   void decide(Choice choice);
   bool decide_together(std::span<const Choice> batch);
   void count_a_node();
@@ -62,6 +72,7 @@ class Search {
   bool recover();
   bool backtrack();
   bool backjump();
+  void note_core(Nogood core);
 
   bool is_run_over() const;
   void restart();
@@ -71,15 +82,18 @@ class Search {
   void take_aim();
   bool raise_the_bound();
   void name_the_strategy();
+  bool optimises() const { return node_.objective.exists() && !is_a_query_; }
   bool is_led_by_the_lp() const { return lp_ && lp_->leads(); }
   bool is_in_a_neighbourhood() const { return neighbourhoods_ && neighbourhoods_->is_inside(); }
 
   Node& node_;
   const Guidance guidance_;
   std::optional<LpSearch> lp_;  // It comes first, since it adds a propagator.
+  Subproblem subproblem_;
+  Assumptions assumptions_;
   Branch branch_;
   Brancher brancher_;
-  Aim aim_;
+  std::optional<Aim> aim_;
   ValueSymmetry symmetry_;
   RestartSchedule restarts_;
   Learner learner_;
@@ -89,6 +103,8 @@ class Search {
   std::optional<Exchange> exchange_;
   std::vector<Value> solution_;
   bool failed_ = false;  // The node has been refuted, or its solutions have been taken.
+  bool is_a_query_ = false;
+  bool has_lost_solutions_ = false;  // The root no longer has some that have been found.
   std::uint64_t node_limit_ = 0;
 };
 

@@ -240,9 +240,9 @@ def test_capped_products_against_brute_force(on_bounds, monkeypatch, thorough):
 
 
 @pytest.mark.parametrize("sense", ["minimize", "maximize"])
-@pytest.mark.parametrize("values_in_a_stage", [1, 30])
-def test_lex_objectives_in_stages(sense, values_in_a_stage, monkeypatch):
-    monkeypatch.setattr(objective, "_MOST_VALUES_IN_A_STAGE", values_in_a_stage)
+@pytest.mark.parametrize("values_in_a_rank", [1, 30])
+def test_lex_objectives_rank_by_rank(sense, values_in_a_rank, monkeypatch):
+    monkeypatch.setattr(objective, "_MOST_VALUES_IN_A_RANK", values_in_a_rank)
     for seed in range(15):
         rng = random.Random(seed)
         rules = (

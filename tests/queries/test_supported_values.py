@@ -54,7 +54,7 @@ def test_several_constraints_in_each_regime(monkeypatch, thorough):
 
 @pytest.mark.parametrize("first_node_limit", [1, 1000])
 def test_hard_binary_models(first_node_limit, monkeypatch):
-    monkeypatch.setattr(supported_values, "_FIRST_NODE_LIMIT", first_node_limit)
+    monkeypatch.setattr(supported_values.Oracle, "few_nodes", first_node_limit)
     by_search = 0
     for model in (hard_model(seed, 8, 4, 0.22) for seed in range(30)):
         result, rows = filter_domains(model.network(), "solutions"), model.solutions()

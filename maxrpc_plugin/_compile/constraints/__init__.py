@@ -26,6 +26,7 @@ from ..._model import (
     Regular,
     Sum,
     Table,
+    Unless,
 )
 from ..program import NoPropagator
 from . import comparison, connection, counting, generic, logic, scheduling
@@ -55,9 +56,16 @@ def compile_constraint(compiler: Compiler, c: Constraint) -> None:
     _COMPILERS.get(type(c), Compiler.require_definition)(compiler, c)
 
 
+def _unless(compiler: Compiler, c: Unless) -> None:
+    program = compiler.program
+    with program.guarded(compiler.test(("eq", ("var", c.switch), 0)), c.constraint.variables()):
+        compile_constraint(Compiler(program, compiler.caps_products), c.constraint)
+
+
 # A kind that is not here is enforced by way of its definition.
 _COMPILERS: dict[type, Callable[[Compiler, Any], None]] = {
     Combination: logic.combination,
+    Unless: _unless,
     Intension: generic.intension,
     Table: generic.table,
     HybridTable: generic.hybrid_table,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from itertools import combinations, pairwise
 
-from ..._model import AllDifferent, AllDifferentLists, Lex, Ranges
+from ..._model import AllDifferent, AllDifferentLists, Lex, Ranges, variables_in
 from .expressions import Compiler
 
 _MOST_EDGES_IN_A_MATCHING = 2**18
@@ -13,7 +13,9 @@ _MOST_VARIABLES_IN_A_MATCHING = 2000  # It recurses.
 
 
 def all_different(compiler: Compiler, c: AllDifferent) -> None:
-    program, xs = compiler.program, compiler.variables(c.items, wants_holes=True)
+    program = compiler.program
+    are_integers = all(compiler.domains[x].is_integer for x in c.variables())
+    xs = compiler.variables(c.items, wants_holes=True) if are_integers else _labelled(compiler, c)
     for x, occurrences in Counter(xs).items():
         if occurrences > 1:
             compiler.among(compiler.of(x), Ranges.of(c.exceptions), True)
@@ -26,6 +28,18 @@ def all_different(compiler: Compiler, c: AllDifferent) -> None:
         and edges <= _MOST_EDGES_IN_A_MATCHING
     ):
         program.post("matching", listed)
+
+
+def _labelled(compiler: Compiler, c: AllDifferent) -> list[int]:
+    """For variables with any values that can be hashed, a number for the value of each."""
+    program, labels = compiler.program, dict[object, int]()
+    return [
+        program.image(
+            program.by_position(x),
+            [labels.setdefault(key, len(labels)) for key in compiler.domains[x].keys],
+        )
+        for x in variables_in(c.items)
+    ]
 
 
 def all_different_lists(compiler: Compiler, c: AllDifferentLists) -> None:

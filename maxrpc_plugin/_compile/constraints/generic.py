@@ -46,7 +46,7 @@ def table(compiler: Compiler, c: Table) -> None:
     if not tuples.are_integers:
         raise NoPropagator("its values are not integers")
     if c.allowed:
-        kind, block = "supports", program.shared(tuples, lambda: program.block(tuples.packed()))
+        kind, block = "supports", program.data(tuples, lambda: program.block(tuples.packed()))
     else:
         # A forbidden row with stars is a clause. Counting needs the others each once.
         for row in (row for row in tuples.rows() if STAR in row) if tuples.has_stars else ():
@@ -54,7 +54,7 @@ def table(compiler: Compiler, c: Table) -> None:
             compiler.test(any_of(differences), True)
         plain = (row for row in tuples.rows() if not tuples.has_stars or STAR not in row)
         kind = "conflicts"
-        block = program.shared(
+        block = program.data(
             tuples, lambda: program.block(chain.from_iterable(dict.fromkeys(plain)))
         )
     scope = [_column(compiler, c, column) for column in range(len(c.scope))]
@@ -64,7 +64,7 @@ def table(compiler: Compiler, c: Table) -> None:
         program.charge(4 * len(tuples))
     else:
         key = block, *(program.positions[x] for x in scope)
-        program.shared(key, lambda: program.charge(len(tuples) * values // 8))
+        program.data(key, lambda: program.charge(len(tuples) * values // 8))
         program.charge(len(tuples) // 2 + 4 * values)
     program.post(kind, scope, block)
 
@@ -82,7 +82,7 @@ def _column(compiler: Compiler, c: Table, column: int) -> int:
         values = sorted(cells - {STAR})
         return values, Ranges.of(values), STAR in cells
 
-    values, members, has_star = program.shared((c.tuples, column), survey)
+    values, members, has_star = program.data((c.tuples, column), survey)
     if c.allowed and not has_star:
         return program.shared((x, members), lambda: compiler.listed(compiler.of(x), values))
     other = values[-1] + 1 if values else 0
@@ -101,9 +101,9 @@ def regular(compiler: Compiler, c: Regular) -> None:
         symbols = sorted({symbol for _, symbol, _ in automaton.transitions})
         return program.block(chain.from_iterable(sorted(automaton.transitions))), symbols
 
-    block, symbols = program.shared(automaton, prepare)
+    block, symbols = program.data(automaton, prepare)
     word = [compiler.listed(compiler.defined(("var", x)), symbols) for x in c.scope]
-    moves = program.shared((automaton, len(word)), lambda: _moves(automaton, len(word)))
+    moves = program.data((automaton, len(word)), lambda: _moves(automaton, len(word)))
     program.charge(_BYTES_FOR_A_MOVE * moves)
     program.post("regular", word, block, automaton.states, automaton.finals)
 

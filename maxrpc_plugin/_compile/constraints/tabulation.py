@@ -61,9 +61,11 @@ class Tabulation:
         """A variable that has the table's entry for some of the model's."""
         program = self._program
         scope = list(map(program.by_position, variables))
+        work = program.work
+        if any(work.domains[x] is not own for x, own in zip(variables, table.domains)):
+            table = table.on([work.domains[x] for x in variables])  # A vast range has been cut.
         if len(scope) == 1:
             return program.image(scope[0], table.entries)
-        work = program.work
         work.deadline.check()
 
         def tabulate() -> tuple[int, tuple[int, ...]]:

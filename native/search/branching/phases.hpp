@@ -43,6 +43,12 @@ class Phases {
 
   void prefer(Choice choice) { phases_[choice.variable] = choice.value; }
   void note_restart() { fewest_open_ = -1; }
+  // The phases stay, until the new question has better ones.
+  void note_question() {
+    note_restart();
+    longest_ = 0;
+    has_solution_ = false;
+  }
 
   // At the root. As in SAT solvers, every other round starts from random phases or from the first.
   void rephase_if_due(std::uint64_t nogoods) {

@@ -14,7 +14,8 @@ Analysis::Analysis(Node& node)
       times_(history_.slots(), -1),
       is_met_(history_.slots()) {}
 
-std::optional<Analysis::Learnt> Analysis::run() {
+std::optional<Analysis::Learnt> Analysis::run(int level_of_assumptions) {
+  level_of_assumptions_ = level_of_assumptions;
   clear();
   history_.follow(store_.network().depth());
   if (observer_) observer_->note_analysis_began();
@@ -48,14 +49,16 @@ bool Analysis::blame_conflict() {
   return true;
 }
 
-// Replaces the latest fact by its reasons, until it is alone at its level.
+// Replaces the latest fact by its reasons, until it is alone at its level or has been assumed.
 bool Analysis::resolve() {
   // That a variable has no value at all is no use as a nogood.
   const int wipe_out = store_.domains().is_wiped_out() ? history_.size() - 1 : -1;
   for (int time; (time = next_time()) >= 0;) {
     while (!queue_.empty() && queue_.top() == time) queue_.pop();
     const int next = next_time();
-    if (time != wipe_out && (next < 0 || history_[next].level < history_[time].level)) break;
+    const int level = history_[time].level;
+    const bool is_alone = time != wipe_out && (next < 0 || history_[next].level < level);
+    if (level == level_of_assumptions_ ? history_[time].cause == kDecision : is_alone) break;
     const Claim claim = needed_of(time);
     if (!explain(time, claim, history_[time].cause)) return false;
     discharge(time, claim);
@@ -142,6 +145,8 @@ Analysis::Learnt Analysis::result() {
   context_.go_to(0);
   Learnt learnt;
   learnt.involved = involved_;
+  learnt.level = history_.root_level;
+  learnt.is_a_core = !times.empty() && history_[times[0]].level == level_of_assumptions_;
   Nogood& nogood = learnt.nogood;
   nogood.facts.reserve(times.size());
   for (int level = 0; int time : times) {
@@ -155,7 +160,7 @@ Analysis::Learnt Analysis::result() {
     else
       std::copy_n(&needed_[item], context_.width(x), nogood.add_lacks(x, context_.width(x)));
   }
-  if (times.size() > 1) {
+  if (times.size() > 1 && !learnt.is_a_core) {
     const Claim last = needed_of(times[1]);
     learnt.level = history_[times[1]].level;
     learnt.last_position = 64 * (last.slot - item_at(times[1])) + lowest(last.data);

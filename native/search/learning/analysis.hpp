@@ -10,16 +10,18 @@ namespace maxrpc {
 class Analysis {
  public:
   struct Learnt {
-    Nogood nogood;                    // With no facts if the root is refuted.
-    int level = History::kRootLevel;  // Where all its facts but the first hold.
-    int last_position = -1;           // For `Nogoods::learn`.
-    std::span<const int> involved;    // Each variable that was met. It lasts until the next run.
+    Nogood nogood;                  // With no facts if the root is refuted.
+    bool is_a_core = false;         // All its facts have been assumed.
+    int level = 0;                  // Where all its facts but the first hold.
+    int last_position = -1;         // For `Nogoods::learn`.
+    std::span<const int> involved;  // Each variable that was met. It lasts until the next run.
   };
 
   explicit Analysis(Node& node);
 
   // The store has just failed. Nothing is learnt if something in the way has no known reason.
-  std::optional<Learnt> run();
+  // A conflict on the level of the assumptions is traced back to those.
+  std::optional<Learnt> run(int level_of_assumptions);
 
  private:
   using Claim = ExplanationContext::Claim;
@@ -58,6 +60,7 @@ class Analysis {
   const Parameters::Learning& parameters_;
   ExplanationContext context_;
 
+  int level_of_assumptions_ = 0;
   std::vector<Word> needed_;  // By slot.
   std::vector<int> times_;    // By item: since when all that is needed of it has held, or -1.
   std::vector<char> is_met_;

@@ -23,13 +23,13 @@ class Learner {
 
   // The node has just failed. If something in the way has no known reason, learning is switched
   // off.
-  std::optional<Analysis::Learnt> analyse() {
-    std::optional<Analysis::Learnt> learnt = analysis_->run();
+  std::optional<Analysis::Learnt> analyse(int level_of_assumptions) {
+    std::optional<Analysis::Learnt> learnt = analysis_->run(level_of_assumptions);
     if (!learnt) {
       switch_to(false);
-    } else if (!learnt->nogood.facts.empty()) {
+    } else if (!learnt->nogood.facts.empty() && !learnt->is_a_core) {
       ++node_.statistics.learnt_nogoods;
-      restarts_.note_nogood(learnt->nogood.lbd, node_.depth() - History::kRootLevel);
+      restarts_.note_nogood(learnt->nogood.lbd, node_.depth() - node_.root_level());
     }
     return learnt;
   }
@@ -55,10 +55,10 @@ class Learner {
     return node_.nogoods.bytes() > node_.parameters.most_bytes / 4;
   }
 
-  // For good, or until the next subproblem.
-  void stop() {
+  // Until the next subproblem or query. Long nogoods would only slow an enumeration down.
+  void stop(bool keeps_all) {
     switch_to(false);
-    forget_long_nogoods();
+    if (!keeps_all) forget_long_nogoods();
   }
 
  private:

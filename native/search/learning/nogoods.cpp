@@ -56,6 +56,13 @@ bool Nogoods::adopt(Nogood nogood) {
   return true;
 }
 
+bool Nogoods::forbid(int x, Value low, Value high) {
+  Nogood nogood;
+  nogood.facts = {{Word(low), x, Fact::at_least}, {Word(-high), x, Fact::at_most}};
+  nogood.is_required = true;
+  return adopt(std::move(nogood));
+}
+
 void Nogoods::watch(int index) {
   for (int side : {0, 1})
     attach(index, side, watch_key(nogoods_[index], nogoods_[index].facts[side]));
@@ -68,6 +75,7 @@ std::size_t Nogoods::bytes_of(const Nogood& nogood) {
 }
 
 int Nogoods::keep(Nogood nogood) {
+  nogood.is_conditional = store_.history().root_level > History::kFirstLevel;
   bytes_ += bytes_of(nogood);
   watches_.resize(store_.variables());
   watched_.resize(domains_.start(domains_.variables()));
@@ -114,6 +122,10 @@ void Nogoods::forget_sparing_less_than(std::uint64_t work) {
   forget_if([&](const Nogood& own) { return own.spared && own.spared < work; });
 }
 
+void Nogoods::forget_conditional() {
+  forget_if([](const Nogood& own) { return own.is_conditional; });
+}
+
 void Nogoods::forget(std::span<const int> indices) {
   if (indices.empty()) return;
   for (int index : indices) {
@@ -126,11 +138,13 @@ void Nogoods::forget(std::span<const int> indices) {
 }
 
 void Nogoods::clear() {
-  nogoods_.clear();
+  std::vector<Nogood> all = std::exchange(nogoods_, {});
   free_.clear();
   for (auto& lists : watches_) lists = Lists();
   bytes_ = 0;
   std::ranges::fill(watched_, 0);
+  for (Nogood& nogood : all)
+    if (nogood.is_required) adopt(std::move(nogood));
 }
 
 void Nogoods::explain(int index, ExplanationContext& context) {

@@ -27,8 +27,10 @@ struct Nogood {
   Bits words;
   int lbd = 0;  // How many levels its facts came from. Zero for a restart's.
   std::uint64_t last_used = 0;
-  std::uint64_t spared = 0;  // For a restart's: the work that it took to prove.
-  std::size_t resume = 2;    // Where the search for another watch goes on.
+  std::uint64_t spared = 0;     // For a restart's: the work that it took to prove.
+  bool is_conditional = false;  // It holds only in the current subproblem.
+  bool is_required = false;     // It is part of that, and is never forgotten there.
+  std::size_t resume = 2;       // Where the search for another watch goes on.
 
   // Returns the words to set, which are valid until the next is added.
   Word* add_lacks(int x, int width);
@@ -44,8 +46,12 @@ class Nogoods {
   // All its facts hold but the first, which is now made false. The second was the last to hold, and
   // if that is on a listed variable, `last_position` was the last to go.
   bool learn(Nogood nogood, int last_position);
-  // Another worker's, at the root. Returns false if all its facts hold there.
+  // One from elsewhere, at the root. Returns false if all its facts hold there.
   bool adopt(Nogood nogood);
+  // The same, to keep an interval out of a range.
+  bool forbid(int x, Value low, Value high);
+  // The subproblem has been left.
+  void forget_conditional();
   // Only at the root, or once learning is over: any may be the reason for a change.
   void reduce_if_due();
   void forget_longer_than(std::size_t facts);
