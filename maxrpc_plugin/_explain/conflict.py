@@ -16,7 +16,8 @@ from .layout import Declared, layout
 from .needed_domains import needed_domains
 from .reasons import Reason, cite_constraint, supporting
 from .requests import narrowed_sources
-from .shrinking import FilterShrinker, SearchShrinker, Shrinker
+from .search_shrinking import SearchShrinker
+from .shrinking import FilterShrinker, Shrinker
 from .timeline import Timeline
 
 _LEAST_NODES = 2000

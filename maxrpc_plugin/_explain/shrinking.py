@@ -5,14 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
 
-from .._basics import LEVELS_BY_SEARCH, Deadline, Options, OutOfTime, Progress, counted
+from .._basics import LEVELS_BY_SEARCH, Deadline, OutOfTime, Progress, counted
 from .._filter.lowering import lower
 from .._filter.relaxations.base import Coverage
 from .._filter.run import FilterRun
 from .._model import Constraint, Model
-from .._queries.assumptions import feasibility, first_answer
-
-_GROWTH = 4
 
 
 class Shrinker:
@@ -90,18 +87,18 @@ class Shrinker:
         return len(units) < before
 
     def keep_only(self, chosen: list[int]) -> bool:
-        """If they are refuted."""
+        """If they are refuted. It may keep fewer still."""
         self._deadline.check()
         self._tell()
-        if is_refuted := self._refutes(chosen):
-            self.kept = chosen
-        return is_refuted
+        if (blamed := self._refuted_among(chosen)) is not None:
+            self.kept = blamed
+        return blamed is not None
 
     def _tell(self, *_: object) -> None:
         if self._progress:
             self._progress(f"shrinking {counted(len(self.kept), 'constraint')}", None)
 
-    def _refutes(self, chosen: list[int]) -> bool:
+    def _refuted_among(self, chosen: list[int]) -> list[int] | None:
         raise NotImplementedError
 
 
@@ -123,78 +120,11 @@ class FilterShrinker(Shrinker):
             *lower(self.model.with_constraints(constraints), Deadline(None)),
         ]
 
-    def _refutes(self, chosen: list[int]) -> bool:
+    def _refuted_among(self, chosen: list[int]) -> list[int] | None:
         part = self.model.with_constraints(self.model.constraints[c] for c in chosen)
         lowered = [self._lowered[c] for c in chosen]
         trial = FilterRun(part, self._options, self._deadline, lowered=lowered, tables=self._tables)
         trial.build().filter(str(self._options.level))
         if trial.out_of_time and not trial.refuted:
             raise OutOfTime
-        return trial.refuted
-
-
-class SearchShrinker(Shrinker):
-    """Each search has the node limit of `options`, which grows while any has run into it."""
-
-    def __init__(
-        self,
-        model: Model,
-        kept: Sequence[int],
-        assumptions: Sequence[Constraint],
-        options: Options,
-        deadline: Deadline,
-        progress: Progress | None,
-    ) -> None:
-        super().__init__(model, kept, deadline, progress)
-        self._assumptions, self._options = assumptions, options
-        self._cures: list[set[int]] = []  # Without all of one of these, the rest has a solution.
-        self._undecided: set[frozenset[int]] = set()
-
-    def shrink(self) -> bool:
-        while True:
-            self._undecided.clear()
-            super().shrink()
-            needed = set().union(*(cure for cure in self._live_cures() if len(cure) == 1))
-            if needed == set(self.kept) or not self._undecided:
-                return needed == set(self.kept)
-            nodes = _GROWTH * (self._options.node_limit or 1)
-            self._options = self._options._replace(node_limit=nodes)
-
-    def _add(self, constraints: Sequence[Constraint]) -> None:
-        super()._add(constraints)
-        self._cures.clear()  # They name the whole, of which these are the parts.
-
-    def _is_sure_of(self, units: Sequence[Sequence[int]]) -> bool:
-        cures = self._live_cures()
-        return all(any(map(set(unit).issuperset, cures)) for unit in units)
-
-    def _live_cures(self) -> list[set[int]]:
-        kept = set(self.kept)
-        return [cure & kept for cure in self._cures]
-
-    def _refutes(self, chosen: list[int]) -> bool:
-        own, constraints = frozenset(chosen), self.model.constraints
-        if own in self._undecided or any(map(own.isdisjoint, self._cures)):
-            return False
-        part = feasibility(self.model, [*self._assumptions, *(constraints[c] for c in chosen)])
-        try:
-            answer = first_answer(
-                part, self._options, self._deadline, self._progress and self._tell
-            )
-        except Exception:  # What was dropped may have guarded a predicate, or bounded a product.
-            return False
-        if answer.solution is not None:
-            values = part.assignment(answer.solution)
-            dropped = (c for c in self.kept if c not in own)
-            self._cures.append({c for c in dropped if not _holds(constraints[c], values)})
-        elif answer.status == "unknown":
-            self._deadline.check()
-            self._undecided.add(own)
-        return answer.status == "unsat"
-
-
-def _holds(constraint: Constraint, values: Sequence[object]) -> bool:
-    try:
-        return constraint.holds(values)
-    except Exception:
-        return False
+        return chosen if trial.refuted else None

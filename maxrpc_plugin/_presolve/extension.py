@@ -39,7 +39,7 @@ def declare(model: Model, stem: str, values: Ranges) -> tuple[str, int]:
     name = f"{ADDED}{stem}"
     while name in model.index:
         name += "_"
-    model.declare(name, Domain(values))
+    model.declare(name, model.domain(values))
     return "var", len(model.names) - 1
 
 

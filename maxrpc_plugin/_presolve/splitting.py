@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from .._model import (
     AllDifferent,
@@ -32,12 +32,16 @@ def pieces(model: Model) -> list[Constraint]:
     for whole in model.constraints:
         if isinstance(whole, OnVariables) and len(whole.scope) <= 2:
             found.append(whole)
-            continue
-        for c in whole.leaves() if isinstance(whole, Conjunction) else (whole,):
-            for part in _parts(model, c):
-                part.source = c.source
-                found.append(part)
+        else:
+            found += pieces_of(model, whole)
     return found
+
+
+def pieces_of(model: Model, whole: Constraint) -> Iterator[Constraint]:
+    for c in whole.leaves() if isinstance(whole, Conjunction) else (whole,):
+        for part in _parts(model, c):
+            part.source = c.source
+            yield part
 
 
 def _parts(model: Model, c: Constraint) -> Iterable[Constraint]:

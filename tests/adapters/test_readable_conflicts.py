@@ -14,7 +14,7 @@ from cases import CASES, instance, random_instance, tag
 
 from maxrpc_plugin import Network, filter_domains
 from maxrpc_plugin._basics import OutOfTime, in_ranges
-from maxrpc_plugin._explain.shrinking import SearchShrinker
+from maxrpc_plugin._explain.search_shrinking import SearchShrinker
 from maxrpc_plugin._model import evaluation
 from maxrpc_plugin.adapters.python_constraint import filter_problem
 from maxrpc_plugin.adapters.xcsp3.reader import read

@@ -11,7 +11,7 @@ from xcsp3 import filter_instance
 
 from maxrpc_plugin import MaxRPCError, Network, filter_domains
 from maxrpc_plugin._explain import conflict as conflicts
-from maxrpc_plugin._explain import shrinking
+from maxrpc_plugin._explain import search_shrinking
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 ROWS = list(product(range(3), repeat=7))
@@ -100,13 +100,13 @@ def pigeons_after_a_harmless_group(n):
 
 
 def test_whole_groups_go_first(monkeypatch):
-    tried, refutes = [], shrinking.SearchShrinker._refutes
+    tried, refutes = [], search_shrinking.SearchShrinker._refuted_among
 
     def note(self, chosen):
         tried.append(len(chosen))
         return refutes(self, chosen)
 
-    monkeypatch.setattr(shrinking.SearchShrinker, "_refutes", note)
+    monkeypatch.setattr(search_shrinking.SearchShrinker, "_refuted_among", note)
     conflict = filter_instance(pigeons_after_a_harmless_group(5)).conflict()
     assert tried[0] == len(conflict.constraints) == 10
     assert str(conflict).endswith("Without any one of them, the rest have a solution.")
