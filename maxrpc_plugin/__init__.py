@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from ._public.network import Network
     from ._public.propagator import Propagator
     from ._public.results import FilterResult, SolveResult
+    from ._public.solver import Solver, changes_from
     from ._public.solving import iter_solutions, solve
 
 if find_spec(f"{__name__}.adapters") is None:
@@ -27,6 +28,8 @@ __all__ = [
     "Network",
     "Propagator",
     "SolveResult",
+    "Solver",
+    "changes_from",
     "filter_domains",
     "iter_solutions",
     "solve",
@@ -40,6 +43,8 @@ _HOMES = {
     "Network": "._public.network",
     "Propagator": "._public.propagator",
     "SolveResult": "._public.results",
+    "Solver": "._public.solver",
+    "changes_from": "._public.solver",
     "filter_domains": "._public.filtering",
     "iter_solutions": "._public.solving",
     "solve": "._public.solving",

@@ -30,7 +30,11 @@ def parser() -> ArgumentParser:
     for name, purpose, add_arguments in (
         ("filter", "remove values that are in no solution", _add_for_filter),
         ("solve", "find the best solution, or list or count them", _add_for_solve),
-        ("explain", "say why a value went, or which constraints conflict", _add_for_explain),
+        (
+            "explain",
+            "say why a value went, which constraints conflict, or what must give way",
+            _add_for_explain,
+        ),
     ):
         # Without abbreviations, a new option can never break an old command line.
         command = commands.add_parser(
@@ -83,9 +87,12 @@ def _add_for_explain(command: ArgumentParser) -> None:
         "question",
         nargs="?",
         metavar="VAR=VALUE",
-        help="the value to explain; without it, a conflict",
+        help="the value to explain; or conflict, which is the default; or repair",
     )
     add("--depth", type=int, default=1, metavar="N", help="explain N steps back (default: 1)")
+    purpose = "in a repair, only the rules with this id, note or class may give way"
+    add("--soft", action="append", default=[], metavar="RULE[=WEIGHT]", help=purpose)
+    add("--workers", type=int, metavar="N", help="search for a repair on N cores; 0 takes all")
 
 
 def _add_common(command: ArgumentParser, levels: Sequence[str], usual: str) -> None:

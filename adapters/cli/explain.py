@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from maxrpc_plugin._basics import LEVELS_BY_SEARCH, Deadline
-from maxrpc_plugin._explain import Conflict, Explanation
-from maxrpc_plugin._model import Ranges, Source
+from maxrpc_plugin._explain import Conflict, Explanation, repair_text
+from maxrpc_plugin._model import Model, Ranges, Source
+from maxrpc_plugin._questions import Repaired
 
 from ..questions import Question, as_text
+from ..repairs import check_soft, repair
 from ..signals import interruptions
 from ..xcsp3.filtering import filter_instance
 from ..xcsp3.own_block import load_afresh
@@ -22,7 +24,16 @@ def run(arguments: Namespace) -> int:
     question = Question() if arguments.question is None else Question.read(arguments.question)
     options = options_of(arguments).for_filtering()
     deadline = Deadline(options.time_limit, interrupts=True)
+    check_soft(arguments.soft, question.is_for_a_repair)
     instance = load_afresh(arguments.file, deadline)
+    if question.is_for_a_repair:
+        repaired = repair(instance.model, arguments.soft, options, deadline)
+        print(
+            json.dumps(_repair_as_json(repaired, instance.model))
+            if arguments.json
+            else repair_text(repaired)
+        )
+        return 130 if interruptions.has_come else 0
     if question.name:
         instance.model.find(question.name)  # A misspelt name is refused before the work.
     # A level with search may use all its time, and the answer needs some too.
@@ -52,6 +63,17 @@ def _listed(values: Sequence[Any]) -> str:
 
 def _named(source: Source) -> dict[str, Any]:
     return {"constraint": str(source), "line": source.origin}
+
+
+def _repair_as_json(repaired: Repaired, model: Model) -> dict[str, Any]:
+    answer, violated, _ = repaired
+    return {
+        **{key: getattr(answer, key) for key in ("status", "complete", "objective", "bound")},
+        "violated": None
+        if violated is None
+        else [{**_named(c), "amount": own} for c, own in violated],
+        "solution": answer.solution and model.without_holes(answer.solution),
+    }
 
 
 def _as_json(explanation: Explanation) -> dict[str, Any]:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from maxrpc_plugin import FilterResult
+    from maxrpc_plugin import FilterResult, Solver
 
-__all__ = ["disable", "enable", "latest_result"]
+__all__ = ["disable", "enable", "latest_result", "solver_for"]
 
 
 def enable(
@@ -39,6 +39,13 @@ def latest_result() -> FilterResult:
     from . import _patches
 
     return _patches.latest_result()
+
+
+def solver_for(**options: Any) -> Solver:
+    """A `Solver` for the model as it stands. Its keys are PyCSP3's variables, or their names."""
+    from ._questions import make_solver
+
+    return make_solver(options)
 
 
 def disable() -> None:

@@ -100,7 +100,13 @@ def _add_to(root: Any, extra: Supplement) -> None:
 def _answer_questions(filtered: Filtered, settings: Settings, deadline: Deadline) -> None:
     found, conflict = filtered.found, None
     for question in map(Question.read, settings.questions):
-        answer = question.answer(found, deadline.halved() if settings.report else deadline)
+        own = deadline.halved() if settings.report else deadline
+        if question.is_for_a_repair:
+            from ._rules import repair_in_words
+
+            show(repair_in_words(filtered.instance.model, settings, own))
+            continue
+        answer = question.answer(found, own)
         conflict = conflict if question.name else answer
         show(as_text(answer))
     _report(filtered, settings, deadline, conflict)

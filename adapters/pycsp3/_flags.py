@@ -15,14 +15,17 @@ from ._settings import Settings, from_environment
 
 OUR_SOLVERS = ("maxrpc", "cosoco", "cpsat")
 _FLAG = re.compile(
-    r"--?(filter|explain|report|time-limit|memory-limit|workers|implied|solver)(?:=(.*))?", re.S
+    r"--?(filter|explain|soft|report|time-limit|memory-limit|workers|implied|solver)(?:=(.*))?",
+    re.S,
 )
 HELP = """\
 usage: python MODEL.py [PyCSP3's options] [--filter LEVEL] [-solver=maxrpc] ...
 
   --filter LEVEL       remove values: ac, lmaxrpc, maxrpc, smaxrpc, solutions, optimal or auto
   --implied PASSES     what to add for the solver: auto, none, or some of cliques,pairs,cost
-  --explain QUESTION   'x[0]=3' says why that value went, and conflict why there is no solution
+  --explain QUESTION   'x[0]=3' says why that value went, conflict why there is no solution,
+                       and repair what has to give way
+  --soft RULE[=WEIGHT] in a repair, only the statements with this comment or tag may give way
   --report OUT.html    write a page on what was removed
   --time-limit S       for filtering, and for our solvers: seconds, or such as 500ms, 5m or 1h
   --memory-limit SIZE  leave out relations beyond this, such as 500M (default: 1G)
@@ -64,6 +67,8 @@ def our_flags(argv: Sequence[str], owned: Collection[str]) -> list[Flag]:
         or values.get("report", "").lower().endswith((".html", ".htm"))
         or solver in OUR_SOLVERS
     )
+    if not any(own.name == "explain" and _is_close(own.value.lower(), {"repair"}) for own in flags):
+        flags = [own for own in flags if own.name != "soft"]
     if is_for_us:
         return flags
     # With only the environment to go by, --workers is likely to be a server's or a test runner's.
@@ -93,6 +98,7 @@ def settings_of(flags: Sequence[Flag], solving: str | None) -> Settings | None:
         ),
         filters=level is not None or "report" in values or bool(questions),
         questions=questions,
+        soft=[own.value for own in flags if own.name == "soft"],
         from_flags=bool(flags),
         solver=solving if solver_name(solving) in OUR_SOLVERS else None,
     )
@@ -120,7 +126,7 @@ def _is_like_a_level(word: str) -> bool:
 
 
 def _is_like_a_question(word: str) -> bool:
-    return "=" in word or "[" in word or _is_close(word.lower(), {"conflict"})
+    return "=" in word or "[" in word or _is_close(word.lower(), {"conflict", "repair"})
 
 
 def _is_close(word: str, ours: set[str]) -> bool:

@@ -53,6 +53,11 @@ def uninstall() -> None:
     pass_to_workers(None)
 
 
+def recorder() -> Recorder:
+    """It knows the lines of the statements only if the plugin was on when they were posted."""
+    return _current[0].recorder if _current else Recorder()
+
+
 def latest_result() -> ModelResult:
     if _current and _current[0].was_for_a_core:
         raise ModelError("the latest solve() was for a core, so it did not filter; call compile()")
@@ -71,7 +76,7 @@ class _Patches:
         self.latest: Filtered | None = None
         self.was_for_a_core = False
         self._stamp: object = None  # Of the file that has the latest model.
-        self._recorder = recorder = Recorder()
+        self.recorder = recorder = Recorder()
         self._locator = recorder.locator()  # Of the latest model.
         self._wrap(Entity, "note", recorder.note)
         self._wrap(EVar, "__init__", recorder.declare)
@@ -95,8 +100,8 @@ class _Patches:
 
     def _build_document(self, original: Callable[[], Any]) -> Any:
         """Edits the compiled tree. Changing the variables' domains would outlast `unpost`."""
-        root, self.latest = self._recorder.build_document(original), None
-        self._locator = self._recorder.locator()
+        root, self.latest = self.recorder.build_document(original), None
+        self._locator = self.recorder.locator()
         self.was_for_a_core = bool(solve_arguments().get("extraction"))
         if root is None or not self.settings.filters:
             return root
@@ -150,7 +155,7 @@ class _Patches:
     def _set_solver(self, original: Callable[[Any], Any], name: Any) -> Any:
         self._has_solved = True
         if isinstance(name, _Ours) or solver_name(name) == "maxrpc":
-            pycsp3._solver = OurSolver(self.settings, str(name), self._recorder, self._filtered)
+            pycsp3._solver = OurSolver(self.settings, str(name), self.recorder, self._filtered)
             return pycsp3._solver
         if self.settings.solver:
             notice(f"-solver={self.settings.solver} does not apply: the model picks its own solver")

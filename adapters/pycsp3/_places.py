@@ -17,9 +17,10 @@ from ..xcsp3.document import line_of, parse
 from ..xcsp3.own_block import OWN_CLASS
 from ..xcsp3.reader import Instance
 from ..xcsp3.template import Locator, XmlSource
+from ._auxiliaries import AUXILIARY
 from ._python_source import Place
 
-_MARK, _AUXILIARY = "_maxrpc_place", "aux_gb"
+_MARK = "_maxrpc_place"
 
 
 class Recorder:
@@ -39,7 +40,7 @@ class Recorder:
         frame: FrameType | None = sys._getframe()
         while frame is not None and (_is_ours(frame) or _is_the_hosts(frame)):
             frame = frame.f_back
-        if frame is not None and not entity.id.startswith(_AUXILIARY):
+        if frame is not None and not entity.id.startswith(AUXILIARY):
             self.declarations[entity.id] = Place(frame.f_code, frame.f_lasti, frame.f_lineno, None)
 
     def note(self, original: Callable[..., Any], entity: Any, *rest: Any, **named: Any) -> Any:
@@ -129,7 +130,7 @@ class ModelLocator(Locator):
         for c in self.instance.model.constraints:
             if not isinstance(c.source, XmlSource):
                 continue
-            auxiliaries = [x for x in c.variables() if str(names[x]).startswith(_AUXILIARY)]
+            auxiliaries = [x for x in c.variables() if str(names[x]).startswith(AUXILIARY)]
             if place := self._places[bisect_right(starts, c.source.line) - 1]:
                 found[c.source] = place
                 for x in auxiliaries:

@@ -24,6 +24,7 @@ class Settings:
     from_flags: bool = False  # Then no code of the user's expects our exceptions.
     solver: str | None = None  # As in -solver=, if that names one of ours.
     questions: Sequence[str] = ()  # As in --explain.
+    soft: Sequence[str] = ()  # As in --soft.
 
     @staticmethod
     def checked(

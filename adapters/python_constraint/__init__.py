@@ -7,6 +7,7 @@ if find_spec("constraint") is None:
 
 from ._filter import filter_problem
 from ._optimising import count_solutions, maximize, minimize
+from ._questions import solver_for
 from ._solver import MaxRPCSolver
 from ._wrapper import with_maxrpc
 
@@ -16,5 +17,6 @@ __all__ = [
     "filter_problem",
     "maximize",
     "minimize",
+    "solver_for",
     "with_maxrpc",
 ]

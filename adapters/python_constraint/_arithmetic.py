@@ -14,6 +14,7 @@ from maxrpc_plugin._model import (
     MOST_WEIGHT,
     Expression,
     Model,
+    StatedSum,
     Weights,
     weigh_integers,
 )
@@ -28,6 +29,7 @@ _FORMS = {
     )
 }
 _SIDES = {"Exact": "eq", "Min": "ge", "Max": "le"}
+Terms = Sequence[tuple[Hashable, Any]]
 _DECIMALS = 10  # The host rounds floats to this many before it compares them.
 
 
@@ -42,6 +44,32 @@ def true_scope(constraint: Any, scope: Sequence[Hashable]) -> Sequence[Hashable]
         return scope
     operands = constraint.sum_vars if operation == "Sum" else constraint.product_vars
     return [*operands, constraint.target_var]
+
+
+def stated_sum(constraint: Any, scope: Sequence[Hashable]) -> StatedSum | None:
+    """For the sums and the counts. The scope is the true one."""
+    name = builtin_name(constraint)
+    if name in ("SomeInSetConstraint", "SomeNotInSetConstraint"):
+        inside, least = name == "SomeInSetConstraint", constraint._n
+        counts = [(x, lambda value: int((value in constraint._set) == inside)) for x in scope]
+        return StatedSum(counts, least, least if constraint._exact else None)
+    if name not in _FORMS or _FORMS[name][2] != "Sum" or not (form := _form(constraint, scope)):
+        return None
+    return StatedSum(*form)
+
+
+def _form(constraint: Any, scope: Sequence[Hashable]) -> tuple[Terms, Any, Any] | None:
+    """Each variable with its factor or exponent, and the bounds."""
+    has_target, side, operation = _FORMS[builtin_name(constraint)]
+    factors = list(getattr(constraint, "_multipliers", None) or repeat(1, len(scope)))
+    if has_target:  # It moves to the other side: a sum less the target, or a product over it.
+        factors[len(scope) - 1 :], bound = [-1], int(operation == "Prod")
+    else:
+        bound = getattr(constraint, f"_{side}{operation}".lower())
+    if bound is None or len(factors) < len(scope):
+        return None
+    low, high = None if side == "Max" else bound, None if side == "Min" else bound
+    return list(zip(scope, factors)), low, high
 
 
 def host_is_reliable(constraint: Any, scope: Sequence[Hashable], domains: Domains) -> bool:
@@ -61,16 +89,9 @@ def weigh(
     constraint: Any, scope: Sequence[Hashable], domains: Domains, model: Model | None = None
 ) -> Weights | None:
     """None if the values are not numbers that can be reasoned about."""
-    has_target, side, operation = _FORMS[builtin_name(constraint)]
-    factors = list(getattr(constraint, "_multipliers", None) or repeat(1, len(scope)))
-    if has_target:  # It moves to the other side: a sum less the target, or a product over it.
-        factors[len(scope) - 1 :], bound = [-1], int(operation == "Prod")
-    else:
-        bound = getattr(constraint, f"_{side}{operation}".lower())
-    if bound is None or len(factors) < len(scope):
+    if (form := _form(constraint, scope)) is None:
         return None
-    low, high = None if side == "Max" else bound, None if side == "Min" else bound
-    terms = list(zip(scope, factors))
+    (has_target, _, operation), (terms, low, high) = _FORMS[builtin_name(constraint)], form
     if operation == "Prod":
         from maxrpc_plugin._reals import weigh_product
 

@@ -7,8 +7,9 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from maxrpc_plugin._basics import abridged
-from maxrpc_plugin._model import PythonSource, Source
+from maxrpc_plugin._model import PythonSource, Source, StatedSum
 
+from ._arithmetic import stated_sum
 from ._kinds import builtin_name
 from ._strings import clause_of
 
@@ -23,7 +24,7 @@ _ARGUMENTS = "_set _n _exact _exactsum _minsum _maxsum _multipliers _exactprod _
 
 def source_of(constraint: Any, scope: Sequence[Hashable]) -> Source:
     if clause := clause_of(constraint):
-        return PythonSource(clause.text, repr(clause.text), scope)
+        return _StringSource(clause.text, repr(clause.text), scope)
     if callable(function := getattr(constraint, "_func", None)):
         return PythonSource(constraint, function, scope)
     name = builtin_name(constraint)
@@ -31,10 +32,22 @@ def source_of(constraint: Any, scope: Sequence[Hashable]) -> Source:
     return kind(constraint, constraint, scope)
 
 
+class _StringSource(PythonSource):
+    __slots__ = ()
+
+    def as_a_sum(self) -> StatedSum | None:
+        from ._string_forms import stated_sum_in
+
+        return stated_sum_in(str(self.origin).strip(), self._variables)
+
+
 class _StockSource(PythonSource):
     """As in `InSetConstraint({17, 42}) on x`."""
 
     __slots__ = ()
+
+    def as_a_sum(self) -> StatedSum | None:
+        return stated_sum(self.origin, self._variables)
 
     def _name(self) -> str:
         given = (getattr(self.origin, field, None) for field in _ARGUMENTS.split())

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import ast
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from maxrpc_plugin._model import Model, Weights, weigh_integers
+from maxrpc_plugin._model import Model, StatedSum, Weights, weigh_integers
 from maxrpc_plugin._reals import Arithmetic, Linear, as_computed, exact, weigh_product, weigh_sum
 
 from ._host import Domains
@@ -47,6 +47,17 @@ def weigh_as_a_sum(clause: Clause, domains: Domains, model: Model | None = None)
             return weights
     linear = as_computed(stated, domains, arithmetic)
     return linear and weigh_sum(linear, domains, model)
+
+
+def stated_sum_in(code: str, names: Sequence[Hashable]) -> StatedSum | None:
+    """If it is a linear comparison of those variables, with several on one side."""
+    form, sides = _linear_form(code), _comparison(code)
+    if form is None or sides is None or {name for name, _ in form[0].terms} != set(names):
+        return None
+    if all(sum(isinstance(node, ast.Name) for node in ast.walk(own)) < 2 for own in sides[:2]):
+        return None
+    terms, low, high, is_strict, _ = form[0]
+    return StatedSum(terms, low, high, is_strict)
 
 
 def weigh_as_a_product(clause: Clause, domains: Domains) -> Weights | None:

@@ -40,7 +40,7 @@ def _ranked(objectives: Sequence[Objective]) -> Objective:
 
 def _read_one(context: Context, element: Element) -> Objective:
     template = Template(element)
-    source = XmlSource(template, [], label_of(element, ""), template.line, context.locator)
+    source = XmlSource(template, [], label_of(element), template.line, context.locator)
     try:
         if template.tag not in ("minimize", "maximize"):
             raise Unsupported(f"<{excerpt(template.tag)}> is not known")

@@ -17,13 +17,13 @@ from .files import display_name, read_text
 from .objective import read_objective
 from .parts import Parts
 from .sharing import Sharing, can_share
-from .template import REMARKS, Locator, Template, XmlDeclaration, XmlSource, label_of
+from .template import REMARKS, Label, Locator, Template, XmlDeclaration, XmlSource, label_of
 from .variables import Variables
 
 _GRACE_SECONDS = 0.15  # So that a small file is read whatever the time limit.
 
 # The arguments of one use of a template, as split at spaces, with their line and label.
-_Use = tuple[list[str], int, str]
+_Use = tuple[list[str], int, Label]
 
 
 class Instance(NamedTuple):
@@ -128,7 +128,7 @@ class _Reader:
         kind = (root.get("type") or "CSP").upper()
         excuse = "" if kind in ("CSP", "COP") else f"constraints may be soft in a {excerpt(kind)}"
         for constraints in root.iterfind("constraints"):
-            self._block(constraints, "", excuse, 0)
+            self._block(constraints, Label(), excuse, 0)
             excuse = excuse or "solvers read only the first <constraints>"
         if objectives := root.findall("objectives/*"):
             self.line, self.objectives = line_of(objectives[0]), len(objectives)
@@ -146,7 +146,7 @@ class _Reader:
         rest = Unknown(f"the time limit ran out while they were being read, at line {self.line}")
         self.context.model.add(rest, _AllConstraints())
 
-    def _block(self, block: Element, label: str, excuse: str, depth: int) -> None:
+    def _block(self, block: Element, label: Label, excuse: str, depth: int) -> None:
         if depth > MOST_NESTING:
             raise Malformed(f"elements are nested more than {MOST_NESTING} deep", line_of(block))
         excuse, constraints = excuse or _strange_attribute(block), self.context.model.constraints
@@ -164,7 +164,7 @@ class _Reader:
                 self._add(Template(element), [], own_label, excuse)
             self.statements.append(range(first, len(constraints)))
 
-    def _group(self, group: Element, label: str, excuse: str) -> None:
+    def _group(self, group: Element, label: Label, excuse: str) -> None:
         first, *rows = group
         template, label = Template(first), label_of(first, label)
         if len(rows) != len(group.findall("args")) or any(map(len, rows)):
@@ -173,12 +173,12 @@ class _Reader:
             excuse = excuse or next(filter(None, map(_strange_attribute, rows)), "")
         self._apply(template, self._rows(rows, label, are_labelled), excuse)
 
-    def _rows(self, rows: Sequence[Element], label: str, are_labelled: bool) -> Iterator[_Use]:
+    def _rows(self, rows: Sequence[Element], label: Label, are_labelled: bool) -> Iterator[_Use]:
         for row in rows:
             own_label = label_of(row, label) if are_labelled else label
             yield (row.text or "").split(), line_of(row), own_label
 
-    def _slide(self, slide: Element, label: str) -> None:
+    def _slide(self, slide: Element, label: Label) -> None:
         whole, line = Template(slide), self.line
         holes = self.context.variables.holes_met
         lists, rest = whole.children[:-1], whole.children[-1:]
@@ -224,7 +224,7 @@ class _Reader:
             else:
                 sharing.note(self._add(template, words, label, excuse))
 
-    def _add(self, template: Template, words: list[str], label: str, excuse: str) -> Constraint:
+    def _add(self, template: Template, words: list[str], label: Label, excuse: str) -> Constraint:
         holes = self.context.variables.holes_met
         self.deadline.check()
         if words:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from maxrpc_plugin._model import Rule, Source
@@ -94,6 +95,13 @@ class Template:
         return [int(word[1:]) for word in words] if are_numbered else None
 
 
+class Label(NamedTuple):
+    """Of an element, with what it has from those around it."""
+
+    text: str = ""  # The nearest id or note, to show.
+    handles: tuple[str, ...] = ()  # Each id, note and class, the nearest first.
+
+
 class Locator:
     """Says where a constraint stands. A host that has written the file may know better."""
 
@@ -128,7 +136,12 @@ class XmlSource(Source):
     __slots__ = ("_arguments", "_label", "_locator", "_template", "line")
 
     def __init__(
-        self, template: Template, arguments: Sequence[str], label: str, line: int, locator: Locator
+        self,
+        template: Template,
+        arguments: Sequence[str],
+        label: Label,
+        line: int,
+        locator: Locator,
     ) -> None:
         self._template, self._label, self.line, self._locator = template, label, line, locator
         # A long row takes far less memory as one text.
@@ -156,7 +169,11 @@ class XmlSource(Source):
 
     @property
     def rule(self) -> Rule:
-        return (self._locator.rule_of(self) or Rule())._replace(label=self._label)
+        return (self._locator.rule_of(self) or Rule())._replace(label=self._label.text)
+
+    @property
+    def handles(self) -> Sequence[object]:
+        return self._label.handles
 
     def brief(self, most_items: int | None) -> str:
         from .infix import Written, infix
@@ -171,7 +188,8 @@ class XmlSource(Source):
         parts = [self._text(part) for part in self._template.parts if part.text.strip()]
         is_bare = self.kind == "intension" and parts
         text = parts[0] if is_bare else f"{self.kind}({'; '.join(parts[:4])})"
-        return f"{self._label and self._label + ': '}{text} at {self._locator.place_of(self)}"
+        label = self._label.text
+        return f"{label and label + ': '}{text} at {self._locator.place_of(self)}"
 
     def part(self, text: str) -> Source:
         return _XmlPart(self, text, self._locator.place_of(self))
@@ -213,6 +231,10 @@ class _XmlPart(Source):
     def group(self) -> Hashable:
         return self._whole.group
 
+    @property
+    def handles(self) -> Sequence[object]:
+        return self._whole.handles
+
     def brief(self, most_items: int | None) -> str:
         return self._text if self.rule.place else f"{self._text} at {self._place}"
 
@@ -221,8 +243,10 @@ class _XmlPart(Source):
         return f"{label and label + ': '}{self._text} at {self._place}"
 
 
-def label_of(element: Element, inherited: str) -> str:
-    if (name := element.get("id")) is not None:
-        return excerpt(name)
-    note = element.get("note")
-    return inherited if note is None else f'"{excerpt(note)}"'
+def label_of(element: Element, inherited: Label = Label()) -> Label:  # noqa: B008 - it is a tuple
+    name, note, classes = map(element.get, ("id", "note", "class"))
+    if name is note is classes is None:
+        return inherited
+    text = inherited.text if note is None else f'"{excerpt(note)}"'
+    handles = name, note and " ".join(note.split()), *(classes or "").split(), *inherited.handles
+    return Label(text if name is None else excerpt(name), tuple(filter(None, handles)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from functools import cache
 from itertools import pairwise, starmap
@@ -77,6 +77,17 @@ class _Forest:
 
 def _plus(x: int, offset: int) -> Expression:
     return ("add", ("var", x), offset) if offset else ("var", x)
+
+
+def renumbered(c: Constraint, numbers: Mapping[int, int]) -> Constraint:
+    """A copy on other variables. It is not made of other constraints."""
+    other = copy(c)
+    if isinstance(other, OnVariables):
+        other.scope = tuple(map(numbers.__getitem__, other.scope))
+        return other
+    stand_ins: dict[int, Expression] = {x: ("var", numbers[x]) for x in c.variables()}
+    vars(other).update({name: _replaced(part, stand_ins) for name, part in vars(c).items()})
+    return other
 
 
 def _with_stand_ins(model: Model, c: Constraint, stand_ins: dict[int, Expression]) -> Constraint:

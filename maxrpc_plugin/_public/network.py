@@ -115,8 +115,9 @@ class Network:
                 f"the sum on {names} has no operator {operator!r}; "
                 f"choose from {', '.join(_COMPARISONS)}"
             )
-        source = PythonSource(None, name or f"sum {operator} {bound}", names, _caller())
-        self._model.add(terms.compared(_COMPARISONS[operator], bound), source)
+        label, comparison = name or f"sum {operator} {bound}", _COMPARISONS[operator]
+        source = terms.source(comparison, bound, label, _caller())
+        self._model.add(terms.compared(comparison, bound), source)
 
     def minimize(
         self, variables: Iterable[Hashable], coefficients: Iterable[Any] | None = None

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from .._basics import Deadline, ModelError, Options
 from .._filter.findings import Findings, Ignored
-from .._model import Ranges
+from .._model import Ranges, Source
 from .._presolve import Added
 from .._queries import refutation
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .._explain.timeline import Timeline
 
 _MOST_IN_A_LIST = 2**16
+_OF_A_SOLVER = "objectives", "core", "violated"
 
 
 class _Removed(dict[Hashable, Sequence[Any]]):
@@ -171,7 +172,7 @@ def _handy(values: Sequence[Any]) -> Sequence[Any]:
     return values if isinstance(values, Ranges) and len(values) > _MOST_IN_A_LIST else list(values)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class SolveResult:
     """The outcome of `solve`. `complete` is false if a limit cut the search short."""
 
@@ -185,9 +186,20 @@ class SolveResult:
     objective: Any = None  # A number, if there is an objective and a solution.
     statistics: dict[str, Any] | None = field(default=None, repr=False, compare=False)
     bound: Any = field(default=None, repr=False, compare=False)  # No solution is better than this.
+    # These three are from a `Solver`.
+    objectives: list[Any] | None = field(default=None, repr=False, compare=False)
+    core: list[Hashable] | None = field(default=None, repr=False, compare=False)
+    violated: list[tuple[Source, Any]] | None = field(default=None, repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        shown = [own.name for own in fields(self) if own.repr]
+        shown += [name for name in _OF_A_SOLVER if getattr(self, name) is not None]
+        return f"SolveResult({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
     def _repr_html_(self) -> str:
         from .._report import solution_fragment
         from .._search import Answer
 
-        return solution_fragment(Answer(**vars(self)))
+        known = dict(vars(self))
+        more = [known.pop(name) for name in _OF_A_SOLVER]
+        return solution_fragment(Answer(**known), *more)

@@ -15,9 +15,19 @@ from .._model import (
     Expression,
     Model,
     Objective,
+    PythonSource,
     Source,
+    StatedSum,
     Sum,
 )
+
+
+class _SumSource(PythonSource):
+    __slots__ = ("stated",)
+    stated: StatedSum | None
+
+    def as_a_sum(self) -> StatedSum | None:
+        return self.stated
 
 
 class WeightedTerms:
@@ -44,6 +54,15 @@ class WeightedTerms:
 
         condition = Condition(operator, _exact(bound, f"the bound of the sum on {self.names}"))
         return real_sum(self._model, self.names, self._exact_factors(), condition)
+
+    def source(self, operator: str, bound: Any, label: str, caller: tuple[str, int]) -> Source:
+        source = _SumSource(None, label, self.names, caller)
+        low, high = None if operator[0] == "l" else bound, None if operator[0] == "g" else bound
+        terms = list(zip(self.names, self._factors))
+        source.stated = (
+            None if operator == "ne" else StatedSum(terms, low, high, operator[1] == "t")
+        )
+        return source
 
     def objective(self, maximize: bool, source: Source) -> Objective:
         if (terms := self._on_integers()) is not None:
