@@ -284,7 +284,9 @@ class PythonSearch {
 
   void prefer(const std::vector<std::pair<int, Value>>& values) {
     const InUse guard(busy_);
-    for (const auto& [x, value] : values) search().phases().prefer(to_choice({x, value, true}));
+    Path hints;
+    for (const auto& [x, value] : values) hints.push_back(to_choice({x, value, true}));
+    search().prefer(std::move(hints));
   }
 
   // These four are for someone else's search. `begin` comes first, and says if the root holds.

@@ -21,6 +21,7 @@ Search::Search(Node& node, Guidance guidance, LpSolverMaker make_lp_solver)
       assumptions_(node),
       branch_(node),
       brancher_(node, guidance_),
+      hints_(node.store),
       symmetry_(node),
       // What symmetry refutes has no reason, and would not hold for tightened relations.
       restarts_(node, !symmetry_.exists()),
@@ -133,7 +134,7 @@ bool Search::run(Quota quota) {
     const bool has_begun = !node_.is_root() || enumeration_.rows_made() > rows_before;
     if (node_.clock.last_reading() >= pause_at && has_begun) return false;
     const bool has_nodes_left = node_.statistics.nodes < quota.nodes;
-    if (has_nodes_left && shape_the_neighbourhood()) continue;
+    if (has_nodes_left && (follow_a_hint() || shape_the_neighbourhood())) continue;
     if (has_nodes_left && node_.is_root() && raise_the_bound()) continue;
     if (is_led_by_the_lp() && lp_->is_due()) {
       failed_ = !lp_->solve();
@@ -164,6 +165,17 @@ void Search::prune_the_root(double lp_work, double probing_work) {
   MAXRPC_ASSERT(node_.is_root() && !learner_.is_on());
   if (!failed_ && lp_ && lp_work) failed_ = !lp_->work_at_the_root(lp_work);
   if (!failed_ && inprocessing_ && probing_work) failed_ = !inprocessing_->probe_for(probing_work);
+}
+
+void Search::prefer(Path hints) {
+  for (Choice hint : hints) brancher_.phases().prefer(hint);
+  hints_.give(std::move(hints));
+}
+
+bool Search::follow_a_hint() {
+  const std::optional<Choice> hint = hints_.next();
+  if (hint) decide(*hint);
+  return hint.has_value();
 }
 
 // Returns whether it had more decisions of its own.
@@ -228,6 +240,7 @@ bool Search::is_leaf(Selection selection, bool only_counts) const {
 void Search::take_solutions(bool only_counts) {
   MAXRPC_ASSERT(!lp_ || lp_->admits_the_node());
   failed_ = true;
+  hints_.give({});
   if (only_counts)
     enumeration_.count();
   else

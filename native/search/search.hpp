@@ -4,6 +4,7 @@
 #include "search/aim.hpp"
 #include "search/assumptions.hpp"
 #include "search/branching/brancher.hpp"
+#include "search/branching/hints.hpp"
 #include "search/enumeration.hpp"
 #include "search/exchange.hpp"
 #include "search/inprocessing.hpp"
@@ -51,7 +52,7 @@ class Search {
   std::vector<int> core() const { return assumptions_.core().value_or(std::vector<int>()); }
   bool has_failed() const { return failed_; }
   LinearProgram* solved_lp() { return lp_ ? lp_->solved_program() : nullptr; }
-  Phases& phases() { return brancher_.phases(); }
+  void prefer(Path hints);
   Enumeration& enumeration() { return enumeration_; }
 
  private:
@@ -62,6 +63,7 @@ class Search {
   void decide(Choice choice);
   bool decide_together(std::span<const Choice> batch);
   void count_a_node();
+  bool follow_a_hint();
   bool shape_the_neighbourhood();
   bool split_a_fraction();
   void decide_on(Selection selection);
@@ -93,6 +95,7 @@ class Search {
   Assumptions assumptions_;
   Branch branch_;
   Brancher brancher_;
+  Hints hints_;
   std::optional<Aim> aim_;
   ValueSymmetry symmetry_;
   RestartSchedule restarts_;
