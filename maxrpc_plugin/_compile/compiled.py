@@ -22,6 +22,7 @@ from .options import CompileOptions
 from .program import Code
 from .subproblem import Subproblem
 
+LpUse = Literal["never", "when due", "always", "alone"]  # With "alone", it leads every run.
 _PRESETS = {
     "MAXRPC_ALWAYS_LP": "always lp",
     "MAXRPC_ALWAYS_LEARN": "always learn",
@@ -120,7 +121,7 @@ class CompiledModel:
         deadline: Deadline,
         role: int = 0,
         sharers: int = 1,
-        lp: Literal["never", "when due", "always"] = "when due",
+        lp: LpUse = "when due",
     ) -> native.Search:
         """`role` is its place in a portfolio. So many `sharers` divide the memory that is left.
 
@@ -128,8 +129,8 @@ class CompiledModel:
         """
         options, code = self.options, self.code
         parameters = _parameters(options, code, role, sharers)
-        if lp == "always":
-            parameters.apply_preset("always lp")
+        if lp in ("always", "alone"):
+            parameters.apply_preset("always lp" if lp == "always" else "lp alone")
         search = native.Search(
             native.Graph(code.sizes, pack(self._edges), deadline.check),
             code.alive,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from math import ceil
 
 from .._basics import Deadline, Options, OutOfTime, Progress, UnsupportedError
 from .._model import Constraint, Model
@@ -12,12 +13,12 @@ from .._queries.assumptions import feasibility, first_answer
 from .._queries.cores import Cores, Outcome
 from .shrinking import Shrinker
 
-_GROWTH = 4
+_GROWTH = 1.5
 _MOST_SWITCHES, _SHARE_TO_COMPILE_AGAIN = 20_000, 0.25
 
 
 class SearchShrinker(Shrinker):
-    """Each search has the node limit of `options`, which grows while any has run into it."""
+    """Each search has the node limit of `options`, which grows whenever one runs into it."""
 
     def __init__(
         self,
@@ -43,8 +44,6 @@ class SearchShrinker(Shrinker):
             needed = set().union(*(cure for cure in self._live_cures() if len(cure) == 1))
             if needed == set(self.kept) or not self._undecided:
                 return needed == set(self.kept)
-            nodes = _GROWTH * (self._options.node_limit or 1)
-            self._options = self._options._replace(node_limit=nodes)
 
     def _drop_from(self, units: list[list[int]]) -> None:
         """A core may leave little to drop. So it tries one unit, and more after a success."""
@@ -85,6 +84,8 @@ class SearchShrinker(Shrinker):
         elif core is None:
             self._deadline.check()
             self._undecided.add(own)
+            nodes = ceil(_GROWTH * (self._options.node_limit or 1))
+            self._options = self._options._replace(node_limit=nodes)
         return core
 
     def _by_cores(self, chosen: list[int]) -> Outcome | None:
@@ -99,7 +100,7 @@ class SearchShrinker(Shrinker):
                 )
         if self._cores is None or not self._compiled.issuperset(chosen):
             return None
-        outcome = self._cores.ask(chosen, nodes, self._trust, self._progress and self._tell)
+        outcome = self._cores.ask(chosen, round(self._trust * nodes), self._progress and self._tell)
         self._trust = min(1.0, 2 * self._trust) if outcome else max(1 / 64, self._trust / 2)
         return outcome
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import product
 from typing import NamedTuple
 
 from .._basics import Deadline, Options
@@ -12,6 +14,7 @@ from .._filter.workspace import WipeOut
 from .._model import Assignment, Constraint, Model
 from .._presolve.switching import Switches
 from .._search.oracle import Oracle
+from .lp_size import lp_size
 
 _ENFORCED, _DROPPED = 0b01, 0b10  # The positions of a switch.
 _COMPILING = CompileOptions(tabulates_predicates=True)
@@ -36,23 +39,29 @@ class Cores:
         switches, self._deadline = Switches(model), deadline
         switches.model.constraints, switches.model.objective = list(granted), None
         self._switches = {place: switches.add(model.constraints[place]) for place in places}
-        try:
-            self._oracle: Oracle | None = Oracle(switches.finish(), options, deadline, _COMPILING)
-        except WipeOut:
-            self._oracle = None
+        self._oracles: list[Oracle] = []  # The one that has last answered comes first.
+        with suppress(WipeOut):
+            oracle = Oracle(switches.finish(), options, deadline, _COMPILING)
+            size = lp_size((model.constraints[place] for place in places), oracle.work)
+            is_of_sums = size is not None and size.share_of_sums > 0.5
+            self._oracles = [oracle, oracle.led_by_the_lp()] if is_of_sums else [oracle]
 
     def ask(
-        self, chosen: Sequence[int], nodes: int, share: float, tell: Callable[[int], None] | None
+        self, chosen: Sequence[int], nodes: int, tell: Callable[[int], None] | None
     ) -> Outcome | None:
-        """None if it takes more than that share of so many nodes, beyond those of an easy query."""
-        oracle, switches = self._oracle, self._switches
-        if oracle is None:
-            return Outcome([], None)
+        """The oracles take turns, which grow. None if so many nodes beyond a descent fail."""
+        oracles, switches = self._oracles, self._switches
         assumed = dict.fromkeys(switches.values(), _DROPPED)
         assumed.update((switches[place], _ENFORCED) for place in chosen)
-        nodes = round(share * (nodes + oracle.few_nodes))
-        row, core = oracle.ask(Subproblem(), assumed, self._deadline, nodes, tell)
-        if row is not None:
-            return Outcome(None, oracle.model.assignment(oracle.decoder({}).first(row)))
-        blamed = set(core or ())
-        return None if core is None else Outcome([p for p in chosen if switches[p] in blamed], None)
+        shares = [nodes >> shift for shift in range(nodes.bit_length() - 10, 0, -2)]
+        for share, oracle in product([*shares, nodes], oracles):
+            limit = 2 * oracle.compiled.variables + share
+            row, core = oracle.ask(Subproblem(), assumed, self._deadline, limit, tell)
+            if row is None and core is None:
+                continue
+            oracles.sort(key=lambda own: own is not oracle)
+            if row is not None:
+                return Outcome(None, oracle.model.assignment(oracle.decoder({}).first(row)))
+            blamed = set(core or ())
+            return Outcome([place for place in chosen if switches[place] in blamed], None)
+        return None if oracles else Outcome([], None)

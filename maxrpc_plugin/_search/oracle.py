@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,6 +11,7 @@ from typing import NamedTuple
 
 from .._basics import Deadline, Options, OutOfTime, Progress
 from .._compile import CompileOptions
+from .._compile.compiled import LpUse
 from .._compile.predicates import Positions
 from .._compile.preparation import Preparation
 from .._compile.subproblem import Restriction, Subproblem
@@ -54,6 +56,7 @@ class Oracle:
         self.work, self.compiled = root.work, compiled
         self.coding = Coding(root.work, compiled.code)
         self.rows: deque[Positions] = deque(maxlen=max(8, _MOST_CELLS_KEPT // compiled.width))
+        self._lp: LpUse = "when due"
         self._kernel: native.Search | None = None
         self._posed: Subproblem | None = None  # If nothing but queries has followed.
 
@@ -71,8 +74,14 @@ class Oracle:
         """One that has been cut off in the middle of a node is replaced."""
         if self._kernel is None or self._kernel.is_broken():
             self._kernel = self._posed = None
-            self._kernel = self.compiled.start_kernel(self.cache, deadline)
+            self._kernel = self.compiled.start_kernel(self.cache, deadline, lp=self._lp)
         return self._kernel
+
+    def led_by_the_lp(self) -> Oracle:
+        """Another, with a kernel of its own."""
+        other = copy.copy(self)
+        vars(other).update(_lp="alone", _kernel=None, _posed=None)
+        return other
 
     def decoder(self, within: Possible) -> Decoder:
         return Decoder.of(self.work, self.compiled.code, (), dict(self.coding.free_values(within)))

@@ -6,10 +6,10 @@ void Parameters::apply_preset(const std::string& name) {
   if (name == "always learn") {
     learning.always = true;
     restarts.warm_up_conflicts = -1;
-  } else if (name == "always lp") {
+  } else if (name == "always lp" || name == "lp alone") {
     lp.always = true;
     lp.start = lp.start_on_sums = lp.start_on_costs = 0;
-    lp.least_share = 0.8;
+    lp.least_share = name == "lp alone" ? 1 : 0.8;
   } else {
     require(name == "restless", "no such preset");
     restarts.first_cutoff = 1;

@@ -139,7 +139,7 @@ struct Parameters {
     std::uint64_t rows_one_by_one = 16, most_rows_at_once = 1024;
   } enumeration;
 
-  // The presets are for tests, whose problems would be over before much had been tried.
+  // The presets are mostly for tests, whose problems would be over before much had been tried.
   void apply_preset(const std::string& name);
   // For a worker of a portfolio. Number 0 searches as one alone does.
   void take_role(int number, bool has_edges_only);
