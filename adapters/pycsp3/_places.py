@@ -102,9 +102,11 @@ class ModelLocator(Locator):
     def __init__(self, places: Sequence[Place | None], declarations: Mapping[str, Place]) -> None:
         self._places, self._declarations = places, declarations
         self.instance: Instance | None = None
+        self.has_a_file = True
 
     def place_of(self, source: XmlSource) -> str:
-        return str(self._by_source.get(source) or f"line {source.line} of the compiled model")
+        in_the_file = f"line {source.line} of the compiled model" if self.has_a_file else ""
+        return str(self._by_source.get(source) or in_the_file)
 
     def rule_of(self, source: XmlSource) -> Rule | None:
         return place.rule() if (place := self._by_source.get(source)) else None

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from copy import copy
+from functools import partial
 from typing import Any
 
 import pycsp3.functions
 import pycsp3.tools.xcsp
 from lxml import etree
-from pycsp3.classes.entities import CtrEntities, ObjEntities, VarEntities
+from pycsp3.classes.entities import CtrEntities, EBlock, ESlide, EToGather, ObjEntities, VarEntities
 from pycsp3.classes.main.constraints import auxiliary
 from pycsp3.dashboard import options as host_options
 from pycsp3.tools.curser import OpOverrider
@@ -40,11 +42,23 @@ def make_solver(options: dict[str, Any]) -> HostSolver:
 
 
 def _model(recorder: Recorder) -> Model:
-    root = recorder.build_document(pycsp3.tools.xcsp.build_document)
+    writer = pycsp3.tools.xcsp
+    write = partial(_write_with_note, writer._constraints_recursive)
+    with _replaced(writer, "_constraints_recursive", write):
+        root = recorder.build_document(writer.build_document)
     locator, text = recorder.locator(), etree.tostring(root, pretty_print=True, encoding="unicode")
+    locator.has_a_file = False
     instance = locator.instance = read(text, "the compiled model", locator=locator)
     instance.model.holes = holes_of(instance)
     return instance.model
+
+
+def _write_with_note(write: Callable[[Any, Any], Any], parent: Any, entity: Any) -> Any:
+    """Before the host has made groups, which changes its model, it drops the note of a list."""
+    if isinstance(entity, EToGather) or (isinstance(entity, ESlide) and not len(entity.scope)):
+        entity = copy(entity)
+        entity.__class__ = EBlock
+    return write(parent, entity)
 
 
 def _model_with(cost: Any, declared: int) -> Model:

@@ -182,14 +182,14 @@ class XmlSource(Source):
             return Written(part.tag, self._filled(part), list(map(written, part.children)))
 
         text = infix(written(self._template), most_items)
-        return text if self.rule.place else f"{text} at {self._locator.place_of(self)}"
+        return text if self.rule.place else _at(text, self._locator.place_of(self))
 
     def __str__(self) -> str:
         parts = [self._text(part) for part in self._template.parts if part.text.strip()]
         is_bare = self.kind == "intension" and parts
         text = parts[0] if is_bare else f"{self.kind}({'; '.join(parts[:4])})"
         label = self._label.text
-        return f"{label and label + ': '}{text} at {self._locator.place_of(self)}"
+        return _at(f"{label and label + ': '}{text}", self._locator.place_of(self))
 
     def part(self, text: str) -> Source:
         return _XmlPart(self, text, self._locator.place_of(self))
@@ -206,6 +206,10 @@ class XmlSource(Source):
         if part.tag in ("supports", "conflicts"):
             text = f"{part.tag} {text[:1000]}"
         return excerpt(text, 100 if self.kind == "intension" else 36)
+
+
+def _at(text: str, place: str) -> str:
+    return f"{text} at {place}" if place else text
 
 
 def _spelt_out(repeat: re.Match[str]) -> str:
@@ -236,11 +240,11 @@ class _XmlPart(Source):
         return self._whole.handles
 
     def brief(self, most_items: int | None) -> str:
-        return self._text if self.rule.place else f"{self._text} at {self._place}"
+        return self._text if self.rule.place else _at(self._text, self._place)
 
     def __str__(self) -> str:
         label = self.rule.label
-        return f"{label and label + ': '}{self._text} at {self._place}"
+        return _at(f"{label and label + ': '}{self._text}", self._place)
 
 
 def label_of(element: Element, inherited: Label = Label()) -> Label:  # noqa: B008 - it is a tuple
