@@ -90,6 +90,7 @@ class Model:
             if isinstance(value, str) and not domain.is_vast
             else ""
         )
+        hint = "; for any of several values, give a set" if isinstance(value, list) else hint
         known = describe_values(domain.values)
         raise ModelError(f"{value!r} is not among the values of {self.names[x]}, {known}{hint}")
 

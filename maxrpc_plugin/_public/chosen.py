@@ -49,8 +49,9 @@ class ChosenResult(FilterResult):
                 options = self._findings.options._replace(level="solutions")
                 timeline = Timeline(self._refiltering.known(blamed, {x: ~values}, options))
             found = explain(timeline or self._timeline, name, value, depth, deadline)
-            sources = blamed.sources.values() if blamed is not None else ()
-            return replace(found, given={own.name: own.stated for own in sources})
+            choices = list(blamed.sources.values()) if blamed is not None else []
+            rules = tuple(own for own in found.constraints if own not in choices)
+            return replace(found, constraints=rules, given={c.name: c.stated for c in choices})
 
     def _blamed(self, x: int, values: int | Ranges, deadline: Deadline) -> Given | None:
         """The fewest choices that leave no solution with those values. None if all leave one."""
