@@ -16,7 +16,9 @@ demo: .venv/installed
 	cd build/demo && $(BIN)/python ../../examples/pycsp3/frequencies.py --filter ac
 	cd build/demo && $(BIN)/python ../../examples/pycsp3/frequencies.py --filter maxrpc -solver=maxrpc
 	cd build/demo && $(BIN)/python ../../examples/pycsp3/workshop.py "-solver=[maxrpc,v]"
+	cd build/demo && $(BIN)/python ../../examples/pycsp3/roster.py
 	$(BIN)/python examples/python_constraint/crossword.py
+	$(BIN)/python examples/python_constraint/configurator.py
 
 # The two python-constraints share a module name, so the older one is kept in a folder of its own.
 # Where Python may not write bytecode, each process that a test starts would compile the sources.

@@ -82,6 +82,13 @@ def test_the_workshop_example_is_solved_without_java(python):
     assert re.search(r'Result:  OPTIMUM.*cost="390"', done.stdout, re.S), done.stdout + done.stderr
 
 
+def test_the_examples_that_ask_questions(python):
+    bicycles = python(ROOT / "examples/python_constraint/configurator.py").stdout
+    assert "from 1590" in bicycles and "give up one of ['drive', 'wheels']" in bicycles
+    roster = python(ROOT / "examples/pycsp3/roster.py").stdout
+    assert "nights: 28 and 1" in roster and "The least repair costs 6" in roster
+
+
 def test_the_papers_tables_can_be_made_from_generated_instances(python, tmp_path):
     python(ROOT / "benchmarks/generators.py", "instances", "--seeds", 1)
     chosen = [next(tmp_path.glob(f"instances/{kind}-*")) for kind in ("fap", "qwh")]
