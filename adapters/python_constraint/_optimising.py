@@ -85,7 +85,10 @@ class _Question:
             return self._best_of_all(costs)
         read_seconds = time.perf_counter() - self._started
         answer = self._driver(_FOR_THE_BEST).run("first").answer(read_seconds)
-        return SolveResult(**answer.public_fields(self._model))
+        fields = answer.public_fields(self._model)
+        if answer.solution is not None:
+            costs.check(answer.solution, fields["objective"])
+        return SolveResult(**fields)
 
     def _driver(self, compiling: CompileOptions) -> Driver:
         backend = backend_named(self._solver, self._options, self._executor, compiling)

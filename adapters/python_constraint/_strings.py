@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import ast
 import builtins
-import dis
 from collections.abc import Collection, Hashable
 from functools import lru_cache
 from itertools import pairwise
@@ -23,7 +22,6 @@ _SURROUNDINGS = vars(getattr(host, "parser", host))
 _NEVER_RAISES = ast.Name, ast.Constant, ast.BinOp, ast.UnaryOp, ast.Load
 _NEVER_RAISES += ast.Add, ast.Sub, ast.Mult, ast.USub  # type: ignore[assignment]
 _MOST_REMEMBERED = 4096
-_HOSTS_MODULES, _PURE = ("constraint.parser", "constraint.solvers"), {"abs", "min", "max"}
 
 
 class Clause(NamedTuple):
@@ -41,19 +39,6 @@ class Clause(NamedTuple):
 def clause_of(constraint: Any) -> Clause | None:
     clause = getattr(getattr(constraint, "_func", None), "clause", None)
     return clause if type(clause) is Clause else None
-
-
-def is_plain_string(function: Any) -> bool:
-    """Whether it was compiled from one that calls nothing else, and tests no identity."""
-    if getattr(function, "__globals__", {}).get("__name__") not in _HOSTS_MODULES:
-        return False
-    code = function.__code__
-    names = {dis.opname[byte] for byte in code.co_code[::2]}
-    return (
-        code.co_filename == "<string>"
-        and _PURE.issuperset(code.co_names)
-        and not any(word in name for name in names for word in ("IS_OP", "NONE", "FUNCTION"))
-    )
 
 
 def constraints_of(text: str, variables: Collection[Hashable]) -> tuple[tuple[Any, Any], ...]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from math import prod
 from operator import is_
 from typing import Any
 
@@ -13,10 +12,10 @@ from maxrpc_plugin._model import (
     Constraint,
     Model,
     Predicate,
+    Tracer,
     Unknown,
     WeightedSum,
     Weights,
-    as_expression,
     linking_pairs,
 )
 
@@ -33,17 +32,16 @@ from ._host import Domains, Entry, FullCheck
 from ._kinds import builtin_name, membership_test
 from ._reliable import ReliableArithmetic
 from ._sources import source_of
-from ._strings import Clause, clause_of, is_plain_string
-
-MOST_TUPLES_ASKED = 2**12  # With no more, a string is called for less than compiling it costs.
+from ._strings import Clause, clause_of
 
 
 class Translator:
-    """Unless it `makes_expressions`, strings and products are left to Python."""
+    """Unless it `makes_expressions`, functions, strings and products are left to Python."""
 
     def __init__(self, domains: Domains, makes_expressions: bool = True) -> None:
         self.model = model = Model()
         self._domains, self._makes_expressions = domains, makes_expressions
+        self._tracer = Tracer(model)
         latest: Any = None
         for name, values in domains.items():
             # `addVariables` gives each the very same objects.
@@ -128,16 +126,8 @@ class Translator:
         return traced
 
     def _function(self, function: Any, variables: tuple[int, ...]) -> Constraint:
-        domains = self.model.domains
-        if (
-            self._makes_expressions
-            and getattr(function, "__name__", "") == "r"  # As the host calls its strings.
-            and prod(domains[x].size for x in variables) > MOST_TUPLES_ASKED
-            and is_plain_string(function)
-            and (expression := as_expression(function, variables, domains)) is not None
-        ):
-            return self.model.intension(expression)
-        return Predicate(variables, function)
+        c = Predicate(variables, function)
+        return self._tracer.constraint(c) if self._makes_expressions else c
 
 
 def _are_alike(left: Any, right: Any) -> bool:

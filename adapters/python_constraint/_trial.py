@@ -8,12 +8,11 @@ from math import prod
 
 import constraint as host
 
-from maxrpc_plugin._model import Model, differ, weigh_integers, without_repeats
+from maxrpc_plugin._model import MOST_TUPLES_ASKED, Model, differ, weigh_integers, without_repeats
 from maxrpc_plugin._search import TrialConstraints
 
 from ._host import Domains, Entry, FullCheck
 from ._kinds import builtin_name, membership_test
-from ._translate import MOST_TUPLES_ASKED
 
 _MOST_ITEMS_IN_PAIRS, _MOST_VALUES_IN_A_CONSTRAINT = 11, 1024
 # Whether each has a least and a most, and the field for that.

@@ -13,6 +13,7 @@ from .._model import (
     Objective,
     PythonSource,
     Source,
+    Tracer,
     as_number,
     interval_of,
     shown_as,
@@ -45,6 +46,7 @@ class Costs:
         self._kinds: set[type] = set()
         self._summands: list[_Summand] = []
         self._expressions: list[tuple[Any, Expression]] = []  # Each with its weight.
+        self._has_traced = False
         self._add(objective, False)
 
     def _add(self, cost: Any, is_a_term: bool) -> None:
@@ -145,9 +147,16 @@ class Costs:
         """Raises NotTabulated or OutOfTime."""
         model = self._model
         costs, checked = RealCosts(model, deadline, self._kinds), dict[int, _Checked]()
+        tracer = Tracer(model)
         for weight, function, scope, source in self._summands:
             is_ours = function is _itself or isinstance(function, Part)
-            if is_ours and (number := as_number(function, scope, model.domains)):
+            number = (
+                as_number(function, scope, model.domains)
+                if is_ours
+                else tracer.number(function, scope)
+            )
+            if number:
+                self._has_traced |= not is_ours
                 costs.add_expression(weight, *number)
             else:
                 own = checked.setdefault(id(function), _Checked(function, source))
@@ -167,6 +176,14 @@ class Costs:
             total += weight * (cost if type(cost) is int or abs(cost) == math.inf else exact(cost))
         values = self._model.assignment(solution) if self._expressions else ()
         return total + sum(weight * value_of(own, values) for weight, own in self._expressions)
+
+    def check(self, solution: Mapping[Hashable, Any], cost: Any) -> None:
+        """Holds the objective to the functions themselves, if any has been traced."""
+        if self._has_traced and (own := self.shown(self.of(solution))) != cost:
+            raise ModelError(
+                f"the objective gives {own} for a solution, and its trace {cost}. Unless it "
+                "depends on more than its arguments, please report this as a fault"
+            )
 
     def shown(self, total: Any) -> Any:
         return shown_as(kind_of(self._kinds), total)

@@ -67,7 +67,7 @@ from .objective import OBJECTIVE_KINDS, Cost, Objective, shown_as
 from .ranges import INFINITY, Ranges
 from .reification import truth_of
 from .source import PythonSource, Rule, Source, StatedSum
-from .tracing import as_expression, as_number, extremum
+from .tracing import MOST_TUPLES_ASKED, Tracer, as_number, extremum
 from .tuples import STAR, Reread, Tuples
 from .values import describe_choice, describe_values
 from .weights import MOST_WEIGHT, Weights, weigh_integers
@@ -80,6 +80,7 @@ __all__ = [
     "INFINITY",
     "LOGICAL",
     "MOST_TO_LIST",
+    "MOST_TUPLES_ASKED",
     "MOST_WEIGHT",
     "OBJECTIVE_KINDS",
     "OPPOSITES",
@@ -139,6 +140,7 @@ __all__ = [
     "Sum",
     "Table",
     "Task",
+    "Tracer",
     "Tuples",
     "Undefined",
     "Unknown",
@@ -148,7 +150,6 @@ __all__ = [
     "all_of",
     "among",
     "any_of",
-    "as_expression",
     "as_number",
     "as_truth",
     "declared_values",

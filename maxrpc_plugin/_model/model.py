@@ -110,6 +110,8 @@ class Model:
 
     def add(self, constraint: Constraint, source: Source) -> None:
         constraint.source = source
+        if type(constraint) is Intension and constraint.predicate:
+            constraint.predicate.source = source
         if type(constraint) is Conjunction:
             for part in constraint.leaves():
                 part.source = source

@@ -13,6 +13,7 @@ from .._model import (
     Model,
     Predicate,
     PythonSource,
+    Tracer,
 )
 from .sums import WeightedTerms
 from .tables import matrix_of, rows_of, table_of
@@ -180,9 +181,17 @@ class Network:
 
 
 def model_of(network: Network) -> Model:
+    """Its predicates are traced now, since what they close over may have changed."""
     if not isinstance(network, Network):
         raise ModelError(f"expected a Network, not {type(network).__name__}")
-    return network._model
+    model = network._model
+    if not any(type(c) is Predicate for c in model.constraints):
+        return model
+    traced = model.with_constraints([])
+    tracer = Tracer(traced)
+    for c in model.constraints:
+        traced.add(tracer.constraint(c) if type(c) is Predicate else c, c.source)
+    return traced
 
 
 def _caller() -> tuple[str, int]:

@@ -42,7 +42,7 @@ def solve(
     options = Options(*method, search, node_limit, seed, workers)
     driver = _driver(network, solver, options.for_search(), executor)
     answer = driver.run("count" if count else "first").answer()
-    return SolveResult(**answer.public_fields(model_of(network)))
+    return SolveResult(**answer.public_fields(driver.response.model))
 
 
 def iter_solutions(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from .._basics import MaxRPCError
-from .._model import Conjunction, Constraint, Model, Predicate, Unknown
+from .._model import Conjunction, Constraint, Intension, Model, Predicate, Unknown
 from .decoding import Solution
 
 _SHARE_OF_THE_TIME = 0.02  # For a sample of the solutions.
@@ -34,7 +34,11 @@ class SolutionCheck:
         self._seconds = 0.0  # Spent on the sample.
 
     def check(self, solution: Solution) -> None:
-        self._check(solution, self._model.constraints)
+        """A function that has been traced is asked itself."""
+        stated = [
+            (c.predicate or c) if type(c) is Intension else c for c in self._model.constraints
+        ]
+        self._check(solution, stated)
 
     def check_some(self, solutions: Sequence[Solution]) -> None:
         """As many as there is time for, which is at least one in a run."""

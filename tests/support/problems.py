@@ -13,8 +13,9 @@ import pytest
 from constraint import AllDifferentConstraint, BacktrackingSolver, Constraint, Problem
 
 from maxrpc_plugin._filter import deriving
+from maxrpc_plugin._model.tracing import tracer
 from maxrpc_plugin._search import budget
-from maxrpc_plugin.adapters.python_constraint import _hook, _solver, _translate
+from maxrpc_plugin.adapters.python_constraint import _hook, _solver
 
 IS_V2 = hasattr(host, "OptimizedBacktrackingSolver")
 only_v2 = pytest.mark.skipif(not IS_V2, reason="python-constraint 1.4 lacks it")
@@ -174,7 +175,7 @@ def skip_the_easy_ways(monkeypatch, regime):
     if regime == "usual":
         return
     monkeypatch.setattr(_solver, "MOST_VARIABLES_IN_A_TRIAL", 0)
-    monkeypatch.setattr(_translate, "MOST_TUPLES_ASKED", 0)
+    monkeypatch.setattr(tracer, "MOST_TUPLES_ASKED", 0)
     monkeypatch.setattr(_hook, "_MOST_TUPLES_WITHOUT_A_HOOK", 0)
     monkeypatch.setattr(_hook, "_NODES_IN_A_SAMPLE", 1)
     monkeypatch.setattr(_hook, "_STEPS_TO_SET_UP", -(10**6))

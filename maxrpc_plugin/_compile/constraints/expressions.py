@@ -226,6 +226,8 @@ class Compiler(ArithmeticCompiler):
             return self.of(x)
         if name == "if":
             return self._if(self.test(operands[0]), operands[1], operands[2])
+        if name == "at":
+            return self._at(self._number(operands[0]), operands[1].values)
         numbers = list(map(self._number, operands))
         first, last = numbers[0], numbers[-1]
         match name:
@@ -253,6 +255,14 @@ class Compiler(ArithmeticCompiler):
             for literal in needs:
                 self._need(self.any_of([is_skipped, literal]))
         return self.choice(condition, numbers[0], numbers[1])
+
+    def _at(self, index: Affine, entries: Sequence[int]) -> Affine:
+        last, (low, high) = len(entries) - 1, self.bounds(index)
+        index = self.extremum("max", [index, Affine({}, 0)]) if low < 0 else index
+        index = self.extremum("min", [index, Affine({}, last)]) if high > last else index
+        x = self.listed(index, range(len(entries)))
+        images = [entries[max(0, min(place, last))] for place in self.program.positions[x]]
+        return self.of(self.program.image(x, images))
 
     def _need(self, literal: Literal) -> None:
         if literal != self.true:

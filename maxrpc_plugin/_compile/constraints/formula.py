@@ -1,24 +1,26 @@
 """An expression as code for the kernel to evaluate.
 
-It must have a value everywhere, far from overflow, as those made from Python's strings have.
+It must have a value everywhere, far from overflow, as a traced one has.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import reduce
 from typing import Any
 
-from ..._model import COMPARISONS, Intension, operator_of, summands
+from ..._model import COMPARISONS, Intension, operator_of, operators_in, summands
 from .expressions import Compiler
 
 # In the order of native/propagators/formula.cpp.
 _OPERATORS = ["", "var", "add", "sub", "mul", "div", "mod", "pow", "max", "min", "le", "eq"]
+_NOT_EVALUATED = {"among", "at", "if"}
 
 
 def is_evaluated(c: Intension) -> bool:
     """Not if it is constant, or a linear comparison, which the LP can use as a sum."""
     shape: Any = c.formula.shape
+    if not _NOT_EVALUATED.isdisjoint(operators_in(shape)):
+        return False
     if operator_of(shape) not in COMPARISONS:
         return bool(c.scope)
     parts = summands(("add", *shape[1:]))
@@ -38,8 +40,10 @@ def _postfix(expression: Any) -> Iterator[int]:
             yield from (0, expression)
         case ("var", place):
             yield from (1, place)
-        case (name, left, right) if name in _OPERATORS:
-            yield from (*_postfix(left), *_postfix(right), _OPERATORS.index(name), 0)
+        case (name, first, *others) if name in _OPERATORS:
+            yield from _postfix(first)
+            for other in others:
+                yield from (*_postfix(other), _OPERATORS.index(name), 0)
         case _:
             yield from _postfix(_simpler(*expression))
 
@@ -48,7 +52,7 @@ def _simpler(name: str, *operands: Any) -> Any:
     """Truths are 0 or 1."""
     first, last = operands[0], operands[-1]
     if name in ("and", "or"):
-        return reduce(lambda a, b: ("min" if name == "and" else "max", a, b), operands)
+        return "min" if name == "and" else "max", *operands
     return {
         "neg": ("sub", 0, first),
         "abs": ("max", first, ("neg", first)),

@@ -24,6 +24,8 @@ class Formula:
 
 
 class Intension(OnVariables):
+    predicate: Constraint | None = None  # The user's own, if it has been traced from that.
+
     def __init__(self, formula: Formula, scope: tuple[int, ...]) -> None:
         self.formula = formula
         self.scope = scope  # Distinct.
