@@ -7,6 +7,7 @@
 
 #include "bindings/answers.hpp"
 #include "bindings/convert.hpp"
+#include "bindings/counting.hpp"
 #include "bindings/guards.hpp"
 #include "bindings/linear_program.hpp"
 #include "bindings/lp_solver.hpp"
@@ -381,6 +382,16 @@ class PythonSearch {
 
   bool is_broken() const { return broken_; }
 
+  // It then serves that alone.
+  PythonCounter* counter() {
+    const InUse guard(busy_);
+    require(!search_ && !std::exchange(broken_, true), "the search has already begun");
+    add_redundant_propagators();
+    auto own = std::make_unique<PythonCounter>(*node_, guidance_.shown, refuted_);
+    check_.reset();
+    return own.release();
+  }
+
   Search& idle() {
     idle_node();
     return search();
@@ -410,12 +421,17 @@ class PythonSearch {
     if (assumed_) search().assume(*std::exchange(assumed_, {}));
   }
 
-  // Once this has been made, no more propagators can be added.
-  Search& search() {
-    if (search_) return *search_;
+  void add_redundant_propagators() {
     store().seal();
     for (auto& clique : cliques_.constraints) store().add("clique", std::move(clique));
     if (!node_->parameters.plain) node_->guard_against_creep(guidance_.costs);
+  }
+
+  // Once this has been made, no more propagators can be added.
+  Search& search() {
+    if (search_) return *search_;
+    require(!node_->depth(), "it serves a counter");
+    add_redundant_propagators();
     return search_.emplace(
         *node_, guidance_,
         make_lp_solver_.is_valid() ? PythonLpSolver::maker(make_lp_solver_) : nullptr);
@@ -427,7 +443,7 @@ class PythonSearch {
     recalled_ += recalled + 8 * (nodes - std::exchange(metered_nodes_, nodes));
     if (recalled_ < 4096) return;
     const std::uint64_t count = std::exchange(recalled_, 0);
-    if (search_->enumeration().rows_made() >= most_solutions_metered_) return;
+    if (!search_ || search_->enumeration().rows_made() >= most_solutions_metered_) return;
     const WithGil gil;
     into_python([&] { on_recall_(count); });
   }
@@ -512,6 +528,7 @@ void define_search(nb::module_& module) {
       .def_rw("most_bytes", &Parameters::most_bytes)
       .def("take_role", &Parameters::take_role)
       .def("apply_preset", &Parameters::apply_preset);
+  define_counter(module);
   nb::class_<PythonSearch>(module, "Search")
       .def(nb::init<const Graph&, nb::dict, const std::vector<ListOfValues>&, const nb::bytes&,
                     const Parameters&, std::vector<std::vector<int>>, std::vector<int>,
@@ -530,6 +547,7 @@ void define_search(nb::module_& module) {
       .def("assume", &PythonSearch::assume)
       .def("core", [](PythonSearch& self) { return self.idle().core(); })
       .def("is_broken", &PythonSearch::is_broken)
+      .def("counter", &PythonSearch::counter, nb::rv_policy::take_ownership, nb::keep_alive<0, 1>())
       .def("prefer", &PythonSearch::prefer)
       .def("begin", &PythonSearch::begin)
       .def("impose", &PythonSearch::impose)

@@ -69,6 +69,13 @@ class Propagator {
   // Adds those that it enforces at this node, so that bounds need not creep round a cycle of them.
   virtual void list_relations(const Store&, std::vector<LinearRelation>&) const {}
 
+  // These two are for counting, at a fixpoint. The first says that all tuples of the domains are
+  // allowed, if it may not have been woken to report that.
+  virtual bool is_satisfied(const Store&) const { return false; }
+  // Adds numbers that, with the domains of its open variables, determine what it still allows.
+  // Unless it returns true, the values of its fixed variables are taken, which recur less often.
+  virtual bool summarise(const Store&, std::vector<Value>&) const { return false; }
+
   virtual Strength strength(const Store&) const { return Strength::stable; }
   // Whether it only adds to other propagators or to edges, and relies on those.
   virtual bool is_redundant() const { return false; }

@@ -142,6 +142,12 @@ class Store {
   };
   void trace_moves(std::vector<Move>* trace) { trace_ = trace; }
 
+  // `visit` gets each variable whose kept bounds have moved on this level, perhaps twice.
+  template <class Visit>
+  void each_moved_since_the_push(Visit visit) const {
+    for (const auto& [x, bounds] : std::span(old_bounds_).subspan(marks_.back().bounds)) visit(x);
+  }
+
   // Of what backtracking will undo.
   std::size_t bytes() const {
     return domains().trail().size() * sizeof(Removal) + trail_.bytes() + history_.bytes() +

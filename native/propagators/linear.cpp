@@ -59,6 +59,15 @@ class Linear final : public Propagator {
     return status(avoid(store));
   }
 
+  bool is_satisfied(const Store& store) const override {
+    return store.is_true(literal_) && is_inside();
+  }
+
+  bool summarise(const Store& store, std::vector<Value>& numbers) const override {
+    numbers = {least_, store.is_true(literal_) - store.is_false(literal_)};
+    return true;
+  }
+
   // With larger factors, the integers may miss a narrow range that the bounds span.
   Strength strength(const Store&) const override {
     const auto is_small = [&](const Term& term) {

@@ -36,6 +36,12 @@ class Loads final : public Propagator {
 
   std::span<const int> inputs() const override { return items_; }
 
+  bool summarise(const Store& store, std::vector<Value>& numbers) const override {
+    for (std::size_t b = 0; b < bins_.size(); ++b)
+      numbers.push_back(store.min(loads_[b]) - bins_[b].required);
+    return true;
+  }
+
   void linearise(Linearisation& out) const override {
     if (!std::ranges::all_of(items_, [&](int x) { return out.encode(x); })) return;
     for (std::size_t b = 0; b < values_.size(); ++b) {

@@ -49,6 +49,13 @@ Status WeightedSum::propagate(Store& store) {
   return Status::consistent;
 }
 
+bool WeightedSum::summarise(const Store& store, std::vector<Value>& numbers) const {
+  Value& total = numbers.emplace_back(0);
+  for (std::size_t t = 0; t < scope.size(); ++t)
+    if (store.domains().size(scope[t]) == 1) total += weights_[t][store.domains().value(scope[t])];
+  return true;
+}
+
 bool WeightedSum::explain(ExplanationContext& context) {
   return explain(context, 1, high_) || explain(context, -1, -low_);
 }

@@ -13,6 +13,7 @@ class WeightedSum final : public Propagator {
   Status propagate(Store& store) override;
   bool explain(ExplanationContext& context) override;
   void linearise(Linearisation& out) const override;
+  bool summarise(const Store& store, std::vector<Value>& numbers) const override;
 
  private:
   bool explain(ExplanationContext& context, int sign, Value limit);

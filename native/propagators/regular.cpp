@@ -62,6 +62,19 @@ class Regular final : public Propagator {
 
   Strength strength(const Store&) const override { return Strength::domain; }
 
+  // The states after the letters that are fixed at the start, and any fixed letters after those.
+  bool summarise(const Store& store, std::vector<Value>& numbers) const override {
+    std::size_t i = 0;
+    while (store.is_fixed(scope[i])) ++i;
+    for (const Move& move : std::span(layers_[i].moves).first(layers_[i].live))
+      numbers.push_back(move.source);
+    std::ranges::sort(numbers);
+    numbers.erase(std::ranges::unique(numbers).begin(), numbers.end());
+    for (int x : std::span(scope).subspan(i))
+      if (store.is_fixed(x)) numbers.push_back(store.min(x));
+    return true;
+  }
+
   // Most failures are local. So it looks at ever more letters round the latest change.
   bool explain(ExplanationContext& context) override {
     const int n = int(scope.size());

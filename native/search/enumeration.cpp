@@ -41,7 +41,7 @@ void Enumeration::add_to_tally() {
   MAXRPC_ASSERT(candidates_.are_intervals_fixed() && node_.store.is_idle());
   product_.set(1);
   for (int x : weights_.unassigned()) product_.multiply(node_.domains().size(x));
-  tally_.add(product_);
+  tally_.add(product_.digits());
 }
 
 void Enumeration::add_row() {
