@@ -14,7 +14,7 @@ from pycsp3.dashboard import options as host_options
 from pycsp3.solvers.solver import SolverProcess
 
 from maxrpc_plugin._backends import BuiltIn, Driver
-from maxrpc_plugin._basics import Deadline, UnsupportedError
+from maxrpc_plugin._basics import Deadline, UnsupportedError, in_digits
 from maxrpc_plugin._model import Cost
 from maxrpc_plugin._search import Answer, Kind, statistics_lines
 
@@ -90,7 +90,7 @@ class OurSolver(SolverProcess):  # type: ignore[misc]
             with interruptions.heard():
                 self.status = self._solve_file(instance[0], request, compiler, extraction)
             if request.is_verbose or (request.wanted == math.inf and sols is None):
-                print("d FOUND SOLUTIONS", self.n_solutions or 0)
+                print("d FOUND SOLUTIONS", in_digits(self.n_solutions or 0))
         return self.status
 
     def _solve_file(self, path: str, request: Request, only_last: bool, extraction: bool) -> Any:

@@ -18,7 +18,7 @@ from .options import (
     checked,
     cores,
 )
-from .phrases import abridged, counted, in_ranges, listing, suggestion
+from .phrases import abridged, counted, in_digits, in_ranges, listing, suggestion
 from .raising import CALLED_BY_CTYPES, raise_when_safe
 from .units import seconds
 
@@ -49,6 +49,7 @@ __all__ = [
     "cores",
     "counted",
     "has",
+    "in_digits",
     "in_ranges",
     "listing",
     "names_in",

@@ -24,9 +24,11 @@ class UnsupportedError(MaxRPCError):
 class LimitReached(MaxRPCError, TimeoutError):
     """A time or node limit ended a search whose answer is still unknown.
 
-    `solutions` are those that had been found and not yet handed over.
+    `solutions` are those that had been found and not yet handed over. For a count, there are at
+    least `lower_bound`.
     """
 
     def __init__(self, *arguments: object) -> None:
         super().__init__(*arguments)
         self.solutions: list[dict[Any, Any]] = []
+        self.lower_bound = 0

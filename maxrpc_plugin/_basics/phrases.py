@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
+_MOST_DIGITS = 24
+
 
 def listing(items: Iterable[object], count: int, most: int = 6, separator: str = ", ") -> str:
     """The first few of `count` items, and how many more there are."""
@@ -14,7 +16,20 @@ def listing(items: Iterable[object], count: int, most: int = 6, separator: str =
 
 
 def counted(number: int, noun: str) -> str:
+    if number >= 10**_MOST_DIGITS:
+        from decimal import ROUND_DOWN, Context
+
+        return f"{Context(4, ROUND_DOWN, Emax=10**17).create_decimal(number):e} {noun}s"
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def in_digits(number: int) -> str:
+    """`str` refuses one of over 4,300 digits."""
+    if number.bit_length() < 2000:
+        return str(number)
+    from decimal import Decimal
+
+    return str(Decimal(number))
 
 
 def suggestion(word: object, known: Iterable[object]) -> str:

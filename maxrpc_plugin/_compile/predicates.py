@@ -70,12 +70,16 @@ class Predicates:
         answers = [cache.of(own.function, own.domains) for own in self.asked]
         search.add_predicates([own.scope for own in self.asked], answers)
 
+    def doubtful(self, cache: PredicateCache) -> list[BoundPredicate]:
+        """Those that have raised on a tuple, which search allows."""
+        asked = self.asked if cache.raised else ()
+        return self.doubted + [own for own in asked if id(own.function) in cache.raised]
+
     def accepted(self, packed: bytes, width: int, cache: PredicateCache) -> Iterator[bytes]:
         """Every other constraint accepts these rows, so a predicate may now raise."""
-        if not self.doubted and not cache.raised:
+        if not (doubtful := self.doubtful(cache)):
             yield packed
             return
-        doubtful = self.doubted + [own for own in self.asked if id(own.function) in cache.raised]
         layout = struct.Struct(f"={width}q")
         for row in layout.iter_unpack(packed):
             if all(own.holds(row) for own in doubtful):

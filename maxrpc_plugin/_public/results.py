@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
-from .._basics import Deadline, ModelError, Options
+from .._basics import Deadline, ModelError, Options, in_digits
 from .._filter.findings import Findings, Ignored
 from .._model import Ranges, Source
 from .._presolve import Added
@@ -194,7 +194,11 @@ class SolveResult:
     def __repr__(self) -> str:
         shown = [own.name for own in fields(self) if own.repr]
         shown += [name for name in _OF_A_SOLVER if getattr(self, name) is not None]
-        return f"SolveResult({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
+        texts = (
+            in_digits(self.solutions) if name == "solutions" else repr(getattr(self, name))
+            for name in shown
+        )
+        return f"SolveResult({', '.join(map('{}={}'.format, shown, texts))})"
 
     def _repr_html_(self) -> str:
         from .._report import solution_fragment

@@ -14,7 +14,16 @@ from .._compile.options import Apart
 from .._costs import Changes, Dialect, Ranking, best_of_all
 from .._model import Model
 from .._presolve import Added
-from .._questions import Given, Questioner, Refiltering, Repairer, alternatives
+from .._questions import (
+    Census,
+    Given,
+    Projection,
+    Questioner,
+    Refiltering,
+    Repairer,
+    Sampler,
+    alternatives,
+)
 from .._questions.given import by_variable
 from .._search import NO_ANSWER, Answer, Solution, status_of
 from .._search.inquiry import Wish
@@ -24,6 +33,8 @@ from .results import FilterResult, SolveResult
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from numpy.typing import NDArray
 
 _Seconds = float | str | None
 _Values = Mapping[Any, Any] | None
@@ -64,6 +75,7 @@ class Solver:
         self._model, self._dialect = model.with_constraints(model.constraints), dialect
         self._questioner = Questioner(self._options, executor)
         self._refiltering = Refiltering(self._model, self._questioner)
+        self._sampler = Sampler(self._questioner)
         self._repairer = Repairer(self._model, self._questioner, dialect.is_a_rule)
 
     def solve(
@@ -140,6 +152,55 @@ class Solver:
             costs = None if violated is None else [answer.objective]
             listed = None if violated is None else Violations(violated)
             return self._result(answer, model, choices, deadline, objectives=costs, violated=listed)
+
+    def count(
+        self, on: Iterable[Any] | None = None, *, given: _Values = None, time_limit: _Seconds = None
+    ) -> int:
+        """How many solutions there are, or how many distinct projections `on` some variables.
+
+        A limit raises `LimitReached`, which has a `lower_bound`.
+        """
+        with self._turn(given, time_limit) as (choices, deadline):
+            return Census(self._questioner, self._projection(on, choices), deadline).count()
+
+    def sample(
+        self,
+        n: int,
+        seed: int = 0,
+        on: Iterable[Any] | None = None,
+        *,
+        given: _Values = None,
+        time_limit: _Seconds = None,
+    ) -> list[dict[Hashable, Any]]:
+        """So many of those, drawn independently and exactly uniformly. A limit raises."""
+        with self._turn(given, time_limit) as (choices, deadline):
+            if not isinstance(n, Integral) or n < 0:
+                raise OptionError(f"n must be a whole number, 0 or more, not {n!r}")
+            if not isinstance(seed, Integral):
+                raise OptionError(f"seed must be a whole number, not {seed!r}")
+            asked = self._projection(on, choices)
+            solutions = self._sampler.sample(asked, int(n), int(seed), deadline) if n else []
+            if n and not solutions:
+                raise ModelError(
+                    "there is no solution to sample; solve() gives the choices to blame"
+                )
+            names = [self._model.names[x] for x in asked.shown]
+            if names != self._model.names:
+                solutions = [{name: own[name] for name in names} for own in solutions]
+            return list(map(self._dialect.by_name, solutions))
+
+    def table(
+        self, on: Iterable[Any] | None = None, *, given: _Values = None, time_limit: _Seconds = None
+    ) -> dict[Hashable, NDArray[Any]]:
+        """All of those, as a NumPy array for each name, which `pandas.DataFrame` takes."""
+        with self._turn(given, time_limit) as (choices, deadline):
+            asked = self._projection(on, choices)
+            columns = Census(self._questioner, asked, deadline).table()
+            names = (self._model.names[x] for x in asked.shown)
+            return self._dialect.by_name(dict(zip(names, columns)))
+
+    def _projection(self, on: Any, given: Given) -> Projection:
+        return Projection.of(self._model, given, None if on is None else self._variables(on))
 
     def __repr__(self) -> str:
         variables, constraints = len(self._model.variables()), len(self._model.constraints)

@@ -1,9 +1,22 @@
-"""Many questions on one model: choices, cores, alternatives and repairs."""
+"""Many questions on one model: choices, cores, alternatives, repairs, counts and samples."""
 
 from .alternatives import alternatives
+from .census import Census
 from .given import Given
+from .projection import Projection
 from .questioner import Questioner
 from .refiltering import Refiltering
 from .repairing import Repaired, Repairer
+from .sampling import Sampler
 
-__all__ = ["Given", "Questioner", "Refiltering", "Repaired", "Repairer", "alternatives"]
+__all__ = [
+    "Census",
+    "Given",
+    "Projection",
+    "Questioner",
+    "Refiltering",
+    "Repaired",
+    "Repairer",
+    "Sampler",
+    "alternatives",
+]

@@ -6,13 +6,13 @@ from array import array
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from .._basics import Deadline, bitsets
+from .._basics import Deadline
 from .._compile.options import Apart
 from .._costs import best_of_all
-from .._model import Cost, Domain, Model
+from .._model import Cost, Model
 from .._search import Response, Solution, limit_reached
 from .._search.inquiry import Wish
-from .given import Choice, Given
+from .given import Given, without_repeats
 from .questioner import Questioner
 
 
@@ -25,7 +25,7 @@ def alternatives(
     key: Callable[[Solution], Any] | None = None,
 ) -> Iterator[Solution]:
     """`key` is the cost, if the model could not be given it. A limit raises LimitReached."""
-    given, avoided = _without_repeats(model, given, apart), array("q")
+    given, avoided = without_repeats(model, given, apart.variables), array("q")
     checked, found, nodes = given.on(model), 0, 0
     floor: Cost | None = None
     while True:
@@ -48,18 +48,3 @@ def alternatives(
         cells = decoder.cells_of({x: solution[model.names[x]] for x in apart.variables})
         avoided.extend([cell for _, cell in cells] or [0])
         yield solution
-
-
-def _without_repeats(model: Model, given: Given, apart: Apart) -> Given:
-    """A value that a domain lists twice would pass for two."""
-    firsts = {own: _first_positions(own) for own in {model.domains[x] for x in apart.variables}}
-    for x in apart.variables:
-        if (mask := firsts[domain := model.domains[x]]) is not None:
-            given = given.and_also(x, mask, Choice(model.names[x], domain.values))
-    return given
-
-
-def _first_positions(domain: Domain) -> int | None:
-    if domain.is_vast or (domain.is_hashable and len(domain.where) == domain.size):
-        return None
-    return bitsets.from_flags(bytes(domain.find(v) == p for p, v in enumerate(domain.values)))

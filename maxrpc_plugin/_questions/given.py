@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from .._basics import ModelError, bitsets
 from .._costs import Dialect
 from .._filter.verdict import Possible
-from .._model import Constraint, Model, Ranges, Source, describe_choice
+from .._model import Constraint, Domain, Model, Ranges, Source, describe_choice
 from .._queries.assumptions import restriction
 
 _MOST_VALUES_IN_STEPS = 2**20
@@ -60,6 +60,21 @@ def by_variable(model: Model, stated: Any, dialect: Dialect, what: str) -> list[
         raise ModelError(f"{what} must be a dict of name to value, not {type(stated).__name__}")
     pairs = () if stated is None else stated.items()
     return [(model.find(dialect.name(key)), value) for key, value in pairs]
+
+
+def without_repeats(model: Model, given: Given, variables: Sequence[int]) -> Given:
+    """A value that a domain lists twice would pass for two."""
+    firsts = {own: _first_positions(own) for own in {model.domains[x] for x in variables}}
+    for x in variables:
+        if (mask := firsts[domain := model.domains[x]]) is not None:
+            given = given.and_also(x, mask, Choice(model.names[x], domain.values))
+    return given
+
+
+def _first_positions(domain: Domain) -> int | None:
+    if domain.is_vast or (domain.is_hashable and len(domain.where) == domain.size):
+        return None
+    return bitsets.from_flags(bytes(domain.find(v) == p for p, v in enumerate(domain.values)))
 
 
 def _both(one: Any, other: Any) -> int | Ranges:

@@ -65,6 +65,15 @@ class Questioner:
         )
         return run, inquiry
 
+    def inquiry(self, model: Model, given: Given, deadline: Deadline) -> Inquiry:
+        """For all the solutions."""
+        oracle_for = partial(self.oracle, model, deadline)
+        return Inquiry(oracle_for, Wish(given.within), self.options, deadline, self._executor, True)
+
+    def tell(self, stage: str, share: float | None) -> None:
+        if self._progress:
+            self._progress(stage, share)
+
     def best(
         self, model: Model, given: Given, deadline: Deadline, hint: Mapping[int, Any] | None = None
     ) -> Response:

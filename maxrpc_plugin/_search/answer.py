@@ -59,5 +59,5 @@ def limit_reached(
         f"{cause or 'a limit'} ended the search after {counted(nodes, 'node')} and "
         f"{counted(found, 'solution')}; there may be more"
     )
-    error.solutions = solutions
+    error.solutions, error.lower_bound = solutions, found
     return error

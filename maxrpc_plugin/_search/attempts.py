@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
-from .._basics import OutOfTime, Progress
+from .._basics import OutOfTime, Progress, counted
 from .._compile.compiled import CompiledModel
+from .._compile.predicates import BoundPredicate
 from .._compile.subproblem import Subproblem
 from .._model import Cost
 from .budget import StartAfresh
 from .decoding import Decoder
+from .race import Race
 from .response import Response
 from .sequential import NO_LIMIT
 from .statistics import Counts
@@ -39,6 +42,7 @@ class Attempts:
         self._earlier_bound = searches.floor
         self._proved = 0  # Terms of a lex objective.
         self.driver: Driver | None = None
+        self._race: Race | None = None
         self.exhausted = searches.is_refuted
 
     @property
@@ -59,7 +63,7 @@ class Attempts:
 
     @property
     def nodes(self) -> int:
-        return self._earlier_nodes + (self.driver.nodes if self.driver else 0)
+        return self._earlier_nodes + sum(own.nodes for own in (self.driver, self._race) if own)
 
     @property
     def bound(self) -> Cost | None:
@@ -77,8 +81,21 @@ class Attempts:
         return tightest if self._response.is_beaten_by(tightest) else best
 
     def counts(self) -> list[Counts]:
-        latest = self.driver.counts() if self.driver else ()
-        return [*self._searches.counts(), *self._earlier_counts, *latest]
+        return [*self._searches.counts(), *self._earlier_counts, *self._latest_counts()]
+
+    def _latest_counts(self) -> list[Counts]:
+        components = self._race and self._race.components
+        counts = self.driver.counts() if self.driver else []
+        return [*counts, components.counts()] if components else counts
+
+    def race(self, driver: Driver, with_components: bool) -> Race:
+        """For the attempt at hand."""
+        start = partial(self._searches.components, range(driver.compiled.variables))
+        self._race = Race(driver, start if with_components else None)
+        return self._race
+
+    def doubtful(self) -> Sequence[BoundPredicate]:
+        return self.compiled.predicates.doubtful(self._searches.cache) if self.compiled else ()
 
     def chain(self, task: Callable[[Driver], Iterator[_T]]) -> Generator[_T, None, None]:
         """Gives each attempt to a task, until one has no sequel."""
@@ -86,24 +103,24 @@ class Attempts:
             try:
                 yield from task(driver)
             except StartAfresh:
-                self._retire(driver)
+                self._retire()
                 self._searches.start_afresh()
                 self.exhausted = self._searches.is_refuted
                 continue
             if not driver.exhausted and self._searches.has_another_way(driver):
-                self._retire(driver)
+                self._retire()
             elif driver.exhausted and (proved := self._before_the_next_rank()):
-                self._retire(driver)
+                self._retire()
                 self._proved = proved
             else:
                 self.exhausted = driver.exhausted
                 return
 
-    def _retire(self, driver: Driver) -> None:
+    def _retire(self) -> None:
         self._earlier_bound = self.bound
-        self._earlier_nodes += driver.nodes
-        self._earlier_counts += driver.counts()
-        self.driver = None
+        self._earlier_nodes = self.nodes
+        self._earlier_counts += self._latest_counts()
+        self.driver = self._race = None
 
     def _before_the_next_rank(self) -> int | None:
         """How many terms come before the next that the best solution may not have at its least."""
@@ -122,7 +139,7 @@ class Attempts:
             nodes = max(0, self._node_limit - self._earlier_nodes)
             with suppress(OutOfTime):
                 self.driver = self._searches.start(
-                    self._subproblem(self.compiled), nodes, self._tell
+                    self._subproblem(self.compiled), nodes, self.tell
                 )
         return self.driver
 
@@ -140,8 +157,13 @@ class Attempts:
             else own
         )
 
-    def _tell(self, nodes: int) -> None:
-        if self._progress:
+    def tell(self, nodes: int) -> None:
+        """They are those of the driver."""
+        if self._progress and self._race:
+            found = counted(self._response.solutions, "solution")
+            nodes += self._earlier_nodes + self._race.nodes
+            self._progress(f"counting, {nodes:,} nodes, at least {found}", None)
+        elif self._progress:
             costs = {"best": self._response.cost, "bound": self.bound}
             known = "".join(f", {name} {own}" for name, own in costs.items() if own is not None)
             self._progress(f"searching, {self._earlier_nodes + nodes:,} nodes{known}", None)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from .._compile.subproblem import Subproblem
 from .._engines.predicate_cache import PredicateCache
 from .._model import Cost, Model
 from .budget import MOST_SOLUTIONS_BEFORE_TABLES, CallBudget
+from .components import Components
 from .decoding import Decoder
 from .sequential import SequentialSearch
 from .statistics import Counts
@@ -43,7 +44,7 @@ class FreshSearches:
     ) -> None:
         started = time.perf_counter()
         self._compiling, self._deadline, self._executor = compiling, deadline, executor
-        self._cache, self._is_better = cache, is_better
+        self.cache, self._is_better = cache, is_better
         self._is_parallel = executor is not None or (options.workers or 1) > 1
         wants_tables = options.level != "auto" or compiling.starts_with_tables
         self._budget = CallBudget(wants_tables, self._is_parallel, len(model.constraints))
@@ -71,15 +72,22 @@ class FreshSearches:
             )
         if not is_reused:
             with deadline.watched():
-                search = compiled.start(self._cache, deadline)
+                search = compiled.start(self.cache, deadline)
                 note = partial(self._budget.note, compiled.predicates.asked)
                 search.on_recall(note, MOST_SOLUTIONS_BEFORE_TABLES)
             self._search = search
         if compiled.objective:
             subproblem.pose(self._search)
         return SequentialSearch(
-            self._search, compiled, self._cache, deadline, nodes, tell, is_reused
+            self._search, compiled, self.cache, deadline, nodes, tell, is_reused
         )
+
+    def components(self, shown: Sequence[int]) -> Components:
+        assert self.compiled is not None
+        with self._deadline.watched():
+            components = Components(self.compiled, self.cache, self._deadline)
+        components.pose({}, shown, self._deadline)
+        return components
 
     def has_another_way(self, driver: Driver) -> bool:
         return False

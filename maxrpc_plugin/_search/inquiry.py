@@ -13,6 +13,7 @@ from .._engines.kernel import native
 from .._filter.verdict import Possible
 from .._filter.workspace import WipeOut
 from .._model import Cost
+from .components import Components
 from .oracle import Oracle
 from .statistics import Counts
 
@@ -56,7 +57,7 @@ class Inquiry:
         self._required: Sequence[int] = ()  # These are to blame, whatever is assumed.
         started = time.perf_counter()
         try:
-            self._oracle = oracle = oracle_for()
+            self.oracle = oracle = oracle_for()
             within = oracle.coding.restrictions(wish.within)
         except WipeOut as wipe_out:
             self.is_refuted, self._required = True, wipe_out.args
@@ -66,6 +67,7 @@ class Inquiry:
         finally:
             self.build_seconds = time.perf_counter() - started
         self.compiled, self.decoder = oracle.compiled, oracle.decoder(wish.within)
+        self.cache = oracle.cache
         hint = self.decoder.cells_of(wish.hint)
         self.subproblem = Subproblem(within, hint=hint, avoided=wish.avoided)
         workers = (None if executor else cores()) if options.workers == 0 else options.workers
@@ -84,7 +86,7 @@ class Inquiry:
         return [*self._required, *(self._query.core() if self._query else ())]
 
     def start(self, subproblem: Subproblem, nodes: int, tell: Callable[[int], None]) -> Driver:
-        oracle, deadline, (way, *later) = self._oracle, self._deadline, self._ways
+        oracle, deadline, (way, *later) = self.oracle, self._deadline, self._ways
         few = _TIMES_FEW_NODES[way] * oracle.few_nodes if later else nodes
         self._own_limit, self._query = few if few < nodes else None, None
         self._required, nodes = list(self.subproblem.within), min(few, nodes)
@@ -104,6 +106,11 @@ class Inquiry:
             driver = oracle.query(subproblem._replace(within=holed), rest, deadline, nodes, tell)
             self._query, self._required = driver.search, list(holed)
         return driver  # type: ignore[no-any-return]
+
+    def components(self, shown: Sequence[int]) -> Components:
+        components = self.oracle.components(self._deadline)
+        components.pose(self.subproblem.within, shown, self._deadline)
+        return components
 
     def has_another_way(self, driver: Driver) -> bool:
         if self._own_limit is None or driver.nodes < self._own_limit:

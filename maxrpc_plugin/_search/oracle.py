@@ -21,6 +21,7 @@ from .._filter.verdict import Possible
 from .._filter.workspace import WipeOut
 from .._model import Model, Ranges
 from .coding import Cells, Coding
+from .components import Components
 from .decoding import Decoder
 from .sequential import SequentialSearch
 
@@ -58,6 +59,7 @@ class Oracle:
         self.rows: deque[Positions] = deque(maxlen=max(8, _MOST_CELLS_KEPT // compiled.width))
         self._lp: LpUse = "when due"
         self._kernel: native.Search | None = None
+        self._components: Components | None = None
         self._posed: Subproblem | None = None  # If nothing but queries has followed.
 
     @property
@@ -76,6 +78,13 @@ class Oracle:
             self._kernel = self._posed = None
             self._kernel = self.compiled.start_kernel(self.cache, deadline, lp=self._lp)
         return self._kernel
+
+    def components(self, deadline: Deadline) -> Components:
+        """They keep their cache from one count to the next."""
+        if self._components is None or self._components.is_broken:
+            self._components = None
+            self._components = Components(self.compiled, self.cache, deadline)
+        return self._components
 
     def led_by_the_lp(self) -> Oracle:
         """Another, with a kernel of its own."""

@@ -10,9 +10,10 @@ from __future__ import annotations
 
 import warnings
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from itertools import chain
+from typing import TypeVar
 
 from .._basics import Deadline, OutOfTime, cores
 from .._compile.compiled import CompiledModel
@@ -22,10 +23,11 @@ from .portfolio import Portfolio
 from .sequential import OUT_OF_MEMORY, Wanted
 from .shipping import Shipment
 from .splitting import Splitting
-from .statistics import Counts
+from .statistics import Counts, work_in
 from .tasks import Job, Plan, Purpose, Raised, Report, Result, Task, work_on
 from .threads import Threads
 
+_T = TypeVar("_T")
 _SECONDS_FOR_LAST_REPORTS = 0.2
 _MOST_TASKS_FOR_A_CORE = 4  # More would only take turns, and each has to be set up.
 
@@ -41,7 +43,7 @@ class ParallelSearch:
         progress: Callable[[int], None] | None,
         executor: Executor | None,
     ) -> None:
-        self.compiled, self._deadline, self._node_limit = compiled, deadline, node_limit
+        self.compiled, self._deadline, self.node_limit = compiled, deadline, node_limit
         self._progress, self._executor = progress, executor
         self._slots = _slots_of(executor, compiled.options.workers, deadline)
         self._sharers = self._slots if compiled.options.workers else 1  # Of the memory limit.
@@ -54,6 +56,18 @@ class ParallelSearch:
 
     def counts(self) -> list[Counts]:
         return list(self._counts.values())
+
+    @property
+    def work(self) -> int:
+        """Of one worker, on average."""
+        return sum(map(work_in, self._counts.values())) // self._slots
+
+    def in_turns(self, task: Callable[[], Iterator[_T]]) -> Generator[_T | None, None, None]:
+        """No more tasks are handed out while the caller has a None."""
+        yield None
+        for item in task():
+            yield item
+            yield None
 
     def batches(self, wanted: Wanted) -> Iterator[bytes]:
         for result in self._results("first" if wanted == "first" else "all"):
@@ -117,7 +131,7 @@ class ParallelSearch:
     def _hand_out(self, executor: Executor, shipment: Shipment, plan: Plan) -> None:
         running, cost = self._running, self.best[-1] if self.best else None
         while len(running) < self._slots and self._deadline.left():
-            unpromised = self._node_limit - self.nodes - sum(own.nodes for own in running.values())
+            unpromised = self.node_limit - self.nodes - sum(own.nodes for own in running.values())
             if unpromised <= 0 or (job := plan.next_job(self._jobs(), cost)) is None:
                 return
             nodes = -(-unpromised // (self._slots - len(running)))
@@ -157,7 +171,9 @@ class ParallelSearch:
         self.count += report.result.solutions
         self.mishap = self.mishap or report.mishap
         known = self._counts.get(report.seat, {})
-        if report.counts and _work(report.counts) >= _work(known):  # They may come out of order.
+        if report.counts and work_in(report.counts) >= work_in(
+            known
+        ):  # They may come out of order.
             self._counts[report.seat] = report.counts
         if report.bound is not None and (self.bound is None or report.bound > self.bound):
             self.bound = report.bound
@@ -182,7 +198,3 @@ def _slots_of(executor: Executor | None, workers: int | None, deadline: Deadline
     if workers:
         return min(workers, _MOST_TASKS_FOR_A_CORE * size) if size else workers
     return threads_of(executor, deadline) if is_dask(executor) else size or cores()
-
-
-def _work(counts: Counts) -> int:
-    return sum(counts.get("work", {}).values())

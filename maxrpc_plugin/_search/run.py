@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 
 from .._basics import LEVELS_BY_SEARCH, Deadline, OptionError, Options, OutOfTime, Progress, cores
 from .._compile import CompileOptions
-from .._compile.predicates import Positions
+from .._compile.predicates import BoundPredicate, Positions
 from .._engines.kernel import native
 from .._engines.predicate_cache import PredicateCache
-from .._model import Cost, Model
+from .._model import Cost, Model, Predicate, PythonSource
 from .answer import Answer
 from .attempts import Attempts
 from .budget import StartAfresh
@@ -65,6 +65,7 @@ class SearchRun:
         self._response = response or Response(model)
         if options.workers == 0:  # An executor has cores of its own.
             options = options._replace(workers=None if executor else cores())
+        self._options = options
         searches = searches or FreshSearches(
             model,
             options,
@@ -99,10 +100,28 @@ class SearchRun:
         return self
 
     def _counting(self, driver: Driver) -> Iterator[Positions]:
+        """The paper's search and algorithms are left to count alone."""
+        attempts, response, options = self._attempts, self._response, self._options
+        race = attempts.race(driver, self._is_native and options.search == "default")
+
+        def note(is_sure: bool) -> None:
+            rows = race.count if is_sure or not attempts.doubtful() else driver.count
+            response.solutions = rows * attempts.decoder.solutions_in_a_row
+
         try:
-            yield from driver.samples()
+            for row in race.run(driver.samples):
+                if row is None:
+                    note(False)
+                    attempts.tell(driver.nodes)
+                else:
+                    yield row
+            if race.is_won_by_components and race.components:
+                if race.count and response.solution is None:
+                    yield from race.components.some_row()
+                doubtful = attempts.doubtful()
+                driver.exhausted = settle_doubts(response.model, doubtful, options, self._deadline)
         finally:
-            self._response.solutions = driver.count * self._attempts.decoder.solutions_in_a_row
+            note(driver.exhausted)
 
     def batches(self, wanted: Wanted = "some") -> Generator[list[Solution], None, None]:
         """Every solution or, if there is an objective, each that is better than the one before."""
@@ -178,6 +197,30 @@ class SearchRun:
             if self._response.add(solution):
                 assert self._response.cost is not None
                 yield solution, self._response.cost
+
+
+def settle_doubts(
+    model: Model, doubtful: Iterable[BoundPredicate], options: Options, deadline: Deadline
+) -> bool:
+    """Components count the tuples on which a predicate raises. If one is in a solution, that
+    exception is raised here. Returns false if the time is up before that is known.
+    """
+    options = options._replace(workers=None, node_limit=None)
+    for own in doubtful:
+        doubted = model.with_constraints(model.constraints)
+        source = PythonSource(None, "an exception", [model.names[x] for x in own.scope])
+        doubted.add(Predicate(tuple(own.scope), partial(_raises, own.function)), source)
+        if SearchRun(doubted, options, deadline=deadline).first().answer().status != "unsat":
+            return False
+    return True
+
+
+def _raises(function: Callable[..., object], *row: object) -> bool:
+    try:
+        bool(function(*row))
+    except Exception:
+        return True
+    return False
 
 
 def _improving_rows(wait: Callable[[], float], driver: Driver) -> Iterator[Positions]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from itertools import chain
 from typing import Generic, Literal, TypeVar
 
@@ -14,12 +14,14 @@ from .._compile.predicates import Positions
 from .._engines.backtracking import Backtracking
 from .._engines.predicate_cache import PredicateCache
 from .budget import StartAfresh
-from .statistics import Counts, counts_since
+from .statistics import Counts, counts_since, work_in
 
 NO_LIMIT = 2**63
 OUT_OF_MEMORY = "the memory limit"  # As a `mishap`.
 _MOST_CELLS_IN_A_BATCH = 2**15
+_LEAST_NODES_IN_A_TURN, _MOST_NODES_IN_A_TURN = 500, 2**17
 _SECONDS_TO_END_A_NODE = 0.05  # A search that is cut off inside one cannot be used again.
+_T = TypeVar("_T")
 _Engine = TypeVar("_Engine", bound=Backtracking)
 Wanted = Literal["first", "some", "all"]  # Of the solutions.
 
@@ -46,7 +48,7 @@ class SequentialSearch(Generic[_Engine]):
         self.exhausted = self.is_cut_off = False  # It cannot go on after either.
         self.mishap = ""  # What has cut it short, if that was neither its time nor its nodes.
         self.best: Positions | None = None  # It may have been passed over.
-        self._found = 0
+        self._found, self._count_before = 0, search.count() if is_kept else 0
 
     @property
     def nodes(self) -> int:
@@ -58,6 +60,26 @@ class SequentialSearch(Generic[_Engine]):
 
     def counts(self) -> list[Counts]:
         return [counts_since(self._counts_before, self.search.statistics())]
+
+    @property
+    def work(self) -> int:
+        return work_in(self.counts()[0])
+
+    def in_turns(self, task: Callable[[], Iterator[_T]]) -> Generator[_T | None, None, None]:
+        """Does the task for a few nodes or rows at a time. Between turns, it yields None."""
+        rows = least_rows = _MOST_CELLS_IN_A_BATCH // self.compiled.width
+        while True:
+            limit, turn = self.node_limit, min(self.nodes // 8, _MOST_NODES_IN_A_TURN)
+            pause_at = self.node_limit = min(limit, self.nodes + max(turn, _LEAST_NODES_IN_A_TURN))
+            for item in task():
+                yield item
+                if self._found > rows:  # The task ends once it has handed over its rows.
+                    pause_at = self.node_limit = self.nodes
+                    rows = self._found * 9 // 8 + least_rows
+            self.node_limit = limit
+            if self.exhausted or self.is_cut_off or not pause_at <= self.nodes < limit:
+                return
+            yield None
 
     def step(self, solutions: int, pause_after: float = math.inf) -> bool:
         """Runs until it has found that many, or a limit. Returns whether it can go on."""
@@ -81,23 +103,27 @@ class SequentialSearch(Generic[_Engine]):
 
     def batches(self, wanted: Wanted) -> Iterator[bytes]:
         """Packed rows. Unless all are wanted, it looks ahead by no more than have been taken."""
-        width, accepted = self.compiled.width, self.compiled.predicates.accepted
-        most = max(1, _MOST_CELLS_IN_A_BATCH // width)
+        most = max(1, _MOST_CELLS_IN_A_BATCH // self.compiled.width)
         batch = most if wanted == "all" else 1
         while True:
             try:
                 paused = self.step(batch, 0.05)
             except StartAfresh:
                 # Where a batch ends depends on the time, and the order of solutions must not.
-                yield from accepted(self.search.take_solutions(), width, self._cache)
+                yield from self._accepted(self.search.take_solutions())
                 raise
             if packed := self.search.take_solutions():
-                yield from accepted(packed, width, self._cache)
+                yield from self._accepted(packed)
                 batch = min(most, 2 * batch)
             if not paused or (not packed and self.nodes >= self.node_limit):
                 return
             if self.progress:
                 self.progress(self.nodes)
+
+    def _accepted(self, packed: bytes) -> Iterator[bytes]:
+        for batch in self.compiled.predicates.accepted(packed, self.compiled.width, self._cache):
+            self._found += len(batch) // self._layout().size
+            yield batch
 
     def unpacked(self, packed: bytes) -> Iterator[Positions]:
         """The rows that the predicates accept."""
@@ -124,7 +150,6 @@ class SequentialSearch(Generic[_Engine]):
         """Counts the solutions, and yields the first and a few more."""
         layout = self._layout()
         for packed in filter(None, self.batches("some")):
-            self._found += len(packed) // layout.size
             yield layout.unpack_from(packed)
             if not self.compiled.predicates.see_solutions:
                 break
@@ -136,5 +161,7 @@ class SequentialSearch(Generic[_Engine]):
 
     @property
     def count(self) -> int:
-        """Of the solutions that `samples` has come past."""
-        return self._found if self.compiled.predicates.see_solutions else self.search.count()
+        """Of the solutions that `samples` or `batches` has come past."""
+        if self.compiled.predicates.see_solutions:
+            return self._found
+        return self.search.count() - self._count_before

@@ -39,6 +39,10 @@ def counts_since(before: Counts, now: Counts) -> Counts:
     return {**now, **changes}
 
 
+def work_in(counts: Counts) -> int:
+    return sum(counts.get("work", {}).values())
+
+
 def statistics_of(parts: Sequence[Counts] | None) -> dict[str, Any] | None:
     """The public form, in which the work of each strategy is a share of all work."""
     if parts is None:

@@ -26,7 +26,7 @@ class Examiner:
 
     def examine(self, questions):
         kinds = [self.solve, self.solve, self.filter, self.optimise, self.alternatives, self.resume]
-        kinds += [self.repair] * bool(self.assignments)
+        kinds += [self.repair] * bool(self.assignments) + [self.census]
         for _ in range(questions):
             kind, given = self.rng.choice(kinds), self.given()
             print(kind.__name__, given)
@@ -147,6 +147,21 @@ class Examiner:
             rows = [row for row in rows if sum(row[x] != solution[x] for x in on) >= apart]
             yield
         assert not rows
+
+    def census(self, given):
+        rng, names = self.rng, list(self.domains)
+        on = rng.choice([None, rng.sample(names, rng.randint(1, len(names)))])
+        rows = {tuple(map(row.get, on or names)) for row in self.fitting(given)}
+        print(on)
+        assert self.solver.count(on, given=given) == len(rows)
+        table = self.solver.table(on, given=given)
+        listed = list(zip(*(column.tolist() for column in table.values())))
+        assert list(table) == (on or names) and len(listed) == len(rows) and set(listed) == rows
+        if rows:
+            n = 30 * len(rows) if len(rows) < 10 else 20
+            samples = self.solver.sample(n, rng.randrange(99), on, given=given)
+            drawn = {tuple(own.values()) for own in samples}
+            assert len(samples) == n and (drawn == rows if len(rows) < 10 else drawn <= rows)
 
     def resume(self, _given):
         """Other questions have come since its last solution."""
