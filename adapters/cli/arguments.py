@@ -29,7 +29,7 @@ def parser() -> ArgumentParser:
     commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose, add_arguments in (
         ("filter", "remove values that are in no solution", _add_for_filter),
-        ("solve", "find the best solution, or list or count them", _add_for_solve),
+        ("solve", "find the best solution, or list, count or sample them", _add_for_solve),
         (
             "explain",
             "say why a value went, which constraints conflict, or what must give way",
@@ -62,13 +62,17 @@ def _add_for_solve(command: ArgumentParser) -> None:
     goals, add = command.add_mutually_exclusive_group(), command.add_argument
     for goal, purpose in (("all", "print every solution"), ("count", "count the solutions")):
         goals.add_argument(f"--{goal}", dest="goal", action="store_const", const=goal, help=purpose)
+    goals.add_argument(
+        "--sample", type=int, metavar="N", help="draw N solutions, exactly uniformly"
+    )
     command.set_defaults(goal="first")
+    add("--csv", metavar="OUT", help="with --all or --sample, write the solutions to OUT as CSV")
     add("--stats", action="store_true", help="print what the built-in search has done")
     add("--search", help="default, or plain for the paper's set-up")
     add("--node-limit", type=int, metavar="N", help="stop after N assignments")
     add("--workers", type=int, metavar="N", help="search on N cores; 0 takes all")
     add("--scheduler", metavar="ADDRESS", help="search on the workers of a Dask cluster")
-    add("--seed", type=int, default=0, metavar="N", help="break ties differently")
+    add("--seed", type=int, default=0, metavar="N", help="break ties, or draw, differently")
     add(
         "--solver",
         type=str.lower,

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
+from contextlib import redirect_stdout
 from typing import Any
 
 from maxrpc_plugin._model import Cost
@@ -18,12 +19,20 @@ _VERDICTS = {
     "optimal": "OPTIMUM FOUND",
     "unknown": "UNKNOWN",
 }
+_LISTS = {"all": "all_solutions", "sample": "samples"}  # Their keys in the JSON.
 
 
 class Output:
-    """`goal` is "first", "count" or "all"."""
+    """`goal` is "first", "count", "all" or "sample". The last two may go to a `csv` file."""
 
-    def __init__(self, goal: str, as_json: bool, with_statistics: bool = False) -> None:
+    def __init__(
+        self, goal: str, as_json: bool, with_statistics: bool = False, csv: str | None = None
+    ) -> None:
+        self._sheet = None
+        if csv is not None:
+            from .sheet import Sheet
+
+            self._sheet = Sheet(csv)
         self._with_statistics = with_statistics
         self.goal, self.as_json = goal, as_json
         self._solutions: list[dict[Hashable, Any]] = []
@@ -31,12 +40,18 @@ class Output:
         self.is_finished = False
         self._cost: Cost | None = None
 
+    def name_the_columns(self, names: Sequence[Hashable]) -> None:
+        if self._sheet:
+            self._sheet.add(names)
+
     def solutions(self, solutions: Iterable[dict[Hashable, Any]]) -> None:
-        """For --all."""
+        """For --all and --sample."""
         with interruptions.held():
             for solution in solutions:
                 self._count += 1
-                if self.as_json:
+                if self._sheet:
+                    self._sheet.add(solution.values())
+                elif self.as_json:
                     self._solutions.append(solution)
                 else:
                     print("v", instantiation(solution))
@@ -48,31 +63,35 @@ class Output:
                 print("o", spelt(cost), flush=True)
 
     def comment(self, text: str) -> None:
-        if not self.as_json:
+        if not self.as_json and not self._sheet:
             print("c", text, flush=True)
 
     def finish(self, answer: Answer, remark: str = "", **fields: Any) -> int:
         """`fields` add to the answer's. Returns the exit status."""
-        if self.goal == "all":
+        if self.goal in _LISTS:
             answer = answer._replace(solutions=self._count)
         fields = answer.public_fields() | fields
         if answer.checks is None:
             del fields["checks"]
         with interruptions.held():
             self.is_finished = True
-            if self.as_json:
-                self._print_json(fields)
-            else:
-                self._print_lines(answer, fields, remark)
+            getattr(sys, "set_int_max_str_digits", int)(0)  # A count may have any number.
+            if self._sheet and (self._count or answer.complete):
+                self._sheet.write()
+            is_taken = self._sheet and self._sheet.is_standard_output
+            with redirect_stdout(sys.stderr if is_taken else sys.stdout):
+                if self.as_json:
+                    self._print_json(fields)
+                else:
+                    self._print_lines(answer, fields, remark)
             sys.stdout.flush()
         return 130 if answer.was_interrupted else 0
 
     def _print_json(self, fields: dict[str, Any]) -> None:
         import json
 
-        print(
-            json.dumps(fields | ({"all_solutions": self._solutions} if self.goal == "all" else {}))
-        )
+        has_a_list = self.goal in _LISTS and not self._sheet
+        print(json.dumps(fields | ({_LISTS[self.goal]: self._solutions} if has_a_list else {})))
 
     def _print_lines(self, answer: Answer, fields: dict[str, Any], remark: str) -> None:
         if fields["objective"] not in (None, self._cost):  # A signal has come before its line.
@@ -81,7 +100,9 @@ class Output:
         if fields["solution"] is not None and self.goal == "first":
             print("v", instantiation(fields["solution"], fields["objective"]))
         if self.goal != "first":
-            print("d FOUND SOLUTIONS", fields["solutions"])
+            print(
+                "d SAMPLES" if self.goal == "sample" else "d FOUND SOLUTIONS", fields["solutions"]
+            )
         for key in ("nodes", "checks"):
             if fields.get(key) is not None:
                 print("d", key.upper(), fields[key])

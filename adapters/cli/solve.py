@@ -16,6 +16,7 @@ from ..cluster import executor_at
 from ..terminal import ProgressBar, notice
 from ..xcsp3.answers import caveat, free_variables
 from ..xcsp3.errors import Unread
+from ..xcsp3.files import is_the_same_file
 from ..xcsp3.filtering import listener_for
 from ..xcsp3.own_block import load_afresh
 from ..xcsp3.reader import Instance
@@ -28,7 +29,16 @@ _KINDS: dict[str, Kind] = {"first": "first", "count": "count", "all": "each"}
 
 def run(arguments: Namespace) -> int:
     options = options_of(arguments).for_search()
-    output = Output(arguments.goal, arguments.json, arguments.stats)
+    if (
+        arguments.csv is not None
+        and is_the_same_file(arguments.file, arguments.csv)
+        and arguments.csv != "-"
+    ):
+        raise OptionError("--csv would overwrite the instance")
+    goal = arguments.goal if arguments.sample is None else "sample"
+    if arguments.csv is not None and goal not in ("all", "sample"):
+        raise OptionError("--csv needs --all or --sample N")
+    output = Output(goal, arguments.json, arguments.stats, arguments.csv)
     started = time.perf_counter()
     try:
         return _solve(arguments, options, output)
@@ -53,6 +63,11 @@ def _solve(arguments: Namespace, options: Options, output: Output) -> int:
     instance = load_afresh(arguments.file, deadline)
     if not instance.is_whole:
         raise Unread(instance.name)
+    if output.goal == "sample":
+        from .sample import sample
+
+        return sample(instance, arguments, options, deadline, output)
+    output.name_the_columns(instance.model.names)
     if instance.model.objective and output.goal != "first":
         raise OptionError(f"--{output.goal} needs an instance without an objective")
 
