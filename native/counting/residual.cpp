@@ -113,7 +113,7 @@ bool Residual::descend(Choice choice, const Component& before, Component& rest) 
   return holds;
 }
 
-void Residual::narrow(const Component& before, Component& rest) {
+[[gnu::flatten]] void Residual::narrow(const Component& before, Component& rest) {
   const Store& store = node.store;
   rest.clear();
   rest.connection = Component::Connection::in_doubt;
@@ -158,12 +158,15 @@ void Residual::write_key(const Component& own, Key& key) {
   for (const auto [first, end] : own.runs) key.add(first), key.add(end);
   for (int rank : own.narrowed) {
     const int x = variables_[rank];
-    key.add(rank);
-    if (store.is_listed(x))
-      for (Word word : std::span(store.domains().of(x), store.domains().width(x)))
-        key.add_word(word);
-    else
+    if (!store.is_listed(x)) {
+      key.add_word(Word(rank) << 8);
       key.add_value(store.min(x)), key.add_value(store.max(x));
+      continue;
+    }
+    const Word* values = store.domains().of(x);
+    key.add_word(Word(rank) << 8 | (values[0] & 0xff));  // For most, that is all.
+    if (store.list(x).size() > 8)
+      for (Word word : std::span(values, store.domains().width(x))) key.add_word(word);
   }
   ++mark_;
   for (int p : own.begun) {

@@ -9,7 +9,7 @@ Splitter::Splitter(Residual& residual)
       propagator_marks_(store_.propagators()),
       groups_of_(store_.variables()) {}
 
-bool Splitter::split(const Component& whole, Parts& parts) {
+[[gnu::flatten]] bool Splitter::split(const Component& whole, Parts& parts) {
   if (whole.connection == Component::Connection::sure) return false;
   ++mark_;
   reached_.clear();
