@@ -10,7 +10,6 @@ import struct
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import pairwise
 from typing import NamedTuple
 
 from .._basics import Memo, bitsets
@@ -161,7 +160,7 @@ class Program:
 
     def _lists(self, domain: Domain, mask: int) -> tuple[Sequence[int], Sequence[int]] | None:
         """The values that are left, and all of them, if they ascend."""
-        keys = self.shared(domain, lambda: _ascends(domain) and _as_sequence(domain.keys))
+        keys = self.shared(domain, lambda: domain.ascends and _as_sequence(domain.keys))
         return (_select(domain, mask), keys) if keys else None
 
     def _declare(self, x: int, values: Sequence[int], positions: Sequence[int]) -> None:
@@ -283,10 +282,6 @@ class Program:
         size = len(self.values[x])
         is_long_run = _MOST_VALUES_KEPT_LISTED < size == self.high[x] - self.low[x] + 1
         return is_long_run and x not in self._wanted_listed
-
-
-def _ascends(domain: Domain) -> bool:
-    return isinstance(domain.keys, Ranges) or all(a < b for a, b in pairwise(domain.keys))
 
 
 def _as_sequence(keys: Sequence[int]) -> Sequence[int]:

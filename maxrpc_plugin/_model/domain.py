@@ -5,6 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Hashable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from .._basics import bitsets
@@ -80,6 +81,11 @@ class Domain:
     def is_plain(self) -> bool:
         """Whether the keys are such integers, and none is there twice."""
         return isinstance(self.values, Ranges) or (self.is_integer and len(self.where) == self.size)
+
+    @cached_property
+    def ascends(self) -> bool:
+        """Whether the keys do, which must be integers."""
+        return isinstance(self.keys, Ranges) or all(a < b for a, b in pairwise(self.keys))
 
     def find(self, value: object) -> int | None:
         """The position of `value`, preferring 1 to True when asked for 1."""

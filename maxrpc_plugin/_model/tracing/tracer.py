@@ -18,6 +18,7 @@ _T = TypeVar("_T")
 Number = tuple[Expression, int, int]  # With its bounds.
 
 MOST_TUPLES_ASKED = 2**12  # With no more, a function is called for less than compiling it costs.
+_TIMES_IF_UNSORTED = 16  # Search needs a second variable for values that do not ascend.
 _MOST_FAILURES = 3  # Of functions with the same code.
 
 
@@ -45,7 +46,10 @@ class Tracer:
         self, function: Any, scope: Sequence[int], follow: Callable[[Paths, list[bool]], _T]
     ) -> _T | None:
         domains = [self._model.domains[x] for x in scope]
-        if prod(own.size for own in domains) <= MOST_TUPLES_ASKED or not _have_numbers(domains):
+        tuples = prod(own.size for own in domains)
+        if tuples <= MOST_TUPLES_ASKED or not _have_numbers(domains):
+            return None
+        if tuples <= _TIMES_IF_UNSORTED * MOST_TUPLES_ASKED and not all(d.ascends for d in domains):
             return None
         key, code = (id(function), follow, *domains), id(getattr(function, "__code__", function))
         if key not in self._traced:
