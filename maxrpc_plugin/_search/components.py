@@ -16,8 +16,8 @@ from .._engines.predicate_cache import PredicateCache
 from .sequential import NO_LIMIT
 from .statistics import Counts, counts_since
 
-# An order is narrow if it should take under 2³² nodes, and 2⁶ times fewer than all assignments.
-_MOST_BITS_IF_NARROW, _BITS_SAVED_IF_NARROW = 32, 6
+# An order is narrow if it should take under 2⁴⁴ nodes, and 2⁶ times fewer than all assignments.
+_MOST_BITS_IF_NARROW, _BITS_SAVED_IF_NARROW = 44, 6
 
 
 class OutOfMemory(Exception):

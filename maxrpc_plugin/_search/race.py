@@ -19,9 +19,11 @@ if TYPE_CHECKING:
     from .searches import Driver
 
 _T = TypeVar("_T")
-_SHARE_WHEN_BEHIND = 0.02
+_SHARE_WHEN_BEHIND = 0.01
 # A narrow order gets a head start, in work, and the more of the work the sooner it is sure to end.
 _HEAD_START, _NODES_FOR_AN_EVEN_SHARE = 5_000_000, 2**29
+# Enumeration that counts more at once has free variables at its leaves, which flatter its pace.
+_SOLUTIONS_FOR_A_NODE = 2**16
 _LEAST_TURN, _MOST_TURN = 200_000, 50_000_000
 
 
@@ -84,4 +86,5 @@ class Race:
             return lead * theirs - ours
         if components.nodes < most:
             lead = max(lead, min(_NODES_FOR_AN_EVEN_SHARE / most, 1 / _SHARE_WHEN_BEHIND))
+            lead = max(lead, driver.count > _SOLUTIONS_FOR_A_NODE * driver.nodes)
         return _HEAD_START + lead * theirs - ours
