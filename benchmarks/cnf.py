@@ -68,10 +68,7 @@ def main() -> None:
     every = list(range(1, booleans + 1))
     print("c start", flush=True)
     started = time.perf_counter()
-    if samples:
-        answer = len(peer.sample(samples, every)[2])
-    else:
-        answer = peer.count()
+    answer = len(peer.sample(samples, every)[2]) if samples else peer.count()
     print("answer", time.perf_counter() - started, hex(answer))
 
 
