@@ -53,7 +53,7 @@ def filter_problem(
     started = time.perf_counter()
     domains, posted = read_problem(problem)
     has_foreign = any(is_foreign(constraint) for constraint, _ in posted)
-    model = _translate(problem, domains, posted, has_foreign)
+    model = _translate(problem, domains, posted, has_foreign, options.engine)
     deadline = Deadline(options.time_limit)
     if minimize is not None or maximize is not None:
         _aim(model, domains, minimize, maximize, options, deadline)
@@ -88,8 +88,10 @@ def _aim(
         )
 
 
-def _translate(problem: Any, domains: Domains, posted: Sequence[Entry], has_foreign: bool) -> Model:
-    translator = Translator(domains)
+def _translate(
+    problem: Any, domains: Domains, posted: Sequence[Entry], has_foreign: bool, engine: str
+) -> Model:
+    translator = Translator(domains, engine=engine, filters=True)
     known = (
         shown_by_preprocessing(translator.model, problem._variables, domains, posted)
         if has_foreign

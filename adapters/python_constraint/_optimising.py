@@ -61,7 +61,8 @@ class _Question:
         self._problem, (domains, entries) = problem, read_problem(problem)
         # With no variables the host has no solution, where the model would have an empty one.
         self._is_ours = bool(domains) and not any(is_foreign(c) for c, _ in entries)
-        self._domains, self._model = domains, Translator(domains).add_all(entries)
+        translator = Translator(domains, engine=self._options.engine)
+        self._domains, self._model = domains, translator.add_all(entries)
 
     def count(self) -> int:
         if not self._is_ours:

@@ -110,7 +110,7 @@ class MaxRPCSolver(OurSolver):
         if self._shuffle:
             sample = random.Random(options.seed).sample
             values = {x: sample(own, len(own)) for x, own in values.items()}
-        translator = Translator(values)
+        translator = Translator(values, engine=options.engine)
 
         def full_search(deadline: Deadline | None = None, tried: Tried | None = None) -> Driver:
             backend = backend_named(self._solver, options, self._executor, _LIKE_THE_HOST, tried)

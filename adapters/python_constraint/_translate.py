@@ -38,10 +38,16 @@ from ._strings import Clause, clause_of
 class Translator:
     """Unless it `makes_expressions`, functions, strings and products are left to Python."""
 
-    def __init__(self, domains: Domains, makes_expressions: bool = True) -> None:
+    def __init__(
+        self,
+        domains: Domains,
+        makes_expressions: bool = True,
+        engine: str = "native",
+        filters: bool = False,
+    ) -> None:
         self.model = model = Model()
         self._domains, self._makes_expressions = domains, makes_expressions
-        self._tracer = Tracer(model)
+        self._tracer = Tracer(model, engine, filters)
         latest: Any = None
         for name, values in domains.items():
             # `addVariables` gives each the very same objects.
@@ -127,7 +133,10 @@ class Translator:
 
     def _function(self, function: Any, variables: tuple[int, ...]) -> Constraint:
         c = Predicate(variables, function)
-        return self._tracer.constraint(c) if self._makes_expressions else c
+        is_a_string = getattr(function, "__name__", "") == "r"  # As the host calls them.
+        if self._makes_expressions and (is_a_string or not self._tracer.is_asked_by_pairs(c)):
+            return self._tracer.constraint(c)
+        return c
 
 
 def _are_alike(left: Any, right: Any) -> bool:

@@ -26,4 +26,5 @@ def filter_domains(
     named.
     """
     options = Options(level, engine, algorithm, heuristic, time_limit, memory_limit)
-    return FilterResult(Filtering(model_of(network), options.for_filtering()).for_a_program())
+    options = options.for_filtering()
+    return FilterResult(Filtering(model_of(network, options.engine, True), options).for_a_program())

@@ -180,7 +180,7 @@ class Network:
         return tuple(map(self._model.find, names))
 
 
-def model_of(network: Network) -> Model:
+def model_of(network: Network, engine: str = "native", filters: bool = False) -> Model:
     """Its predicates are traced now, since what they close over may have changed."""
     if not isinstance(network, Network):
         raise ModelError(f"expected a Network, not {type(network).__name__}")
@@ -188,9 +188,12 @@ def model_of(network: Network) -> Model:
     if not any(type(c) is Predicate for c in model.constraints):
         return model
     traced = model.with_constraints([])
-    tracer = Tracer(traced)
+    tracer = Tracer(traced, engine, filters)
     for c in model.constraints:
-        traced.add(tracer.constraint(c) if type(c) is Predicate else c, c.source)
+        if type(c) is Predicate and not tracer.is_asked_by_pairs(c):
+            traced.add(tracer.constraint(c), c.source)
+        else:
+            traced.constraints.append(c)
     return traced
 
 

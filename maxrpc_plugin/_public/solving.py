@@ -64,4 +64,6 @@ def iter_solutions(
 
 
 def _driver(network: Network, solver: str, options: Options, executor: Executor | None) -> Driver:
-    return Driver(model_of(network), [backend_named(solver, options, executor)], options)
+    return Driver(
+        model_of(network, options.engine), [backend_named(solver, options, executor)], options
+    )

@@ -81,10 +81,9 @@ def test_random_strings(monkeypatch, thorough):
         "a is b or c",
         "a == 'x' or b == c",
         "'%s' % a == '1' or b == c",
-        "a in {1, 2} or b == c",
         "a ** 70 > b or c",
         "2 ** a > b or c",
-        "len([a]) == b or c",
+        "round(a) == b or c",
     ],
 )
 def test_what_is_not_plain_stays_a_predicate(text, monkeypatch):

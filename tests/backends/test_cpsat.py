@@ -117,7 +117,7 @@ def test_real_weights(level):
 def test_what_it_cannot_take_is_named():
     network = Network()
     network.add_variables(range(8), range(10))
-    network.add_predicate(range(8), lambda *row: max(row) > 3)
+    network.add_predicate(range(8), lambda *row: max(row) > 3.5)
     with pytest.raises(MaxRPCError, match=r"CP-SAT cannot take .*100,000,000 tuples"):
         solve(network, solver="cpsat")
     with pytest.raises(MaxRPCError, match="node_limit is for the built-in search"):

@@ -114,13 +114,13 @@ def test_a_relation_over_the_memory_limit_is_ignored_and_named():
 
 def test_the_python_engine_serves_predicates_too_large_to_tabulate():
     network = Network()
-    network.add_variables("xy", range(5000))
+    network.add_variables("xy", range(9000))
     network.add_predicate("xy", lambda x, y: x != y or x > 0)
     assert filter_domains(network).constraints["exact"] == 1
     assert "engine='python'" in filter_domains(network, "smaxrpc").ignored[0].reason
     result = filter_domains(network, engine="python")
     assert result.constraints["exact"] == 1
-    assert result.checks < 25_000
+    assert result.checks < 45_000
 
 
 def test_a_very_large_domain():

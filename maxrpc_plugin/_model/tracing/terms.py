@@ -196,6 +196,9 @@ class Term:
         negative.may_be_zero = self.may_be_zero
         return negative
 
+    def __invert__(self) -> Term:
+        return _subtract(as_term(self.path, -1), self)
+
     def __abs__(self) -> Term:
         size = applied(
             "abs", self, low=max(0, self.low, -self.high), high=max(-self.low, self.high)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
-from math import prod
+from math import inf, prod
 from typing import Any, TypeVar
 
 from ..constraints.base import Constraint
@@ -19,16 +19,26 @@ Number = tuple[Expression, int, int]  # With its bounds.
 
 MOST_TUPLES_ASKED = 2**12  # With no more, a function is called for less than compiling it costs.
 _TIMES_IF_UNSORTED = 16  # Search needs a second variable for values that do not ascend.
+_MOST_PAIRS_FILTERED, _MOST_VALUES_ASKED = 2**26, 2**20
 _MOST_FAILURES = 3  # Of functions with the same code.
 
 
 class Tracer:
     """For one question, since it remembers what functions have closed over."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, engine: str = "native", filters: bool = False) -> None:
         self._model = model
+        # The Python engine asks a binary predicate a pair at a time. So does the filter, which
+        # keeps it exact where an expression would be too large to tabulate.
+        self._most_pairs = 0 if engine == "python" else _MOST_PAIRS_FILTERED if filters else inf
         self._traced: dict[Hashable, tuple[Any, Any]] = {}  # It keeps the function, and so its id.
         self._failures: Counter[object] = Counter()
+
+    def is_asked_by_pairs(self, c: Predicate) -> bool:
+        sizes = [self._model.domains[x].size for x in c.scope]
+        return (
+            len(sizes) == 2 and prod(sizes) > self._most_pairs and max(sizes) <= _MOST_VALUES_ASKED
+        )
 
     def constraint(self, c: Predicate) -> Constraint:
         """It stays as it is unless it is plain, and can neither raise nor overflow."""
