@@ -20,7 +20,7 @@ double log_of_sum(double a, double b) {
 
 void sort_without_repeats(Vertices& vertices) {
   std::ranges::sort(vertices);
-  vertices.erase(std::ranges::unique(vertices).begin(), vertices.end());
+  vertices.erase(std::unique(vertices.begin(), vertices.end()), vertices.end());
 }
 
 // An auxiliary variable follows those of the first propagator that it occurs in.

@@ -69,7 +69,7 @@ class Regular final : public Propagator {
     for (const Move& move : std::span(layers_[i].moves).first(layers_[i].live))
       numbers.push_back(move.source);
     std::ranges::sort(numbers);
-    numbers.erase(std::ranges::unique(numbers).begin(), numbers.end());
+    numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
     for (int x : std::span(scope).subspan(i))
       if (store.is_fixed(x)) numbers.push_back(store.min(x));
     return true;
