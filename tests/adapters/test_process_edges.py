@@ -220,7 +220,7 @@ def test_a_small_file_needs_little_address_space(name):
         "solve(network, count=True)",
         "list(iter_solutions(network))",
         "filter_domains(network, 'solutions')",
-        "network.add_predicate(range(9), lambda *row: sum(row) < 0); solve(network)",
+        "network.add_predicate(range(9), lambda *row: sum(row) < -0.5); solve(network)",
     ],
 )
 def test_a_program_may_exit_while_a_daemon_thread_searches(python, work):

@@ -216,8 +216,10 @@ def test_no_time_at_all_is_no_answer(desks):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it sends a signal")
-def test_ctrl_c_gives_the_best_so_far_and_the_next_is_answered():
-    solver = Solver(market_split())
+def test_ctrl_c_gives_the_best_so_far_and_the_next_is_answered(request):
+    solver = Solver(market_split(), time_limit=60)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell may ignore it.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
 
     def interrupted(ask):
         threading.Timer(0.4, os.kill, (os.getpid(), signal.SIGINT)).start()
