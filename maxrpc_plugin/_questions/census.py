@@ -16,7 +16,7 @@ from .._search.components import Components, OutOfMemory
 from .._search.decoding import Decoder
 from .._search.race import Race
 from .._search.run import settle_doubts
-from .._search.sequential import NO_LIMIT, OUT_OF_MEMORY
+from .._search.sequential import OUT_OF_MEMORY, nodes_allowed
 from .projection import Projection
 from .questioner import Questioner
 
@@ -32,6 +32,7 @@ class Census:
 
     def __init__(self, questioner: Questioner, asked: Projection, deadline: Deadline) -> None:
         self._questioner, self._asked, self._deadline = questioner, asked, deadline
+        self._node_limit = nodes_allowed(questioner.options.node_limit)
         self._inquiry = questioner.inquiry(asked.model, asked.given, deadline)
         self._components: Components | None = None  # Once they have counted.
         self._rows = self._found = self._nodes = 0  # A row may stand for many solutions.
@@ -135,11 +136,6 @@ class Census:
                 self._note(0 if self._doubtful() else self._rows)
         self._components = components
         return has_ended, ""
-
-    @property
-    def _node_limit(self) -> int:
-        limit = self._questioner.options.node_limit
-        return NO_LIMIT if limit is None else min(limit, NO_LIMIT)
 
     def _note(self, rows: int) -> None:
         self._found = rows * self._decoder.solutions_in_a_row

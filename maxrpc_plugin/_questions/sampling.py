@@ -19,7 +19,7 @@ from .._search import Solution
 from .._search.checking import SolutionCheck
 from .._search.components import Components, OutOfMemory
 from .._search.oracle import Oracle
-from .._search.sequential import NO_LIMIT, OUT_OF_MEMORY, SequentialSearch
+from .._search.sequential import NO_LIMIT, OUT_OF_MEMORY, SequentialSearch, nodes_allowed
 from .projection import Projection
 from .questioner import Questioner
 
@@ -76,7 +76,7 @@ class Sampler:
         deadline: Deadline,
     ) -> list[Solution]:
         model, limit = asked.given.on(asked.model), self._questioner.options.node_limit
-        for nodes in urn.prepare(n, NO_LIMIT if limit is None else limit, deadline):
+        for nodes in urn.prepare(n, nodes_allowed(limit), deadline):
             self._questioner.tell(f"counting, {nodes:,} nodes", None)
         solutions, check, rng = list[Solution](), SolutionCheck(model), random.Random(seed)
         while len(solutions) < n:

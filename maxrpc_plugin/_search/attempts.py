@@ -16,7 +16,7 @@ from .budget import StartAfresh
 from .decoding import Decoder
 from .race import Race
 from .response import Response
-from .sequential import NO_LIMIT
+from .sequential import nodes_allowed
 from .statistics import Counts
 from .trial import Tried
 
@@ -36,7 +36,7 @@ class Attempts:
         tried: Tried | None,
     ) -> None:
         self._searches, self._response, self._progress = searches, response, progress
-        self._node_limit = NO_LIMIT if node_limit is None else min(node_limit, NO_LIMIT)
+        self._node_limit = nodes_allowed(node_limit)
         self._earlier_nodes = tried.nodes if tried else 0
         self._earlier_counts: list[Counts] = [tried.counts] if tried else []
         self._earlier_bound = searches.floor

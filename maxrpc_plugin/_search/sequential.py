@@ -26,6 +26,10 @@ _Engine = TypeVar("_Engine", bound=Backtracking)
 Wanted = Literal["first", "some", "all"]  # Of the solutions.
 
 
+def nodes_allowed(node_limit: int | None) -> int:
+    return NO_LIMIT if node_limit is None else min(node_limit, NO_LIMIT)
+
+
 class SequentialSearch(Generic[_Engine]):
     """`exhausted` tells, once its rows have ended, whether it was not by a limit."""
 
