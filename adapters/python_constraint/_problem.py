@@ -11,7 +11,7 @@ import constraint as host
 from maxrpc_plugin._basics import ModelError
 
 from ._host import Domains, Entry
-from ._strings import constraints_of, names_of
+from ._strings import constraints_of, is_a_string, names_of
 
 _SEQUENCES = list, tuple, str, range
 
@@ -72,7 +72,7 @@ def _without_the_hosts_readings(
 
 def _may_be_the_hosts(constraint: Any) -> bool:
     if type(constraint) is host.FunctionConstraint:
-        return getattr(constraint._func, "__name__", "") == "r"
+        return is_a_string(constraint._func)
     return bool(type(constraint).__module__ == host.Constraint.__module__)
 
 

@@ -41,6 +41,11 @@ def clause_of(constraint: Any) -> Clause | None:
     return clause if type(clause) is Clause else None
 
 
+def is_a_string(function: Any) -> bool:
+    """By the name that the host gives its compiled strings, as we do."""
+    return getattr(function, "__name__", "") == "r"
+
+
 def constraints_of(text: str, variables: Collection[Hashable]) -> tuple[tuple[Any, Any], ...]:
     """Each with its scope, which is empty if it has no variables."""
     free, bound = _names(text)

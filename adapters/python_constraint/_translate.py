@@ -32,7 +32,7 @@ from ._host import Domains, Entry, FullCheck
 from ._kinds import builtin_name, membership_test
 from ._reliable import ReliableArithmetic
 from ._sources import source_of
-from ._strings import Clause, clause_of
+from ._strings import Clause, clause_of, is_a_string
 
 
 class Translator:
@@ -133,8 +133,9 @@ class Translator:
 
     def _function(self, function: Any, variables: tuple[int, ...]) -> Constraint:
         c = Predicate(variables, function)
-        is_a_string = getattr(function, "__name__", "") == "r"  # As the host calls them.
-        if self._makes_expressions and (is_a_string or not self._tracer.is_asked_by_pairs(c)):
+        if self._makes_expressions and (
+            is_a_string(function) or not self._tracer.is_asked_by_pairs(c)
+        ):
             return self._tracer.constraint(c)
         return c
 

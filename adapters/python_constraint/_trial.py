@@ -13,6 +13,7 @@ from maxrpc_plugin._search import TrialConstraints
 
 from ._host import Domains, Entry, FullCheck
 from ._kinds import builtin_name, membership_test
+from ._strings import is_a_string
 
 _MOST_ITEMS_IN_PAIRS, _MOST_VALUES_IN_A_CONSTRAINT = 11, 1024
 # Whether each has a least and a most, and the field for that.
@@ -37,8 +38,10 @@ def for_a_trial(
         kind = type(constraint)
         if kind is host.FunctionConstraint and constraint._assigned:
             function = constraint._func
-            is_a_string = getattr(function, "__name__", "") == "r"
-            if is_a_string and prod([sizes[x].size for x in variables]) > MOST_TUPLES_ASKED:
+            if (
+                is_a_string(function)
+                and prod([sizes[x].size for x in variables]) > MOST_TUPLES_ASKED
+            ):
                 return None
             predicates.append(without_repeats(variables, function))
         elif kind is host.AllDifferentConstraint:
