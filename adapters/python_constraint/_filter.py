@@ -76,6 +76,7 @@ def _aim(
     deadline: Deadline,
 ) -> None:
     from maxrpc_plugin._costs import Costs
+    from maxrpc_plugin._questions import OccurringTuples
 
     from ._dialect import HostDialect
 
@@ -83,9 +84,9 @@ def _aim(
         raise OptionError('only the level "optimal" takes an objective, to minimize or to maximize')
     with suppress(OutOfTime):  # Then the filter has no time either.
         stated = maximize if minimize is None else minimize
-        model.objective = Costs(stated, model, minimize is None, HostDialect(domains)).objective(
-            deadline
-        )
+        costs = Costs(stated, model, minimize is None, HostDialect(domains))
+        occurring = OccurringTuples(model, options)
+        model.objective = costs.objective(deadline, options.memory_limit, occurring)
 
 
 def _translate(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from maxrpc_plugin import SolveResult
 from maxrpc_plugin._backends import Driver, backend_named, check_solver
-from maxrpc_plugin._basics import Deadline, OptionError, Options, OutOfTime
+from maxrpc_plugin._basics import Deadline, OptionError, Options
 from maxrpc_plugin._compile import CompileOptions
 from maxrpc_plugin._search import Solution, status_of
 
@@ -21,7 +21,7 @@ from ._translate import Translator
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from maxrpc_plugin._costs import Costs
+    from maxrpc_plugin._costs import Ranking
 
 _FOR_THE_BEST = CompileOptions(starts_with_tables=True)
 _FOR_COUNTING = _FOR_THE_BEST._replace(evaluates_expressions=True, lists_every_domain=True)
@@ -72,24 +72,27 @@ class _Question:
         return response.solutions
 
     def best(self, objective: Any, maximize: bool) -> SolveResult:
-        from maxrpc_plugin._costs import Costs
-        from maxrpc_plugin._reals import NotTabulated
+        from maxrpc_plugin._costs import Ranking, warn_of_listing
+        from maxrpc_plugin._questions import OccurringTuples
 
         from ._dialect import HostDialect
 
-        costs = Costs(objective, self._model, maximize, HostDialect(self._domains))
-        if not self._is_ours:
-            return self._best_of_all(costs)
-        try:
-            self._model.objective = costs.objective(self._deadline)
-        except (NotTabulated, OutOfTime):
-            return self._best_of_all(costs)
+        options = self._options
+        ranking = Ranking([objective], self._model, maximize, HostDialect(self._domains))
+        if self._is_ours:
+            ranking.tabulate(
+                self._deadline, options.memory_limit, OccurringTuples(self._model, options)
+            )
+        elif self._domains:
+            warn_of_listing("the problem has a constraint of a class of your own")
+        self._model = ranking.model
+        if self._model.objective is None:
+            return self._best_of_all(ranking)
         read_seconds = time.perf_counter() - self._started
         answer = self._driver(_FOR_THE_BEST).run("first").answer(read_seconds)
-        fields = answer.public_fields(self._model)
-        if answer.solution is not None:
-            costs.check(answer.solution, fields["objective"])
-        return SolveResult(**fields)
+        if answer.solution is not None and answer.objective is not None:
+            ranking.check(answer.solution, answer.objective)
+        return SolveResult(**answer.public_fields(self._model))
 
     def _driver(self, compiling: CompileOptions) -> Driver:
         backend = backend_named(self._solver, self._options, self._executor, compiling)
@@ -106,13 +109,13 @@ class _Question:
         solutions: Iterator[Solution] = twin.getSolutionIter()
         return solutions
 
-    def _best_of_all(self, costs: Costs) -> SolveResult:
+    def _best_of_all(self, ranking: Ranking) -> SolveResult:
         from maxrpc_plugin._costs import best_of_all
 
-        read, sign = time.perf_counter() - self._started, -1 if costs.maximize else 1
-        best = best_of_all(self._solutions(), lambda own: sign * costs.of(own), self._deadline)
+        read = time.perf_counter() - self._started
+        best = best_of_all(self._solutions(), ranking.key, self._deadline)
         solution, improvements, is_complete, _, searching = best
-        shown = None if solution is None else costs.shown(costs.of(solution))
+        shown = None if solution is None else ranking.values(solution)[0]
         seconds = {"read": read, "build": 0.0, "search": searching}
         status = status_of(solution is not None, is_complete, True)
         bound = shown if is_complete else None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+import warnings
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any, NamedTuple
 
@@ -15,6 +16,10 @@ class Best(NamedTuple):
     is_complete: bool
     was_interrupted: bool
     seconds: float
+
+
+def warn_of_listing(reason: str) -> None:
+    warnings.warn(f"{reason}, so every solution is listed to find the best", RuntimeWarning, 2)
 
 
 def best_of_all(

@@ -21,7 +21,7 @@ from .._model import (
     variables_in,
     without_repeats,
 )
-from .._reals import RealCosts, exact, is_real, kind_of
+from .._reals import Occurring, RealCosts, exact, is_real, kind_of
 from .forms import Changes, Dialect
 from .penalties import violation
 from .text import Part, weighted_parts
@@ -143,11 +143,11 @@ class Costs:
         scope, spread = without_repeats(scope, function)
         self._summands.append(_Summand(weight, spread, scope, source))
 
-    def objective(self, deadline: Deadline) -> Objective:
+    def objective(self, deadline: Deadline, memory_limit: int, occurring: Occurring) -> Objective:
         """Raises NotTabulated or OutOfTime."""
         model = self._model
-        costs, checked = RealCosts(model, deadline, self._kinds), dict[int, _Checked]()
-        tracer = Tracer(model)
+        costs = RealCosts(model, deadline, self._kinds, memory_limit, occurring)
+        tracer, checked = Tracer(model), dict[int, _Checked]()
         for weight, function, scope, source in self._summands:
             is_ours = function is _itself or isinstance(function, Part)
             number = (
@@ -168,12 +168,17 @@ class Costs:
         return costs.objective(self.maximize, PythonSource(None, "the objective", [*used]))
 
     def of(self, solution: Mapping[Hashable, Any]) -> Any:
-        """Exact, or else infinite."""
-        names, total = self._model.names, 0
+        """Exact, or else infinite. An infinitely bad cost outweighs an infinitely good one."""
+        names, total, infinities = self._model.names, 0, list[float]()
         for weight, function, scope, source in self._summands:
             cost = _Checked(function, source)(*[solution[names[x]] for x in scope])
-            self._kinds.add(type(cost))
-            total += weight * (cost if type(cost) is int or abs(cost) == math.inf else exact(cost))
+            if abs(cost) == math.inf:
+                infinities += [weight * float(cost)] if weight else []
+            else:
+                self._kinds.add(type(cost))
+                total += weight * exact(cost)
+        if infinities:
+            return min(infinities) if self.maximize else max(infinities)
         values = self._model.assignment(solution) if self._expressions else ()
         return total + sum(weight * value_of(own, values) for weight, own in self._expressions)
 
@@ -197,7 +202,7 @@ class _Checked:
 
     def __call__(self, *row: Any) -> Any:
         cost = self.function(*row)
-        if type(cost) is not int and not (is_real(cost) and cost == cost):
+        if not ((type(cost) in (int, float) or is_real(cost)) and cost == cost):
             values = ", ".join(map(repr, row))
             raise ModelError(
                 f"in the objective, {self.source} gives {cost!r} for {values}: no number"

@@ -17,6 +17,7 @@ from .constraints.language import Automaton, Precedence, Regular
 from .constraints.logic import Combination, Unless
 from .constraints.packing import BinPacking, Box, Cumulative, Flow, NoOverlap, Task
 from .constraints.python import Matrix, Predicate, Pruner, WeightedSum, without_repeats
+from .cost_table import CostTable
 from .definitions import (
     DEFINED,
     declared_values,
@@ -41,7 +42,6 @@ from .expression import (
     LOGICAL,
     OPPOSITES,
     Condition,
-    CostTable,
     Expression,
     Lookup,
     all_of,

@@ -6,12 +6,9 @@ in an objective, `("entry", CostTable, variable, ...)`.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
-from itertools import product
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from .domain import Domain
 from .ranges import INFINITY, Ranges
 
 Expression = int | tuple[Any, ...]
@@ -44,43 +41,6 @@ class Lookup:
 
     def __hash__(self) -> int:
         return hash(self.values)
-
-
-class CostTable:
-    """An integer for each combination of any values, in the order of `itertools.product`."""
-
-    def __init__(self, domains: Sequence[Domain], entries: Sequence[int]) -> None:
-        self.domains, self.entries = domains, entries
-
-    def __eq__(self, other: object) -> bool:
-        own = [*self.domains], [*self.entries]
-        return isinstance(other, CostTable) and own == ([*other.domains], [*other.entries])
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    @cached_property
-    def _hash(self) -> int:
-        return hash(tuple(self.entries))
-
-    def at(self, positions: Iterable[int]) -> int:
-        place = 0
-        for domain, position in zip(self.domains, positions):
-            place = place * domain.size + position
-        return self.entries[place]
-
-    def on(self, domains: Sequence[Domain]) -> "CostTable":
-        """Each is its own domain, or some of the values of its own range."""
-        axes = [
-            range(own.size) if part is own else list(map(own.ranges.rank, part.values))
-            for own, part in zip(self.domains, domains)
-        ]
-        return CostTable(domains, list(map(self.at, product(*axes))))
-
-    def of(self, values: Iterable[Any]) -> int:
-        """They are as an assignment has them, with codes for symbols."""
-        pairs = zip(self.domains, values)
-        return self.at(d.keys.index(v) if d.is_symbolic else d.find(v) or 0 for d, v in pairs)
 
 
 class Condition(NamedTuple):

@@ -14,7 +14,7 @@ Interval = tuple[int, int]
 
 
 def interval_of(expression: Any, domains: Sequence[Domain]) -> Interval:
-    """For the operators of XCSP3, and `among`. A symbol counts as its code."""
+    """A symbol counts as its code."""
     if isinstance(expression, int):
         return expression, expression
     name, *operands = expression
@@ -23,6 +23,9 @@ def interval_of(expression: Any, domains: Sequence[Domain]) -> Interval:
         return (min(domain.keys), max(domain.keys)) if domain.is_symbolic else domain.ends
     if name in LOGICAL:
         return 0, 1
+    if name in ("at", "entry"):
+        numbers = operands[1].values if name == "at" else operands[0].entries
+        return min(numbers), max(numbers)
     return _applied(name, [interval_of(operand, domains) for operand in operands])
 
 

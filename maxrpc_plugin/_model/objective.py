@@ -32,6 +32,7 @@ class Scale(NamedTuple):
     places: tuple[Any, ...]  # What each number of the cost is worth. These are exact.
     constant: Any
     kind: Callable[[Any], Any]
+    finite: tuple[Any, Any] | None = None  # Beyond these ends, a number stands for an infinity.
 
 
 class Objective(NamedTuple):
@@ -57,9 +58,12 @@ class Objective(NamedTuple):
         """In the user's own numbers."""
         if self.scale is None or cost is None:
             return cost
-        places, constant, kind = self.scale
+        places, constant, kind, finite = self.scale
         digits = cost if isinstance(cost, tuple) else (cost,)
-        return shown_as(kind, constant + sum(map(mul, digits, places)))
+        number = constant + sum(map(mul, digits, places))
+        if finite and not finite[0] <= number <= finite[1]:
+            return inf if number > finite[1] else -inf
+        return shown_as(kind, number)
 
     def value(self, values: Assignment) -> Cost | None:
         """None if a term is undefined, and then the assignment is no solution."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -17,6 +17,7 @@ from .._presolve import Added
 from .._questions import (
     Census,
     Given,
+    OccurringTuples,
     Projection,
     Questioner,
     Refiltering,
@@ -132,7 +133,7 @@ class Solver:
                 raise OptionError(f"apart must be a whole number, 1 or more, not {apart!r}")
             model, key, variables = self._model, None, self._variables(on)
             if cost is not None:
-                ranking = Ranking([cost], model, False, self._dialect, deadline)
+                ranking = self._ranking([cost], False, choices, deadline)
                 model, key = ranking.model, None if ranking.model.objective else ranking.key
             distance = Apart(variables, min(int(apart), len(variables) + 1))
             found = alternatives(self._questioner, model, choices, distance, deadline, key)
@@ -252,10 +253,12 @@ class Solver:
                 raise ModelError("the model has no objective, so give a cost")
             model.objective = model.objective._replace(maximize=maximize)
             return self._best(model, given, hint, deadline)
-        ranking = Ranking(costs, self._model, maximize, self._dialect, deadline)
+        ranking = self._ranking(costs, maximize, given, deadline)
         model, hints = ranking.model, self._hints(hint)
         if model.objective:
             answer = self._questioner.best(model, given, deadline, hints).answer()
+            if answer.solution is not None and answer.objective is not None:
+                ranking.check(answer.solution, answer.objective)
             answer = answer._replace(bound=ranking.first_bound(answer.bound))
         else:
             answer = self._by_listing(ranking, given, deadline)
@@ -263,6 +266,14 @@ class Solver:
         answer = answer._replace(objective=values[0] if values else None)
         answer = answer._replace(bound=answer.objective) if answer.complete else answer
         return self._result(answer, model, given, deadline, objectives=values)
+
+    def _ranking(
+        self, costs: Sequence[Any], maximize: bool, given: Given, deadline: Deadline
+    ) -> Ranking:
+        ranking = Ranking(costs, self._model, maximize, self._dialect)
+        occurring = OccurringTuples(self._model, self._options, given)
+        ranking.tabulate(deadline, self._options.memory_limit, occurring)
+        return ranking
 
     def _by_listing(self, ranking: Ranking, given: Given, deadline: Deadline) -> Answer:
         listing = self._questioner.solutions(ranking.model, given, Wish(given.within), deadline)

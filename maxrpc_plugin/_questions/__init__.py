@@ -3,6 +3,7 @@
 from .alternatives import alternatives
 from .census import Census
 from .given import Given
+from .occurring import OccurringTuples
 from .projection import Projection
 from .questioner import Questioner
 from .refiltering import Refiltering
@@ -12,6 +13,7 @@ from .sampling import Sampler
 __all__ = [
     "Census",
     "Given",
+    "OccurringTuples",
     "Projection",
     "Questioner",
     "Refiltering",

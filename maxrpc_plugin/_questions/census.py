@@ -30,9 +30,15 @@ _BYTES_IN_A_CELL = 8
 class Census:
     """For one question. A limit raises LimitReached."""
 
-    def __init__(self, questioner: Questioner, asked: Projection, deadline: Deadline) -> None:
+    def __init__(
+        self,
+        questioner: Questioner,
+        asked: Projection,
+        deadline: Deadline,
+        node_limit: int | None = None,
+    ) -> None:
         self._questioner, self._asked, self._deadline = questioner, asked, deadline
-        self._node_limit = nodes_allowed(questioner.options.node_limit)
+        self._node_limit = nodes_allowed(node_limit or questioner.options.node_limit)
         self._inquiry = questioner.inquiry(asked.model, asked.given, deadline)
         self._components: Components | None = None  # Once they have counted.
         self._rows = self._found = self._nodes = 0  # A row may stand for many solutions.
@@ -42,12 +48,12 @@ class Census:
         self._take(None)
         return self._found
 
-    def table(self) -> list[NDArray[Any]]:
+    def table(self, most_rows: float = float("inf")) -> list[NDArray[Any]]:
         """A column for each variable that is shown."""
         from .columns import Columns
 
         asked, limit = self._asked, self._questioner.options.memory_limit
-        self._most_rows = limit / (_BYTES_IN_A_CELL * max(1, len(asked.shown)))
+        self._most_rows = min(most_rows, limit / (_BYTES_IN_A_CELL * max(1, len(asked.shown))))
         batches: list[bytes] = []
         self._take(batches.append)
         if not self._found:

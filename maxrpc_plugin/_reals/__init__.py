@@ -1,6 +1,7 @@
 """Sums and objectives of any real numbers, restated on integers."""
 
-from .costs import NotTabulated, RealCosts
+from .costs import RealCosts
+from .functions import NotTabulated, Occurring
 from .numbers import exact, is_real, kind_of
 from .products import weigh_product
 from .rounding import Arithmetic, as_computed, precision_of
@@ -10,6 +11,7 @@ __all__ = [
     "Arithmetic",
     "Linear",
     "NotTabulated",
+    "Occurring",
     "RealCosts",
     "as_computed",
     "exact",

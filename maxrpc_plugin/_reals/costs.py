@@ -6,37 +6,38 @@ objective is a `lex` of the digits of their sum.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import product
-from math import prod
+from math import inf
 from typing import Any
 
 from .._basics import Deadline, Memo, UnsupportedError
 from .._model import Domain, Expression, Model, Objective, Predicate, Source
 from .._model.objective import Scale
 from .digits import Digits, TooLong
-from .numbers import Exact, exact, kind_of
+from .functions import FunctionTables, Occurring
+from .infinities import Infinities
+from .numbers import Exact, kind_of
 from .terms import HANDY, LongSum, Numbers, Term
-
-_MOST_CELLS_IN_A_TABLE, _MOST_CALLS = 2**17, 2**21
-
-
-class NotTabulated(UnsupportedError):
-    """A function has too many combinations of values, or an infinite cost."""
 
 
 class RealCosts:
     """Add the terms, and then ask for the `objective`."""
 
-    def __init__(self, model: Model, deadline: Deadline, kinds: Iterable[type]) -> None:
+    def __init__(
+        self,
+        model: Model,
+        deadline: Deadline,
+        kinds: Iterable[type],
+        memory_limit: float = inf,
+        occurring: Occurring | None = None,
+    ) -> None:
         """`kinds` are the types that the weights had, before they were made exact."""
         self._model, self._deadline = model, deadline
         self._terms: list[Term] = []
-        self._kinds = set(kinds)
-        self._tables: dict[Hashable, tuple[list[Exact], list[int], bool]] = {}
-        self._weighted, self._calls_left = Memo(), _MOST_CALLS
+        self._kinds, self._weighted = set(kinds), Memo()
+        self._tables = FunctionTables(deadline, self._kinds, memory_limit, occurring)
 
     def add_expression(self, weight: Exact, expression: Expression, low: int, high: int) -> None:
         self._terms.append(Term(Numbers([weight]), expression, low, high))
@@ -56,55 +57,44 @@ class RealCosts:
         Where the function raises, the exception waits for a solution with those values.
         """
         domains = [self._model.domains[x] for x in scope]
-        if (key := (function, *domains)) not in self._tables:
-            self._tables[key] = self._tabulate(function, [d.values for d in domains], source)
-        entries, places, has_raised = self._tables[key]
+        costs, places, tuples, has_raised = self._tables.of(function, scope, domains, source)
         if has_raised:
             self._model.add(Predicate(scope, partial(_has_a_cost, function, domains)), source)
         self._deadline.check()
-        numbers = self._weighted((key, weight), lambda: Numbers(weight * own for own in entries))
+        # The memo keeps the costs, and so their id.
+        numbers, _ = self._weighted((id(costs), weight), lambda: (_times(weight, costs), costs))
         is_on_an_integer = len(scope) == 1 and domains[0].is_plain and _is_handy(domains[0])
-        if is_on_an_integer and (line := _line(domains[0].values, [numbers[p] for p in places])):
+        may_be_a_line = is_on_an_integer and tuples is None and inf not in map(abs, numbers.ends)
+        if may_be_a_line and (line := _line(domains[0].values, [numbers[p] for p in places])):
             self._terms.append(Term(Numbers(line[:1]), ("var", scope[0]), *domains[0].ends))
             self._terms.append(Term(Numbers(line[1:]), 1))
         else:
-            self._terms.append(Term(numbers, places if scope else 1, scope=scope))
-
-    def _tabulate(
-        self, function: Callable[..., Any], columns: Sequence[Sequence[Any]], source: Source
-    ) -> tuple[list[Exact], list[int], bool]:
-        cells = prod(map(len, columns))
-        self._calls_left -= cells
-        is_costly = cells > _MOST_CELLS_IN_A_TABLE or self._calls_left < 0
-        if (len(columns) > 1 and is_costly) or cells > _MOST_CALLS:
-            raise NotTabulated(f"{source} has too many combinations of values to tabulate")
-        distinct: dict[Any, int] = {}
-        places, has_raised = [], False
-        for row in product(*columns):
-            self._deadline.check()
-            try:
-                cost = function(*row)
-            except Exception:
-                cost, has_raised = next(iter(distinct), 0), True
-            self._kinds.add(type(cost))
-            places.append(distinct.setdefault(cost, len(distinct)))
-        try:
-            return list(map(exact, distinct)) or [0], places, has_raised
-        except ValueError:
-            raise NotTabulated(f"{source} has a cost that is not finite") from None
+            self._terms.append(Term(numbers, places if scope else 1, scope=scope, tuples=tuples))
 
     def objective(self, maximize: bool, source: Source) -> Objective:
         """Raises UnsupportedError or OutOfTime."""
+        terms, deadline = self._terms, self._deadline
+        infinities = Infinities(terms, maximize, deadline) if Infinities.are_in(terms) else None
         try:
-            made = Digits(LongSum(self._terms, self._deadline), self._model.domains)
+            finite = LongSum(infinities.terms if infinities else terms, deadline)
+            made = Digits(finite, self._model.domains)
         except TooLong:
             raise UnsupportedError(
                 f"the values of {source} are too large, or its coefficients too far apart"
             ) from None
-        terms, places, _ = zip(*made.digits)
-        shown = Scale(places, made.constant, kind_of(self._kinds))
-        kind = "sum" if len(terms) == 1 else "lex"
-        return Objective(kind, list(terms), maximize, source, scale=shown)
+        digits = infinities.capped(made) if infinities else [own.expression for own in made.digits]
+        places = tuple(own.worth for own in made.digits)
+        shown = Scale(
+            places, made.constant, kind_of(self._kinds), infinities.ends if infinities else None
+        )
+        return Objective(
+            "sum" if len(digits) == 1 else "lex", digits, maximize, source, scale=shown
+        )
+
+
+def _times(weight: Exact, costs: Sequence[Any]) -> Numbers:
+    """A weight of zero switches an infinite cost off too."""
+    return Numbers(costs if weight == 1 else [weight and weight * own for own in costs])
 
 
 def _has_a_cost(function: Callable[..., Any], domains: Sequence[Domain], *row: Any) -> bool:

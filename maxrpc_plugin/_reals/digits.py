@@ -95,7 +95,7 @@ class Digits:
         return total([*carry, *filter(None, map(self._spelt, terms.terms)), -terms.ends[0]])
 
     def _spelt(self, term: Term) -> Expression:
-        numbers, operand, _, _, scope = term
+        numbers, operand, _, _, scope, tuples = term
         least, most = numbers.ends
         if least == most:
             return int(least) if scope or not least else ("mul", least, operand)
@@ -103,7 +103,7 @@ class Digits:
         # The memo keeps the numbers, and so their id.
         table, _ = self._tables(
             (id(numbers), id(operand), *domains),
-            lambda: (CostTable(domains, [numbers[place] for place in operand]), term),
+            lambda: (CostTable(domains, [numbers[place] for place in operand], tuples), term),
         )
         return "entry", table, *(("var", x) for x in scope)
 

@@ -32,6 +32,7 @@ class Term(NamedTuple):
     low: int = 1  # The bounds of the expression.
     high: int = 1
     scope: tuple[Any, ...] = ()
+    tuples: list[tuple[int, ...]] | None = None  # The combinations, if it has only some.
 
     @property
     def size(self) -> int:

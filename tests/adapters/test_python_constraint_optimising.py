@@ -9,12 +9,13 @@ import constraint as host
 import pytest
 
 from maxrpc_plugin import LimitReached, MaxRPCError
-from maxrpc_plugin._reals import costs as real_costs
+from maxrpc_plugin._reals import functions as real_functions
 from maxrpc_plugin.adapters.python_constraint import (
     count_solutions,
     filter_problem,
     maximize,
     minimize,
+    solver_for,
 )
 
 NAMES = "abcd"
@@ -94,11 +95,16 @@ def functions(rng):
     return OBJECTS, own, lambda s: sum(exact(f(*map(s.get, scope))) for f, scope in own)
 
 
-@pytest.mark.parametrize("way", ["search", "a class", "no tables"])
+@pytest.mark.filterwarnings("ignore:.*every solution is listed")
+@pytest.mark.parametrize("way", ["search", "a class", "only what occurs", "no tables"])
 @pytest.mark.parametrize("form", [weights, expression, functions])
 def test_the_best_solution(form, way, monkeypatch, thorough):
     if way == "no tables":
-        monkeypatch.setattr(real_costs, "_MOST_CELLS_IN_A_TABLE", 0)
+        monkeypatch.setattr(real_functions, "_BYTES_IN_A_CELL", math.inf)
+    if way == "only what occurs":
+        monkeypatch.setattr(real_functions, "_MOST_PAIRS", 3)
+        monkeypatch.setattr(real_functions, "_MOST_CELLS_UNASKED", 0)
+        monkeypatch.setattr(real_functions, "_LEAST_SAVING", 1)
     for seed in range(1000 if thorough else 60 if way == "search" else 15):
         rng = random.Random(seed)
         last, objective, cost = form(rng)
@@ -144,8 +150,100 @@ def test_an_infinite_cost():
     forbid = [(lambda a, b: math.inf if a <= b else a, "ab")]
     assert minimize(pair(0, 1, 2), forbid).objective == 1
     assert minimize(pair(0), forbid).objective == math.inf
+    assert repr(maximize(pair(0, 1, 2), [(*forbid[0], -1)]).objective) == "-1"
+    assert minimize(pair(0, 1, 2), [(*forbid[0], 0)]).objective == 0
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_infinite_costs_of_both_signs_in_ranked_sums(seed):
+    rng, problem = random.Random(seed), host.Problem()
+    problem.addVariables(NAMES, range(3))
+    problem.addConstraint(lambda a, b: a != b, "ab")
+    finite = rng.choice([range(-3, 9), [0.1, 0.25, 7.5], [1e-20, math.pi, 1e15], [5]])
+    infinite = rng.choice([[math.inf], [-math.inf], [math.inf, -math.inf]])
+    sign, share = rng.choice([1, -1]), rng.choice([0.05, 0.3, 0.8])
+
+    def term(names):
+        rows = product(range(3), repeat=len(names))
+        table = {row: rng.choice(infinite if rng.random() < share else finite) for row in rows}
+        return lambda *row: table[row], names
+
+    def value(terms, solution):
+        costs = [function(*map(solution.get, names)) for function, names in terms]
+        if infinities := [own for own in costs if abs(own) == math.inf]:
+            return sign * max(sign * own for own in infinities)
+        return sum(Fraction(repr(own)) for own in costs)
+
+    costs = [[term(names) for names in ("a", "ab", "bc", "cd", "abd")] for _ in range(2)]
+    best = min([sign * value(own, s) for own in costs] for s in problem.getSolutions())
+    solver = solver_for(problem)
+    ranked = (solver.minimize if sign > 0 else solver.maximize)(*costs)
+    alone = (minimize if sign > 0 else maximize)(problem, costs[0])
+    assert [sign * value(own, ranked.solution) for own in costs] == best
+    assert ranked.objectives == [float(sign * own) for own in best]
+    assert (alone.status, alone.objective, alone.bound) == ("optimal", *ranked.objectives[:1] * 2)
+
+
+def test_an_infinite_price_leaves_an_assignment_easy():
+    rng, problem, size = random.Random(0), host.Problem(), 14
+    problem.addVariables(range(size), range(size))
+    problem.addConstraint(host.AllDifferentConstraint())
+    prices = [[rng.randint(1, 99) for _ in range(size)] for _ in range(size)]
+
+    def best(dear):
+        terms = {
+            x: {a: dear if (x + a) % 3 == 0 else own for a, own in enumerate(row)}
+            for x, row in enumerate(prices)
+        }
+        result = minimize(problem, terms, node_limit=200_000)
+        return result.status, result.objective
+
+    assert best(math.inf) == best(10_000) and best(math.inf)[0] == "optimal"
+
+
+def test_functions_with_many_combinations_are_tabulated():
+    """Halves keep them from being traced."""
+    problem = host.Problem()
+    problem.addVariables(range(2), range(400))
+    problem.addVariables(range(2, 60), range(5))
+    apart = [(lambda a, b: abs(a - b - 100.5) * 2, [0, 1])] * 2
+    result = minimize(problem, [*apart, dict.fromkeys(range(60), 1)], node_limit=10_000)
+    assert (result.status, result.objective) == ("optimal", 102)
+
+
+@pytest.mark.parametrize("solver", ["maxrpc", "cpsat"])
+def test_a_large_function_is_called_only_on_what_occurs_in_solutions(solver):
+    pytest.importorskip("ortools") if solver == "cpsat" else None
+    problem, calls = host.Problem(), []
+    problem.addVariables(range(6), range(30, 0, -1))
+    problem.addVariable(6, range(2000))
+    problem.addVariables(range(7, 40), range(5))
+    for x in range(6):
+        problem.addConstraint(lambda a, b: 0 <= b - a <= 1, [x, x + 1])
+
+    def cost(*row):
+        calls.append(row)
+        return math.hypot(row[0] - 11, row[6] - 14) + (row[3] != 12)
+
+    result = minimize(problem, [(cost, range(7)), dict.fromkeys(range(7, 40), 1)], solver=solver)
+    assert (result.status, result.objective) == ("optimal", 0)
+    assert len(calls) <= 30 * 2**6 + 1
+
+
+def test_listing_every_solution_comes_with_a_warning(monkeypatch):
+    monkeypatch.setattr(real_functions, "_MOST_TUPLES", 10)
+    problem = host.Problem()
+    problem.addVariables("abc", range(3))
+    cost = [(lambda a, b, c: (a - b) * c / 2, "abc")]
+    with pytest.warns(RuntimeWarning, match="too many combinations .* every solution is listed"):
+        assert minimize(problem, cost).objective == -2
+    assert solver_for(problem).minimize(cost, given={"c": 1}).objective == -1
+    problem.addConstraint(Odd(), "ab")
+    with pytest.warns(RuntimeWarning, match="a class of your own"):
+        assert minimize(problem, cost).objective == -1
+
+
+@pytest.mark.filterwarnings("ignore:.*every solution is listed")
 @pytest.mark.parametrize("has_a_class", [False, True])
 def test_a_limit_gives_the_best_so_far_but_no_count(has_a_class):
     rng, problem = random.Random(0), host.Problem()

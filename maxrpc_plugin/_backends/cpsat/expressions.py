@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
-from itertools import combinations, pairwise, product
+from itertools import combinations, pairwise
 from typing import Any
 
 from ..._compile.constraints.linear import Affine, combined, difference
@@ -222,9 +222,10 @@ class Expressions:
         return self.element(within, list(map(constant, values)))
 
     def _entry(self, costs: Any, scope: Sequence[int]) -> Affine:
+        numbers = [{a: number for number, a in self.variables.choices(x)} for x in scope]
         rows = [
-            ([number for number, _ in row], costs.at(position for _, position in row))
-            for row in product(*map(self.variables.choices, scope))
+            (list(map(dict.__getitem__, numbers, positions)), entry)
+            for positions, entry in costs.rows(list(map(list, numbers)))
         ]
         cost = self.program.variable(Ranges.of(own for _, own in rows).runs or [(0, 0)])
         columns = [*(self.variables.columns[x] for x in scope), cost]

@@ -220,7 +220,7 @@ class Compiler(ArithmeticCompiler):
             return self.as_number(self.test(expression))
         if name == "entry":
             return self.of(self._tabulation.entry(operands[0], variables_in(operands[1:])))
-        has_entries = name in ("div", "mod") and "entry" in operators_in(expression)
+        has_entries = name in ("div", "mod", "if") and "entry" in operators_in(expression)
         may_be_a_table = name not in ("min", "max") and not has_entries
         if may_be_a_table and (x := self._tabulation.value(expression)) is not None:
             return self.of(x)

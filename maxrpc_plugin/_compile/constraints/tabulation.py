@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Hashable, Sequence
 from itertools import chain, compress, product
 from math import prod
+from operator import getitem
 from typing import Any
 
 from ..._model import (
@@ -62,18 +64,19 @@ class Tabulation:
         program = self._program
         scope = list(map(program.by_position, variables))
         work = program.work
-        if any(work.domains[x] is not own for x, own in zip(variables, table.domains)):
-            table = table.on([work.domains[x] for x in variables])  # A vast range has been cut.
-        if len(scope) == 1:
+        table = table.on([work.domains[x] for x in variables])  # A vast range may have been cut.
+        if len(scope) == 1 and table.tuples is None:
             return program.image(scope[0], table.entries)
         work.deadline.check()
 
         def tabulate() -> tuple[int, tuple[int, ...]]:
-            left = list(map(work.positions, variables))
-            columns = ([program.positions[x][a] for a in own] for x, own in zip(scope, left))
-            entries = list(map(table.at, product(*left)))
-            rows = ((*row, entry) for row, entry in zip(product(*columns), entries))
-            return program.block(chain.from_iterable(rows)), tuple(sorted(set(entries)))
+            values, cells = [program.positions[x] for x in scope], array("q")
+            for positions, entry in table.rows(list(map(work.positions, variables))):
+                work.deadline.check()
+                cells.extend(map(getitem, values, positions))
+                cells.append(entry)
+            entries = sorted(set(cells[len(scope) :: len(scope) + 1]))
+            return program.block(cells.tobytes()), tuple(entries or [0])
 
         block, entries = program.shared((table, *map(work.mask, variables)), tabulate)
         result = program.listed(entries)
