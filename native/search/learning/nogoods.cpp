@@ -252,7 +252,9 @@ bool Nogoods::wake(int x, int key) {
     }
     Nogood& nogood = nogoods_[index];
     auto& facts = nogood.facts;
-    if (facts[0].variable == x && (!is_bound || facts[0].kind == key))
+    // A listed variable may have a bound beside a fact on its values.
+    if (facts[0].variable == x &&
+        (is_bound ? facts[0].kind == key : facts[0].kind >= Fact::has_only))
       std::swap(facts[0], facts[1]);
     list[i].blocker = facts[0];
     work += 24;
