@@ -5,7 +5,7 @@ NATIVE := $(shell find native -name '*.?pp')
 KERNEL := pyproject.toml CMakeLists.txt $(NATIVE)
 KERNEL_TESTS := tests/engines tests/filter/test_expressions.py \
 	$(addprefix tests/search/test_,search.py propagators.py learning.py planted.py portfolio.py audit.py lp.py) \
-	tests/search/test_neighbourhoods.py tests/queries tests/questions/test_brute_force.py \
+	tests/search/test_neighbourhoods.py tests/search/test_cost_networks.py tests/queries tests/questions/test_brute_force.py \
 	tests/questions/test_counting.py tests/compile/test_arithmetic.py
 # Left out for time: they run no C++ that the rest does not.
 SANITIZED := not python and not del_ratio and not wdeg and not avx2

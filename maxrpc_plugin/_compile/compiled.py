@@ -186,7 +186,7 @@ def _parameters(options: Options, code: Code, role: int, sharers: int) -> native
     parameters.plain = options.search == "plain"
     parameters.seed = options.seed % 2**64
     parameters.most_bytes = code.bytes_left // sharers
-    parameters.take_role(role, not code.kinds)
+    parameters.take_role(role, not code.kinds or "cost network" in code.kinds)
     for variable, preset in _PRESETS.items():
         if os.environ.get(variable):
             parameters.apply_preset(preset)

@@ -24,6 +24,7 @@ from .._model import (
     operator_of,
     variables_in,
 )
+from .._presolve.cost_networks import CostNetwork, gather_costs
 from .._presolve.rewriting import rewritten
 from .constraints import (
     CompiledObjective,
@@ -36,6 +37,7 @@ from .constraints import (
     is_evaluated,
     is_linear,
     linear_sum,
+    post_networks,
 )
 from .listing import worth_listing
 from .options import CompileOptions
@@ -70,7 +72,8 @@ class Enforcement:
         self.referees: list[Referee] = []
         self._left = list(others)  # The constraints that nothing enforces yet.
         self._tables = PredicateTables(self.program, options.tabulates_predicates)
-        self._objective = root.model.objective
+        self._objective, self._networks = root.model.objective, list[CostNetwork]()
+        self._predicates = list[Constraint]()
         for compiler_pass in (
             self._take_inexact_constraints,
             # Checks come early, since they list ranges that a propagator would take as intervals.
@@ -100,11 +103,14 @@ class Enforcement:
                     )
 
     def _presolve(self) -> None:
-        if not self._left:
+        if not self._left and not self._objective:
             return
         rest = self._root.model.with_constraints(self._left)
         rest.domains = list(self._work.domains)
-        rest = rewritten(rest)
+        rest = rewritten(rest) if self._left else rest
+        if self._is_native and self._work.options.search == "default":
+            others = [*self._root.model.constraints, *self._predicates]
+            rest, self._networks = gather_costs(rest, others, self._work)
         self._left, self._objective = rest.constraints, rest.objective
         for x in range(len(self._work.domains), len(rest.domains)):
             self.program.stand_for(x, rest.domains[x])
@@ -124,7 +130,8 @@ class Enforcement:
         if objective and stated and self._is_native:
             with self._blaming(objective.source):
                 self.objective = compile_objective(self._compiler, objective)
-                if objective.terms != stated.terms and stated.kind == "sum":
+                post_networks(self.program, self._networks, self.objective)
+                if objective.terms != stated.terms and stated.kind == "sum" and not self._networks:
                     self.objective.highest_first.extend(better_if_high(self._compiler, stated))
 
     def _show_those_apart(self) -> None:
@@ -191,6 +198,7 @@ class Enforcement:
             self._list(asked.scope)
         except OverBudget as excuse:
             raise refusal(c.source, str(excuse)) from None
+        self._predicates += [c] * isinstance(c, Predicate)
         if not (isinstance(asked, Predicate) and self._tables.take(asked, c.source)):
             self.predicates.add(asked, self._work.domains)
         return True

@@ -38,6 +38,7 @@ class BinaryNetwork {
   BinaryNetwork(const Graph& graph, Domains domains, Method method, Clock& clock);
   BinaryNetwork(const BinaryNetwork&) = delete;
 
+  const Graph& graph() const { return graph_; }
   const Domains& domains() const { return domains_; }
   Weights& weights() { return weights_; }
   const Weights& weights() const { return weights_; }

@@ -82,9 +82,14 @@ class Arguments {
   // It is valid only while the propagator is being made.
   std::span<const Value> block() {
     read(Type::block);
-    const Value index = next();
-    require(index >= 0 && std::size_t(index) < blocks_.size(), "no such block");
-    return blocks_[index];
+    return to_block(next());
+  }
+
+  // Their indices are numbers.
+  std::vector<std::span<const Value>> blocks() {
+    std::vector<std::span<const Value>> result;
+    for (Value index : numbers()) result.push_back(to_block(index));
+    return result;
   }
 
   // One that is nested in the propagator being made. It comes after all of the signature.
@@ -119,6 +124,11 @@ class Arguments {
   static Value checked(Value value) {
     require(value > -kInfinity && value < kInfinity, "a number is too large");
     return value;
+  }
+
+  std::span<const Value> to_block(Value index) const {
+    require(index >= 0 && std::size_t(index) < blocks_.size(), "no such block");
+    return blocks_[index];
   }
 
   int to_listed(int x) const {

@@ -36,6 +36,11 @@ struct Entry {
     };
     catalogue()[name] = {name, std::move(signature), construct};
   }
+
+  // For a class that has several implementations.
+  Entry(const char* name, Signature signature, decltype(Kind::construct) construct) {
+    catalogue()[name] = {name, std::move(signature), construct};
+  }
 };
 
 }  // namespace maxrpc

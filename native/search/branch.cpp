@@ -25,7 +25,7 @@ double Branch::record_nogoods() {
   MAXRPC_ASSERT(node_.is_root());
   std::vector<Choice> nogood;
   double open = 1, refuted = 1e-300;  // Shares of the search space.
-  for (const auto& [choice, is_open, own_share, used, work] :
+  for (const auto& [choice, is_open, own_share, used, work, least_cost] :
        std::span(decisions_).subspan(refuted_at_root_)) {
     const double share = open * own_share;
     open = is_open ? share : open - share;

@@ -14,6 +14,7 @@ class Branch {
     double share;        // Of the node's search space, for the choice that was tried first.
     Word used;           // The positions that it and those above it have told from the others.
     std::uint64_t work;  // All before it or, once it is not open, what refuting it took.
+    Value least_cost;    // Before it.
   };
 
   explicit Branch(Node& node) : node_(node) {}
@@ -32,6 +33,7 @@ class Branch {
   // Only what has been refuted at the root stays.
   void note_restart();
 
+  std::span<const Decision> decisions() const { return decisions_; }
   Word used_positions() const {
     return decisions_.empty() ? used_in_base_ : decisions_.back().used;
   }
@@ -53,11 +55,12 @@ inline void Branch::add_open(Choice choice) {
   const double share =
       choice.is_a_bound(node_.store) ? 0.5 : 1.0 / node_.domains().size(choice.variable);
   const Word used = used_positions() | bit(int(choice.value));
-  decisions_.push_back({choice, true, share, used, node_.clock.work()});
+  decisions_.push_back(
+      {choice, true, share, used, node_.clock.work(), node_.objective.least_cost(node_.store)});
 }
 
 inline void Branch::add_refuted(Choice choice, double share, std::uint64_t work) {
-  decisions_.push_back({choice.opposite(), false, share, used_positions(), work});
+  decisions_.push_back({choice.opposite(), false, share, used_positions(), work, 0});
 }
 
 inline std::optional<Branch::Decision> Branch::take_open() {

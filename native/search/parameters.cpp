@@ -6,6 +6,7 @@ void Parameters::apply_preset(const std::string& name) {
   if (name == "always learn") {
     learning.always = true;
     restarts.warm_up_conflicts = -1;
+    costs.share_of_annealing = costs.most_bytes = 0;
   } else if (name == "always lp" || name == "lp alone") {
     lp.always = true;
     lp.start = lp.start_on_sums = lp.start_on_costs = 0;
@@ -13,10 +14,13 @@ void Parameters::apply_preset(const std::string& name) {
   } else {
     require(name == "restless", "no such preset");
     restarts.first_cutoff = 1;
-    restarts.warm_up_conflicts = tightening.first_at = 0;
+    restarts.warm_up_conflicts = restarts.least_nogood_work = tightening.first_at = 0;
     probing.first_credit = neighbourhoods.first_credit = 20'000;
     lp.first_run = 300'000;
     sharing.least_work = 0;
+    costs.first_work = 300;
+    costs.elimination_alone = costs.elimination_beside;
+    costs.first_conflicts = costs.share_to_enter = costs.most_values_unsplit = 2;
     creep_patience = 8;
     least_range_to_creep = 0;
   }
@@ -38,6 +42,7 @@ void Parameters::take_role(int number, bool has_edges_only) {
       break;
     case 2:  // Neighbourhoods.
       neighbourhoods.share = 8;
+      costs.share_of_annealing = costs.most_share_of_annealing;
       break;
     case 3:  // Raising the bound.
       learning.always = aims.raises_the_bound = true;

@@ -125,6 +125,30 @@ struct Parameters {
     double first_run = 10'000'000, growth = 1.3;      // Of the runs that it leads, in work.
   } lp;
 
+  struct Costs {
+    // What ascent and elimination may take at once, and then their shares of the work.
+    double first_work = 2'000'000, share_of_ascent = 0.1, share_of_planning = 0.02;
+    // Ascent ends after so many sweeps that each add less than this share to what it has gained.
+    int most_idle_sweeps = 5;
+    double least_gain_of_a_sweep = 1e-4;
+    // Elimination may take so many times the work so far, if the model has only costs and if not.
+    double elimination_alone = 2, elimination_beside = 0.2;
+    std::size_t most_bytes = 1 << 27;  // For its tables.
+    // Beyond its share, annealing goes on until it has spent so many times what it had at its
+    // latest improvement.
+    double share_of_annealing = 0.15, most_share_of_annealing = 0.45, patience_of_annealing = 4;
+    // For best-first runs, of the work that annealing leaves.
+    double share_to_lead_alone = 0.9, least_share_to_lead = 0.05, share_for_the_gap = 0.45;
+    double most_work_of_a_turn = 10'000'000;
+    // A subtree gets as many conflicts as keep the work of going there to this share.
+    double first_conflicts = 10, share_to_enter = 0.05;
+    // Ascent there is worth it if it closes this share of the gap.
+    int sweeps_in_a_subtree = 6;
+    double least_gain_in_a_subtree = 0.1;
+    double first_weight = 100;     // Of a pair with the mean costs. Each conflict adds one.
+    int most_values_unsplit = 10;  // A larger domain is halved.
+  } costs;
+
   struct Sharing {
     // Other workers are told of a nogood with so few facts, or with more if its LBD is so low.
     std::size_t facts = 3, facts_at_low_lbd = 12;

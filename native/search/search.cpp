@@ -6,8 +6,13 @@ namespace maxrpc {
 
 namespace {
 
-// A network of edges alone has no use for one.
-std::optional<LpSearch> lp_search_for(Node& node, LpSolverMaker make_solver) {
+// A network of edges alone has no use for one, and one of costs alone has its own bound.
+std::optional<LpSearch> lp_search_for(Node& node, const Guidance& guidance,
+                                      LpSolverMaker make_solver) {
+  if (const int p = cost_network_for(node.store, guidance, node.objective.variable());
+      p >= 0 && has_only_costs(node.store, guidance) &&
+      !static_cast<CostNetwork&>(node.store.propagator(p)).tables.has_edges)
+    return {};
   if (!make_solver || node.parameters.plain || !node.store.enforcing()) return {};
   return std::optional<LpSearch>(std::in_place, node, std::move(make_solver));
 }
@@ -17,7 +22,7 @@ std::optional<LpSearch> lp_search_for(Node& node, LpSolverMaker make_solver) {
 Search::Search(Node& node, Guidance guidance, LpSolverMaker make_lp_solver)
     : node_(node),
       guidance_(std::move(guidance)),
-      lp_(lp_search_for(node, std::move(make_lp_solver))),
+      lp_(lp_search_for(node, guidance_, std::move(make_lp_solver))),
       assumptions_(node),
       branch_(node),
       brancher_(node, guidance_),
@@ -29,6 +34,7 @@ Search::Search(Node& node, Guidance guidance, LpSolverMaker make_lp_solver)
       enumeration_(node, brancher_.candidates(), guidance_.shown) {
   node.on_conflict = [this](std::size_t trail_start) {
     if (!learner_.is_on()) brancher_.note_conflict(trail_start);
+    if (follows_the_costs_) costs_->note_conflict();
   };
   if (node.parameters.adaptive && !node.parameters.plain)
     inprocessing_.emplace(node, !symmetry_.exists());
@@ -54,6 +60,13 @@ void Search::enter(Subproblem subproblem) {
   if (!failed_ && lp_) lp_->note_subproblem();
   node_.objective.start(subproblem_.objective, subproblem_.most_cost, subproblem_.path.empty());
   if (!failed_ && !subproblem_.is_the_model()) failed_ = !restrict_the_root();
+  if (const int network = cost_network_for(node_.store, guidance_, subproblem_.objective);
+      !failed_ && network >= 0 && !node_.parameters.plain) {
+    failed_ = !costs_.emplace(node_, branch_, network, guidance_).work_at_the_top();
+    follows_the_costs_ = true;
+    neighbourhoods_->use(*costs_);
+    if (!failed_ && restarts_.is_on() && costs_->is_all()) costs_->anneal_if_due();
+  }
   if (!failed_ && lp_) failed_ = !lp_->work_at_the_root();
   if (!failed_ && lp_ && restarts_.is_on()) lp_->lead_if_due();
   learner_.switch_to(restarts_.learns());
@@ -70,9 +83,10 @@ void Search::leave() {
   node_.avoid({});
   if (lp_) lp_->end_run();
   neighbourhoods_.reset();
+  costs_.reset();
   assumptions_.start({});
   brancher_.phases().note_question();
-  failed_ = is_a_query_ = has_lost_solutions_ = false;
+  failed_ = is_a_query_ = follows_the_costs_ = has_lost_solutions_ = false;
 }
 
 // On a level of its own, which is the root from now on.
@@ -93,6 +107,7 @@ bool Search::restrict_the_root() {
 void Search::assume(std::vector<Restriction> assumptions) {
   if (is_root_spent()) enter(subproblem_);
   failed_ = is_root_spent();
+  if (costs_) costs_->note_query();
   node_.pop_to(node_.root_level());
   learner_.switch_to(false);
   if (lp_) lp_->end_run();
@@ -113,6 +128,9 @@ bool Search::run(Quota quota) {
   const double pause_at = Clock::now() + quota.seconds;
   const bool only_counts = !quota.solutions && !node_.objective.exists();
   const std::uint64_t rows_before = enumeration_.rows_made();
+  const auto has_enough = [&] {
+    return quota.solutions && enumeration_.rows_made() - rows_before >= quota.solutions;
+  };
   node_limit_ = quota.nodes;
   while (!assumptions_.core()) {
     if (failed_) {
@@ -128,25 +146,31 @@ bool Search::run(Quota quota) {
     }
     if (assumptions_.are_due()) {
       failed_ = !assumptions_.make();
+      if (!failed_ && costs_ && !node_.is_root()) failed_ = !costs_->work_at_the_top();
+      if (costs_) name_the_strategy();
       continue;
     }
     // Before the choice of variable, so that the timing of a pause cannot change the search.
     const bool has_begun = !node_.is_root() || enumeration_.rows_made() > rows_before;
     if (node_.clock.last_reading() >= pause_at && has_begun) return false;
     const bool has_nodes_left = node_.statistics.nodes < quota.nodes;
+    if (has_nodes_left && turn_to_the_best_subtree()) continue;
+    if (has_nodes_left && take_a_suggestion()) {
+      if (has_enough()) return false;
+      continue;
+    }
     if (has_nodes_left && (follow_a_hint() || shape_the_neighbourhood())) continue;
     if (has_nodes_left && node_.is_root() && raise_the_bound()) continue;
     if (is_led_by_the_lp() && lp_->is_due()) {
       failed_ = !lp_->solve();
       continue;
     }
-    if (has_nodes_left && split_a_fraction()) continue;
+    if (has_nodes_left && (split_a_fraction() || follow_the_costs())) continue;
     const Selection active = learner_.is_on() ? brancher_.select_by_analysis() : Selection{};
     const Selection selection = active.variable >= 0 ? active : brancher_.select();
     if (active.variable < 0 && is_leaf(selection, only_counts)) {
       take_solutions(only_counts);
-      if (quota.solutions && enumeration_.rows_made() - rows_before >= quota.solutions)
-        return node_.is_root();
+      if (has_enough()) return node_.is_root();
       continue;
     }
     if (!has_nodes_left) return false;
@@ -170,6 +194,46 @@ void Search::prune_the_root(double lp_work, double probing_work) {
 void Search::prefer(Path hints) {
   for (Choice hint : hints) brancher_.phases().prefer(hint);
   hints_.give(std::move(hints));
+}
+
+// Returns whether it has left a subtree, or tried to enter one.
+bool Search::turn_to_the_best_subtree() {
+  if (!is_best_first()) return false;
+  BestFirst& subtrees = costs_->best_first();
+  if (subtrees.is_inside()) {
+    if (!subtrees.is_time_to_turn()) return false;
+    subtrees.leave(false);
+  } else if (subtrees.is_over()) {
+    failed_ = true;
+  } else {
+    count_a_node();
+    failed_ = !costs_->enter_the_best_subtree();
+  }
+  return true;
+}
+
+// If it fixes every variable, it takes only one node. Otherwise its values are hints.
+bool Search::take_a_suggestion() {
+  if (!costs_ || !costs_->has_a_suggestion() || hints_.are_pending() ||
+      node_.depth() != assumptions_.level())
+    return false;
+  Path suggestion = costs_->take_the_suggestion();
+  if (optimises() && restarts_.is_on() && node_.descend_if_consistent(suggestion, false)) {
+    count_a_node();
+    const bool is_a_solution = brancher_.select().variable < 0;
+    if (is_a_solution) take_solutions(false);
+    node_.pop();
+    failed_ = false;
+    if (is_a_solution) return true;
+  }
+  hints_.give(std::move(suggestion));
+  return true;
+}
+
+bool Search::follow_the_costs() {
+  const std::optional<Choice> choice = follows_the_costs_ ? costs_->next_decision() : std::nullopt;
+  if (choice) decide(*choice);
+  return choice.has_value();
 }
 
 bool Search::follow_a_hint() {
@@ -267,12 +331,16 @@ void Search::note_solution(std::span<const Value> values, bool is_own) {
   has_lost_solutions_ = true;
   node_.objective.note_solution(values[node_.objective.variable()], is_own);
   if (neighbourhoods_) neighbourhoods_->note_solution(values);
+  if (costs_) costs_->note_solution(values);
 }
 
 // Goes on from a node that has failed. Returns false if there is nothing left.
 bool Search::recover() {
   if (is_led_by_the_lp()) lp_->note_failure();
-  if (learner_.is_on() && node_.objective.has_improved())
+  if (is_best_first() && costs_->best_first().is_at_the_top()) {
+    costs_->best_first().leave(true);
+    failed_ = false;
+  } else if (learner_.is_on() && node_.objective.has_improved())
     failed_ = false;  // There is no conflict to learn from, and a restart is due.
   else if (is_in_a_neighbourhood() && neighbourhoods_->is_exhausted())
     restart();
@@ -335,11 +403,13 @@ bool Search::is_run_over() const {
   if (!restarts_.is_on()) return false;
   if (node_.objective.has_improved() || learner_.is_short_of_memory()) return true;
   if (is_in_a_neighbourhood()) return restarts_.conflicts() >= neighbourhoods_->most_conflicts();
+  if (is_best_first()) return costs_->is_run_over();
   return is_led_by_the_lp() ? lp_->is_run_over() : restarts_.is_run_over();
 }
 
 void Search::restart() {
   ++node_.statistics.restarts;
+  if (costs_) costs_->best_first().leave(false);
   node_.pop_to(node_.root_level());
   if (assumptions_.exist()) branch_.clear();  // What it has refuted rests on those.
   end_run();
@@ -348,13 +418,16 @@ void Search::restart() {
   learner_.switch_to(false);
   failed_ = exchange_ && !hear_from_the_others();
   if (!failed_ && inprocessing_ && restarts_.is_warm()) failed_ = !inprocessing_->run();
+  if (!failed_ && costs_) failed_ = !costs_->work_at_the_top();
   if (!failed_ && lp_) failed_ = !lp_->work_at_the_root();
   if (!failed_) start_run();
 }
 
 void Search::end_run() {
-  const bool has_improved = node_.objective.has_improved(), was_led = is_led_by_the_lp();
+  const bool has_improved = node_.objective.has_improved(),
+             was_led = is_led_by_the_lp() || is_best_first();
   if (lp_) lp_->end_run();
+  if (costs_) costs_->end_run();
   if (is_in_a_neighbourhood()) {
     using enum Neighbourhoods::Outcome;
     const auto otherwise = failed_ ? exhausted : cut_short;
@@ -384,15 +457,22 @@ bool Search::hear_from_the_others() {
 
 void Search::start_run() {
   brancher_.phases().rephase_if_due(node_.statistics.learnt_nogoods);
-  const bool is_led = lp_ && lp_->lead_if_due();
+  if (costs_ && optimises()) costs_->anneal_if_due();
+  const bool is_hinted = costs_ && costs_->has_a_suggestion();
+  const bool is_led = !is_hinted && lp_ && lp_->lead_if_due();
   const bool is_hard =
       restarts_.is_warm() || node_.clock.work() >= node_.parameters.neighbourhoods.warm_up_work;
   const bool is_local =
-      !is_led && neighbourhoods_ && is_hard &&
+      !is_hinted && !is_led && neighbourhoods_ && is_hard &&
       neighbourhoods_->enter_if_due(lp_ ? lp_->root_values() : std::span<const double>());
   if (is_local && neighbourhoods_->wants_the_lp()) lp_->lead_in_a_neighbourhood();
+  if (costs_ && optimises() && !is_hinted && !is_led && !is_local) costs_->lead_if_due();
   // Learning made the LP's runs no faster.
-  learner_.switch_to(restarts_.learns() && !is_local && (!is_led || restarts_.always_learns()));
+  learner_.switch_to(restarts_.learns() && !is_local && !is_best_first() &&
+                     (!is_led || restarts_.always_learns()));
+  follows_the_costs_ = costs_ && !is_led_by_the_lp() &&
+                       (is_best_first() || costs_->is_all() ||
+                        (is_local && neighbourhoods_->wants_the_cost_network()));
   name_the_strategy();
   if (optimises()) take_aim();
 }
@@ -402,7 +482,8 @@ void Search::take_aim() {
   const bool has_improved = objective.has_improved();
   objective.note_restart();
   if (!objective.is_bound_imposed(node_.store)) failed_ = !node_.propagate(true);
-  if (failed_ || is_led_by_the_lp()) return;
+  if (failed_ || is_led_by_the_lp() || is_best_first() || (costs_ && costs_->has_a_suggestion()))
+    return;
   std::optional<Choice> aim = aim_->after(has_improved);
   if (!aim && learner_.is_on() && objective.most_cost() < kInfinity) aim = aim_->leap_if_due();
   if (aim && node_.statistics.nodes < node_limit_) decide(*aim);
@@ -421,6 +502,8 @@ void Search::name_the_strategy() {
     node_.statistics.turn_to("neighbourhoods");
   else if (is_led_by_the_lp())
     node_.statistics.turn_to("lp");
+  else if (is_best_first())
+    node_.statistics.turn_to("best first");
   else
     node_.statistics.turn_to(learner_.is_on() ? "learning" : brancher_.policy_name());
 }

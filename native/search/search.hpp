@@ -5,6 +5,7 @@
 #include "search/assumptions.hpp"
 #include "search/branching/brancher.hpp"
 #include "search/branching/hints.hpp"
+#include "search/costs/cost_search.hpp"
 #include "search/enumeration.hpp"
 #include "search/exchange.hpp"
 #include "search/inprocessing.hpp"
@@ -63,9 +64,12 @@ class Search {
   void decide(Choice choice);
   bool decide_together(std::span<const Choice> batch);
   void count_a_node();
+  bool turn_to_the_best_subtree();
+  bool take_a_suggestion();
   bool follow_a_hint();
   bool shape_the_neighbourhood();
   bool split_a_fraction();
+  bool follow_the_costs();
   void decide_on(Selection selection);
   bool is_leaf(Selection selection, bool only_counts) const;
   void take_solutions(bool only_counts);
@@ -86,6 +90,7 @@ class Search {
   void name_the_strategy();
   bool optimises() const { return node_.objective.exists() && !is_a_query_; }
   bool is_led_by_the_lp() const { return lp_ && lp_->leads(); }
+  bool is_best_first() const { return costs_ && costs_->leads(); }
   bool is_in_a_neighbourhood() const { return neighbourhoods_ && neighbourhoods_->is_inside(); }
 
   Node& node_;
@@ -102,11 +107,13 @@ class Search {
   Learner learner_;
   Enumeration enumeration_;
   std::optional<Inprocessing> inprocessing_;
+  std::optional<CostSearch> costs_;
   std::optional<Neighbourhoods> neighbourhoods_;
   std::optional<Exchange> exchange_;
   std::vector<Value> solution_;
   bool failed_ = false;  // The node has been refuted, or its solutions have been taken.
   bool is_a_query_ = false;
+  bool follows_the_costs_ = false;   // The cost network makes this run's decisions.
   bool has_lost_solutions_ = false;  // The root no longer has some that have been found.
   std::uint64_t node_limit_ = 0;
 };

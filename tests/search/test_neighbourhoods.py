@@ -48,6 +48,8 @@ def chain(seed, length):
 
 
 def worker_for(text, seed, monkeypatch):
+    """It has no cost network, which would leave neighbourhoods nothing to find."""
+    monkeypatch.setattr("maxrpc_plugin._presolve.cost_networks._LEAST_SHARE_ON_PAIRS", 2)
     monkeypatch.setenv("MAXRPC_RESTLESS", "1")
     run = SearchRun(read(text, "chain").model, Options(seed=seed).for_search())
     return Seat(Seats(run._attempts.compiled), 1).start(Deadline(None), ROLE_OF_NEIGHBOURHOODS)

@@ -101,7 +101,8 @@ def test_the_harness_reaches_every_propagator_and_never_calls_python(monkeypatch
                 assert not compiled.predicates.asked
     # Only strings become formulas, and the tests of strings hold those to Python itself.
     # Only conflicts and repairs have guards, and tests/questions tries one on each constraint.
-    assert kinds == set(_native.signatures()) - {"formula", "guarded"}
+    # Only objectives have cost networks, which test_cost_networks.py holds to brute force.
+    assert kinds == set(_native.signatures()) - {"formula", "guarded", "cost network"}
 
 
 WIDE = '<array id="t" size="[3]"> -2000000000..2000000000 </array> <var id="i"> 0..2 </var>'

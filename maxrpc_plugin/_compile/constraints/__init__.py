@@ -30,6 +30,7 @@ from ..._model import (
 )
 from ..program import NoPropagator
 from . import comparison, connection, counting, generic, logic, scheduling
+from .costs import post_networks
 from .expressions import Compiler
 from .formula import formula, is_evaluated
 from .objective import CompiledObjective, better_if_high, compile_objective
@@ -46,6 +47,7 @@ __all__ = [
     "is_evaluated",
     "is_linear",
     "linear_sum",
+    "post_networks",
 ]
 
 

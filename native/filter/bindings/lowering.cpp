@@ -64,6 +64,12 @@ class PythonLowering {
     return relaxations::values_of(shape(index, keys), to_axes(keys), clock);
   }
 
+  nb::object table(int index, const std::vector<nb::bytes>& keys) const {
+    const std::optional<Numbers> numbers = values(index, keys);
+    if (!numbers) return nb::none();
+    return nb::make_tuple(to_bytes<Value>(*numbers), Lane::each(*numbers).reach);
+  }
+
   nb::tuple relation(int index, const std::vector<nb::bytes>& keys,
                      const nb::callable& check) const {
     const Axes axes = to_axes(keys);
@@ -157,6 +163,7 @@ void define_lowering(nb::module_& module) {
   nb::class_<PythonLowering>(module, "Lowering")
       .def(nb::init<const nb::bytes&>())
       .def("pieces", &PythonLowering::pieces)
+      .def("table", &PythonLowering::table)
       .def("formula", &PythonLowering::formula)
       .def("truths", &PythonLowering::truths)
       .def("values", &PythonLowering::values)

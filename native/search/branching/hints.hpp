@@ -15,6 +15,8 @@ class Hints {
     next_ = 0;
   }
 
+  bool are_pending() const { return next_ < hints_.size(); }
+
   std::optional<Choice> next() {
     for (; next_ < hints_.size(); ++next_) {
       const auto [value, x, positive, splits] = hints_[next_];

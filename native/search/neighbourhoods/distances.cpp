@@ -36,6 +36,7 @@ void Distances::measure(Nearness nearness, const Clues& clues) {
   if (nearness == Nearness::constraints) measure_by_a_walk(any_decision());
   if (nearness == Nearness::value) measure_by_value(clues.best);
   if (nearness == Nearness::cost) measure_by_paths(costly_term(clues));
+  if (nearness == Nearness::pairs) measure_by_pairs(clues);
   if (nearness == Nearness::lp) measure_by_the_lp(clues);
 }
 
@@ -105,6 +106,28 @@ void Distances::measure_by_paths(int centre) {
     }
   }
   store_.spend(16 * distances_.size());
+}
+
+// A walk through the cost network, from a pair that is dear in the best solution.
+void Distances::measure_by_pairs(const Clues& clues) {
+  const CostTables& tables = *clues.tables;
+  const auto position = [&](int i) { return int(clues.best[tables.variables[i]]); };
+  std::vector<int> frontier{pick(tables.size())};
+  Value dearest = 0;
+  for (int tries = 0; tries < 4 && !tables.pairs.empty(); ++tries) {
+    const CostTables::Pair& pair = tables.pairs[pick(tables.pairs.size())];
+    const Value cost = tables.cost(pair, position(pair.first), position(pair.second));
+    if (cost > dearest) dearest = cost, frontier = {pair.first, pair.second};
+  }
+  for (double reached = 0; !frontier.empty(); store_.spend(8)) {
+    std::swap(frontier[pick(frontier.size())], frontier.back());
+    const int i = frontier.back();
+    frontier.pop_back();
+    if (distances_[tables.variables[i]] < kFar) continue;
+    distances_[tables.variables[i]] = reached++;
+    for (const auto [j, pair] : tables.neighbours[i])
+      if (distances_[tables.variables[j]] == kFar) frontier.push_back(j);
+  }
 }
 
 // The same bin or colour, or nearly the same time. What links wide intervals is as far as they are.

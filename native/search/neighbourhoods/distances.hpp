@@ -3,12 +3,13 @@
 
 #include <random>
 
+#include "costs/tables.hpp"
 #include "search/guidance.hpp"
 #include "search/neighbourhoods/cost_terms.hpp"
 
 namespace maxrpc {
 
-enum class Nearness { none, index, constraints, value, cost, schedule, lp };
+enum class Nearness { none, index, constraints, value, cost, pairs, schedule, lp };
 
 class Distances {
  public:
@@ -24,6 +25,7 @@ class Distances {
     std::span<const Value> best;  // A position if it is listed, and otherwise a value.
     std::span<const double> lp_values;
     std::span<const CostTerm> cost_terms;
+    const CostTables* tables;  // Of the cost network, if there is one.
   };
   // At the root, from a random centre. For a schedule, a task's distance is when it is to start.
   void measure(Nearness nearness, const Clues& clues);
@@ -40,6 +42,7 @@ class Distances {
   void measure_by_index();
   void measure_by_a_walk(int centre);
   void measure_by_paths(int centre);
+  void measure_by_pairs(const Clues& clues);
   void measure_by_value(std::span<const Value> best);
   void measure_by_the_lp(const Clues& clues);
   void shuffle_schedule(std::span<const Value> best);

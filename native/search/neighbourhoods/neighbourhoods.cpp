@@ -24,6 +24,8 @@ void Neighbourhoods::add_kinds() {
   const bool has_narrow = wide < all.size();
   const bool has_many_wide = 8 * wide > all.size();
   const double open = parameters_.first_freed;
+  if (costs_) kinds_.push_back({pairs, false, false, open});
+  if (costs_ && costs_->is_all()) return;
   cost_terms_ = cost_terms(node_);
   if (!cost_terms_.empty()) kinds_.push_back({cost, !has_narrow, false, open});
   if (!times_.empty()) kinds_.push_back({schedule, true, false, open});
@@ -57,7 +59,8 @@ bool Neighbourhoods::enter_if_due(std::span<const double> lp_values) {
     return needs_the_lp && lp_values.empty() ? HUGE_VAL : k.work / (1 + k.wins);
   });
   starts_early_ = kind_->is_greedy || pick(2);
-  distances_.measure(kind_->nearness, {best_, lp_values, cost_terms_});
+  distances_.measure(kind_->nearness,
+                     {best_, lp_values, cost_terms_, costs_ ? &costs_->tables() : nullptr});
   choose_what_to_keep();
   choose_terms_to_lower();
   return true;
@@ -66,7 +69,9 @@ bool Neighbourhoods::enter_if_due(std::span<const double> lp_values) {
 void Neighbourhoods::choose_what_to_keep() {
   const bool is_a_schedule = kind_->nearness == Nearness::schedule;
   std::vector<int> order;
-  for (int x : is_a_schedule ? std::span<const int>(times_) : distances_.decisions()) {
+  std::span<const int> variables = is_a_schedule ? times_ : distances_.decisions();
+  if (wants_the_cost_network()) variables = costs_->tables().variables;
+  for (int x : variables) {
     if (!is_open(store_, x) || (distances_.is_wide(x) && !kind_->keeps_wide)) continue;
     order.push_back(x);
     std::swap(order.back(), order[pick(order.size())]);

@@ -2,6 +2,7 @@
 // one in the rest. What is kept is a branch of ordinary decisions, so search stays complete.
 #pragma once
 
+#include "search/costs/cost_search.hpp"
 #include "search/neighbourhoods/distances.hpp"
 #include "search/neighbourhoods/keeping.hpp"
 
@@ -14,11 +15,13 @@ class Neighbourhoods {
   Neighbourhoods(Node& node, const Guidance& guidance);
   Neighbourhoods(const Neighbourhoods&) = delete;
 
+  void use(const CostSearch& costs) { costs_ = &costs; }
   void note_solution(std::span<const Value> values);
   // At the root. It does if neighbourhoods have not had their share of the work. `lp_values` has
   // a value or NaN for each variable, if there is an LP worth heeding.
   bool enter_if_due(std::span<const double> lp_values);
   bool wants_the_lp() const { return kind_->is_led; }
+  bool wants_the_cost_network() const { return kind_->nearness == Nearness::pairs; }
   void leave(Outcome outcome);
 
   bool is_inside() const { return kind_; }
@@ -61,6 +64,7 @@ class Neighbourhoods {
   Store& store_;
   const Parameters::Neighbourhoods& parameters_;
   const std::vector<int>& times_;
+  const CostSearch* costs_ = nullptr;
   std::mt19937_64 random_;
   Distances distances_;
   Keeping keeping_;
