@@ -24,6 +24,7 @@ from .._model import (
     partial_operands,
     value_of,
 )
+from .pricing import Penalty, penalties
 from .stated_sums import GridSum
 from .switching import Switches, is_true
 
@@ -39,16 +40,20 @@ class Softened(NamedTuple):
     model: Model
     slacks: dict[int, list[Slack]]  # By the place of the constraint in the first model.
     amounts: dict[int, Callable[[Assignment], Any]]  # The same.
+    penalties: dict[int, Penalty]  # The same, for those that can do without.
+    priced: Model  # It lacks those, and their slacks, which are the last variables.
 
 
 def softened(model: Model, places: Collection[int]) -> Softened:
     """A sum, count or cardinality is violated by how far it is off, and anything else by 1."""
     switches = Switches(model, forgives_raising=True)
-    soft = Softened(switches.model, {}, {})
+    soft = Softened(switches.model, {}, {}, penalties(model, places), switches.model)
     soft.model.objective = None
     for place, c in enumerate(model.constraints):
         if place not in places:
             soft.model.constraints.append(c)
+        elif place in soft.penalties:
+            continue
         elif (grid := GridSum.of(c, model)) is not None:
             soft.slacks[place] = [Slack(grid.add_to(switches), grid.unit)]
             soft.amounts[place] = grid.amount
@@ -57,10 +62,17 @@ def softened(model: Model, places: Collection[int]) -> Softened:
             soft.slacks[place] = list(map(Slack, gaps.add_to(switches)))
             soft.amounts[place] = gaps.amount
         else:
-            soft.slacks[place] = [Slack(switches.add(c))]
-            soft.amounts[place] = partial(_is_violated, c)
+            _switch(soft, switches, place, c)
+    priced = switches.finish().with_constraints(soft.model.constraints)
+    for place in soft.penalties:
+        _switch(soft, switches, place, model.constraints[place])
     switches.finish()
-    return soft
+    return soft._replace(priced=priced)
+
+
+def _switch(soft: Softened, switches: Switches, place: int, c: Constraint) -> None:
+    soft.slacks[place] = [Slack(switches.add(c))]
+    soft.amounts[place] = partial(_is_violated, c)
 
 
 def _is_violated(c: Constraint, values: Assignment) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections import deque
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import closing, suppress
@@ -79,6 +80,23 @@ class Questioner:
     ) -> Response:
         """Any solution, if there is no objective."""
         return self._best(model, given, deadline, hint or {})[0]
+
+    def better(
+        self,
+        model: Model,
+        given: Given,
+        deadline: Deadline,
+        known: Solution | None,
+        nodes: int | None,
+    ) -> Response:
+        """The best within so many nodes. The solution that is `known` may have more variables."""
+        response = Response(given.on(model))
+        if known is not None:
+            response.add({name: known[name] for name in model.names})
+        limited = copy.copy(self)
+        limited.options = self.options._replace(node_limit=nodes)
+        limited.start(model, Wish(given.within), response, deadline)[0].first().conclude()
+        return response
 
     def _best(
         self, model: Model, given: Given, deadline: Deadline, hint: Mapping[int, Any]

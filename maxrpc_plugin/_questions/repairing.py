@@ -10,8 +10,12 @@ from .._model import Model, PythonSource, Source, shown_as
 from .._presolve.softening import Softened, softened
 from .._reals import RealCosts, exact, kind_of
 from .._search import Answer, Response
+from .._search.sequential import nodes_allowed
 from .given import Given
 from .questioner import Questioner
+
+_FIRST_NODES, _NODES_FOR_A_VARIABLE = 2000, 4
+_MOST_GIVEN_UP_WITH_SLACKS = 3
 
 
 class Repaired(NamedTuple):
@@ -39,25 +43,46 @@ class Repairer:
         if (places := tuple(weights)) not in self._softened:
             latest = list(self._softened.items())[-2:]
             self._softened = dict(latest) | {places: softened(self._model, weights)}
-        model, slacks, _ = own = self._softened[places]
-        model = model.with_constraints(model.constraints)
-        costs = RealCosts(model, Deadline(None), ())
-        costs.add_expression(0, 0, 0, 0)
-        for place, weight in weights.items():
-            for x, unit in slacks[place]:
-                costs.add_expression(exact(weight) * unit, ("var", x), *model.domains[x].ends)
-        objective = costs.objective(False, PythonSource(None, "the violation", ()))
-        model.objective = objective._replace(
-            scale=objective.scale and objective.scale._replace(kind=exact)
+        soft = self._softened[places]
+        model = _with_objective(soft, weights, is_priced=False)
+        if soft.penalties:
+            answer, model = self._in_two_steps(soft, weights, model, given, deadline)
+        else:
+            answer = _shown(self._questioner.best(model, given, deadline))
+        return self._result(answer, soft, weights, model)
+
+    def _in_two_steps(
+        self,
+        soft: Softened,
+        weights: Mapping[int, Any],
+        model: Model,
+        given: Given,
+        deadline: Deadline,
+    ) -> tuple[Answer, Model]:
+        """Slacks do better where few constraints have to give way, and costs where many do."""
+        limit, better = self._questioner.options.node_limit, self._questioner.better
+        nodes = min(nodes_allowed(limit), _NODES_FOR_A_VARIABLE * len(model.names) + _FIRST_NODES)
+        response = better(model, given, deadline.halved(), None, nodes)
+        first, known = _shown(response), response.solution
+        if first.complete or first.was_interrupted:
+            return first, model
+        given_up = (
+            sum(bool(known[name]) for name in model.names[len(soft.priced.names) :]) if known else 0
         )
-        return self._result(self._questioner.best(model, given, deadline), own, weights, model)
+        if given_up > _MOST_GIVEN_UP_WITH_SLACKS:
+            model = _with_objective(soft, weights, is_priced=True)
+        left = None if limit is None else max(0, limit - first.nodes)
+        last = _shown(better(model, given, deadline, known, left))
+        bound = max((own.bound for own in (first, last) if own.bound is not None), default=None)
+        return last._replace(nodes=first.nodes + last.nodes, bound=bound), model
 
     def _result(
-        self, response: Response, soft: Softened, weights: Mapping[int, Any], model: Model
+        self, answer: Answer, soft: Softened, weights: Mapping[int, Any], model: Model
     ) -> Repaired:
         """Short of the optimum, a slack may be more than its constraint needs."""
-        answer, kinds = response.answer(), set(map(type, weights.values()))
-        violated, cost, bound = None, None, model.shown(answer.bound)
+        kinds = set(map(type, weights.values()))
+        bound: Any
+        violated, cost, bound = None, None, answer.bound
         if answer.solution is not None:
             values = model.assignment(answer.solution)
             amounts = {place: soft.amounts[place](values) for place in weights}
@@ -89,6 +114,32 @@ class Repairer:
                 hint = suggestion(rule, sorted(known)) if isinstance(rule, str) else ""
                 raise ModelError(f"the model has no rule {rule!r}{hint}")
         return weights
+
+
+def _with_objective(soft: Softened, weights: Mapping[int, Any], is_priced: bool) -> Model:
+    model = soft.priced if is_priced else soft.model
+    model = model.with_constraints(model.constraints)
+    costs = RealCosts(model, Deadline(None), ())
+    costs.add_expression(0, 0, 0, 0)
+    for place, weight in weights.items():
+        if not is_priced or place not in soft.penalties:
+            for x, unit in soft.slacks[place]:
+                costs.add_expression(exact(weight) * unit, ("var", x), *model.domains[x].ends)
+        elif callable(cost := soft.penalties[place].cost):
+            costs.add_function(exact(weight), cost, soft.penalties[place].scope, Source())
+        else:
+            costs.add_expression(exact(weight), cost, 0, 1)
+    objective = costs.objective(False, PythonSource(None, "the violation", ()))
+    model.objective = objective._replace(
+        scale=objective.scale and objective.scale._replace(kind=exact)
+    )
+    return model
+
+
+def _shown(response: Response) -> Answer:
+    """With its bound in the user's own numbers."""
+    answer = response.answer()
+    return answer._replace(bound=response.model.shown(answer.bound))
 
 
 def _stated(soft: Any) -> dict[object, Any]:
