@@ -44,7 +44,8 @@ def keep_optimal_values(
         def as_good() -> Subproblem:
             return oracle.compiled.no_worse_than(what_is_left(run, oracle), best.objective, proved)
 
-        left = oracle.prune(as_good(), deadline, work["lp"], _SHARE_FOR_PROBING * work.total())
+        probing = _SHARE_FOR_PROBING * work.total()
+        left = oracle.prune(as_good(), deadline, work["lp"], probing, work.total())
         run.narrow(oracle.possible(left.items()))
         if best.complete:
             if any(run.work.size(x) > 1 for x in model.constrained_variables()):

@@ -148,11 +148,12 @@ class Oracle:
         deadline: Deadline,
         lp_work: float = 0,
         probing_work: float = 0,
+        cost_work: float = 0,
     ) -> dict[int, Cells]:
         """What is left at the root, if need be when the time is up. Raises WipeOut."""
         kernel, self._posed = self.kernel(deadline), None
         subproblem.pose(kernel)
-        if not kernel.prune(lp_work, probing_work, deadline.left()):
+        if not kernel.prune(cost_work, lp_work, probing_work, deadline.left()):
             raise WipeOut
         self._posed, coding = subproblem._replace(hint=()), self.coding
         return {

@@ -343,7 +343,7 @@ class PythonSearch {
 
   // Says if the root of the subproblem holds. If time runs out, only `domain` and `bounds` may
   // follow.
-  bool prune(double lp_work, double probing_work, double seconds) {
+  bool prune(double cost_work, double lp_work, double probing_work, double seconds) {
     enter({}, false, {});
     const InUse guard(busy_);
     require(!broken_, "the search was interrupted, and cannot go on");
@@ -356,7 +356,7 @@ class PythonSearch {
     try {
       const WithoutGil no_gil;
       catch_up();
-      search().prune_the_root(lp_work, probing_work);
+      search().prune_the_root(cost_work, lp_work, probing_work);
       broken_ = false;
       return !search().has_failed();
     } catch (const OutOfTime&) {
@@ -563,6 +563,10 @@ void define_search(nb::module_& module) {
            })
       .def("implied_by_the_lp",
            [](PythonSearch& self) { return to_inequalities(self.idle().solved_lp()); })
+      .def("reduced_costs",
+           [](PythonSearch& self) {
+             return to_reduced_costs(self.idle().cost_network(), self.idle_node().domains());
+           })
       .def("statistics", [](PythonSearch& self) { return statistics_of(self.idle_node()); })
       .def("bound", &PythonSearch::bound)
       .def("take_news",

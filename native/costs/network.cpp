@@ -4,6 +4,7 @@
 #include "costs/ascent.hpp"
 #include "costs/elimination.hpp"
 #include "costs/reasons.hpp"
+#include "costs/triangles.hpp"
 #include "engine/catalogue.hpp"
 
 namespace maxrpc {
@@ -41,15 +42,22 @@ class ScaledNetwork final : public CostNetwork {
   }
 
   bool explain(ExplanationContext& context) override {
-    const Value most = context.max(total), scale = moves_.rows.scale;
+    const Value most = context.max(total);
     const std::optional<Value> bound = reasons_.explain(context, scaled(most));
     if (bound && most < tables.least + tables.spread)
-      context.at_most(total, std::max(most, tables.least + ceil_quotient(*bound, scale) - 1));
+      context.at_most(total, std::max(most, unscaled(*bound) - 1));
     return bound.has_value();
   }
 
   void linearise(Linearisation& lp) const override;
   Strength strength(const Store&) const override { return Strength::sporadic; }
+
+  void follow(bool is_followed) override {
+    is_followed_ = is_followed;
+    annealing_.reset();
+    regrets_.reset();
+    triangles_.reset();
+  }
 
   int cheapest(int i) override {
     moves_.trail.go_to(moves_.trail.length());
@@ -60,9 +68,12 @@ class ScaledNetwork final : public CostNetwork {
     return best;
   }
   int culprit() const override { return edac_.culprit(); }
-  double bound() const override {
-    return double(tables.least) + double(moves_.bound) / double(moves_.rows.scale);
+  Value scaled_cost(int i, int a) override {
+    moves_.trail.go_to(moves_.trail.length());
+    return at(moves_.unary(i), a);
   }
+  Value scaled_bound() const override { return moves_.bound; }
+  Value scale() const override { return moves_.rows.scale; }
 
   void ascend() override {
     resume();
@@ -84,6 +95,30 @@ class ScaledNetwork final : public CostNetwork {
   }
   std::optional<std::pair<int, int>> next_by_elimination() override {
     return has_regrets() ? regrets_->next() : std::nullopt;
+  }
+
+  bool start_triangles(std::size_t most_bytes) override {
+    resume();
+    std::size_t cells = 0;
+    for (const auto& pair : tables.pairs)
+      cells += moves_.size(pair.first) * moves_.size(pair.second);
+    if (cells * sizeof(Value) > most_bytes) return false;
+    if (!triangles_.emplace(store_, tables.variables, snapshot(), most_bytes).exist())
+      triangles_.reset();
+    return triangles_.has_value();
+  }
+
+  std::optional<double> sweep_triangles(int sweeps, double least_gain) override {
+    const Value most = scaled(store_.max(total));
+    triangles_->turn_to_the_node();
+    for (int done = 0; done < sweeps && triangles_->exist(); ++done) {
+      const Value before = triangles_->bound();
+      if (!triangles_->sweep(most)) return {};
+      if (done > 2 && double(triangles_->bound() - before) < least_gain * double(most - before))
+        break;
+    }
+    if (!store_.set_min(total, unscaled(triangles_->bound()))) return {};
+    return double(tables.least) + double(triangles_->bound()) / double(moves_.rows.scale);
   }
 
   void start_annealing(std::uint64_t seed) override {
@@ -125,6 +160,28 @@ class ScaledNetwork final : public CostNetwork {
   // They hold at the node where they were made, and below it.
   bool has_regrets() const { return regrets_ && valid_elimination_ == eliminations_; }
 
+  CostSnapshot snapshot() const {
+    CostSnapshot own{moves_.bound, moves_.slack() + 1, {}, {}, {}};
+    for (int i = 0; i < tables.size(); ++i) {
+      own.positions.emplace_back();
+      own.unary.emplace_back();
+      moves_.each(i, [&](int a) {
+        own.positions[i].push_back(a);
+        own.unary[i].push_back(std::min<Value>(at(moves_.unary(i), a), own.too_dear));
+      });
+    }
+    for (const auto& arc : moves_.rows.arcs()) {
+      if (arc.from > arc.to || edac_.is_done(arc.from) || edac_.is_done(arc.to)) continue;
+      std::vector<Value>& costs =
+          own.pairs.emplace_back(CostSnapshot::Pair{arc.from, arc.to, {}}).costs;
+      for (int a : own.positions[arc.from])
+        for (int b : own.positions[arc.to])
+          costs.push_back(std::min<Value>(moves_.binary(arc, a, b), own.too_dear));
+      store_.spend(2 * costs.size());
+    }
+    return own;
+  }
+
   bool are_all_fixed() {
     int i = first_open_;
     while (i < tables.size() && moves_.size(i) == 1) ++i;
@@ -146,9 +203,11 @@ class ScaledNetwork final : public CostNetwork {
   CostReasons<Number> reasons_;
   std::optional<Annealing<Number>> annealing_;
   std::optional<Regrets<Number>> regrets_;
+  std::optional<Triangles> triangles_;
   std::uint64_t eliminations_ = 0;
   Trailed<std::uint64_t> valid_elimination_;
   std::minstd_rand random_;
+  bool is_followed_ = false;
   Trailed<bool> is_awake_;
   Trailed<int> first_open_;
 };

@@ -11,14 +11,17 @@ namespace maxrpc {
 class CostNetwork : public Propagator {
  public:
   // It moves no costs until the total has a bound that could matter, unless it is followed.
-  void follow(bool is_followed) { is_followed_ = is_followed; }
+  virtual void follow(bool is_followed) = 0;
 
   // The rest is for a fixpoint of one that is followed.
   virtual int cheapest(int i) = 0;
+  // The bound above the least sum, and what a position adds to that, are both times the scale.
+  virtual Value scaled_cost(int i, int a) = 0;
+  virtual Value scaled_bound() const = 0;
+  virtual Value scale() const = 0;
   // The pair whose costs have last raised the bound, or -1.
   virtual int culprit() const = 0;
-  // The bound with its fraction.
-  virtual double bound() const = 0;
+  double bound() const { return double(tables.least) + double(scaled_bound()) / double(scale()); }
 
   // One sweep towards virtual arc consistency. The propagator must be run after the last.
   virtual void ascend() = 0;
@@ -27,6 +30,12 @@ class CostNetwork : public Propagator {
   virtual std::vector<int> eliminate(double most_work, std::size_t most_bytes, Clock& clock) = 0;
   // The variable that comes next in the order of those, with its cheapest position.
   virtual std::optional<std::pair<int, int>> next_by_elimination() = 0;
+
+  // Soft maxRPC starts at this node, and returns whether there are triangles.
+  virtual bool start_triangles(std::size_t most_bytes) = 0;
+  // So many sweeps of it, at that node or below, while search is not learning. It stops once one
+  // closes less than a share of the gap, and returns its bound unless the node is refuted.
+  virtual std::optional<double> sweep_triangles(int sweeps, double least_gain) = 0;
 
   // Annealing stays within the domains that it has started in.
   virtual void start_annealing(std::uint64_t seed) = 0;
@@ -44,8 +53,6 @@ class CostNetwork : public Propagator {
         total(own_total),
         rank(own_rank),
         tables(std::move(own_tables)) {}
-
-  bool is_followed_ = false;
 };
 
 }  // namespace maxrpc

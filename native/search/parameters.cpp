@@ -19,6 +19,9 @@ void Parameters::apply_preset(const std::string& name) {
     lp.first_run = 300'000;
     sharing.least_work = 0;
     costs.first_work = 300;
+    costs.triangles.start = 0;
+    costs.triangles.sweeps = 2;
+    costs.triangles.most_gap = costs.triangles.gain_to_wait_for = 0.8;
     costs.elimination_alone = costs.elimination_beside;
     costs.first_conflicts = costs.share_to_enter = costs.most_values_unsplit = 2;
     creep_patience = 8;

@@ -147,6 +147,18 @@ struct Parameters {
     double least_gain_in_a_subtree = 0.1;
     double first_weight = 100;     // Of a pair with the mean costs. Each conflict adds one.
     int most_values_unsplit = 10;  // A larger domain is halved.
+
+    struct Triangles {
+      double start = 10'000'000, share = 0.1, share_if_gaining = 0.5;  // Of the work.
+      std::size_t most_bytes = 1 << 26;
+      // It is the better bound if it leaves at most this share of EDAC's gap. Gains are shares of
+      // its own gap, for one turn of so many sweeps at the root.
+      double most_gap = 0.4, least_gain = 0.01, gain_to_wait_for = 0.1;
+      int sweeps = 10;
+      // In a subtree.
+      int most_sweeps = 50;
+      double least_gain_of_a_sweep = 0.05;
+    } triangles;
   } costs;
 
   struct Sharing {

@@ -185,8 +185,9 @@ Exchange& Search::exchange() {
   return exchange_ ? *exchange_ : exchange_.emplace(node_, !symmetry_.exists());
 }
 
-void Search::prune_the_root(double lp_work, double probing_work) {
+void Search::prune_the_root(double cost_work, double lp_work, double probing_work) {
   MAXRPC_ASSERT(node_.is_root() && !learner_.is_on());
+  if (!failed_ && costs_ && cost_work) failed_ = !costs_->prune_the_root(cost_work);
   if (!failed_ && lp_ && lp_work) failed_ = !lp_->work_at_the_root(lp_work);
   if (!failed_ && inprocessing_ && probing_work) failed_ = !inprocessing_->probe_for(probing_work);
 }

@@ -38,9 +38,10 @@ class Search {
   // Returns true once there is nothing left. After an exception, nothing may follow. A branch that
   // is over the memory limit throws `std::bad_alloc`.
   bool run(Quota quota);
-  // In place of `run`: removes values at the root by the LP and by probing, for so much work each.
-  // Whatever has gone when an exception ends it is in no solution of the subtree.
-  void prune_the_root(double lp_work, double probing_work);
+  // In place of `run`: removes values at the root by the cost network, by the LP and by probing,
+  // for so much work each. Whatever has gone when an exception ends it is in no solution of the
+  // subtree.
+  void prune_the_root(double cost_work, double lp_work, double probing_work);
   // Subtrees that together hold exactly the solutions not found yet.
   std::vector<Path> frontier() const { return branch_.frontier(!failed_); }
 
@@ -53,6 +54,7 @@ class Search {
   std::vector<int> core() const { return assumptions_.core().value_or(std::vector<int>()); }
   bool has_failed() const { return failed_; }
   LinearProgram* solved_lp() { return lp_ ? lp_->solved_program() : nullptr; }
+  CostNetwork* cost_network() { return costs_ && !failed_ ? &costs_->network() : nullptr; }
   void prefer(Path hints);
   Enumeration& enumeration() { return enumeration_; }
 

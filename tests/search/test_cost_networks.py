@@ -3,14 +3,17 @@
 import random
 from fractions import Fraction
 from itertools import combinations, islice, permutations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from priced import Priced
-from xcsp3 import filter_instance, search_on
+from xcsp3 import filter_instance, network_of, output_of, search_on
 
 from maxrpc_plugin import Network, Solver
+from maxrpc_plugin._basics import Options
 from maxrpc_plugin._engines.kernel import native
+from maxrpc_plugin._queries import Filtering
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 IS_AUDITED = hasattr(native, "audited")
@@ -67,6 +70,18 @@ def test_however_they_are_written(monkeypatch, thorough):
             kept = filter_instance(instance, "optimal").domains
             assert {x: list(kept[x]) for x in problem.names} == problem.optimal_values(sign)
     assert used > 12
+
+
+def test_the_file_for_another_solver_keeps_every_solution(monkeypatch, thorough):
+    sums = 0
+    for problem, rng in cases(monkeypatch, thorough, 4000, 8):
+        instance = read(problem.xcsp3(rng.choice([1, -1])), "priced")
+        found = Filtering(instance.model, Options(implied="cost").for_filtering()).findings()
+        text = output_of(instance, SimpleNamespace(_findings=found))
+        sums += "maxrpc_weight" in text
+        if problem.is_solution.any():
+            assert Solver(network_of(read(text, "filtered"))).count() == problem.is_solution.sum()
+    assert sums > 3
 
 
 def test_choices_ranks_and_alternatives(monkeypatch, thorough):
@@ -147,7 +162,7 @@ def test_best_first_search_raises_the_bound_to_the_optimum(seed, monkeypatch):
 @pytest.mark.parametrize("preset", ["ALWAYS_LEARN", "RESTLESS"])
 def test_a_crowded_colouring_that_no_bound_settles(preset, monkeypatch, thorough):
     monkeypatch.setenv(f"MAXRPC_{preset}", "1")
-    conflicts = 0
+    conflicts = triangles = 0
     for seed in range(200 if thorough else 6):
         rng, network, names = random.Random(seed), Network(), range(10)
         network.add_variables(names, range(3))
@@ -161,7 +176,18 @@ def test_a_crowded_colouring_that_no_bound_settles(preset, monkeypatch, thorough
         result = Solver(network).minimize(terms)
         assert (result.status, result.objective) == ("optimal", costs.min())
         conflicts += result.statistics["learnt_nogoods" if "LEARN" in preset else "conflicts"]
-    assert conflicts > 100
+        triangles += "triangles" in result.statistics["work"]
+    assert conflicts > 100 and (triangles or preset != "RESTLESS")
+
+
+def test_triangles_settle_what_edac_leaves_open():
+    """Every pair has random costs, so that no order of elimination is narrow."""
+    rng, network, names = np.random.default_rng(0), Network(), range(14)
+    network.add_variables(names, range(24))
+    terms = [(rng.integers(0, 1000, 24).item, [x]) for x in names]
+    terms += [(rng.integers(0, 150, (24, 24)).item, own) for own in combinations(names, 2)]
+    result = Solver(network).minimize(terms)
+    assert result.status == "optimal" and result.statistics["work"]["triangles"] > 0.1
 
 
 def test_values_that_must_differ_are_swapped():

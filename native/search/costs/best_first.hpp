@@ -17,8 +17,16 @@ class BestFirst {
         branch_(branch),
         parameters_(node.parameters.costs),
         conflicts_allowed_(parameters_.first_conflicts) {
-    open_.push({-kInfinity, 0, std::make_shared<Path>(), false});
+    start();
   }
+
+  // It starts again, and from now on turns after every decision. That is for a bound that only
+  // entering a subtree brings.
+  void go_step_by_step() {
+    is_stepwise_ = true;
+    start();
+  }
+  bool is_stepwise() const { return is_stepwise_; }
 
   // At the root. It is infinite once no subtree is left.
   Value bound() const { return open_.empty() ? kInfinity : open_.top().bound; }
@@ -49,8 +57,9 @@ class BestFirst {
   // Whether a failure at this node is one of the whole subtree.
   bool is_at_the_top() const { return is_inside_ && node_.depth() == node_.root_level() + 1; }
   bool is_time_to_turn() const {
-    return double(node_.statistics.conflicts - conflicts_before_) >= conflicts_allowed_ &&
-           bytes_ < node_.parameters.most_bytes / 8;
+    if (bytes_ >= node_.parameters.most_bytes / 8) return false;
+    if (is_stepwise_) return branch_.decisions().size() > decisions_before_;
+    return double(node_.statistics.conflicts - conflicts_before_) >= conflicts_allowed_;
   }
 
   // What is left of the subtree, if it has not been `refuted`, becomes open subtrees.
@@ -72,6 +81,11 @@ class BestFirst {
       return bound != other.bound ? bound > other.bound : length < other.length;
     }
   };
+
+  void start() {
+    open_ = {};
+    open_.push({-kInfinity, 0, std::make_shared<Path>(), false});
+  }
 
   void split() {
     const auto path = std::make_shared<Path>(path_);
@@ -95,7 +109,7 @@ class BestFirst {
   std::size_t bytes_ = 0;
   double conflicts_allowed_, work_to_enter_ = 0;
 
-  bool is_inside_ = false;
+  bool is_stepwise_ = false, is_inside_ = false;
   Path path_;
   Value bound_ = 0;
   std::size_t decisions_before_ = 0;

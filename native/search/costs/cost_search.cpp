@@ -34,6 +34,7 @@ CostSearch::CostSearch(Node& node, Branch& branch, int network, const Guidance& 
       best_first_(node, branch),
       branching_(node, network_),
       annealing_(node, network_),
+      triangles_(node, network_),
       started_at_(node.clock.work()),
       first_bound_(node.objective.least_cost(node.store)) {
   network_.follow(true);
@@ -46,7 +47,25 @@ bool CostSearch::work_at_the_top() {
   if (node_.is_root() &&
       (best_first_.is_over() || !store.set_min(node_.objective.variable(), best_first_.bound())))
     return false;
-  return node_.propagate(true) && ascend_if_due() && eliminate_if_due();
+  return node_.propagate(true) && ascend_if_due() && eliminate_if_due() && sweep_triangles_if_due();
+}
+
+bool CostSearch::prune_the_root(double granted) {
+  granted_ += granted;
+  if (!work_at_the_top()) return false;
+  for (const double most = work() + granted;
+       triangles_.is_gaining() && work() < most && !node_.store.is_entailed(index_);)
+    if (!triangles_.run_at_the_root()) return false;
+  return true;
+}
+
+bool CostSearch::sweep_triangles_if_due() {
+  if (is_eliminated_ || !node_.is_root() || node_.store.is_entailed(index_) ||
+      !triangles_.is_due(work()))
+    return true;
+  const bool holds = triangles_.run_at_the_root();
+  if (triangles_.is_strong() && !best_first_.is_stepwise()) best_first_.go_step_by_step();
+  return holds;
 }
 
 bool CostSearch::ascend_if_due() {
@@ -114,7 +133,9 @@ double CostSearch::share_to_lead() const {
 bool CostSearch::enter_the_best_subtree() {
   Store& store = node_.store;
   best_first_.enter();
-  if (!best_first_.is_inside() || store.is_entailed(index_) || !backoff_.is_due()) return true;
+  if (!best_first_.is_inside() || store.is_entailed(index_)) return true;
+  if (best_first_.is_stepwise()) return triangles_.run_in_a_subtree();
+  if (!backoff_.is_due()) return true;
   const double first = network_.bound(), gap = double(store.max(network_.total)) + 1 - first;
   for (int sweeps = 0; sweeps < parameters_.sweeps_in_a_subtree; ++sweeps) network_.ascend();
   backoff_.note(network_.bound() - first > parameters_.least_gain_in_a_subtree * gap);

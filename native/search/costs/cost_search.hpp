@@ -5,6 +5,7 @@
 #include "search/costs/annealing_schedule.hpp"
 #include "search/costs/best_first.hpp"
 #include "search/costs/cost_branching.hpp"
+#include "search/costs/triangle_schedule.hpp"
 #include "search/guidance.hpp"
 
 namespace maxrpc {
@@ -22,6 +23,7 @@ class CostSearch {
   CostSearch(const CostSearch&) = delete;
   ~CostSearch() { network_.follow(false); }
 
+  CostNetwork& network() { return network_; }
   const CostTables& tables() const { return network_.tables; }
   // Whether the model has nothing else.
   bool is_all() const { return is_all_; }
@@ -29,6 +31,8 @@ class CostSearch {
   // Before a run, or under its assumptions. It raises the bound, and may make a suggestion. Returns
   // false if the node is refuted.
   bool work_at_the_top();
+  // In place of search: removes values at the root for so much work.
+  bool prune_the_root(double granted);
   // Between the runs of an optimisation. It may make a suggestion.
   void anneal_if_due();
   // A value for each of the network's variables.
@@ -58,9 +62,10 @@ class CostSearch {
  private:
   bool ascend_if_due();
   bool eliminate_if_due();
+  bool sweep_triangles_if_due();
   void suggest(std::span<const int> positions);
   double share_to_lead() const;
-  double work() const { return double(node_.clock.work() - started_at_); }
+  double work() const { return double(node_.clock.work() - started_at_) + granted_; }
 
   Node& node_;
   const Parameters::Costs& parameters_;
@@ -70,11 +75,13 @@ class CostSearch {
   BestFirst best_first_;
   CostBranching branching_;
   AnnealingSchedule annealing_;
+  TriangleSchedule triangles_;
   Path suggestion_;
   const std::uint64_t started_at_;
   const Value first_bound_;
 
   double ascending_ = 0, planning_ = 0, leading_ = 0;  // What each has spent.
+  double granted_ = 0;                                 // It counts as work that has been done.
   bool has_converged_ = false, is_eliminated_ = false, leads_ = false;
   Backoff backoff_;  // Of ascent in subtrees.
   std::uint64_t led_since_ = 0, run_ends_at_ = 0;
