@@ -9,8 +9,9 @@
 
 namespace maxrpc {
 
-// Each run starts afresh or from the best assignment, and cools. Where it ends differs from the
-// best in parts that no pair joins, so each such part is taken from whichever is cheaper there.
+// Each run heats the best assignment, or one region of it, and lets that cool. Where it ends
+// differs from the best in parts that no pair joins, so each part is taken from whichever is
+// cheaper there.
 template <class Number>
 class Annealing {
  public:
@@ -31,7 +32,8 @@ class Annealing {
     noise_.resize(kNoises + widest_);
     for (std::size_t k = 0; k < noise_.size() * Vector::kLanes; ++k)
       gumbels_.push_back(std::log(-std::log((double(k) + 0.5) / (noise_.size() * Vector::kLanes))));
-    std::ranges::shuffle(gumbels_, random_);
+    for (std::size_t k = 1; k < gumbels_.size(); ++k)
+      std::swap(gumbels_[k], gumbels_[random_() % (k + 1)]);
     fields_ = unary_;
     for (const Arc& arc : rows.arcs())
       for (int v = 0; v < rows.width(arc.from); ++v)
@@ -67,6 +69,7 @@ class Annealing {
   using Lanes = typename Vector::Lanes;
   using Arc = typename Rows::Arc;
   static constexpr int kNoises = 256, kSteps = 32;
+  static constexpr std::size_t kLeastRegion = 16;
 
   Vector* field(int i) { return &fields_[rows_.start(i)]; }
   bool is_left(int i, int a) const { return at(&unary_[rows_.start(i)], a) < Rows::kGone; }
@@ -119,14 +122,29 @@ class Annealing {
     }
   }
 
+  double any_share() { return double(random_() >> 11) * 0x1p-53; }
+
+  // Runs grow ever longer.
   void start_a_run() {
-    const double share = std::uniform_real_distribution(0.0, 1.0)(random_);
-    temperature_ = coldest_ * std::pow(hottest_ / coldest_, runs_ % 2 ? 0.3 + 0.7 * share : 1);
+    temperature_ = coldest_ * std::pow(hottest_ / coldest_, 0.7 + 0.3 * any_share());
     cooling_ = std::pow(coldest_ / temperature_, 1.0 / (kSteps - 2));
     temperature_ /= cooling_;
-    sweeps_in_a_step_ = 1 + runs_++ / 4;
+    sweeps_in_a_step_ = 1 + runs_ / 4;
     sweeps_left_ = kSteps * sweeps_in_a_step_;
     for (int i : open_) move(i, best_[i]);
+    region_ = open_;
+    if (runs_++ % 2 && open_.size() > kLeastRegion) choose_a_region();
+  }
+
+  // The variables around one, from a few to all.
+  void choose_a_region() {
+    const double size = kLeastRegion * std::pow(double(open_.size()) / kLeastRegion, any_share());
+    std::vector<char> is_met(rows_.variables());
+    region_.assign(1, open_[random_() % open_.size()]);
+    is_met[region_[0]] = true;
+    for (std::size_t next = 0; next < region_.size() && double(region_.size()) < size; ++next)
+      for (const Arc& arc : rows_.arcs(region_[next]))
+        if (!std::exchange(is_met[arc.to], true)) region_.push_back(arc.to);
   }
 
   void cool() {
@@ -138,7 +156,7 @@ class Annealing {
 
   // The least of the costs plus Gumbel noise is a draw from their Boltzmann distribution.
   void sweep() {
-    for (int i : open_) {
+    for (int i : region_) {
       const Vector* costs = field(i);
       const Number* noise = &at(noise_.data(), int(random_() % (kNoises * Vector::kLanes)));
       const int width = rows_.width(i);
@@ -224,7 +242,7 @@ class Annealing {
   // A field is what each value would cost beside the current values of the other variables.
   std::vector<Vector> unary_, fields_, noise_;
   std::vector<double> gumbels_;
-  std::vector<int> open_, current_, best_;
+  std::vector<int> open_, region_, current_, best_;
   std::vector<const Arc*> differences_;
   int widest_ = 0;
   Number penalty_ = 0;

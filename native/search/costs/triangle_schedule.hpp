@@ -31,13 +31,13 @@ class TriangleSchedule {
     is_gaining_ = false;
     has_none_ = !spent_ && !network_.start_triangles(bytes);
     if (has_none_) return true;
+    if (!spent_) bound_ = network_.bound();
     const std::optional<double> bound = network_.sweep_triangles(parameters_.sweeps, 0);
     if (!bound) return false;
     const double most = double(node_.store.max(network_.total)), gap = most - *bound;
     const double gain = *bound - std::exchange(bound_, *bound), usual = most - network_.bound();
-    const bool is_better = gap < parameters_.most_gap * usual;
-    is_gaining_ = is_better && gain > parameters_.least_gain * gap;
-    is_strong_ |= is_better && gain < parameters_.gain_to_wait_for * gap;
+    is_gaining_ = gap - gain < parameters_.most_gap * usual && gain > parameters_.least_gain * gap;
+    is_strong_ |= gap < parameters_.most_gap * usual && gain < parameters_.gain_to_wait_for * gap;
     spent_ += double(node_.clock.work() - before);
     return node_.propagate(true);
   }
@@ -51,7 +51,7 @@ class TriangleSchedule {
   Node& node_;
   const Parameters::Costs::Triangles& parameters_;
   CostNetwork& network_;
-  double spent_ = 0, bound_ = -double(kInfinity);
+  double spent_ = 0, bound_ = 0;
   bool has_none_ = false, is_gaining_ = false, is_strong_ = false;
 };
 
