@@ -153,39 +153,12 @@ def measure(task: Task) -> list[Any]:
     return [best.objective, best.status == "optimal", time.perf_counter() - started]
 
 
-def xcsp3(problem: Problem) -> str:
-    """Each cost is a variable that a table defines."""
-    variables = [f'<array id="x" size="[{len(problem.variables)}]"> 0..{problem.size - 1} </array>']
-    constraints = ["<allDifferent> x[] </allDifferent>"] * problem.are_different
-    for k, (scope, table) in enumerate(problem.functions.items()):
-        variables.append(f'<var id="c{k}"> {" ".join(map(str, np.unique(table)))} </var>')
-        rows = "".join(
-            f"({','.join(map(str, (*own, table[own])))})" for own in np.ndindex(table.shape)
-        )
-        names = " ".join(f"x[{x}]" for x in scope)
-        constraints.append(
-            f"<extension><list> {names} c{k} </list><supports> {rows} </supports></extension>"
-        )
-    costs = " ".join(f"c{k}" for k in range(len(problem.functions)))
-    return "\n".join(
-        [
-            '<instance format="XCSP3" type="COP"><variables>',
-            *variables,
-            "</variables><constraints>",
-            *constraints,
-            f'</constraints><objectives><minimize type="sum"> {costs} </minimize></objectives>',
-            "</instance>\n",
-        ]
-    )
-
-
 def main() -> None:
     options = parser(__doc__, 10)
     options.add_argument("--peer", default=sys.executable, help="a Python with pytoulbar2")
     options.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     options.add_argument("--jobs", type=int, default=1)
     options.add_argument("--rows", type=Path, default=Path("build/pairs.jsonl"))
-    options.add_argument("--write", type=Path, help="only write them as XCSP3, into this folder")
     given = options.parse_args()
     tasks = {
         f"{family}-{seed} {'toulbar2' if peer else 'ours'} {given.limit}": Task(
@@ -193,11 +166,6 @@ def main() -> None:
         )
         for family, seed, peer in product(FAMILIES, given.seeds, (None, given.peer))
     }
-    if given.write:
-        given.write.mkdir(parents=True, exist_ok=True)
-        for task in list(tasks.values())[::2]:
-            (given.write / f"{task.family}-{task.seed}.xml").write_text(xcsp3(task.problem))
-        return
     known = kept_rows(given.rows, tasks, lambda own: on_own_cores(measure, own, given.jobs))
     heading(
         "Costs on pairs",

@@ -56,7 +56,6 @@ class CompiledModel:
             enforcement.objective,
             enforcement.notices,
         )
-        self.cost_offset = enforcement.cost_offset
         self._last_value_first, self._apart = compiling.last_value_first, compiling.apart
         self._edges, self._referees = root.edges, enforcement.referees
         self.code = enforcement.program.finish(

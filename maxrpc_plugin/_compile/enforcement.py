@@ -134,11 +134,6 @@ class Enforcement:
                 if objective.terms != stated.terms and stated.kind == "sum" and not self._networks:
                     self.objective.highest_first.extend(better_if_high(self._compiler, stated))
 
-    @property
-    def cost_offset(self) -> int | None:
-        """What the cost to minimise is above the total of its network, if that is constant."""
-        return self._networks[0].offset if len(self._networks) == 1 else None
-
     def _show_those_apart(self) -> None:
         """Search would never see a vast range that is in no constraint."""
         for x in self._options.apart.variables if self._options.apart else ():

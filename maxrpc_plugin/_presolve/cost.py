@@ -1,7 +1,7 @@
-"""A variable for the cost, and what the LP or the cost network implies about it.
+"""A variable for the cost, and what the LP implies about it.
 
 A solver's own bound on the objective reaches only constraints on the objective's variable. With
-that bound, the implied sum then fixes variables by their reduced costs.
+that bound, the LP's implied sum then fixes variables by their reduced costs.
 """
 
 from __future__ import annotations
@@ -35,7 +35,7 @@ _MOST_VALUES = 2**20  # Solvers list them.
 class CostFindings(NamedTuple):
     least: int  # The objective, negated if it is maximised, lies between these two.
     most: int
-    sum: Inequality | None = None  # That the LP's duals imply, or the network's moves.
+    sum: Inequality | None = None  # That the LP's duals imply.
     cuts: Sequence[Inequality] = ()
 
 

@@ -15,7 +15,6 @@ from .._model import (
     Ranges,
     Sum,
     interval_of,
-    linear,
     operator_of,
     operators_in,
     summands,
@@ -38,7 +37,6 @@ class CostNetwork(NamedTuple):
     total: int
     functions: list[tuple[int, CostFunction]]
     place: int | None  # Among the objective's terms, of the one that it is the main part of.
-    offset: int | None = None  # If that term, times its sign, is just the total plus this.
 
 
 class _Term(NamedTuple):
@@ -70,13 +68,6 @@ def gather_costs(
     return gathering.model, gathering.networks
 
 
-def has_costs_on_pairs(model: Model, work: Workspace) -> bool:
-    """Whether a sum as the objective may have a network. It makes no tables."""
-    gathering = _Gathering(model, (), work)
-    stated, defined = gathering.terms(total(model.objective.terms if model.objective else ()))
-    return bool(defined or _pairs_in(stated))
-
-
 class _Gathering:
     def __init__(self, model: Model, edges: Sequence[Constraint], work: Workspace) -> None:
         self.model, self.networks = model.with_constraints(model.constraints), list[CostNetwork]()
@@ -92,26 +83,18 @@ class _Gathering:
             self._sums[whole] = self._gathered(whole, sign, place)
         return self._sums[whole]
 
-    def terms(self, whole: Expression) -> tuple[list[_Term], list[_Term]]:
-        """As it states them and, if that gives more costs on pairs, as constraints define them."""
+    def _gathered(self, whole: Expression, sign: int, place: int | None) -> Expression:
         stated = [_Term(*own, self._tabulating.scope(own[1])) for own in summands(whole)]
         defined = [own for term in stated for own in self._by_definitions(term, ())]
-        are_more = _pairs_in(defined) > max(1, _pairs_in(stated))
-        return stated, defined if are_more and self._do_pairs_matter(defined) else []
-
-    def _gathered(self, whole: Expression, sign: int, place: int | None) -> Expression:
-        stated, defined = self.terms(whole)
-        parts = self._parts(defined, sign, place)
-        if parts and (implied := self._variable_for(whole, total(parts))):
-            return implied
+        if _pairs_in(defined) > max(1, _pairs_in(stated)) and self._do_pairs_matter(defined):
+            parts = self._parts(defined, sign, place)
+            if parts and (implied := self._variable_for(whole, total(parts))):
+                return implied
         parts = self._parts(stated, sign, place)
         if parts is None and not any(_has_entries_inside(own.expression) for own in stated):
             return whole
         place = place if parts is None else None
-        outer = len(self.networks)
-        parts = [self._within(own, sign, place) for own in parts or map(_spelt, stated)]
-        self.networks[outer:] = [own._replace(offset=None) for own in self.networks[outer:]]
-        return total(parts)
+        return total([self._within(own, sign, place) for own in parts or map(_spelt, stated)])
 
     def _do_pairs_matter(self, terms: list[_Term]) -> bool:
         spreads = {True: 0, False: 0}
@@ -171,10 +154,7 @@ class _Gathering:
         if reach >= MOST_WEIGHT or all(len(own.scope) < 2 for _, own in functions):
             return None
         x = declare(self.model, f"costs{len(self.model.names)}", Ranges([(-reach, reach)]))
-        others, constant = linear(total(rest))
-        self.networks.append(
-            CostNetwork(x[1], functions, place, None if others else sign * constant)
-        )
+        self.networks.append(CostNetwork(x[1], functions, place))
         return [("mul", sign, x), *rest]
 
     def _tabulated(self, terms: list[_Term]) -> Iterator[tuple[_Term, CostFunction | None]]:

@@ -1,4 +1,4 @@
-"""An inequality that a relaxation implies, and rounding it to numbers that any solver can hold."""
+"""An inequality that the LP implies, and rounding it to numbers that any solver can hold."""
 
 from __future__ import annotations
 

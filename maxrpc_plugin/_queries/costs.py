@@ -1,4 +1,4 @@
-"""Asks the LP or the cost network about the cost, and judges what is of use to another solver."""
+"""Asks the LP about the cost, and judges whether its answer is worth handing to another solver."""
 
 from __future__ import annotations
 
@@ -15,7 +15,6 @@ from .._filter.findings import Findings
 from .._filter.workspace import WipeOut
 from .._model import partial_operands
 from .._presolve.cost import CostFindings
-from .._presolve.cost_networks import has_costs_on_pairs
 from .._presolve.extension import Refuted, has_numbers
 from .._presolve.inequality import Inequality
 from .._search.oracle import Oracle
@@ -26,7 +25,6 @@ from .short_search import ShortSearch, short_search
 
 _Term = tuple[int, int, int, int, int]
 _LP_WORK, _LP_WORK_ON_SUMS = 1, 100_000_000  # On top of that of its first run.
-_COST_WORK = 30_000_000
 _LEAST_SHARE_OF_SUMS = 0.9
 _LEAST_GAP_CLOSED = 0.25
 
@@ -39,8 +37,7 @@ def cost_findings(found: Findings, deadline: Deadline, is_wanted: bool) -> CostF
     size = lp_size(model.constraints, found.run.work)
     is_of_sums = size is not None and size.share_of_sums >= _LEAST_SHARE_OF_SUMS
     is_promising = size is not None and (objective.kind == "sum" or size.share_of_sums > 0.5)
-    has_pairs = objective.kind == "sum" and has_costs_on_pairs(model, found.run.work)
-    if not (is_wanted or is_promising or has_pairs) or any(partial_operands(objective.terms)):
+    if not (is_wanted or is_promising) or any(partial_operands(objective.terms)):
         return None
     lp_work = _LP_WORK_ON_SUMS if is_of_sums or is_wanted else _LP_WORK
     try:
@@ -49,41 +46,10 @@ def cost_findings(found: Findings, deadline: Deadline, is_wanted: bool) -> CostF
             oracle, _ = oracle_of_what_is_sure(
                 model, places, partial(oracle_within, found.run, deadline)
             )
-            if costs := has_pairs and _by_the_network(oracle, is_wanted):
-                return costs
-            if is_wanted or is_promising:
-                return _by_the_lp(oracle, lp_work) if is_wanted else _if_of_use(oracle, lp_work)
+            return _by_the_lp(oracle, lp_work) if is_wanted else _if_of_use(oracle, lp_work)
     except WipeOut:
         raise Refuted from None
     return None
-
-
-def _by_the_network(oracle: Oracle, is_wanted: bool) -> CostFindings | None:
-    """Its bound alone is of no use to a solver, which also needs what each value adds to that."""
-    deadline, offset, domains = (
-        oracle.work.deadline,
-        oracle.compiled.cost_offset,
-        oracle.work.domains,
-    )
-    if offset is None:
-        return None
-    oracle.prune(Subproblem(), deadline, cost_work=_COST_WORK)
-    deadline.check()
-    kernel = oracle.kernel(deadline)
-    if not (reduced := kernel.reduced_costs()):
-        return None
-    scale, least, gain, costs = reduced
-    if not is_wanted:
-        cost = short_search(oracle, deadline, Subproblem()).cost
-        if cost is None or gain <= _LEAST_GAP_CLOSED * scale * (cost - offset - least):
-            return None
-    weights = {
-        x: {domains[x].values[a]: weight for a, weight in own.items()}
-        for x, own in costs.items()
-        if has_numbers(domains[x]) and any(own.values())
-    }
-    implied = Inequality(-scale, {}, weights, -gain - scale * (least + offset))
-    return CostFindings(*kernel.bounds(oracle.compiled.cost_variable()), implied)
 
 
 def _if_of_use(oracle: Oracle, lp_work: float) -> CostFindings | None:

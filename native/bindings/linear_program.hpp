@@ -1,8 +1,7 @@
-// What the LP and the cost network imply, as Python sees it.
+// What the LP implies, as Python sees it.
 #pragma once
 
 #include "bindings/numbers.hpp"
-#include "costs/network.hpp"
 #include "lp/program.hpp"
 
 namespace maxrpc {
@@ -30,19 +29,6 @@ inline nb::list to_inequalities(LinearProgram* lp) {
       found.append(to_inequality(cut->terms, -1, -cut->low, lp->columns()));
   }
   return found;
-}
-
-// Its scale, its least sum, its scaled bound, and what each position that is left adds to that.
-inline nb::object to_reduced_costs(CostNetwork* network, const Domains& domains) {
-  if (!network) return nb::none();
-  nb::dict costs;
-  for (int i = 0; int x : network->tables.variables) {
-    nb::dict own;
-    domains.each(x, [&](int a) { own[nb::int_(a)] = network->scaled_cost(i, a); });
-    costs[nb::int_(x)] = own;
-    ++i;
-  }
-  return nb::make_tuple(network->scale(), network->tables.least, network->scaled_bound(), costs);
 }
 
 }  // namespace maxrpc

@@ -563,10 +563,6 @@ void define_search(nb::module_& module) {
            })
       .def("implied_by_the_lp",
            [](PythonSearch& self) { return to_inequalities(self.idle().solved_lp()); })
-      .def("reduced_costs",
-           [](PythonSearch& self) {
-             return to_reduced_costs(self.idle().cost_network(), self.idle_node().domains());
-           })
       .def("statistics", [](PythonSearch& self) { return statistics_of(self.idle_node()); })
       .def("bound", &PythonSearch::bound)
       .def("take_news",

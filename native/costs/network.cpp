@@ -68,12 +68,7 @@ class ScaledNetwork final : public CostNetwork {
     return best;
   }
   int culprit() const override { return edac_.culprit(); }
-  Value scaled_cost(int i, int a) override {
-    moves_.trail.go_to(moves_.trail.length());
-    return at(moves_.unary(i), a);
-  }
-  Value scaled_bound() const override { return moves_.bound; }
-  Value scale() const override { return moves_.rows.scale; }
+  double bound() const override { return in_units(moves_.bound); }
 
   void ascend() override {
     resume();
@@ -118,7 +113,7 @@ class ScaledNetwork final : public CostNetwork {
         break;
     }
     if (!store_.set_min(total, unscaled(triangles_->bound()))) return {};
-    return double(tables.least) + double(triangles_->bound()) / double(moves_.rows.scale);
+    return in_units(triangles_->bound());
   }
 
   void start_annealing(std::uint64_t seed) override {
@@ -137,6 +132,9 @@ class ScaledNetwork final : public CostNetwork {
   }
   Value unscaled(Value bound) const {
     return tables.least + ceil_quotient(bound, moves_.rows.scale);
+  }
+  double in_units(Value bound) const {
+    return double(tables.least) + double(bound) / double(moves_.rows.scale);
   }
   bool is_explained() const { return store_.history().is_on() && store_.is_below_the_root(); }
 

@@ -15,13 +15,10 @@ class CostNetwork : public Propagator {
 
   // The rest is for a fixpoint of one that is followed.
   virtual int cheapest(int i) = 0;
-  // The bound above the least sum, and what a position adds to that, are both times the scale.
-  virtual Value scaled_cost(int i, int a) = 0;
-  virtual Value scaled_bound() const = 0;
-  virtual Value scale() const = 0;
   // The pair whose costs have last raised the bound, or -1.
   virtual int culprit() const = 0;
-  double bound() const { return double(tables.least) + double(scaled_bound()) / double(scale()); }
+  // With its fraction.
+  virtual double bound() const = 0;
 
   // One sweep towards virtual arc consistency. The propagator must be run after the last.
   virtual void ascend() = 0;

@@ -54,7 +54,6 @@ class Search {
   std::vector<int> core() const { return assumptions_.core().value_or(std::vector<int>()); }
   bool has_failed() const { return failed_; }
   LinearProgram* solved_lp() { return lp_ ? lp_->solved_program() : nullptr; }
-  CostNetwork* cost_network() { return costs_ && !failed_ ? &costs_->network() : nullptr; }
   void prefer(Path hints);
   Enumeration& enumeration() { return enumeration_; }
 

@@ -3,17 +3,14 @@
 import random
 from fractions import Fraction
 from itertools import combinations, islice, permutations
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from priced import Priced
-from xcsp3 import filter_instance, network_of, output_of, search_on
+from xcsp3 import filter_instance, search_on
 
 from maxrpc_plugin import Network, Solver
-from maxrpc_plugin._basics import Options
 from maxrpc_plugin._engines.kernel import native
-from maxrpc_plugin._queries import Filtering
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
 IS_AUDITED = hasattr(native, "audited")
@@ -70,18 +67,6 @@ def test_however_they_are_written(monkeypatch, thorough):
             kept = filter_instance(instance, "optimal").domains
             assert {x: list(kept[x]) for x in problem.names} == problem.optimal_values(sign)
     assert used > 12
-
-
-def test_the_file_for_another_solver_keeps_every_solution(monkeypatch, thorough):
-    sums = 0
-    for problem, rng in cases(monkeypatch, thorough, 4000, 8):
-        instance = read(problem.xcsp3(rng.choice([1, -1])), "priced")
-        found = Filtering(instance.model, Options(implied="cost").for_filtering()).findings()
-        text = output_of(instance, SimpleNamespace(_findings=found))
-        sums += "maxrpc_weight" in text
-        if problem.is_solution.any():
-            assert Solver(network_of(read(text, "filtered"))).count() == problem.is_solution.sum()
-    assert sums > 3
 
 
 def test_choices_ranks_and_alternatives(monkeypatch, thorough):

@@ -17,7 +17,7 @@ def post_networks(
 ) -> None:
     """Search follows the first that each rank has."""
     followed = set[int]()
-    for total, functions, place, _ in networks:
+    for total, functions, place in networks:
         rank = -1 if place is None else objective.rank_after(place)
         scopes = [list(map(program.by_position, own.scope)) for _, own in functions]
         program.keep_listed(*(x for scope in scopes for x in scope))

@@ -23,7 +23,6 @@ class CostSearch {
   CostSearch(const CostSearch&) = delete;
   ~CostSearch() { network_.follow(false); }
 
-  CostNetwork& network() { return network_; }
   const CostTables& tables() const { return network_.tables; }
   // Whether the model has nothing else.
   bool is_all() const { return is_all_; }
