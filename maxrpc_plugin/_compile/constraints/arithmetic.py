@@ -100,9 +100,11 @@ class ArithmeticCompiler(LinearCompiler):
         """The quotient, truncated toward zero, and the remainder."""
         program, is_defined = self.program, self.negated(self.between(b, 0, 0))
         divisor = self.choice(is_defined, b, Affine({}, 1))
-        (low, high), size = self.bounds(a), self.absolute(divisor)
-        reach, (smallest, largest) = max(-low, high), self.bounds(size)
-        most, is_natural = reach // max(1, smallest), low >= 0 and self.bounds(divisor)[0] >= 0
+        (low, high), (first, last) = self.bounds(a), self.bounds(divisor)
+        reach, smallest, largest = max(-low, high), max(first, -last), max(-first, last)
+        most, is_natural = reach // max(1, smallest), low >= 0 and first >= 0
+        # Through an absolute value, bounds could creep on both sides of zero, with no one cycle.
+        is_positive = self.between(divisor, 1, math.inf)
         quotient = self.of(program.interval(0 if is_natural else -most, most))
         below = max(0, largest - 1)
         remainder = self.of(program.interval(max(min(low, 0), -below), min(max(high, 0), below)))
@@ -113,7 +115,12 @@ class ArithmeticCompiler(LinearCompiler):
             self.between(difference(rest, self.product(quotient, divisor)), 0, 0, True)
         for sign in (1, -1):
             signed = combined([(sign, remainder)])
-            self.between(difference(size, signed), 1, math.inf, True)
+            for side, is_excused in ((1, self.negated(is_positive)), (-1, is_positive)):
+                room = combined([(side, divisor), (-1, signed)])
+                if is_excused == self.false:
+                    self.between(room, 1, math.inf, True)
+                elif is_excused != self.true:
+                    self.any_of([is_excused, self.between(room, 1, math.inf)], True)
             has_sign = self.between(combined([(sign, a)]), 1, math.inf)
             self.any_of([has_sign, self.between(signed, -math.inf, 0)], True)
         return quotient, remainder, is_defined

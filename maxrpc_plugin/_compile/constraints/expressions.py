@@ -25,6 +25,7 @@ from ..._model import (
 )
 from ..program import Overflow, Program
 from .arithmetic import ArithmeticCompiler
+from .factoring import factored
 from .linear import Affine, Literal, combined, difference, opposite
 from .tabulation import Tabulation, gains_from_a_table
 
@@ -205,6 +206,7 @@ class Compiler(ArithmeticCompiler):
                 self._variables[x] = self.of(self.program.number(x))
             return self._variables[x]
         if expression[0] in _SUMS and (parts := summands(expression))[0][1] is not expression:
+            parts = factored(parts, self._is_wide)
             return combined([(factor, self._number(part)) for factor, part in parts])
         if expression not in self._values:
             outer, self._needs = self._needs, []
@@ -213,6 +215,9 @@ class Compiler(ArithmeticCompiler):
         number, needs = self._values[expression]
         self._needs += needs
         return number
+
+    def _is_wide(self, x: int) -> bool:
+        return x >= len(self.domains) or self.domains[x].is_vast
 
     def _operation(self, expression: Any) -> Affine:
         name, *operands = expression
