@@ -70,6 +70,10 @@ class Program:
         self.values: dict[int, Sequence[int]] = {}
         self.positions: dict[int, Sequence[int]] = {}
         self.times: dict[int, None] = {}  # When tasks start.
+        self.resources: list[
+            tuple[list[int], list[int], list[int]]
+        ] = []  # Origins, lengths, heights.
+        self.circuits: list[tuple[list[int], int]] = []  # Successors, and the first node.
         self._wanted_listed: set[int] = set()
         self._numbers: dict[int, int] = {}
         self._listed_count, self._interval_count = max(1, len(work.domains)), 0

@@ -46,6 +46,8 @@ class Store {
   History& history() { return history_; }
   const History& history() const { return history_; }
   bool is_below_the_root() const { return network_.depth() > history_.root_level; }
+  // Where probes are tried, so that no propagator should pass over a call.
+  bool is_near_the_root() const { return network_.depth() <= history_.root_level + 1; }
   void spend(std::uint64_t work) { clock_.spend(work); }
 
   template <class Number>

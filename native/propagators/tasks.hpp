@@ -33,7 +33,7 @@ struct Span {
 // `fits(is_mirrored)` lists the `tasks` anew, and says whether they fit, once they are pushed.
 template <class Tasks, class Fits>
 Status push_both_ways(Store& store, Backoff& backoff, const Tasks& tasks, Fits fits) {
-  if (!backoff.is_due()) return Status::consistent;
+  if (!backoff.is_due() && !store.is_near_the_root()) return Status::consistent;
   bool has_pushed = false;
   const auto push = [&](const Span& task) {
     if (task.pushed <= task.earliest) return true;

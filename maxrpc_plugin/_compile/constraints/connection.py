@@ -100,7 +100,9 @@ def channel(compiler: Compiler, c: Channel) -> None:
 
 def circuit(compiler: Compiler, c: Circuit) -> None:
     successors, axis = c.successors
-    compiler.program.post("circuit", _pointers(compiler, successors, axis), axis.start)
+    pointers = _pointers(compiler, successors, axis)
+    compiler.program.post("circuit", pointers, axis.start)
+    compiler.program.circuits += [(pointers, axis.start)] * bool(pointers)
     if c.size is not None:
         moving = total(("ne", successor, i) for successor, i in zip(successors, axis))
         compiler.meet(compiler.defined(moving), Condition("eq", c.size))

@@ -45,6 +45,7 @@ def no_overlap(compiler: Compiler, c: NoOverlap) -> None:
     program.times.update(dict.fromkeys(max(by_axis, key=partial(_reach, program))))
     if axes == 1:
         _find_edges(program, origins, lengths)
+        program.resources.append((origins, lengths, [program.constant(1)] * len(origins)))
     elif axes == 2 and all(program.low[length] >= 0 for length in lengths):
         # The boxes that a line crosses fit beside each other.
         for along, across in ((0, 1), (1, 0)):
@@ -62,6 +63,8 @@ def _share_a_resource(
     program.post("cumulative", origins, lengths, heights, limit)
     tall = [t for t, height in enumerate(heights) if 2 * program.low[height] > program.high[limit]]
     _find_edges(program, [origins[t] for t in tall], [lengths[t] for t in tall])
+    if len(origins) > _MOST_TASKS_FOR_EDGE_FINDING or program.low[limit] < program.high[limit]:
+        program.post("workload", origins, lengths, heights, limit)
     if len(tall) < len(origins) and 2 < len(origins) <= _MOST_TASKS_FOR_EDGE_FINDING:
         time = _reach(program, origins + lengths)
         if time * _reach(program, [*heights, limit]) < INFINITY // 4:
@@ -69,7 +72,10 @@ def _share_a_resource(
 
 
 def _find_edges(program: Program, origins: Sequence[int], lengths: Sequence[int]) -> None:
-    if 2 < len(origins) <= _MOST_TASKS_FOR_EDGE_FINDING:
+    if len(origins) > _MOST_TASKS_FOR_EDGE_FINDING:
+        one = program.constant(1)
+        program.post("workload", origins, lengths, [one] * len(origins), one)
+    elif len(origins) > 2:
         program.post("edge finding", origins, lengths)
 
 
@@ -84,3 +90,4 @@ def cumulative(compiler: Compiler, c: Cumulative) -> None:
     (limit,) = _times(compiler, [operand if name == "le" else ("sub", operand, 1)])
     _share_a_resource(program, origins, lengths, heights, limit)
     program.times.update(dict.fromkeys(origins))
+    program.resources.append((origins, lengths, heights))
