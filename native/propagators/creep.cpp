@@ -143,7 +143,7 @@ bool Creep::enforce(Store& store, Inequality sum) {
     sum.conditions.push_back(x);
   }
   if (widest <= slack) return true;
-  note_deduction(store, std::move(sum.conditions));
+  note_success(store, std::move(sum.conditions));
   if (slack < 0) return false;
   for (const auto& [x, factor] : sum.factors) {
     const Value min = store.min(x), max = store.max(x);
@@ -184,26 +184,13 @@ bool Creep::join_remainders(Store& store, int x) {
   const WideValue low = store.min(x) + modulo(values.remainder - store.min(x), values.modulus);
   const WideValue high = store.max(x) - modulo(store.max(x) - values.remainder, values.modulus);
   if (has_any && low == store.min(x) && high == store.max(x)) return true;
-  note_deduction(store, std::move(reasons));
+  note_success(store, std::move(reasons));
   return has_any && low <= high && store.set_bounds(x, Value(low), Value(high));
 }
 
-void Creep::note_deduction(Store& store, std::vector<int> reasons) {
+void Creep::note_success(Store& store, std::vector<int> reasons) {
   window_ = patience_ / 2;
-  scope = reasons;
-  History& history = store.history();
-  if (!history.is_on() || !store.is_below_the_root()) return;
-  history.follow(store.network().depth());
-  deductions_.resize(live_);
-  deductions_.push_back({history.size(), std::move(reasons)});
-  store.set(live_, deductions_.size());
-}
-
-bool Creep::explain(ExplanationContext& context) {
-  std::size_t latest = live_;
-  while (deductions_[--latest].time > context.time()) MAXRPC_ASSERT(latest > 0);
-  for (int x : deductions_[latest].reasons) context.as_it_is(x);
-  return true;
+  note_deduction(store, std::move(reasons));
 }
 
 }  // namespace maxrpc

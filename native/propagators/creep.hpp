@@ -7,15 +7,15 @@
 #include <map>
 #include <optional>
 
-#include "engine/explanation.hpp"
+#include "propagators/deductions.hpp"
 
 namespace maxrpc {
 
-// It watches nothing: the node asks `is_due` after each run of another propagator.
-class Creep final : public Propagator {
+// The node asks `is_due` after each run of another propagator.
+class Creep final : public Deducer {
  public:
   // So many runs of propagators are traced at first, after as many that are not.
-  explicit Creep(std::uint64_t patience) : Propagator(Cost::constant), patience_(patience) {}
+  explicit Creep(std::uint64_t patience) : patience_(patience) {}
 
   void start(Store& store) {
     store.trace_moves(nullptr);
@@ -26,9 +26,6 @@ class Creep final : public Propagator {
   bool is_due(Store& store) { return !--runs_left_ && has_a_trace(store); }
 
   Status propagate(Store& store) override;
-  bool explain(ExplanationContext& context) override;
-  Strength strength(const Store&) const override { return Strength::sporadic; }
-  bool waits_to_be_run() const override { return true; }
 
  private:
   // The sum is at most the limit.
@@ -41,10 +38,6 @@ class Creep final : public Propagator {
     Inequality inequality;
     int earlier;
   };
-  struct Deduction {
-    int time;                  // In the history.
-    std::vector<int> reasons;  // It follows from the domains of these variables.
-  };
 
   bool has_a_trace(Store& store);
   std::vector<LinearRelation> relations_of(Store& store, int propagator) const;
@@ -52,15 +45,12 @@ class Creep final : public Propagator {
   bool add_up_a_cycle(Store& store, int move, const std::map<int, std::vector<int>>& moves);
   bool enforce(Store& store, Inequality inequality);
   bool join_remainders(Store& store, int x);
-  void note_deduction(Store& store, std::vector<int> reasons);
+  void note_success(Store& store, std::vector<int> reasons);
 
   const std::uint64_t patience_;
   std::uint64_t window_ = 0, runs_left_ = 0;
   bool is_tracing_ = false;
   std::vector<Store::Move> trace_;
-  std::vector<Deduction> deductions_;
-  Trailed<std::size_t>
-      live_;  // The deductions after so many are from branches that have been left.
 };
 
 }  // namespace maxrpc
