@@ -20,8 +20,9 @@ namespace maxrpc {
 namespace nb = nanobind;
 
 // For whatever may run Python code. `call` should own no Python object while that runs.
+// A forced unwind throws no object, so UBSan would take its handler for a null reference.
 template <class Call>
-decltype(auto) into_python(Call call) {
+__attribute__((no_sanitize("undefined"))) decltype(auto) into_python(Call call) {
 #ifdef __GLIBCXX__
   try {
     return call();
