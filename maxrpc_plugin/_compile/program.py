@@ -70,9 +70,8 @@ class Program:
         self.values: dict[int, Sequence[int]] = {}
         self.positions: dict[int, Sequence[int]] = {}
         self.times: dict[int, None] = {}  # When tasks start.
-        self.resources: list[
-            tuple[list[int], list[int], list[int]]
-        ] = []  # Origins, lengths, heights.
+        # Origins, lengths and heights.
+        self.resources: list[tuple[list[int], list[int], list[int]]] = []
         self.circuits: list[tuple[list[int], int]] = []  # Successors, and the first node.
         self._wanted_listed: set[int] = set()
         self._numbers: dict[int, int] = {}
@@ -219,11 +218,14 @@ class Program:
         images = tuple(images)
         if result is None:
             return self.shared((x, images), lambda: self.image(x, images, self._reach(x, images)))
-        if max(images) >= INFINITY or min(images) <= -INFINITY:
-            raise Overflow
+        self.post("function", x, result, self.data(images, lambda: self._block_of_values(images)))
         self.keep_listed(x, result)
-        self.post("function", x, result, self.data(images, lambda: self.block(images)))
         return result
+
+    def _block_of_values(self, values: Sequence[int]) -> int:
+        if max(values) >= INFINITY or min(values) <= -INFINITY:
+            raise Overflow
+        return self.block(values)
 
     def _reach(self, x: int, images: Sequence[int]) -> int:
         left = set(self.values[x])

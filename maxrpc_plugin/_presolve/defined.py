@@ -142,7 +142,7 @@ def _stated(c: Constraint, variable: Expression) -> Expression | None:
         return _solved(own, variable)
     if isinstance(own, Extremum):
         return own.name, *own.items
-    if not (isinstance(own, Element) and own.indices and set(map(type, own.items)) == {int}):
+    if not (isinstance(own, Element) and own.indices and own.is_of_integers):
         return None
     place: Expression = 0
     for index, axis in zip(own.indices, own.axes):

@@ -90,6 +90,18 @@ class ArithmeticCompiler(LinearCompiler):
         )
         return self.of(result)
 
+    def lookup(
+        self, index: Affine, keys: range, entries: Sequence[int], result: int | None
+    ) -> Affine:
+        """An `element` of integers. It is quick if the index has just those keys."""
+        program = self.program
+        for x in index.factors:
+            if index == self.of(x) and program.positions.get(x) == keys:
+                return self.of(program.image(x, entries, result))
+        return self.element(
+            index, {key: Affine({}, own) for key, own in zip(keys, entries)}, result
+        )
+
     def choice(self, condition: Literal, yes: Affine, no: Affine) -> Affine:
         flag = self.as_number(condition)
         if not yes.factors and not no.factors:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import product
+from typing import cast
 
 from ..._model import (
     Channel,
@@ -25,15 +26,21 @@ def element(compiler: Compiler, c: Element) -> None:
     if not c.indices:
         compiler.require_definition(c)
         return
-    items = compiler.program.shared(tuple(c.items), lambda: [*map(compiler.defined, c.items)])
+    program, stated = compiler.program, tuple(c.items)
+    items = (
+        [] if c.is_of_integers else program.shared(stated, lambda: [*map(compiler.defined, stated)])
+    )
     indices = list(map(compiler.defined, c.indices))
     index, keys = (
         (indices[0], c.axes[0])
         if len(indices) == 1
-        else (_cell(compiler, indices, c.axes), range(len(items)))
+        else (_cell(compiler, indices, c.axes), range(len(stated)))
     )
     result = _result(compiler, c.condition, wants_holes=True)
-    picked = compiler.element(index, dict(zip(keys, items)), result)
+    if c.is_of_integers:
+        picked = compiler.lookup(index, keys, cast("Sequence[int]", stated), result)
+    else:
+        picked = compiler.element(index, dict(zip(keys, items)), result)
     if result is None:
         compiler.meet(picked, c.condition)
     for expression in rank_of_element(c):
@@ -42,9 +49,10 @@ def element(compiler: Compiler, c: Element) -> None:
 
 def _cell(compiler: Compiler, indices: Sequence[Affine], axes: Sequence[range]) -> Affine:
     """The place in a matrix that is listed row by row."""
-    program, cells = compiler.program, list(product(*axes))
-    place = program.listed(range(len(cells)))
-    for index, images in zip(indices, zip(*cells)):
+    program = compiler.program
+    by_axis = program.data((product, *axes), lambda: list(zip(*product(*axes))))
+    place = program.listed(range(len(by_axis[0])))
+    for index, images in zip(indices, by_axis):
         program.image(place, images, compiler.variable(index, wants_holes=True))
     return compiler.of(place)
 

@@ -4,7 +4,7 @@ A `rank` says which index is meant if several would do: "any", "first" or "last"
 """
 
 from itertools import product
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ..evaluation import Assignment, meets, value_of, values_of
 from ..expression import Condition, Expression
@@ -33,9 +33,14 @@ class Element(Constraint):
         self.indices = indices
         self.condition = condition
         self.rank = rank
+        # A table of distances is long, and recurs in hundreds of constraints.
+        self.is_of_integers = set(map(type, items)) == {int}
+
+    def operands(self) -> list[Any]:
+        return [[] if self.is_of_integers else self.items, self.indices, self.condition]
 
     def _holds(self, values: Assignment) -> bool:
-        numbers = values_of(self.items, values)
+        numbers: list[Any] = self.items if self.is_of_integers else values_of(self.items, values)
         if self.indices and self.rank == "any":
             place = 0
             for index, axis in zip(values_of(self.indices, values), self.axes):
