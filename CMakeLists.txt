@@ -20,7 +20,7 @@ option(MAXRPC_AUDIT "Check reasons, nogoods and propagators during search" ${MAX
 
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
-set(kernel_folders binary costs counting engine lp propagators search)
+set(kernel_folders binary costs counting engine local lp propagators search)
 if(MAXRPC_AUDIT)
   list(APPEND kernel_folders audit)
   add_compile_definitions(MAXRPC_AUDIT)
