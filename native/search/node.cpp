@@ -29,6 +29,15 @@ void Node::guard_against_creep(std::span<const int> costs) {
   store.add("creep", std::move(own));
 }
 
+void Node::add_a_lattice() {
+  if (!creep_) return;
+  auto lattice = std::make_unique<Lattice>(clock, parameters.share_of_the_lattice,
+                                           parameters.least_range_to_creep);
+  lattice_ = lattice.get();
+  lattice_index_ = store.propagators();
+  store.add("lattice", std::move(lattice));
+}
+
 ImpliedSums& Node::add_implied_sums() {
   auto own = std::make_unique<ImpliedSums>();
   implied_sums_ = own.get();
@@ -82,6 +91,7 @@ bool Node::reach_fixpoint(bool with_maxrpc) {
   if (creep_) creep_->start(store);
   // The LP's sums watch nothing. They get a few turns, each after something else has run.
   int turns_of_sums = implied_sums_ && !implied_sums_->is_empty() ? 4 : 0;
+  bool has_the_lattice_a_turn = lattice_;
   for (bool is_news = true;;) {
     if (!network.enforce_ac()) return false;
     store.catch_up();
@@ -89,8 +99,18 @@ bool Node::reach_fixpoint(bool with_maxrpc) {
     if (woken_ < domains().trail().size()) continue;
     if (!store.is_idle()) {
       if (!store.run_next()) return false;
-      if (creep_ && creep_->is_due(store) && !store.run(creep_index_)) return false;
+      if (creep_ && creep_->is_due(store) && !(store.run(creep_index_) && solve_the_lattice()))
+        return false;
       is_news = true;
+      continue;
+    }
+    if (bool has_moved = false; order_.is_on()) {
+      store.put_down_to(kDecision);
+      if (!order_.enforce(store, has_moved)) return false;
+      if (has_moved) continue;
+    }
+    if (std::exchange(has_the_lattice_a_turn, false)) {
+      if (!solve_the_lattice()) return false;
       continue;
     }
     if (turns_of_sums && std::exchange(is_news, false)) {
@@ -102,6 +122,10 @@ bool Node::reach_fixpoint(bool with_maxrpc) {
     if (!network.enforce()) return false;
     if (woken_ == domains().trail().size()) return true;
   }
+}
+
+bool Node::solve_the_lattice() {
+  return !lattice_ || !lattice_->is_due() || store.run(lattice_index_);
 }
 
 bool Node::wake_nogoods() {
@@ -132,6 +156,13 @@ bool Node::descend_if_consistent(std::span<const Choice> choices, bool with_maxr
   store.forget_changes();
   if (observer && is_consistent) observer->note_fixpoint();
   return is_consistent;
+}
+
+bool Node::descend_in_order(std::vector<Precedence> precedences) {
+  MAXRPC_ASSERT(!store.history().is_on());
+  push();
+  order_.keep(store, std::move(precedences));
+  return propagate(false);
 }
 
 // The subtree just refuted is a fair guess at the size of its sibling. maxRPC is run on the sibling

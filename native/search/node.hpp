@@ -4,6 +4,8 @@
 #include "lp/implied_sums.hpp"
 #include "propagators/apart.hpp"
 #include "propagators/creep.hpp"
+#include "propagators/kept_order.hpp"
+#include "propagators/lattice.hpp"
 #include "search/objective.hpp"
 #include "search/observer.hpp"
 #include "search/statistics.hpp"
@@ -22,8 +24,10 @@ class Node {
   int root_level() const { return store.history().root_level; }
   bool is_root() const { return depth() == root_level(); }
 
-  // These three come before the first `push`.
+  // These four come before the first `push`.
   void guard_against_creep(std::span<const int> costs);
+  // If there is that guard. It is not for counting, since it looks beyond a component.
+  void add_a_lattice();
   ImpliedSums& add_implied_sums();
   void keep_apart(std::span<const int> variables, int distance);
   // Gives `Apart` other rows, at the root. Returns false if that fails.
@@ -44,6 +48,8 @@ class Node {
   std::optional<Value> try_out(Choice choice, bool with_maxrpc);
   // Pushes a level with all the choices, unless they fail. That is no conflict either.
   bool descend_if_consistent(std::span<const Choice> choices, bool with_maxrpc);
+  // Pushes a level on which they hold. No run that learns may do so.
+  bool descend_in_order(std::vector<Precedence> precedences);
   // For the node that follows once the subtree below `level` has been refuted.
   bool is_maxrpc_worthwhile(int level) const;
 
@@ -61,13 +67,16 @@ class Node {
 
  private:
   bool reach_fixpoint(bool with_maxrpc);
+  bool solve_the_lattice();
   bool wake_nogoods();
 
-  // These are run from here. The first two watch nothing.
+  // These are run from here. The first three watch nothing.
   ImpliedSums* implied_sums_ = nullptr;
   Creep* creep_ = nullptr;
+  Lattice* lattice_ = nullptr;
   Apart* apart_ = nullptr;
-  int implied_sums_index_ = -1, creep_index_ = -1, apart_index_ = -1;
+  int implied_sums_index_ = -1, creep_index_ = -1, lattice_index_ = -1, apart_index_ = -1;
+  KeptOrder order_;
   std::size_t woken_ = 0;  // The removals before this one have woken their nogoods.
   std::vector<std::uint64_t> work_at_push_;
 };

@@ -30,6 +30,7 @@ struct Parameters {
   // has a wider range than this.
   std::uint64_t creep_patience = 64;
   Value least_range_to_creep = 1024;
+  double share_of_the_lattice = 0.02;  // Of the work, if there is such a range.
 
   struct Branching {
     // Last-conflict reasoning is vital on structured instances, and costly on random ones. The last
@@ -82,6 +83,12 @@ struct Parameters {
     double probes_for_a_refutation = 20, few_values = 10, share_in_reserve = 0.5;
   } probing;
 
+  struct Shaving {
+    // It is next due when the work has grown so many times, and gets a share of that.
+    double first_at = 2'000'000, growth = 4, share = 0.05, overdraft = 0.1;
+    double first_work = 100'000;  // For the signs of wide variables, before search.
+  } shaving;
+
   struct Tightening {
     // It is next due when the work has grown so many times, and gets a part of that, plus a bonus.
     std::uint64_t first_at = 10'000'000, growth = 3, parts_of_all_work = 4, bonus = 100'000;
@@ -104,6 +111,21 @@ struct Parameters {
     Value most_narrow_range = 16;      // A wider interval is taken to be a time or an amount.
     int most_values_to_compare = 128;  // When a value is chosen greedily.
   } neighbourhoods;
+
+  struct Local {
+    double start = 20'000'000, first_credit = 0, least_credit = 1'000'000,
+           work_of_a_turn = 1'000'000;
+    double work_for_an_operand = 30;  // It is set up only once it has earned that for each.
+    // Shares of the work. The second is for when it alone makes gains.
+    double least_share = 0.03, most_share = 0.6;
+    // For a trial, which is halved after so much work with no progress. The second is for a cost.
+    double trial_share = 0, share_without_a_solution = 0.3;
+    double trial_work = 100'000'000;
+    // It keeps what it has earned until it has spent so many times what it had at its latest gain.
+    double patience = 6;
+    // After search has checked a suggestion, the next waits for so many times the work of that.
+    double wait_after_a_check = 3;
+  } local;
 
   struct Lp {
     bool always = false;
@@ -131,6 +153,7 @@ struct Parameters {
     // Ascent ends after so many sweeps that each add less than this share to what it has gained.
     int most_idle_sweeps = 5;
     double least_gain_of_a_sweep = 1e-4;
+    std::size_t most_assignments = 4;  // Of the constraints that bound it by an assignment.
     // Elimination may take so many times the work so far, if the model has only costs and if not.
     double elimination_alone = 2, elimination_beside = 0.2;
     std::size_t most_bytes = 1 << 27;  // For its tables.

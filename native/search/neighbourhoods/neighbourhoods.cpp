@@ -8,93 +8,79 @@ Neighbourhoods::Neighbourhoods(Node& node, const Guidance& guidance)
     : node_(node),
       store_(node.store),
       parameters_(node.parameters.neighbourhoods),
-      times_(guidance.times),
-      random_(node.parameters.seed),
-      distances_(node, guidance, random_),
+      around_(node, guidance),
       keeping_(store_),
       is_time_(store_.variables()),
       credit_(parameters_.first_credit) {
-  for (int x : times_) is_time_[x] = true;
+  for (int x : guidance.times) is_time_[x] = true;
 }
 
+// A model of costs alone has only those of its network.
 void Neighbourhoods::add_kinds() {
-  using enum Nearness;
-  const auto all = distances_.decisions();
-  const std::size_t wide = std::ranges::count_if(all, [&](int x) { return distances_.is_wide(x); });
-  const bool has_narrow = wide < all.size();
-  const bool has_many_wide = 8 * wide > all.size();
-  const double open = parameters_.first_freed;
-  if (costs_) kinds_.push_back({pairs, false, false, open});
-  if (costs_ && costs_->is_all()) return;
-  cost_terms_ = cost_terms(node_);
-  if (!cost_terms_.empty()) kinds_.push_back({cost, !has_narrow, false, open});
-  if (!times_.empty()) kinds_.push_back({schedule, true, false, open});
-  if (has_narrow) {
-    kinds_.push_back({none, false, true, 1});
-    kinds_.push_back({constraints, false, true, open});
+  const bool is_all_costs = around_.costs && around_.costs->is_all();
+  if (!is_all_costs) around_.cost_terms = cost_terms(node_);
+  NeighbourhoodList all;
+  for (const auto& [turn, make] : neighbourhood_makers()) make(around_, all);
+  for (std::unique_ptr<Neighbourhood>& own : all) {
+    const double open = own->traits.frees_all_at_first ? 1 : parameters_.first_freed;
+    if (!is_all_costs || own->traits.follows_the_cost_network)
+      kinds_.push_back({std::move(own), open});
   }
-  for (Nearness nearness : {none, index, constraints, value}) {
-    if (has_narrow) kinds_.push_back({nearness, false, false, open});
-    if (has_many_wide) kinds_.push_back({nearness, true, false, open});
-  }
-  kinds_.push_back({lp, !has_narrow, false, open});
-  for (Nearness nearness : {lp, constraints})
-    kinds_.push_back({nearness, !has_narrow, false, open, true});
 }
 
 void Neighbourhoods::note_solution(std::span<const Value> values) {
-  if (best_.empty()) reckoned_at_ = node_.clock.work();
-  best_.assign(values.begin(), values.end());
+  if (around_.best.empty()) reckoned_at_ = node_.clock.work();
+  around_.best.assign(values.begin(), values.end());
 }
 
 bool Neighbourhoods::enter_if_due(std::span<const double> lp_values) {
-  if (best_.empty() || distances_.decisions().empty()) return false;
+  if (around_.best.empty() || around_.decisions.empty()) return false;
   const std::uint64_t work = node_.clock.work();
   credit_ += parameters_.share * double(work - std::exchange(reckoned_at_, work));
   if (credit_ <= 0) return false;
   ++node_.statistics.neighbourhoods;
   if (kinds_.empty()) add_kinds();
   kind_ = &*std::ranges::min_element(kinds_, {}, [&](const Kind& k) {
-    const bool needs_the_lp = k.is_led || k.nearness == Nearness::lp;
-    return needs_the_lp && lp_values.empty() ? HUGE_VAL : k.work / (1 + k.wins);
+    const bool is_out = k.neighbourhood->traits.needs_the_lp && lp_values.empty();
+    return is_out ? HUGE_VAL : k.work / (1 + k.wins);
   });
-  starts_early_ = kind_->is_greedy || pick(2);
-  distances_.measure(kind_->nearness,
-                     {best_, lp_values, cost_terms_, costs_ ? &costs_->tables() : nullptr});
-  choose_what_to_keep();
+  starts_early_ = traits().is_greedy || around_.pick(2);
+  around_.lp_values = lp_values;
+  Plan plan = kind_->neighbourhood->plan(around_, kind_->open);
+  if (!plan.distances.empty()) choose_what_to_keep(plan);
+  precedences_ = std::move(plan.precedences);
+  tasks_ = std::move(plan.tasks);
   choose_terms_to_lower();
   return true;
 }
 
-void Neighbourhoods::choose_what_to_keep() {
-  const bool is_a_schedule = kind_->nearness == Nearness::schedule;
+void Neighbourhoods::choose_what_to_keep(const Plan& plan) {
   std::vector<int> order;
-  std::span<const int> variables = is_a_schedule ? times_ : distances_.decisions();
-  if (wants_the_cost_network()) variables = costs_->tables().variables;
-  for (int x : variables) {
-    if (!is_open(store_, x) || (distances_.is_wide(x) && !kind_->keeps_wide)) continue;
+  const bool keeps_times = plan.precedences.empty();
+  for (int x : plan.variables.empty() ? around_.decisions : plan.variables) {
+    if (!is_open(store_, x) || (around_.is_wide[x] && !traits().keeps_wide) ||
+        (is_time_[x] && !keeps_times))
+      continue;
     order.push_back(x);
-    std::swap(order.back(), order[pick(order.size())]);
+    std::swap(order.back(), order[around_.pick(order.size())]);
   }
-  std::ranges::stable_sort(order, std::greater{}, [&](int x) { return distances_[x]; });
+  std::ranges::stable_sort(order, std::greater{}, [&](int x) { return plan.distances[x]; });
   store_.spend(16 * order.size());
-  if (is_a_schedule)
-    tasks_ = std::move(order);
-  else
-    keeping_.start(std::move(order), best_, kind_->open);
+  keeping_.start(std::move(order), around_.best, kind_->open);
 }
 
 // The values of the best solution lead to one that is barely better. Asking for less of each term,
 // the heaviest first, may gain much more.
 void Neighbourhoods::choose_terms_to_lower() {
-  const bool lowers =
-      !kind_->is_greedy && !kind_->is_led && pick(100) < 100 * parameters_.share_that_lower_terms;
-  store_.set(terms_to_lower_, lowers ? cost_terms_.size() : 0);
+  const bool lowers = !traits().is_greedy && !wants_the_lp() &&
+                      around_.pick(100) < 100 * parameters_.share_that_lower_terms;
+  store_.set(terms_to_lower_, lowers ? around_.cost_terms.size() : 0);
   if (!lowers) return;
-  for (std::size_t t = 1; t < cost_terms_.size(); ++t)
-    std::swap(cost_terms_[t], cost_terms_[pick(t + 1)]);
-  std::ranges::stable_sort(cost_terms_, {}, [](CostTerm own) { return std::ilogb(own.factor); });
-  store_.spend(16 * cost_terms_.size());
+  for (std::size_t t = 1; t < around_.cost_terms.size(); ++t)
+    std::swap(around_.cost_terms[t], around_.cost_terms[around_.pick(t + 1)]);
+  std::ranges::stable_sort(around_.cost_terms, {},
+                           [](CostTerm own) { return std::ilogb(own.factor); });
+  store_.spend(16 * around_.cost_terms.size());
 }
 
 void Neighbourhoods::leave(Outcome outcome) {
@@ -104,12 +90,13 @@ void Neighbourhoods::leave(Outcome outcome) {
   kind.work += spent;
   credit_ -= spent;
   keeping_.stop();
+  precedences_.clear();
   tasks_.clear();
   kept_depth_ = 0;
   ++failures_;
   if (outcome == Outcome::exhausted) kind.open = std::min(1.0, kind.open * parameters_.adjustment);
   if (outcome == Outcome::cut_short) kind.open = std::max(1e-3, kind.open / parameters_.adjustment);
-  if (kind.is_greedy) kind.open = std::min(kind.open, 0.5);
+  if (kind.neighbourhood->traits.is_greedy) kind.open = std::min(kind.open, 0.5);
   if (outcome != Outcome::improved) return;
   for (Kind& other : kinds_) {
     other.work *= 0.9;
@@ -119,6 +106,11 @@ void Neighbourhoods::leave(Outcome outcome) {
   kind.wins += 1;
   failures_ = 0;
   credit_ = std::max(credit_, parameters_.share_on_success * double(work));
+}
+
+std::vector<Precedence> Neighbourhoods::take_precedences() {
+  if (!precedences_.empty()) kept_depth_ = node_.depth() + 1;
+  return std::exchange(precedences_, {});
 }
 
 std::span<const Choice> Neighbourhoods::next_decisions() {
@@ -146,7 +138,7 @@ std::optional<Choice> Neighbourhoods::start_the_next_task() {
 std::optional<Choice> Neighbourhoods::lower_the_next_term() {
   while (terms_to_lower_) {
     store_.set(terms_to_lower_, terms_to_lower_ - 1);
-    const auto [x, factor] = cost_terms_[terms_to_lower_];
+    const auto [x, factor] = around_.cost_terms[terms_to_lower_];
     const Value min = store_.min(x), max = store_.max(x);
     if (min < max) return Choice{min + (max - min) / 2, x, factor > 0, store_.is_listed(x)};
   }
@@ -155,8 +147,8 @@ std::optional<Choice> Neighbourhoods::lower_the_next_term() {
 
 Choice Neighbourhoods::adapt(Choice usual) {
   if (starts_early_ && is_time_[usual.variable])
-    return least_value(store_, earliest_open(store_, times_));
-  return kind_->is_greedy ? cheapest(usual) : usual;
+    return least_value(store_, earliest_open(store_, around_.guidance.times));
+  return traits().is_greedy ? cheapest(usual) : usual;
 }
 
 // The choice on the same variable that raises the cost least.

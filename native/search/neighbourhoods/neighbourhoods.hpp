@@ -1,10 +1,9 @@
 // Large neighbourhood search (LNS): runs that keep most of the best solution, and look for a better
-// one in the rest. What is kept is a branch of ordinary decisions, so search stays complete.
+// one in the rest. Nothing that is refuted inside one outlasts it, so search stays complete.
 #pragma once
 
-#include "search/costs/cost_search.hpp"
-#include "search/neighbourhoods/distances.hpp"
 #include "search/neighbourhoods/keeping.hpp"
+#include "search/neighbourhoods/neighbourhood.hpp"
 
 namespace maxrpc {
 
@@ -15,13 +14,13 @@ class Neighbourhoods {
   Neighbourhoods(Node& node, const Guidance& guidance);
   Neighbourhoods(const Neighbourhoods&) = delete;
 
-  void use(const CostSearch& costs) { costs_ = &costs; }
+  void use(const CostSearch& costs) { around_.costs = &costs; }
   void note_solution(std::span<const Value> values);
   // At the root. It does if neighbourhoods have not had their share of the work. `lp_values` has
   // a value or NaN for each variable, if there is an LP worth heeding.
   bool enter_if_due(std::span<const double> lp_values);
-  bool wants_the_lp() const { return kind_->is_led; }
-  bool wants_the_cost_network() const { return kind_->nearness == Nearness::pairs; }
+  bool wants_the_lp() const { return traits().is_led_by_the_lp; }
+  bool wants_the_cost_network() const { return traits().follows_the_cost_network; }
   void leave(Outcome outcome);
 
   bool is_inside() const { return kind_; }
@@ -34,6 +33,8 @@ class Neighbourhoods {
   bool is_long_overdue(std::uint64_t conflicts) const {
     return !node_.is_root() && conflicts >= 2 * most_conflicts();
   }
+  // If there are any, they are to be kept on a level of their own, before all decisions.
+  std::vector<Precedence> take_precedences();
   // The decisions that come before the usual ones: those that keep values, and then in some runs
   // those that lower the terms of the cost. Several are a batch, to be made at one node.
   std::span<const Choice> next_decisions();
@@ -42,19 +43,15 @@ class Neighbourhoods {
   Choice adapt(Choice usual);
 
  private:
-  // A schedule keeps only most of the order of its tasks.
   struct Kind {
-    Nearness nearness;
-    bool keeps_wide;      // Otherwise wide intervals, such as times, all stay open.
-    bool is_greedy;       // Each open variable takes the value that raises the cost least.
-    double open;          // The share of the variables that it leaves open.
-    bool is_led = false;  // By the LP.
+    std::unique_ptr<Neighbourhood> neighbourhood;
+    double open;  // The share of the variables that it leaves open.
     double work = 0, wins = 0;
   };
 
-  int pick(std::size_t count) { return int(random_() % count); }
+  const Traits& traits() const { return kind_->neighbourhood->traits; }
   void add_kinds();
-  void choose_what_to_keep();
+  void choose_what_to_keep(const Plan& plan);
   void choose_terms_to_lower();
   std::optional<Choice> start_the_next_task();
   std::optional<Choice> lower_the_next_term();
@@ -63,19 +60,15 @@ class Neighbourhoods {
   Node& node_;
   Store& store_;
   const Parameters::Neighbourhoods& parameters_;
-  const std::vector<int>& times_;
-  const CostSearch* costs_ = nullptr;
-  std::mt19937_64 random_;
-  Distances distances_;
+  Surroundings around_;
   Keeping keeping_;
   std::vector<char> is_time_;
-  std::vector<CostTerm> cost_terms_;
   std::vector<Kind> kinds_;
-  std::vector<Value> best_;  // A position if it is listed, and otherwise a value.
 
   Kind* kind_ = nullptr;
   bool starts_early_ = false;  // Tasks start as early as they can.
   int kept_depth_ = 0;
+  std::vector<Precedence> precedences_;
   std::vector<int> tasks_;               // Of a schedule, still to start. The next is the last.
   Trailed<std::size_t> terms_to_lower_;  // So many of the first, from the last of those down.
   Choice decision_{};
