@@ -5,8 +5,9 @@ NATIVE := $(shell find native -name '*.?pp')
 KERNEL := pyproject.toml CMakeLists.txt $(NATIVE)
 KERNEL_TESTS := tests/engines tests/filter/test_expressions.py \
 	$(addprefix tests/search/test_,search.py propagators.py learning.py planted.py portfolio.py audit.py lp.py) \
-	tests/search/test_neighbourhoods.py tests/search/test_cost_networks.py tests/queries tests/questions/test_brute_force.py \
-	tests/questions/test_counting.py tests/compile/test_arithmetic.py
+	$(addprefix tests/search/test_,neighbourhoods.py cost_networks.py local_search.py bounds.py) \
+	tests/queries tests/questions/test_brute_force.py tests/questions/test_counting.py tests/compile/test_arithmetic.py \
+	tests/adapters/test_process_edges.py::test_a_program_may_exit_while_a_daemon_thread_searches
 # Left out for time: they run no C++ that the rest does not.
 SANITIZED := not python and not del_ratio and not wdeg and not avx2
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain
 from typing import Literal
 
@@ -16,16 +17,19 @@ from .._engines.propagation import native_method
 from .._engines.relation import pack
 from .._filter.labels import labels
 from .._filter.run import FilterRun
-from .._model import INFINITY, Constraint, Cost
+from .._model import INFINITY, Constraint, Cost, Model
 from .enforcement import Enforcement
+from .local_model import LocalModel
 from .options import CompileOptions
 from .program import Code
+from .structure import structure_of
 from .subproblem import Subproblem
 
 LpUse = Literal["never", "when due", "always", "alone"]  # With "alone", it leads every run.
 _PRESETS = {
     "MAXRPC_ALWAYS_LP": "always lp",
     "MAXRPC_ALWAYS_LEARN": "always learn",
+    "MAXRPC_ALWAYS_LOCAL": "always local",
     "MAXRPC_RESTLESS": "restless",
 }
 
@@ -41,8 +45,9 @@ class CompiledModel:
         root: FilterRun,
         others: Iterable[Constraint],
         compiling: CompileOptions,
+        model: Model,
     ) -> None:
-        """`others` are the constraints that `root` was not given."""
+        """`others` are the constraints of the `model` that `root` was not given."""
         work = root.work
         small = (
             set(range(len(work.domains))).difference(work.unlisted)
@@ -57,6 +62,7 @@ class CompiledModel:
             enforcement.notices,
         )
         self._last_value_first, self._apart = compiling.last_value_first, compiling.apart
+        self._local = LocalModel(model, root, self.objective, enforcement.tabulated)
         self._edges, self._referees = root.edges, enforcement.referees
         self.code = enforcement.program.finish(
             range(self.variables)
@@ -67,6 +73,7 @@ class CompiledModel:
         self._labels = (
             labels(work, self.code.sizes) if self.options.search == "default" else ([], [])
         )
+        self._structure = self.objective and structure_of(model, enforcement.program, root)
 
     def _by_position(self, enforcement: Enforcement) -> Iterator[int]:
         if not enforcement.program.values:
@@ -142,6 +149,7 @@ class CompiledModel:
         )
         if lp != "never":
             search.use_lp_solver(_lp_solver)
+            search.use_statement(partial(self._local.statement, self.predicates.asked, cache))
         search.post(code.kinds, code.arguments, code.blocks)
         search.guide(
             self.width - (self.objective is not None),
@@ -151,6 +159,8 @@ class CompiledModel:
             code.times,
             self._last_value_first and options.search == "default",
         )
+        if self._structure:
+            search.describe(self._structure)
         self.predicates.add_to(search, cache)
         for referee in self._referees:
             search.add_referee(referee.is_sure, referee.scope, referee.holds)

@@ -86,6 +86,10 @@ class Enforcement:
         ):
             compiler_pass()
 
+    @property
+    def tabulated(self) -> list[Predicate]:
+        return [predicate for predicate, _ in self._tables.waiting]
+
     def _take_inexact_constraints(self) -> None:
         self._left[:0] = self._inexact()
 

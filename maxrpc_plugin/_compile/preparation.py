@@ -110,7 +110,7 @@ class Preparation:
         if not root.refuted and not root.out_of_time:
             with suppress(OutOfTime), deadline.watched():
                 others = [*self._deferred, *self._others, *self._objective_check(is_better)]
-                return root, CompiledModel(root, others, compiling)
+                return root, CompiledModel(root, others, compiling, self._model)
         return root, None
 
     def _derives(self, c: Constraint) -> bool:

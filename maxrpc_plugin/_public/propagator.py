@@ -91,4 +91,6 @@ def _start(run: FilterRun) -> native.Search:
             run.work.list_values(x)
     except OverBudget as excuse:
         raise ModelError(str(excuse)) from None
-    return CompiledModel(run, (), _COMPILING).start_kernel(run.work.cache, run.work.deadline)
+    return CompiledModel(run, (), _COMPILING, run.model).start_kernel(
+        run.work.cache, run.work.deadline
+    )

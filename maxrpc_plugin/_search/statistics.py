@@ -20,6 +20,8 @@ _COUNTERS = (
     "symmetric_removals",
     "neighbourhoods",
     "neighbourhood_improvements",
+    "local_suggestions",
+    "local_improvements",
     "lp_solves",
     "lp_iterations",
     "lp_cuts",

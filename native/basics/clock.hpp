@@ -32,7 +32,10 @@ class Clock {
   }
 
   // A count of the work done that is the same in every run, unlike the time.
-  std::uint64_t work() const { return work_; }
+  std::uint64_t all_work() const { return work_; }
+  // Without what has been set aside, of which the strategies that go by this get no share.
+  std::uint64_t work() const { return work_ - aside_; }
+  void set_aside(std::uint64_t work) { aside_ += work; }
   double seconds_left() const { return deadline_ - now(); }
   double last_reading() const { return last_reading_; }
 
@@ -49,7 +52,7 @@ class Clock {
     }
   }
 
-  std::uint64_t work_ = 0, next_reading_ = 0;
+  std::uint64_t work_ = 0, aside_ = 0, next_reading_ = 0;
   double deadline_ = 1e300, next_beat_ = 0, last_reading_ = 0;
 };
 

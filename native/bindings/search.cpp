@@ -11,6 +11,8 @@
 #include "bindings/guards.hpp"
 #include "bindings/linear_program.hpp"
 #include "bindings/lp_solver.hpp"
+#include "bindings/statement.hpp"
+#include "bindings/structure.hpp"
 #include "bindings/subproblem.hpp"
 #include "engine/catalogue.hpp"
 #include "propagators/cliques.hpp"
@@ -78,6 +80,8 @@ nb::dict statistics_of(Node& node) {
            {"symmetric_removals", own.symmetric_removals},
            {"neighbourhoods", own.neighbourhoods},
            {"neighbourhood_improvements", own.neighbourhood_improvements},
+           {"local_suggestions", own.local_suggestions},
+           {"local_improvements", own.local_improvements},
            {"lp_solves", own.lp_solves},
            {"lp_iterations", own.lp_iterations},
            {"lp_cuts", own.lp_cuts},
@@ -117,8 +121,8 @@ class PythonSearch {
 #endif
     guidance_.shown = graph.variables();
     if (parameters.plain) return;
-    const Labels labels{std::move(label_lists), std::move(label_list_of)};
-    cliques_ = find_cliques(graph, node_->domains(), labels, clock_);
+    guidance_.labels = {std::move(label_lists), std::move(label_list_of)};
+    cliques_ = find_cliques(graph, node_->domains(), guidance_.labels, clock_);
     refuted_ |= cliques_.overfull;
   }
 
@@ -160,7 +164,6 @@ class PythonSearch {
     require(!search_, "the search has already begun");
     require(shown >= 0 && shown <= graph().variables(), "no such variable");
     Arguments names(store(), {}, {});
-    guidance_ = {};
     guidance_.shown = shown;
     guidance_.descending = descending;
     for (Value name : auxiliaries) guidance_.auxiliaries.push_back(names.to_variable(name));
@@ -174,6 +177,12 @@ class PythonSearch {
     posed_.objective = guidance_.costs[0];
     node_->objective.start(posed_.objective, kInfinity,
                            false);  // A solution may be received first.
+  }
+
+  void describe(const Structure& structure) {
+    const InUse guard(busy_);
+    require(!search_, "the search has already begun");
+    add_structure(guidance_, structure, store());
   }
 
   void keep_apart(const std::vector<int>& variables, int distance) {
@@ -237,6 +246,8 @@ class PythonSearch {
   }
 
   void use_lp_solver(nb::callable make) { make_lp_solver_ = std::move(make); }
+
+  void use_statement(nb::callable state) { state_ = std::move(state); }
 
   void add_callback(std::vector<int> scope, nb::callable function) {
     const InUse guard(busy_);
@@ -432,9 +443,14 @@ class PythonSearch {
     if (search_) return *search_;
     require(!node_->depth(), "it serves a counter");
     add_redundant_propagators();
+    node_->add_a_lattice();
+    if (!guidance_.capacities.empty())
+      store().add("capacities",
+                  std::make_unique<CapacityRows>(guidance_.capacities, guidance_.labels));
     return search_.emplace(
         *node_, guidance_,
-        make_lp_solver_.is_valid() ? PythonLpSolver::maker(make_lp_solver_) : nullptr);
+        make_lp_solver_.is_valid() ? PythonLpSolver::maker(make_lp_solver_) : nullptr,
+        state_.is_valid() ? statement_reader(state_, clock_) : nullptr);
   }
 
   // A node counts as a few answers, since tables would save nodes too.
@@ -492,7 +508,7 @@ class PythonSearch {
   std::optional<std::vector<Restriction>> assumed_;
   nb::handle progress_;  // Borrowed for the length of a run.
   nb::callable check_;   // For a time limit, until the first run brings its own.
-  nb::callable on_recall_, make_lp_solver_;
+  nb::callable on_recall_, make_lp_solver_, state_;
   std::uint64_t recalled_ = 0, metered_nodes_ = 0, most_solutions_metered_ = 0;
   bool refuted_ = false, broken_ = false, busy_ = false;
 };
@@ -535,6 +551,7 @@ void define_search(nb::module_& module) {
                     nb::callable>())
       .def("post", &PythonSearch::post)
       .def("guide", &PythonSearch::guide)
+      .def("describe", &PythonSearch::describe)
       .def("keep_apart", &PythonSearch::keep_apart)
       .def("add_sum", &PythonSearch::add_sum)
       .def("add_predicates", &PythonSearch::add_predicates)
@@ -542,6 +559,7 @@ void define_search(nb::module_& module) {
       .def("on_recall", &PythonSearch::on_recall)
       .def("add_callback", &PythonSearch::add_callback)
       .def("use_lp_solver", &PythonSearch::use_lp_solver)
+      .def("use_statement", &PythonSearch::use_statement)
       .def("enter", &PythonSearch::enter, nb::arg(), nb::arg(), nb::arg().none())
       .def("pose", &PythonSearch::pose, nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
       .def("assume", &PythonSearch::assume)

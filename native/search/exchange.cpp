@@ -76,7 +76,7 @@ void Exchange::receive_solution(std::span<const Value> values) {
 bool Exchange::listens() {
   if (shares_nogoods_) note_root_removals();
   const Parameters::Sharing& limits = node_.parameters.sharing;
-  const double work = double(node_.clock.work());
+  const double work = double(node_.clock.all_work());
   if (node_.objective.has_improved()) improved_at_ = work;
   const bool is_stuck = work >= limits.least_work + limits.patience * improved_at_;
   if (is_stuck) return true;

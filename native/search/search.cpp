@@ -19,9 +19,11 @@ std::optional<LpSearch> lp_search_for(Node& node, const Guidance& guidance,
 
 }  // namespace
 
-Search::Search(Node& node, Guidance guidance, LpSolverMaker make_lp_solver)
+Search::Search(Node& node, Guidance guidance, LpSolverMaker make_lp_solver,
+               local::StatementReader read_statement)
     : node_(node),
       guidance_(std::move(guidance)),
+      read_statement_(std::move(read_statement)),
       lp_(lp_search_for(node, guidance_, std::move(make_lp_solver))),
       assumptions_(node),
       branch_(node),
@@ -45,6 +47,7 @@ void Search::enter(Subproblem subproblem) {
   subproblem_ = std::move(subproblem);
   node_.objective.start(subproblem_.objective, kInfinity, false);
   aim_.emplace(node_);
+  shaving_.emplace(node_);
   if (optimises() && !node_.parameters.plain) neighbourhoods_.emplace(node_, guidance_);
   branch_.start(subproblem_);
   restarts_.start(subproblem_.restarts && !node_.parameters.plain);
@@ -60,6 +63,7 @@ void Search::enter(Subproblem subproblem) {
   if (!failed_ && lp_) lp_->note_subproblem();
   node_.objective.start(subproblem_.objective, subproblem_.most_cost, subproblem_.path.empty());
   if (!failed_ && !subproblem_.is_the_model()) failed_ = !restrict_the_root();
+  if (!failed_ && restarts_.is_on()) failed_ = !shaving_->start();
   if (const int network = cost_network_for(node_.store, guidance_, subproblem_.objective);
       !failed_ && network >= 0 && !node_.parameters.plain) {
     failed_ = !costs_.emplace(node_, branch_, network, guidance_).work_at_the_top();
@@ -67,10 +71,14 @@ void Search::enter(Subproblem subproblem) {
     neighbourhoods_->use(*costs_);
     if (!failed_ && restarts_.is_on() && costs_->is_all()) costs_->anneal_if_due();
   }
+  if (read_statement_ && restarts_.is_on() && subproblem_.path.empty() &&
+      subproblem_.avoided.empty() && !(costs_ && costs_->is_all()))
+    local_.emplace(node_, subproblem_, guidance_.costs, read_statement_);
   if (!failed_ && lp_) failed_ = !lp_->work_at_the_root();
   if (!failed_ && lp_ && restarts_.is_on()) lp_->lead_if_due();
   learner_.switch_to(restarts_.learns());
   name_the_strategy();
+  if (!failed_ && !is_led_by_the_lp()) walk_if_due();
 }
 
 // Goes back to the model's root, or above that if it has to be propagated afresh.
@@ -84,6 +92,7 @@ void Search::leave() {
   if (lp_) lp_->end_run();
   neighbourhoods_.reset();
   costs_.reset();
+  local_.reset();
   assumptions_.start({});
   brancher_.phases().note_question();
   failed_ = is_a_query_ = follows_the_costs_ = has_lost_solutions_ = false;
@@ -108,6 +117,7 @@ void Search::assume(std::vector<Restriction> assumptions) {
   if (is_root_spent()) enter(subproblem_);
   failed_ = is_root_spent();
   if (costs_) costs_->note_query();
+  local_.reset();
   node_.pop_to(node_.root_level());
   learner_.switch_to(false);
   if (lp_) lp_->end_run();
@@ -151,14 +161,16 @@ bool Search::run(Quota quota) {
       continue;
     }
     // Before the choice of variable, so that the timing of a pause cannot change the search.
-    const bool has_begun = !node_.is_root() || enumeration_.rows_made() > rows_before;
+    const bool has_begun =
+        !node_.is_root() || is_walking() || enumeration_.rows_made() > rows_before;
     if (node_.clock.last_reading() >= pause_at && has_begun) return false;
     const bool has_nodes_left = node_.statistics.nodes < quota.nodes;
     if (has_nodes_left && turn_to_the_best_subtree()) continue;
-    if (has_nodes_left && take_a_suggestion()) {
+    if (has_nodes_left && (walk() || heed_the_cost_network())) {
       if (has_enough()) return false;
       continue;
     }
+    if (is_walking()) return false;
     if (has_nodes_left && (follow_a_hint() || shape_the_neighbourhood())) continue;
     if (has_nodes_left && node_.is_root() && raise_the_bound()) continue;
     if (is_led_by_the_lp() && lp_->is_due()) {
@@ -213,22 +225,45 @@ bool Search::turn_to_the_best_subtree() {
   return true;
 }
 
-// If it fixes every variable, it takes only one node. Otherwise its values are hints.
-bool Search::take_a_suggestion() {
+// Returns whether local search leads.
+bool Search::walk() {
+  if (!is_walking()) return false;
+  count_a_node();
+  if (Path values = local_->take_a_turn(); !values.empty()) {
+    ++node_.statistics.local_suggestions;
+    const std::uint64_t before = node_.clock.work();
+    take_a_suggestion(std::move(values));
+    local_->note_check(node_.clock.work() - before);
+  }
+  return true;
+}
+
+// Returns whether it had a suggestion.
+bool Search::heed_the_cost_network() {
   if (!costs_ || !costs_->has_a_suggestion() || hints_.are_pending() ||
       node_.depth() != assumptions_.level())
     return false;
-  Path suggestion = costs_->take_the_suggestion();
-  if (optimises() && restarts_.is_on() && node_.descend_if_consistent(suggestion, false)) {
+  take_a_suggestion(costs_->take_the_suggestion());
+  return true;
+}
+
+// If it fixes every variable, it takes only one node. Otherwise its values are hints.
+void Search::take_a_suggestion(Path values) {
+  Path choices = values;
+  for (const Choice own : values)
+    if (!node_.store.is_listed(own.variable))
+      choices.push_back({own.value - 1, own.variable, false});
+  if (optimises() && restarts_.is_on() && node_.descend_if_consistent(choices, false)) {
     count_a_node();
     const bool is_a_solution = brancher_.select().variable < 0;
     if (is_a_solution) take_solutions(false);
     node_.pop();
     failed_ = false;
-    if (is_a_solution) return true;
+    if (is_a_solution) return;
   }
-  hints_.give(std::move(suggestion));
-  return true;
+  hints_.give(std::move(values));
+  if (local_) local_->hand_over();
+  name_the_strategy();
 }
 
 bool Search::follow_the_costs() {
@@ -246,6 +281,13 @@ bool Search::follow_a_hint() {
 // Returns whether it had more decisions of its own.
 bool Search::shape_the_neighbourhood() {
   if (!is_in_a_neighbourhood()) return false;
+  if (auto precedences = neighbourhoods_->take_precedences(); !precedences.empty()) {
+    count_a_node();
+    // The level needs a decision, though it is never turned back from.
+    branch_.add_open({node_.objective.most_cost(), node_.objective.variable(), true});
+    failed_ = !node_.descend_in_order(std::move(precedences));
+    return true;
+  }
   const std::span<const Choice> next = neighbourhoods_->next_decisions();
   if (next.size() == 1) decide(next[0]);
   if (next.size() > 1) neighbourhoods_->note_batch(decide_together(next));
@@ -333,6 +375,7 @@ void Search::note_solution(std::span<const Value> values, bool is_own) {
   node_.objective.note_solution(values[node_.objective.variable()], is_own);
   if (neighbourhoods_) neighbourhoods_->note_solution(values);
   if (costs_) costs_->note_solution(values);
+  if (local_) local_->note_solution(values, is_own);
 }
 
 // Goes on from a node that has failed. Returns false if there is nothing left.
@@ -403,6 +446,7 @@ void Search::note_core(Nogood core) {
 bool Search::is_run_over() const {
   if (!restarts_.is_on()) return false;
   if (node_.objective.has_improved() || learner_.is_short_of_memory()) return true;
+  if (is_walking()) return local_->is_run_over();
   if (is_in_a_neighbourhood()) return restarts_.conflicts() >= neighbourhoods_->most_conflicts();
   if (is_best_first()) return costs_->is_run_over();
   return is_led_by_the_lp() ? lp_->is_run_over() : restarts_.is_run_over();
@@ -418,6 +462,7 @@ void Search::restart() {
   branch_.note_restart();
   learner_.switch_to(false);
   failed_ = exchange_ && !hear_from_the_others();
+  if (!failed_) failed_ = !shaving_->run_if_due();
   if (!failed_ && inprocessing_ && restarts_.is_warm()) failed_ = !inprocessing_->run();
   if (!failed_ && costs_) failed_ = !costs_->work_at_the_top();
   if (!failed_ && lp_) failed_ = !lp_->work_at_the_root();
@@ -426,7 +471,8 @@ void Search::restart() {
 
 void Search::end_run() {
   const bool has_improved = node_.objective.has_improved(),
-             was_led = is_led_by_the_lp() || is_best_first();
+             was_led = is_led_by_the_lp() || is_best_first() || is_walking();
+  if (local_) local_->end_run();
   if (lp_) lp_->end_run();
   if (costs_) costs_->end_run();
   if (is_in_a_neighbourhood()) {
@@ -460,6 +506,7 @@ void Search::start_run() {
   brancher_.phases().rephase_if_due(node_.statistics.learnt_nogoods);
   if (costs_ && optimises()) costs_->anneal_if_due();
   const bool is_hinted = costs_ && costs_->has_a_suggestion();
+  if (!is_hinted && walk_if_due()) return;
   const bool is_led = !is_hinted && lp_ && lp_->lead_if_due();
   const bool is_hard =
       restarts_.is_warm() || node_.clock.work() >= node_.parameters.neighbourhoods.warm_up_work;
@@ -476,6 +523,15 @@ void Search::start_run() {
                         (is_local && neighbourhoods_->wants_the_cost_network()));
   name_the_strategy();
   if (optimises()) take_aim();
+}
+
+bool Search::walk_if_due() {
+  if (!local_ || !local_->lead_if_due()) return false;
+  learner_.switch_to(false);
+  name_the_strategy();
+  node_.objective.note_restart();
+  if (!node_.objective.is_bound_imposed(node_.store)) failed_ = !node_.propagate(true);
+  return true;
 }
 
 void Search::take_aim() {
@@ -499,7 +555,9 @@ bool Search::raise_the_bound() {
 }
 
 void Search::name_the_strategy() {
-  if (is_in_a_neighbourhood())
+  if (is_walking())
+    node_.statistics.turn_to("local search");
+  else if (is_in_a_neighbourhood())
     node_.statistics.turn_to("neighbourhoods");
   else if (is_led_by_the_lp())
     node_.statistics.turn_to("lp");

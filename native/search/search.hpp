@@ -10,8 +10,10 @@
 #include "search/exchange.hpp"
 #include "search/inprocessing.hpp"
 #include "search/learning/learner.hpp"
+#include "search/local_search.hpp"
 #include "search/lp_search.hpp"
 #include "search/neighbourhoods/neighbourhoods.hpp"
+#include "search/shaving.hpp"
 #include "search/symmetry.hpp"
 
 namespace maxrpc {
@@ -26,7 +28,8 @@ struct Quota {
 class Search {
  public:
   // The node has all its propagators, and has not been pushed.
-  Search(Node& node, Guidance guidance, LpSolverMaker make_lp_solver);
+  Search(Node& node, Guidance guidance, LpSolverMaker make_lp_solver,
+         local::StatementReader read_statement);
   Search(const Search&) = delete;
 
   // Starts again. What has been learnt about branching is kept, as are the nogoods that hold for
@@ -66,7 +69,9 @@ class Search {
   bool decide_together(std::span<const Choice> batch);
   void count_a_node();
   bool turn_to_the_best_subtree();
-  bool take_a_suggestion();
+  bool walk();
+  bool heed_the_cost_network();
+  void take_a_suggestion(Path values);
   bool follow_a_hint();
   bool shape_the_neighbourhood();
   bool split_a_fraction();
@@ -86,16 +91,19 @@ class Search {
   void end_run();
   bool hear_from_the_others();
   void start_run();
+  bool walk_if_due();
   void take_aim();
   bool raise_the_bound();
   void name_the_strategy();
   bool optimises() const { return node_.objective.exists() && !is_a_query_; }
   bool is_led_by_the_lp() const { return lp_ && lp_->leads(); }
   bool is_best_first() const { return costs_ && costs_->leads(); }
+  bool is_walking() const { return local_ && local_->leads(); }
   bool is_in_a_neighbourhood() const { return neighbourhoods_ && neighbourhoods_->is_inside(); }
 
   Node& node_;
   const Guidance guidance_;
+  const local::StatementReader read_statement_;
   std::optional<LpSearch> lp_;  // It comes first, since it adds a propagator.
   Subproblem subproblem_;
   Assumptions assumptions_;
@@ -107,9 +115,11 @@ class Search {
   RestartSchedule restarts_;
   Learner learner_;
   Enumeration enumeration_;
+  std::optional<Shaving> shaving_;
   std::optional<Inprocessing> inprocessing_;
   std::optional<CostSearch> costs_;
   std::optional<Neighbourhoods> neighbourhoods_;
+  std::optional<LocalSearch> local_;
   std::optional<Exchange> exchange_;
   std::vector<Value> solution_;
   bool failed_ = false;  // The node has been refuted, or its solutions have been taken.

@@ -16,6 +16,7 @@ class Statistics {
   std::uint64_t learnt_nogoods = 0, restart_nogoods = 0, received_nogoods = 0;
   std::uint64_t probes = 0, probe_removals = 0, tightenings = 0, symmetric_removals = 0;
   std::uint64_t neighbourhoods = 0, neighbourhood_improvements = 0;
+  std::uint64_t local_suggestions = 0, local_improvements = 0;
   std::uint64_t lp_solves = 0, lp_iterations = 0, lp_cuts = 0, lp_refutations = 0;
 
   explicit Statistics(const Clock& clock) : clock_(clock) {}
@@ -33,8 +34,8 @@ class Statistics {
 
  private:
   void update_work() {
-    const std::uint64_t since = std::exchange(updated_at_, clock_.work());
-    if (current_) *current_ += clock_.work() - since;
+    const std::uint64_t since = std::exchange(updated_at_, clock_.all_work());
+    if (current_) *current_ += clock_.all_work() - since;
   }
 
   const Clock& clock_;

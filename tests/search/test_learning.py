@@ -14,6 +14,7 @@ from maxrpc_plugin import Network, solve
 from maxrpc_plugin._basics import Options
 from maxrpc_plugin._compile import partition, program
 from maxrpc_plugin._compile.constraints import scheduling, tabulation
+from maxrpc_plugin._compile.local_model import LocalModel
 from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin.adapters.xcsp3.reader import read
 
@@ -137,6 +138,7 @@ def schedule(seed):
 
 def test_the_work_in_a_window_cuts_off_no_schedule(monkeypatch, thorough):
     post, saved = program.Program.post, 0
+    monkeypatch.setattr(LocalModel, "statement", lambda *_: None)  # Its turns count as nodes.
     for seed in range(500 if thorough else 25):
         monkeypatch.setattr(program, "_MOST_VALUES_KEPT_LISTED", seed % 2 * 64)
         answer = best(schedule(seed), seed=seed)

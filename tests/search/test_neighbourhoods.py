@@ -3,10 +3,12 @@
 import random
 from itertools import product
 
+import classics
 import pytest
 from cases import instance, tag, tuples
 
 from maxrpc_plugin._basics import Deadline, Options
+from maxrpc_plugin._compile.local_model import LocalModel
 from maxrpc_plugin._engines.kernel import native
 from maxrpc_plugin._search.run import SearchRun
 from maxrpc_plugin._search.seats import Seat, Seats
@@ -48,7 +50,8 @@ def chain(seed, length):
 
 
 def worker_for(text, seed, monkeypatch):
-    """It has no cost network, which would leave neighbourhoods nothing to find."""
+    """It has no cost network or local search, which would leave neighbourhoods nothing to find."""
+    monkeypatch.setattr(LocalModel, "statement", lambda *_: None)
     monkeypatch.setattr("maxrpc_plugin._presolve.cost_networks._LEAST_SHARE_ON_PAIRS", 2)
     monkeypatch.setenv("MAXRPC_RESTLESS", "1")
     run = SearchRun(read(text, "chain").model, Options(seed=seed).for_search())
@@ -83,3 +86,13 @@ def test_values_are_kept_many_at_a_node(monkeypatch):
     costs = costs_within(worker, 20 * length)
     assert optimum <= costs[-1] < costs[0]
     assert worker.search.statistics()["neighbourhoods"] > worker.nodes / (length / 3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("problem", [classics.project, classics.job_shop, classics.tour])
+def test_orders_and_tours_are_kept_without_losing_the_optimum(problem, seed, monkeypatch):
+    text, optimum = problem(seed, 7)
+    worker, costs = worker_for(text, seed, monkeypatch), []
+    while not worker.exhausted:
+        costs += costs_within(worker, 50)
+    assert costs[-1] == optimum

@@ -20,6 +20,7 @@ REGIMES = {
         (program, "_MOST_VALUES_KEPT_LISTED", 0),
         (generic, "MOST_VALUES_FOR_ROW_SETS", 0),
         (counting, "_MOST_FLAGS", 0),
+        (scheduling, "_MOST_TASKS_FOR_EDGE_FINDING", 0),
     ],
     "vast ranges": [(domain, "MOST_TO_LIST", 1)],
     "vast ranges, no edges": [

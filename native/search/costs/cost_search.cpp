@@ -1,5 +1,7 @@
 #include "search/costs/cost_search.hpp"
 
+#include "costs/assignment.hpp"
+
 namespace maxrpc {
 
 int cost_network_for(const Store& store, const Guidance& guidance, int objective) {
@@ -28,6 +30,7 @@ bool has_only_costs(const Store& store, const Guidance& guidance) {
 CostSearch::CostSearch(Node& node, Branch& branch, int network, const Guidance& guidance)
     : node_(node),
       parameters_(node.parameters.costs),
+      guidance_(guidance),
       index_(network),
       network_(static_cast<CostNetwork&>(node.store.propagator(network))),
       is_all_(has_only_costs(node.store, guidance)),
@@ -47,7 +50,8 @@ bool CostSearch::work_at_the_top() {
   if (node_.is_root() &&
       (best_first_.is_over() || !store.set_min(node_.objective.variable(), best_first_.bound())))
     return false;
-  return node_.propagate(true) && ascend_if_due() && eliminate_if_due() && sweep_triangles_if_due();
+  return node_.propagate(true) && assign_if_due() && ascend_if_due() && eliminate_if_due() &&
+         sweep_triangles_if_due();
 }
 
 bool CostSearch::prune_the_root(double granted) {
@@ -66,6 +70,19 @@ bool CostSearch::sweep_triangles_if_due() {
   const bool holds = triangles_.run_at_the_root();
   if (triangles_.is_strong() && !best_first_.is_stepwise()) best_first_.go_step_by_step();
   return holds;
+}
+
+// The largest come first, and there is a turn for one at each restart.
+bool CostSearch::assign_if_due() {
+  if (assigned_ >= std::min(guidance_.capacities.size(), parameters_.most_assignments) ||
+      !node_.is_root())
+    return true;
+  const double allowed = parameters_.first_work + parameters_.share_of_planning * work();
+  const auto bound = assignment_bound(tables(), guidance_.capacities[assigned_], guidance_.labels,
+                                      node_.store, allowed);
+  if (!bound) return true;
+  ++assigned_;
+  return node_.store.set_min(network_.total, *bound) && node_.propagate(true);
 }
 
 bool CostSearch::ascend_if_due() {

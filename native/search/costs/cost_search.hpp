@@ -59,6 +59,7 @@ class CostSearch {
   void note_conflict() { branching_.note_conflict(node_.store.culprit() == index_); }
 
  private:
+  bool assign_if_due();
   bool ascend_if_due();
   bool eliminate_if_due();
   bool sweep_triangles_if_due();
@@ -68,6 +69,7 @@ class CostSearch {
 
   Node& node_;
   const Parameters::Costs& parameters_;
+  const Guidance& guidance_;
   const int index_;
   CostNetwork& network_;
   const bool is_all_;
@@ -81,6 +83,7 @@ class CostSearch {
 
   double ascending_ = 0, planning_ = 0, leading_ = 0;  // What each has spent.
   double granted_ = 0;                                 // It counts as work that has been done.
+  std::size_t assigned_ = 0;  // So many of the capacities have given their bound.
   bool has_converged_ = false, is_eliminated_ = false, leads_ = false;
   Backoff backoff_;  // Of ascent in subtrees.
   std::uint64_t led_since_ = 0, run_ends_at_ = 0;
