@@ -12,6 +12,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from statistics import fmean
 from typing import NamedTuple
 
 from measuring import heading, instances, kept_rows, on_own_cores, parser, row
@@ -70,16 +71,20 @@ def dask_flags() -> Iterator[tuple[str, ...]]:
 
 
 def results_of(
-    name: str, files: Sequence[Path], limit: float, jobs: int, store: Path
+    name: str, files: Sequence[Path], limit: float, jobs: int, store: Path, seed: int
 ) -> list[Result]:
+    """Only our own entrants get the seed, so the rows of the others serve for every seed."""
+    seeding = ("--seed", str(seed)) if seed and ENTRANTS[name].solver == "maxrpc" else ()
+
     def measure_all(paths: list[Path]) -> Iterator[Result]:
         entrant = ENTRANTS[name]
         with dask_flags() if name == "dask" else nullcontext(()) as flags:
-            tasks = [(entrant._replace(flags=entrant.flags + flags), p, limit) for p in paths]
+            tasks = [(entrant._replace(flags=seeding + flags), p, limit) for p in paths]
             is_pinned = entrant.cores == 1
             yield from on_own_cores(measure, tasks, jobs) if is_pinned else map(measure, tasks)
 
-    rows = kept_rows(store, {f"{path.stem} {name} {limit:g}": path for path in files}, measure_all)
+    keys = {" ".join([path.stem, name, f"{limit:g}", *seeding]): path for path in files}
+    rows = kept_rows(store, keys, measure_all)
     return [Result(Outcome(*outcome), costs) for outcome, costs in rows.values()]
 
 
@@ -116,9 +121,21 @@ def better_and_worse(races: Sequence[Race], one: str, other: str) -> str:
     return f"{sum(a < b for a, b in pairs)} : {sum(a > b for a, b in pairs)}"
 
 
+def excess(result: Result, best: int) -> float:
+    """Over the best known cost. It is at most 1, as it is without a solution."""
+    return min(1.0, max(0.0, result.cost - best) / max(1, abs(best)))
+
+
 def summarise(races: Mapping[Path, Race], known: Mapping[Path, Known], names: list[str]) -> None:
     everything, ours = list(races.values()), [name for name in ("one", "two") if name in names]
-    columns = "finished", f"best known cost, of {len(known)}", "no solution", "wrong", "most MB"
+    columns = (
+        "finished",
+        f"best known cost, of {len(known)}",
+        "mean excess",
+        "no solution",
+        "wrong",
+        "most MB",
+    )
     compared = [f"its cost is better : worse than {name}'s" for name in ours]
     heading(f"{len(races)} instances", "solver", "cores", *columns, *compared)
     for name in names:
@@ -128,6 +145,7 @@ def summarise(races: Mapping[Path, Race], known: Mapping[Path, Known], names: li
             ENTRANTS[name].cores,
             sum(outcome.is_finished for outcome in own),
             sum(races[path][name].cost <= cost for path, (cost, _) in known.items()),
+            f"{fmean([excess(races[p][name], own.cost) for p, own in known.items()] or [0]):.1%}",
             sum(outcome.cost is None and not outcome.is_finished for outcome in own),
             sum(outcome.verdict == "wrong" for outcome in own),
             round(max(outcome.megabytes for outcome in own)),
@@ -168,6 +186,7 @@ def main() -> None:
     options.add_argument("--entrants", nargs="+", choices=ENTRANTS, default=[*ENTRANTS])
     options.add_argument("--answers", type=Path, help="a table with `file` and `answer` columns")
     options.add_argument("--jobs", type=int, default=1, help="runs at a time, of those on one core")
+    options.add_argument("--seed", type=int, default=0)
     options.add_argument("--plot", type=Path, default=Path("results/contest.png"))
     options.add_argument(
         "--rows", type=Path, default=Path("results/contest.jsonl"), help="to keep, and to reuse"
@@ -176,7 +195,10 @@ def main() -> None:
     names, limit = arguments.entrants, arguments.limit
     with instances(arguments.paths) as files:
         known = known_costs(arguments.answers, files)
-        columns = [results_of(name, files, limit, arguments.jobs, arguments.rows) for name in names]
+        columns = [
+            results_of(name, files, limit, arguments.jobs, arguments.rows, arguments.seed)
+            for name in names
+        ]
     races = {
         path: without_wrong_answers(dict(zip(names, results)), known.get(path))
         for path, *results in zip(files, *columns)
