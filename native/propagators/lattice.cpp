@@ -58,8 +58,9 @@ void Lattice::gather_equations(Store& store) {
   const auto is_wide = [&](LinearRelation::Term own) {
     return store.max(own.variable) - store.min(own.variable) > least_wide_range_;
   };
-  std::ranges::stable_partition(
-      all, [&](const LinearRelation& own) { return std::ranges::any_of(own.terms, is_wide); });
+  std::stable_partition(all.begin(), all.end(), [&](const LinearRelation& own) {
+    return std::ranges::any_of(own.terms, is_wide);
+  });
   for (LinearRelation& own : all)
     if (admit(store, own)) equations_.push_back(std::move(own));
 }

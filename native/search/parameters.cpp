@@ -1,5 +1,7 @@
 #include "search/parameters.hpp"
 
+#include <cmath>
+
 namespace maxrpc {
 
 void Parameters::apply_preset(const std::string& name) {
@@ -9,7 +11,7 @@ void Parameters::apply_preset(const std::string& name) {
     costs.share_of_annealing = costs.most_bytes = 0;
   } else if (name == "always lp" || name == "lp alone") {
     lp.always = true;
-    local.start = kNever;
+    local.start = HUGE_VAL;
     lp.start = lp.start_on_sums = lp.start_on_costs = 0;
     lp.least_share = name == "lp alone" ? 1 : 0.8;
   } else if (name == "always local") {

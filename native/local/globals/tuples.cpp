@@ -49,8 +49,10 @@ class NearestRow final : public Invariant {
   }
 
   void count(int column, Value value, int step) {
-    const auto rows = std::ranges::equal_range(table_.rows_by_column[column], value, {},
-                                               [&](int r) { return table_.row(r)[column]; });
+    const std::vector<int>& sorted = table_.rows_by_column[column];
+    const auto cell_of = [&](int r) { return table_.row(r)[column]; };
+    const std::span<const int> rows(std::ranges::lower_bound(sorted, value, {}, cell_of),
+                                    std::ranges::upper_bound(sorted, value, {}, cell_of));
     for (int r : rows) {
       --rows_with_misses_[misses_[r]];
       ++rows_with_misses_[misses_[r] += step];
