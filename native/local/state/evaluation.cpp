@@ -120,18 +120,17 @@ void Evaluation::propagate() {
     }
 }
 
-void Evaluation::undo(Mark mark) {
-  for (; old_cells_.size() > mark.cells; old_cells_.pop_back()) {
+void Evaluation::undo() {
+  for (; !old_cells_.empty(); old_cells_.pop_back()) {
     const auto& [c, value, total] = old_cells_.back();
     cells_[c].value = value;
     if (cells_[c].kind == Kind::element) pick(c, total);
     cells_[c].total = total;
   }
-  for (; old_operands_.size() > mark.operands; old_operands_.pop_back()) {
+  for (; !old_operands_.empty(); old_operands_.pop_back()) {
     const auto& [invariant, place, value] = old_operands_.back();
     invariant->note_change(place, std::exchange(invariant->operands[place], value));
   }
-  if (mark.cells) return;
   for (int v : touched_) violations_[v].is_touched = false;
   touched_.clear();
 }

@@ -52,10 +52,6 @@ class Evaluation {
     std::vector<int> first_test = {}, tests = {};  // The cells that test it, by value.
   };
 
-  struct Mark {
-    std::size_t cells, operands;
-  };
-
   // `values` has one for each variable. The `violations` are distinct.
   Evaluation(const Terms& terms, std::span<const Term> violations, std::span<const Term> others,
              std::span<const Value> values);
@@ -69,8 +65,7 @@ class Evaluation {
   void set(int cell, Value value);
   void propagate();
 
-  Mark mark() const { return {old_cells_.size(), old_operands_.size()}; }
-  void undo(Mark mark = {});
+  void undo();
   // The violations that may have changed since the last `commit`, and what one was then.
   std::span<const int> touched() const { return touched_; }
   Value violation(int v) const { return cells_[violations_[v].cell].value; }

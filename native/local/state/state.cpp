@@ -64,9 +64,9 @@ void State::force() {
   evaluation.propagate();
 }
 
-void State::undo(Mark mark) {
-  evaluation.undo(mark.cells);
-  for (; changes_.size() > mark.changes; changes_.pop_back()) {
+void State::undo() {
+  evaluation.undo();
+  for (; !changes_.empty(); changes_.pop_back()) {
     assignment.restore(changes_.back());
     directions_[changes_.back().variable] = 0;
   }

@@ -9,11 +9,6 @@ namespace maxrpc::local {
 
 class State {
  public:
-  struct Mark {
-    Evaluation::Mark cells;
-    std::size_t changes;
-  };
-
   // Of the violations, it keeps only those that are given.
   State(const Terms& terms, const Formulation& own_model, std::span<const Term> violations,
         Assignment first);
@@ -38,8 +33,7 @@ class State {
   // +1 or -1 if that move has raised or lowered it, and otherwise 0.
   int direction_of(int x) const { return directions_[x]; }
 
-  Mark mark() const { return {evaluation.mark(), changes_.size()}; }
-  void undo(Mark mark = {});
+  void undo();
   void commit();
 
   const Formulation& model;
