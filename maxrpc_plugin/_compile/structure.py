@@ -12,7 +12,6 @@ from .._model import (
     Cardinality,
     Condition,
     Conjunction,
-    Constraint,
     Model,
     operator_of,
     variables_in,
@@ -42,7 +41,9 @@ def structure_of(model: Model, program: Program, root: FilterRun) -> Structure:
 
 def _capacities(model: Model, root: FilterRun) -> Iterator[Capacities]:
     filtered, domains = set(root.model.constraints), root.work.domains
-    for c in _globals(model.constraints):
+    for c in Conjunction(model.constraints).leaves():
+        if not isinstance(c, AllDifferent | Cardinality):
+            continue
         variables, count = variables_in(c.items), len(c.items)
         are_plain = all(operator_of(item) == "var" for item in c.items)
         if not are_plain or len(set(variables)) < max(3, count):
@@ -61,14 +62,6 @@ def _capacities(model: Model, root: FilterRun) -> Iterator[Capacities]:
                 for position in domain.where.get(value, ())
             ]
             yield Capacities(variables, usual, others, usual == 1 and c in filtered)
-
-
-def _globals(constraints: list[Constraint]) -> Iterator[AllDifferent | Cardinality]:
-    for c in constraints:
-        if isinstance(c, AllDifferent | Cardinality):
-            yield c
-        elif isinstance(c, Conjunction):
-            yield from _globals(c.parts)
 
 
 def _most(condition: Condition, count: int) -> int:
